@@ -1,0 +1,1 @@
+"""Claim files to clean occurrences, and those to counts by layer."""

@@ -1,0 +1,1 @@
+"""A result to Markdown, HTML, PDF, Word and Excel."""

@@ -1,0 +1,1 @@
+"""TOML files to frozen objects: inheritance, validation and messages."""

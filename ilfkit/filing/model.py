@@ -1,0 +1,73 @@
+"""A filing, as the rest of the engine sees it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from ilfkit.datafile import DataFile
+from ilfkit.filing.sections import Sections, Table
+from ilfkit.filing.source import Node
+from ilfkit.registry import Model, Registry
+
+
+@attrs.frozen
+class Component:
+    """The model that one table uses for one step."""
+
+    kind: str
+    table: str
+    supplied: Model
+    #: The options given, as keyword arguments.
+    arguments: Mapping[str, Any]
+    #: None until it has been fitted, where the model is estimated.
+    model: Any = attrs.field(eq=False)
+    node: Node = attrs.field(eq=False)
+
+
+@attrs.frozen(eq=False)
+class FiledTable:
+    key: str
+    declared: Table
+    #: For a declared curve, the steps of estimation appear only if the filing describes them.
+    components: Mapping[str, Component]
+    estimated: bool
+    #: Whether the filing's [experience] is the data behind this table's curve.
+    from_experience: bool
+    #: For an estimated table: the severity and ALAE that it would have without claims.
+    benchmark: Mapping[str, Component]
+    node: Node
+
+    @property
+    def name(self) -> str:
+        return self.declared.name or self.key
+
+    @property
+    def short_name(self) -> str:
+        return self.declared.short_name or self.name
+
+
+@attrs.frozen(eq=False)
+class Filing:
+    sections: Sections
+    tables: Mapping[str, FiledTable]
+    #: The trend and the allocator for claims of unknown table.
+    unclassified: Mapping[str, Component]
+    scenarios: Mapping[str, "Filing"]
+    chain: tuple[Node, ...]
+    root: Node
+    registry: Registry
+    data_files: tuple[DataFile, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def stem(self) -> str:
+        return self.chain[-1].source.path.stem
+
+    @property
+    def uses_claims(self) -> bool:
+        return any(table.estimated for table in self.tables.values())
+
+    def owns(self, node: Node) -> bool:
+        """Whether a value was written in the filing's own file, and not inherited."""
+        return node.source is self.chain[-1].source

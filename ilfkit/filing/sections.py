@@ -1,0 +1,257 @@
+"""The keys of a filing, other than the options of its components."""
+
+import datetime
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Literal
+
+import attrs
+
+from ilfkit import caps
+from ilfkit.errors import OptionError
+from ilfkit.options import Limit, Option
+from ilfkit.states import state_code
+
+FORMAT = 1
+
+Date = datetime.date
+Share = Annotated[float, Option(minimum=0, maximum=1)]
+Factor = Annotated[float, Option(minimum=0.0001, maximum=1000)]
+Change = Annotated[float | None, Option("A change, as a fraction", above=-1, unit="rate")]
+
+
+@attrs.frozen
+class Prior:
+    designation: Annotated[str, Option("The prior revision's designation")]
+    implemented: Annotated[Date | None, Option("When it took effect")] = None
+    indicated_change: Change = None
+    selected_change: Change = None
+    implemented_change: Change = None
+
+
+@attrs.frozen
+class Reference:
+    circular: Annotated[str, Option("The circular's number")]
+    subject: Annotated[str, Option("What it was about")]
+    date: Annotated[Date | None, Option("When it was issued")] = None
+
+
+@attrs.frozen
+class Heading:
+    publisher: Annotated[str | None, Option("Who issues the documents")] = None
+    state: Annotated[str | None, Option("The state's code or name")] = attrs.field(
+        default=None, converter=attrs.converters.optional(state_code)
+    )
+    circular: Annotated[str | None, Option("The circular's number")] = None
+    designation: Annotated[str | None, Option("The number that companies cite to the regulator")] = None
+    issued: Annotated[Date | None, Option("The circular's date")] = None
+    submission: Annotated[Date | None, Option("The first day on which a company may file")] = None
+    effective: Annotated[Date | None, Option("When the factors take effect")] = None
+    applies_to: Annotated[Literal["written", "effective"] | None, Option("Which policies that date governs")] = None
+    kind: Annotated[str, Option("The kind of circular")] = "Rules: implementation"
+    line: Annotated[str | None, Option("The line of insurance")] = None
+    title: Annotated[str | None, Option("The circular's title, if not the usual one")] = None
+    review_year: Annotated[int | None, Option("The year of the review", minimum=1900, maximum=2200)] = None
+    source: Annotated[str | None, Option("Where the inputs come from; shown on every document")] = None
+    notes: Annotated[tuple[str, ...], Option("Paragraphs for the cover")] = ()
+    prior: Annotated[Prior | None, Option("The revision that this one follows")] = None
+    references: Annotated[tuple[Reference, ...], Option("Related circulars")] = ()
+    acknowledgment: Annotated[str | None, Option("The actuary's acknowledgment")] = None
+    data_quality: Annotated[str | None, Option("A statement on the quality of the data")] = None
+    copyright: Annotated[str | None, Option("A copyright notice")] = None
+    contacts: Annotated[tuple[str, ...], Option("Whom to ask")] = ()
+
+
+def _check_sizes(key: str, sizes: tuple[int, ...], most: int) -> None:
+    if len(sizes) > most:
+        raise OptionError(key, f"has {len(sizes):,} entries, above the limit of {most:,}", "List fewer.")
+    if twice := [size for size in sizes if sizes.count(size) > 1]:
+        raise OptionError(key, f"lists {twice[0]:,} twice", "List each amount once.")
+
+
+@attrs.frozen
+class Limits:
+    basic: Annotated[Limit, Option("The limit whose factor is 1")]
+    exhibit: Annotated[tuple[Limit, ...], Option("The limits that the exhibits show")]
+    manual: Annotated[tuple[Limit, ...] | None, Option("The manual page's limits, if not the exhibits'")] = None
+
+    def __attrs_post_init__(self) -> None:
+        for key, limits in (("exhibit", self.exhibit), ("manual", self.on_manual_page)):
+            _check_sizes(key, limits, caps.LIMITS)
+            if self.basic not in limits:
+                remedy = f"Add {self.basic:_} to limits.{key}, or set limits.basic to one of its limits."
+                raise OptionError(key, f"lacks the basic limit, {self.basic:,}", remedy)
+
+    @property
+    def on_manual_page(self) -> tuple[int, ...]:
+        return tuple(sorted(self.exhibit if self.manual is None else self.manual))
+
+    @property
+    def filed(self) -> list[int]:
+        return sorted({*self.exhibit, *self.on_manual_page})
+
+
+@attrs.frozen
+class Rounding:
+    costs: Annotated[int, Option("Decimals of each cost", minimum=0, maximum=8)] = 0
+    factors: Annotated[int, Option("Decimals of each factor; averages get one more", minimum=1, maximum=8)] = 2
+
+
+def _state_codes(states: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(map(state_code, states))
+
+
+@attrs.frozen
+class Group:
+    states: Annotated[tuple[str, ...], Option("The states reviewed together")] = attrs.field(converter=_state_codes)
+    name: Annotated[str, Option("The group's name")] = "State group"
+
+    def __attrs_post_init__(self) -> None:
+        if not self.states:
+            raise OptionError("states", "is empty", "List the group's states, or remove [group].")
+
+
+@attrs.frozen
+class Experience:
+    accidents: Annotated[tuple[Date, Date] | None, Option("The first and last accident date")] = None
+    payments: Annotated[tuple[Date, Date] | None, Option("The first and last payment date, in whole years")] = None
+    evaluated: Annotated[Date | None, Option("When the data were valued")] = None
+    sources: Annotated[tuple[str, ...], Option("Where the data come from")] = ()
+
+    def __attrs_post_init__(self) -> None:
+        for key, window in (("accidents", self.accidents), ("payments", self.payments)):
+            if window and window[1] < window[0]:
+                raise OptionError(key, "ends before it starts", "Write [first day, last day].")
+            if window and (window[0].month, window[0].day) == (2, 29):
+                raise OptionError(key, "starts on a day that most years lack", "Start on 1 March.")
+        if self.payments:
+            first, after = self.payments[0], self.payments[1] + datetime.timedelta(days=1)
+            if {(first.month, first.day), (after.month, after.day)} != {self.year_start}:
+                start = first.replace(month=self.year_start[0], day=self.year_start[1])
+                end = start.replace(year=max(after.year, start.year + 1)) - datetime.timedelta(days=1)
+                remedy = f"A part year distorts the lags. Years start on {start.day} {start:%B}: try [{start}, {end}]."
+                raise OptionError("payments", "the payment window isn't whole fiscal years", remedy)
+
+    @property
+    def year_start(self) -> tuple[int, int]:
+        """The month and day on which fiscal years start."""
+        window = self.accidents or self.payments
+        return (window[0].month, window[0].day) if window else (1, 1)
+
+
+@attrs.frozen
+class Manual:
+    name: Annotated[str | None, Option("The manual's name")] = None
+    division: Annotated[str | None, Option("Its division")] = None
+    rule: Annotated[str | None, Option("The rule's number")] = None
+    rule_title: Annotated[str, Option("The rule's title")] = "Increased Limits"
+    paragraph: Annotated[str | None, Option("The paragraph that the page replaces")] = None
+    table: Annotated[str | None, Option("The number of the table of factors")] = None
+    limit_kind: Annotated[str, Option("What the limits are")] = "limit per occurrence"
+
+
+ColumnName = Literal[
+    "indemnity",
+    "policy_limit",
+    "attachment",
+    "accident_date",
+    "accident_year",
+    "payment_date",
+    "payment_year",
+    "lag",
+    "table",
+    "state",
+    "occurrence_id",
+    "reserve",
+    "count",
+]
+
+
+@attrs.frozen
+class Claims:
+    file: Annotated[Path | tuple[Path, ...] | None, Option("A path, a glob or a list, relative to the filing")] = None
+    columns: Annotated[Mapping[ColumnName, str], Option("The file's own name for a column")] = attrs.Factory(dict)
+    no_limit: Annotated[tuple[float | str, ...], Option("Codes that mean unlimited")] = ()
+    layers: Annotated[tuple[Limit, ...] | None, Option("Layer boundaries, in place of the usual 68")] = None
+    unreadable: Annotated[Literal["stop", "skip"], Option("What to do about rows that can't be read")] = "stop"
+    reserves: Annotated[
+        Literal["current", "running"], Option("Whether a row shows the reserve now, or just after that payment")
+    ] = "current"
+    sheet: Annotated[str | tuple[str, ...] | None, Option("The workbook's sheet or sheets")] = None
+    decimal: Annotated[Literal[".", ","] | None, Option("The decimal mark, if the file doesn't show it")] = None
+    date_order: Annotated[
+        Literal["month_first", "day_first"] | None, Option("How to read 01/02/2018, if the file doesn't show it")
+    ] = None
+    encoding: Annotated[str | None, Option("A text encoding other than UTF-8, UTF-16 or Windows-1252")] = None
+
+    def __attrs_post_init__(self) -> None:
+        _check_sizes("layers", self.layers or (), caps.LAYERS)
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise OptionError("encoding", "isn't a known encoding", 'Use a name like "cp1250".') from None
+
+
+@attrs.frozen
+class Documents:
+    templates: Annotated[Path | None, Option("A folder of templates that replace or extend ours")] = None
+    logo: Annotated[Path | None, Option("A PNG or JPEG picture")] = None
+    colour: Annotated[str, Option("The colour of headings and rules")] = "#1f3a5f"
+
+    def __attrs_post_init__(self) -> None:
+        if not re.fullmatch("#[0-9a-fA-F]{6}", self.colour):
+            raise OptionError("colour", "isn't a colour", 'Write six hexadecimal digits: "#1f3a5f".')
+
+
+@attrs.frozen
+class Bootstrap:
+    replicates: Annotated[int, Option("How many resamples; 0 for none", minimum=0, maximum=caps.REPLICATES)] = 1000
+    seed: Annotated[int, Option("The random seed", minimum=0)] = 1
+    level: Annotated[float, Option("The intervals' confidence level", above=0, below=1, unit="rate")] = 0.9
+
+    def __attrs_post_init__(self) -> None:
+        if 0 < self.replicates < 20:
+            raise OptionError("replicates", "is too few for an interval", "Use at least 20; 1,000 is usual.")
+
+
+@attrs.frozen
+class Scenario:
+    name: Annotated[str, Option("What the sensitivity table calls it")]
+
+
+@attrs.frozen
+class Override:
+    limit: Annotated[Limit, Option("The limit")]
+    factor: Annotated[Factor, Option("The factor to file")]
+    reason: Annotated[str, Option("Why, for the circular")]
+    indicated: Annotated[Factor, Option("The indicated factor that it was judged against")]
+
+
+@attrs.frozen
+class Table:
+    name: Annotated[str | None, Option("The table's name, if not its key")] = None
+    short_name: Annotated[str | None, Option("A name for column heads")] = None
+    multistate: Annotated[bool, Option("Whether the curve uses every state's claims")] = False
+    composite_rated: Annotated[bool, Option("Whether it takes a share of composite-rated claims")] = True
+    use_claims: Annotated[bool, Option("false keeps the declared curve in a filing with claims")] = True
+    weight: Annotated[Share | None, Option("Its share of basic-limit losses")] = None
+    limit_weights: Annotated[Mapping[Limit, Share], Option("Each limit's share of them")] = attrs.Factory(dict)
+    current: Annotated[Mapping[Limit, Factor], Option("The factors now in force")] = attrs.Factory(dict)
+    empirical_las: Annotated[
+        Mapping[Limit, Annotated[float, Option(minimum=0.01)]], Option("What a declared curve was fitted to")
+    ] = attrs.Factory(dict)
+    overrides: Annotated[tuple[Override, ...], Option("Factors selected by judgment")] = ()
+
+
+@attrs.frozen
+class Sections:
+    limits: Annotated[Limits, Option("The basic limit and the limits to price")]
+    filing: Annotated[Heading, Option("What the documents say of the filing")] = Heading()
+    rounding: Annotated[Rounding, Option("Printed precision")] = Rounding()
+    group: Annotated[Group | None, Option("The state group")] = None
+    experience: Annotated[Experience | None, Option("The windows and sources of the data")] = None
+    manual: Annotated[Manual, Option("The manual rule")] = Manual()
+    claims: Annotated[Claims | None, Option("The claims to estimate the curves from")] = None
+    documents: Annotated[Documents, Option("The company's look")] = Documents()
+    bootstrap: Annotated[Bootstrap | None, Option("Asks for intervals around the factors")] = None

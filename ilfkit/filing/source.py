@@ -1,0 +1,170 @@
+"""Reads one TOML file into nodes that remember where they were written."""
+
+import functools
+import hashlib
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import attrs
+import tomli
+
+from ilfkit import caps
+from ilfkit.errors import Problem, refuse
+from ilfkit.text import decode
+
+KeyPath = tuple[str | int, ...]
+
+
+@attrs.frozen(eq=False)
+class Source:
+    path: Path
+    #: The file as messages name it.
+    label: str
+    text: str
+    sha256: str
+
+    @functools.cached_property
+    def lines(self) -> dict[KeyPath, int]:
+        return _key_lines(self.text)
+
+
+@attrs.frozen(eq=False)
+class Node:
+    """A value. A table holds a dict of nodes, and an array a list of them."""
+
+    value: Any
+    source: Source
+    path: KeyPath = ()
+
+    @property
+    def children(self) -> dict[str, "Node"]:
+        return self.value if isinstance(self.value, dict) else {}
+
+    def get(self, *keys: str) -> "Node | None":
+        node: Node | None = self
+        for key in keys:
+            node = node.children.get(key) if node else None
+        return node
+
+    def at(self, *keys: str) -> "Node":
+        """The node at these keys, or an empty table in its place to hang a message on."""
+        node = self
+        for key in keys:
+            node = node.children.get(key) or Node({}, node.source, (*node.path, key))
+        return node
+
+    def plain(self) -> Any:
+        if isinstance(self.value, dict):
+            return {key: node.plain() for key, node in self.value.items()}
+        return [node.plain() for node in self.value] if isinstance(self.value, list) else self.value
+
+    def problem(self, message: str, remedy: str) -> Problem:
+        lines = self.source.lines
+        line = next((lines[self.path[:n]] for n in range(len(self.path), 0, -1) if self.path[:n] in lines), 1)
+        key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in self.path)
+        return Problem(message, remedy, self.source.label, line, key[1:] or None)
+
+
+def read_toml(path: Path, label: str) -> Node:
+    try:
+        with path.open("rb") as file:
+            data = file.read(caps.FILING_BYTES + 1)
+    except OSError as error:
+        raise refuse(f"can't be read: {error.strerror}", "Give the path of a TOML filing.", label) from error
+    if len(data) > caps.FILING_BYTES:
+        message = f"is larger than the limit of {caps.FILING_BYTES:,} bytes for a filing"
+        raise refuse(message, "Claims belong in a file of their own, named under [claims].", label)
+    source = Source(path, label, decode(data), hashlib.sha256(data).hexdigest())
+    try:
+        return _wrap(tomli.loads(source.text), source, ())
+    except tomli.TOMLDecodeError as error:
+        line = source.text.split("\n")[error.lineno - 1]
+        message = f"isn't valid TOML: {error.msg} (column {error.colno})"
+        raise refuse(message, _syntax_remedy(line), label, error.lineno) from error
+    except (RecursionError, ValueError) as error:
+        message = "holds a number too long, or tables nested too deeply, to read"
+        raise refuse(message, "Check that this is the filing that you meant.", label) from error
+
+
+def _syntax_remedy(line: str) -> str:
+    if re.search("[\u201c\u201d\u2018\u2019]", line):
+        return 'Replace the curly quotation marks by straight ones: "text".'
+    if "\u00a0" in line:
+        return "Replace the non-breaking spaces on this line by ordinary ones."
+    if "\\" in line:
+        return "Write a Windows path in single quotes, 'C:\\data\\claims.csv', or with forward slashes."
+    if re.search(r"=.*\d(\s*%|,\d{3}|[kKmM]\b|/\d)", line):
+        return 'Put such a value in quotes ("8.5%", "1,000,000", "1M"). A date is written 2021-04-01.'
+    return "Write key = value, with text in quotes, and give each key and each [table] only once."
+
+
+def _wrap(value: Any, source: Source, path: KeyPath) -> Node:
+    if len(path) > 20:
+        raise RecursionError
+    if isinstance(value, dict):
+        value = {key: _wrap(item, source, (*path, key)) for key, item in value.items()}
+    elif isinstance(value, list):
+        value = [_wrap(item, source, (*path, index)) for index, item in enumerate(value)]
+    return Node(value, source, path)
+
+
+_TOKEN = r'''(?sx) \#[^\n]* | """(?:\\.|[^\\])*?"{3,5} | \'\'\'.*?\'{3,5} | "(?:\\.|[^"\\])*" | '[^']*'
+    | [\[\]{}=,.\n] | [^\s\[\]{}=,.\#"']+'''
+
+
+def _tokens(text: str) -> Iterator[tuple[str, int]]:
+    line = 1
+    for token in re.findall(_TOKEN, text):
+        if token[0] != "#":
+            yield token, line
+        line += token.count("\n")
+
+
+def _key_lines(text: str) -> dict[KeyPath, int]:
+    """The line of every key and array item in valid TOML. tomli keeps no positions."""
+    lines: dict[KeyPath, int] = {}
+    arrays: dict[KeyPath, int] = {}
+    tokens = [("\n", 0), *reversed(list(_tokens(text)))]
+
+    def key(path: KeyPath, end: str) -> KeyPath:
+        while (token := tokens.pop())[0] != end:
+            if token[0] != ".":
+                if path in arrays:
+                    path = (*path, arrays[path])
+                path = (*path, tomli.loads(f"k={token[0]}")["k"] if token[0][0] in "\"'" else token[0])
+                lines.setdefault(path, token[1])
+        return path
+
+    def value(path: KeyPath) -> None:
+        opener, line = tokens.pop()
+        lines.setdefault(path, line)
+        if opener not in ("[", "{"):
+            while tokens[-1][0] not in (",", "]", "}", "\n"):
+                tokens.pop()
+            return
+        index = 0
+        while tokens[-1][0] not in ("]", "}"):
+            if tokens[-1][0] in (",", "\n"):
+                tokens.pop()
+            else:
+                value((*path, index) if opener == "[" else key(path, "="))
+                index += 1
+        tokens.pop()
+
+    table: KeyPath = ()
+    while tokens:
+        if tokens[-1][0] in ("\n", "]"):
+            tokens.pop()
+        elif tokens[-1][0] != "[":
+            value(key(table, "="))
+        elif tokens.pop() and tokens[-1][0] != "[":
+            table = key((), "]")
+        else:
+            line = tokens.pop()[1]
+            array = key((), "]")
+            arrays[array] = arrays.get(array, -1) + 1
+            table = (*array, arrays[array])
+            lines[table] = line
+    return lines

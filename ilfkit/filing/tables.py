@@ -1,0 +1,159 @@
+"""Builds one table: its components, and what is left of its inheritance once its curve has been replaced."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+
+from ilfkit.components import ESTIMATION, FITTED, KINDS
+from ilfkit.errors import suggest
+from ilfkit.filing.choices import Choice, choose
+from ilfkit.filing.model import Component, FiledTable
+from ilfkit.filing.scalars import shown
+from ilfkit.filing.sections import Table
+from ilfkit.filing.source import Node
+from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.options import Limit, fields_of
+from ilfkit.registry import Registry
+
+
+@attrs.define
+class TableBuilder:
+    chain: Sequence[Node]
+    registry: Registry
+    structurer: Structurer
+    has_claims: bool
+    #: The last file is a sensitivity scenario, whose options for all tables mean all tables.
+    scenario: bool
+
+    def table(self, key: str, node: Node) -> Any:
+        estimated = self.has_claims and node.at("use_claims").value is not False
+        declared_at, benchmark_at = self._curve_history(key)
+        curve_at = max(declared_at, self._last("claims")) if estimated else declared_at
+        from_experience = estimated or self._last("experience") >= declared_at
+
+        components = {}
+        for kind in KINDS:
+            choice = self._choose(kind, key, curve_at if estimated and kind in FITTED else None)
+            if kind in ESTIMATION and not estimated:
+                if kind != "credibility" and (described := self._description(kind, key, choice, curve_at)):
+                    components[kind] = described
+            else:
+                components[kind] = self.component(kind, key, self._since(choice, curve_at), estimated)
+            for shadowed in choice.shadowed:
+                self.structurer.warn(
+                    shadowed,
+                    f"doesn't reach table {key}, which inherits a setting of its own",
+                    f"To change that too, set it under [tables.{key}.{kind}].",
+                )
+
+        benchmark = {}
+        if estimated and benchmark_at is not None:
+            curve = choose("severity", key, self.chain[: benchmark_at + 1], self.registry)
+            benchmark["severity"] = self.component("severity", key, curve)
+            benchmark["alae"] = self.component("alae", key, self._since(self._choose("alae", key), benchmark_at))
+
+        node = self._without_stale_keys(key, node, len(self.chain) if estimated else curve_at)
+        arguments = self.structurer.arguments(node, fields_of(Table), also=tuple(KINDS))
+        declared = self.structurer.create(node, Table, arguments)
+        return FiledTable(key, declared, components, estimated, from_experience, benchmark, node)
+
+    def component(self, kind: str, table: str, choice: Choice, estimated: bool = False) -> Any:
+        models = self.registry[kind]
+        if choice.model not in models:
+            remedy = f"{suggest(choice.model, models, 'models')} A plugin that isn't installed needs --plugin FILE."
+            given = shown(choice.named.value if choice.named else choice.model)
+            return self.structurer.fault(choice.named or choice.node, f"unknown model {given}", remedy)
+        supplied, fields, node = models[choice.model], choice.fields, choice.node
+        fitted = estimated and kind in FITTED and hasattr(supplied.cls, "fit")
+        if estimated and kind == "severity" and not fitted:
+            remedy = f"Give it a fit method, or set use_claims = false under [tables.{table}]."
+            return self.structurer.fault(node, f'the model "{choice.model}" can\'t be fitted to claims', remedy)
+        found = tuple(key for key, field in fields.items() if field.required) if fitted else ()
+        otherwise = ' To do without it, set model = "none".' if "none" in models else ""
+        if kind == "severity":
+            otherwise = f" It goes under [tables.{table}.severity]. Or add [claims], to estimate the curve."
+        wanted = {key: field for key, field in fields.items() if key not in found}
+        arguments = self.structurer.arguments(node, wanted, ("model", *found), otherwise)
+        model = None if fitted else self.structurer.create(node, supplied.cls, arguments)
+        return BAD if arguments is BAD or model is BAD else Component(kind, table, supplied, arguments, model, node)
+
+    def _choose(self, kind: str, key: str, prevail_from: int | None = None) -> Choice:
+        return choose(kind, key, self.chain, self.registry, len(self.chain) - 1 if self.scenario else prevail_from)
+
+    def _depth(self, node: Node) -> int:
+        return next(depth for depth, file in enumerate(self.chain) if file.source is node.source)
+
+    def _last(self, *keys: str) -> int:
+        return max((depth for depth, file in enumerate(self.chain) if file.get(*keys)), default=-1)
+
+    def _curve_history(self, key: str) -> tuple[int, int | None]:
+        """The last file that changed the table's curve, and the last that left a whole curve declared."""
+        changed_at, whole_at, before = 0, None, None
+        for depth in range(len(self.chain)):
+            choice = choose("severity", key, self.chain[: depth + 1], self.registry)
+            curve = (choice.model, {name: node.plain() for name, node in choice.parameters.items()})
+            if curve != before:
+                changed_at, before = depth, curve
+                whole_at = depth if choice.complete and choice.model in self.registry["severity"] else whole_at
+        return changed_at, whole_at
+
+    def _since(self, choice: Choice, curve_at: int) -> Choice:
+        """Drops the options that describe an earlier curve."""
+        kept = {
+            key: node
+            for key, node in choice.node.children.items()
+            if not (key in choice.fields and choice.fields[key].option.describes_curve and self._depth(node) < curve_at)
+        }
+        return attrs.evolve(choice, node=attrs.evolve(choice.node, value=kept))
+
+    def _description(self, kind: str, key: str, choice: Choice, curve_at: int) -> Any:
+        """A step of estimation that the filing gives as the account of a declared curve."""
+        said = [*choice.node.children.values(), *filter(None, [choice.named])]
+        if not said:
+            return None
+        if self.has_claims:
+            # What the files say from [claims] on is meant for the tables that are estimated.
+            first = min((depth for depth, file in enumerate(self.chain) if file.get("claims")), default=len(self.chain))
+            earlier = attrs.evolve(self, chain=self.chain[:first], has_claims=False)
+            if first <= curve_at:
+                return None
+            return earlier._description(kind, key, choose(kind, key, earlier.chain, self.registry), curve_at)
+        component = self.component(kind, key, choice)
+        newest = max(map(self._depth, said))
+        if curve_at <= self._last("experience") < newest:
+            self.structurer.warn(
+                max(said, key=self._depth),
+                "changes no factor, since the curves are declared",
+                "Add [claims] to estimate them with it, or declare other curves. The documents leave it out.",
+            )
+            return None
+        return component if newest >= curve_at else None
+
+    def _without_stale_keys(self, key: str, node: Node, curve_at: int) -> Node:
+        kept = dict(node.children)
+        if las := kept.get("empirical_las"):
+            fresh = {limit: value for limit, value in las.children.items() if self._depth(value) >= curve_at}
+            kept["empirical_las"] = attrs.evolve(las, value=fresh) if las.children else las
+        selection = self._choose("selection", key)
+        if (overrides := kept.get("overrides")) and selection.named:
+            judged = choose("selection", key, self.chain[: self._depth(overrides) + 1], self.registry)
+            if judged.model != selection.model:
+                self.structurer.warn(kept.pop("overrides"), "lapses with the change of selection model", _RESTATE)
+        if current := kept.get("current"):
+            changed_at = self._basic_changed_at()
+            fresh = {limit: value for limit, value in current.children.items() if self._depth(value) >= changed_at}
+            if len(fresh) < len(current.children):
+                kept["current"] = attrs.evolve(current, value=fresh)
+                if not fresh:
+                    self.structurer.warn(current, "lapses with the change of basic limit", _RESTATE)
+        return attrs.evolve(node, value=kept) if isinstance(node.value, dict) else node
+
+    def _basic_changed_at(self) -> int:
+        basics = [basic for file in self.chain if (basic := file.get("limits", "basic"))]
+        amounts = [Structurer().value(basic, Limit) for basic in basics]
+        changes = [basic for basic, old, new in zip(basics[1:], amounts, amounts[1:], strict=False) if old != new]
+        return self._depth(changes[-1]) if changes else 0
+
+
+_RESTATE = "Declare it in your own file if you want it."

@@ -1,0 +1,1 @@
+"""Counts to curves, costs, factors and changes. Nothing here reads or writes a file."""

@@ -1,0 +1,84 @@
+"""What an actuary should know before relying on a table."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from ilfkit.filing.model import Component, Filing
+from ilfkit.review import guards
+from ilfkit.review.estimate import Estimate
+from ilfkit.review.factors import Priced
+from ilfkit.text import counted, listing
+from ilfkit.values import Empirical, Usage
+
+THIN_TABLE = 1_000
+THIN_LAG = 30
+THIN_LAYER = 10
+POOR_FIT = 0.015
+HIGHEST_SOUND_LIMIT = 10_000_000
+
+
+def usage(priced: Priced, component: Component) -> Usage:
+    table, estimate = priced.settled.table, priced.settled.estimate
+    return Usage(
+        key=table.key,
+        name=table.short_name,
+        model=component.model,
+        basis=priced.costs.basis,
+        estimated=estimate is not None,
+        empirical=_to_truncation(estimate) if estimate else None,
+    )
+
+
+def _to_truncation(estimate: Estimate) -> Empirical:
+    data = estimate.smoothed
+    below = data.boundaries <= (estimate.truncation or data.highest_limit)
+    return attrs.evolve(
+        data, boundaries=data.boundaries[below], survival=data.survival[below], las=data.las[below], claims=data.claims[below]
+    )
+
+
+def cautions(filing: Filing, priced: Priced) -> Iterator[str]:
+    settled = priced.settled
+    yield from priced.warnings
+    found = list(_of_estimate(filing, priced, settled.estimate)) if settled.estimate else []
+    if settled.table.estimated and not settled.estimate:
+        found.append("there are no claims, so the benchmark curve stands.")
+    if priced.faults:
+        found.append(f"the selected factors are not consistent at {listing(f'{limit:,}' for limit in priced.faults)}.")
+    if unfiled := [limit for limit in settled.limit_weights if limit not in filing.sections.limits.filed]:
+        found.append(f"inherited limit weights include {counted(len(unfiled), 'limit')} that the filing doesn't list.")
+    for component in settled.components.values():
+        if hasattr(component.model, "cautions"):
+            found += _of_model(priced, component)
+    yield from (f"{settled.table.name}: {caution}" for caution in found)
+
+
+def _of_model(priced: Priced, component: Component) -> list[str]:
+    return guards.call(component, lambda: [str(text) for text in component.model.cautions(usage(priced, component))])
+
+
+def _of_estimate(filing: Filing, priced: Priced, estimate: Estimate) -> Iterator[str]:
+    own, components, claims = estimate.own, priced.settled.components, estimate.claims_by_lag
+    if claims.sum() < THIN_TABLE and not estimate.blended:
+        yield f"the table is thin, with {counted(claims.sum(), 'claim')}. Credibility can blend it with a benchmark."
+    thin = [f"lag {lag} has {counted(count, 'claim')}" for lag, count in enumerate(claims, 1) if count < THIN_LAG]
+    if thin and len(claims) > 1:
+        yield f"thin lags: {listing(thin)}. A lag borrows from all lags in layers where it has no claim."
+    if estimate.truncation and components["tail"].arguments.get("truncation") is None:
+        yield f"no truncation point is declared, so the suggested one is used: {estimate.truncation:,.0f}."
+
+    solid = own.boundaries[own.claims >= THIN_LAYER]
+    reach = solid[-1] if len(solid) else 0
+    if beyond := [limit for limit in filing.sections.limits.filed if limit > reach]:
+        source = "follow the benchmark" if estimate.blended else "are extrapolated"
+        yield f"limits from {beyond[0]:,} up {source}: fewer than {THIN_LAYER} claims count in their layers."
+    if estimate.truncation is None and estimate.smoothed.boundaries[-1] < own.highest_limit:
+        yield f"no claim can count in the layer above {own.boundaries[-1]:,.0f}, and there is no tail to stand in."
+
+    data = _to_truncation(estimate)
+    misses = np.abs(priced.costs.basis.curve.las(data.boundaries) / data.las - 1)
+    if len(misses) and misses.max() > POOR_FIT:
+        where = data.boundaries[misses.argmax()]
+        yield f"the fit is poor: its LAS is {misses.max():.1%} off the empirical LAS at {where:,.0f}."

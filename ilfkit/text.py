@@ -1,0 +1,51 @@
+"""Small helpers for reading and writing text."""
+
+import codecs
+import re
+from collections.abc import Iterable
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that a file's first bytes show, if they show one other than UTF-8 or a code page."""
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = start[0:200:2], start[1:200:2]
+    if odd.count(0) > len(odd) / 2 and even.count(0) < len(even) / 4:
+        return "utf-16-le"
+    if even.count(0) > len(even) / 2 and odd.count(0) < len(odd) / 4:
+        return "utf-16-be"
+    return None
+
+
+def decode(data: bytes) -> str:
+    """Text as an editor saved it, with any line ends turned into newlines."""
+    if encoding := marked_encoding(data):
+        text = data.decode(encoding, errors="replace")
+    else:
+        try:
+            text = data.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    return re.sub(r"\r+\n?", "\n", text)
+
+
+def fold(name: str) -> str:
+    """A name without the differences of case, spacing and joining that people don't mean."""
+    return re.sub(r"[\s_\-\ufeff\u200b]+", " ", name).strip().casefold()
+
+
+def listing(items: Iterable[object], joiner: str = "and") -> str:
+    *rest, last = [str(item) for item in items] or [""]
+    return f"{', '.join(rest)} {joiner} {last}" if rest else last
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
+
+
+def excerpt(value: object) -> str:
+    """A user's value for a message: short, and free of control characters."""
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", str(value))
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,1 @@
+"""The frames, wording and styling of the documents."""
