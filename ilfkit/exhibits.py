@@ -2,10 +2,12 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, Literal
 
 import attrs
 
+from ilfkit.datafile import DataFile
 from ilfkit.options import fields_of, values_of
 from ilfkit.values import Usage
 
@@ -98,7 +100,7 @@ def option_grids(usages: Sequence[Usage], formats: Mapping[str, str] | None = No
     def cell(key: str, value: Any, table: str | None = None) -> Cell:
         if isinstance(value, int | float) and not isinstance(value, bool):
             return Cell(value, formats[key], name=key, table=table)
-        return Cell(None if value is None else _in_words(value))
+        return Cell(None if value is None else in_words(value))
 
     grids = []
     if common := [key for key in formats if shared.get(key) is not None]:
@@ -113,11 +115,15 @@ def option_grids(usages: Sequence[Usage], formats: Mapping[str, str] | None = No
     return grids
 
 
-def _in_words(value: Any) -> str:
+def in_words(value: Any) -> str:
     if isinstance(value, Mapping):
-        return ", ".join(f"{key}: {_in_words(item)}" for key, item in value.items())
+        return ", ".join(f"{key}: {in_words(item)}" for key, item in value.items())
     if isinstance(value, list | tuple):
-        return ", ".join(map(_in_words, value))
+        return ", ".join(map(in_words, value))
+    if isinstance(value, DataFile):
+        return f"{value.path.name} ({value.sha256[:8]})"
+    if attrs.has(type(value)):
+        return f"({in_words(values_of(value))})"
     if isinstance(value, float):
         return f"{value:.10g}"
-    return value.path.name if hasattr(value, "sha256") else str(value).lower() if isinstance(value, bool) else str(value)
+    return value.name if isinstance(value, Path) else str(value).lower() if isinstance(value, bool) else str(value)

@@ -57,7 +57,9 @@ def describe_failure(error: BaseException) -> str:
     """An exception from a plugin in one line, with the place that raised it."""
     frames = traceback.extract_tb(error.__traceback__)
     engine = str(Path(__file__).parent) + os.sep
-    theirs = [frame for frame in frames if not frame.filename.startswith((engine, "<")) and "pluggy" not in frame.filename]
+    theirs = [
+        frame for frame in frames if not frame.filename.startswith((engine, "<")) and "pluggy" not in frame.filename
+    ]
     place = f" ({Path(theirs[0].filename).name}, line {theirs[0].lineno})" if theirs else ""
     return f"{type(error).__name__}: {error}{place}"
 

@@ -30,7 +30,9 @@ def check_filing(filing: Filing, structurer: Structurer) -> None:
                 message = f'"{name}" also stands for table {owners[fold(name)]}'
                 structurer.fault(table.node, message, "Rename one: a claim file names tables by key or by name.")
     if sections.bootstrap not in (None, BAD) and sections.bootstrap.replicates and not filing.uses_claims:
-        structurer.fault(root.at("bootstrap"), "there are no claims to resample", "Add [claims], or set replicates = 0.")
+        structurer.fault(
+            root.at("bootstrap"), "there are no claims to resample", "Add [claims], or set replicates = 0."
+        )
 
 
 def _check_heading(filing: Filing, structurer: Structurer) -> None:

@@ -24,7 +24,9 @@ class Choice:
 
     @property
     def parameters(self) -> dict[str, Node]:
-        return {key: node for key, node in self.node.children.items() if key in self.fields and self.fields[key].required}
+        return {
+            key: node for key, node in self.node.children.items() if key in self.fields and self.fields[key].required
+        }
 
     @property
     def complete(self) -> bool:

@@ -91,7 +91,9 @@ def _check_shapes(chain: Sequence[Node], root: Node, structurer: Structurer) -> 
     if not count:
         structurer.fault(root.at("tables"), "the filing has no table", "Add one: [tables.NAME].")
     if count > caps.TABLES:
-        structurer.fault(root.at("tables"), f"{count:,} tables are above the limit of {caps.TABLES}", "Split the filing.")
+        structurer.fault(
+            root.at("tables"), f"{count:,} tables are above the limit of {caps.TABLES}", "Split the filing."
+        )
         structurer.stop_if_faulty()
 
 
@@ -101,7 +103,9 @@ def _scenario_layers(filing: Filing, structurer: Structurer) -> dict[str, Node]:
     if entries is None:
         return {}
     if not isinstance(entries.value, list) or len(entries.value) > caps.SCENARIOS:
-        structurer.fault(entries, f"isn't a list of up to {caps.SCENARIOS} scenarios", "Start each with [[sensitivity]].")
+        structurer.fault(
+            entries, f"isn't a list of up to {caps.SCENARIOS} scenarios", "Start each with [[sensitivity]]."
+        )
         return {}
     layers = {}
     for entry in entries.value:

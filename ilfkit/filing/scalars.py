@@ -9,7 +9,9 @@ from typing import Any
 from ilfkit.options import Option
 from ilfkit.text import excerpt
 
-_DOLLARS = re.compile(r"\$?\s*(\d{1,3}(?:[,_]\d{3}){1,6}|\d{1,20})(\.\d{1,2}|\.\d{3,6}(?=\s*[km]))?\s*(k|mm?)?", re.I | re.A)
+_DOLLARS = re.compile(
+    r"\$?\s*(\d{1,3}(?:[,_]\d{3}){1,6}|\d{1,20})(\.\d{1,2}|\.\d{3,6}(?=\s*[km]))?\s*(k|mm?)?", re.I | re.A
+)
 _PERCENT = re.compile(r"([+-]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20}))\s*%", re.A)
 
 

@@ -57,7 +57,9 @@ class Structurer:
     def arguments(self, node: Node, fields: dict[str, Field], also: tuple[str, ...] = (), otherwise: str = "") -> Any:
         """Keyword arguments for these fields. `also` lists keys that are allowed here but read elsewhere."""
         if not isinstance(node.value, dict):
-            return self.fault(node, f"{shown(node.value)} isn't a table", "Write it as { key = value }, or under a [heading].")
+            return self.fault(
+                node, f"{shown(node.value)} isn't a table", "Write it as { key = value }, or under a [heading]."
+            )
         before, arguments = len(self.problems), {}
         for key, child in node.value.items():
             if key in fields:
@@ -159,9 +161,11 @@ _SCALARS = {str: scalars.to_text, bool: scalars.to_flag, datetime.date: scalars.
 
 
 def choices_of(hint: Any) -> dict[Any, Any]:
-    return {choice.value: choice for choice in hint} if isinstance(hint, enum.EnumType) else {
-        choice: choice for choice in typing.get_args(hint)
-    }
+    return (
+        {choice.value: choice for choice in hint}
+        if isinstance(hint, enum.EnumType)
+        else {choice: choice for choice in typing.get_args(hint)}
+    )
 
 
 def _choice(node: Node, choices: dict[Any, Any]) -> Any:

@@ -56,7 +56,9 @@ def bootstrap(
     intervals = {}
     for index, table in estimated.items():
         if len(draws[index]) < asked.replicates / 2:
-            message = f"most resamples of table {table.table.key} can't be estimated: {failures[index].problems[0].message}"
+            message = (
+                f"most resamples of table {table.table.key} can't be estimated: {failures[index].problems[0].message}"
+            )
             remedy = "Lower its truncation point or use credibility, or do without intervals."
             raise InputError(filing.root.at("bootstrap").problem(message, remedy))
         ends = np.quantile(draws[index], [(1 - asked.level) / 2, (1 + asked.level) / 2], axis=0)
@@ -71,4 +73,6 @@ def _held(settled: Settled) -> Settled:
     if point is None or "truncation" not in attrs.fields_dict(tail.supplied.cls):
         return settled
     tail = attrs.evolve(tail, arguments={**tail.arguments, "truncation": point})
-    return attrs.evolve(settled, table=attrs.evolve(settled.table, components={**settled.table.components, "tail": tail}))
+    return attrs.evolve(
+        settled, table=attrs.evolve(settled.table, components={**settled.table.components, "tail": tail})
+    )

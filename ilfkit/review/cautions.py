@@ -35,7 +35,11 @@ def _to_truncation(estimate: Estimate) -> Empirical:
     data = estimate.smoothed
     below = data.boundaries <= (estimate.truncation or data.highest_limit)
     return attrs.evolve(
-        data, boundaries=data.boundaries[below], survival=data.survival[below], las=data.las[below], claims=data.claims[below]
+        data,
+        boundaries=data.boundaries[below],
+        survival=data.survival[below],
+        las=data.las[below],
+        claims=data.claims[below],
     )
 
 

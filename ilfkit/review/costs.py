@@ -82,7 +82,9 @@ def calibrate(tables: Mapping[str, Settled], basic: int) -> dict[str, Settled]:
     if any(load.model.target != target for load in loads.values()):
         raise guards.fault(first, "has a target that other tables don't share", "Set one target, under [risk_load].")
     if any(table.weight is None or not table.limit_weights for table in tables.values()):
-        raise guards.fault(first, "needs an average factor to meet its target", "Give each table weight and limit_weights.")
+        raise guards.fault(
+            first, "needs an average factor to meet its target", "Give each table weight and limit_weights."
+        )
 
     def scaled(scale: float) -> dict[str, Settled]:
         changed = dict(tables)

@@ -45,7 +45,9 @@ def price_cover(review: Review, table: str, limit: float, attachment: float, ded
     credit = below if attachment else below - unavoidable
     warnings = []
     if top > limits.filed[-1]:
-        warnings.append(f"The cover reaches {top:,.0f}, above the highest filed limit, {limits.filed[-1]:,}: it is extrapolated.")
+        warnings.append(
+            f"The cover reaches {top:,.0f}, above the highest filed limit, {limits.filed[-1]:,}: it is extrapolated."
+        )
     elif top > HIGHEST_SOUND_LIMIT:
         warnings.append(f"The cover reaches {top:,.0f}. Little data stands behind any curve there.")
     return Price(

@@ -107,7 +107,9 @@ def _fitted_lag(component: Component, counts: Counts, share: Share) -> Component
 
 
 def _z(component: Component, claims: Array) -> Array:
-    return guards.checked(component, "Z", guards.call(component, lambda: component.model.z(claims.copy())), claims.shape, 1)
+    return guards.checked(
+        component, "Z", guards.call(component, lambda: component.model.z(claims.copy())), claims.shape, 1
+    )
 
 
 def _blend(table: FiledTable, boundaries: Array, own: Empirical) -> tuple[Empirical, Array]:
@@ -148,7 +150,9 @@ def _smooth(tail: Component, data: Empirical, boundaries: Array) -> Empirical:
         raise guards.fault(tail, f"chose a truncation point, {tail.model.truncation!r}, that isn't a layer boundary")
     at = int(np.searchsorted(boundaries, tail.model.truncation))
     if not data.survival[at] > 0:
-        raise guards.fault(tail, f"has no claim above {boundaries[at]:,.0f} to start from", "Lower its truncation point.")
+        raise guards.fault(
+            tail, f"has no claim above {boundaries[at]:,.0f} to start from", "Lower its truncation point."
+        )
     beyond = guards.checked_survival(tail, tail.model, boundaries[at:])
     if abs(beyond[0] - 1) > 1e-6:
         raise guards.fault(tail, f"returned a survival of {beyond[0]:g} at the truncation point, where it must be 1")

@@ -137,7 +137,9 @@ def price_table(filing: Filing, settled: Settled) -> Priced:
 def _select(settled: Settled, indication: Indication) -> Sequence[float]:
     component = settled.components["selection"]
     result = guards.call(component, lambda: component.model.select(indication))
-    factors = round_half_up(guards.checked(component, "the factors", result, indication.limits.shape), indication.decimals)
+    factors = round_half_up(
+        guards.checked(component, "the factors", result, indication.limits.shape), indication.decimals
+    )
     if factors[indication.limits == indication.basic] != 1:
         raise guards.fault(component, "moved the factor at the basic limit away from 1")
     return list(factors.tolist())

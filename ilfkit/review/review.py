@@ -38,12 +38,16 @@ def review(filing: Filing, counts: Counts | None) -> Review:
     warnings = [*filing.warnings, *(counts.warnings if counts else ())]
     warnings += [caution for table in tables.values() for caution in cautions(filing, table)]
     if sections.limits.filed[-1] > HIGHEST_SOUND_LIMIT:
-        warnings.append(f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there.")
+        warnings.append(
+            f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."
+        )
     return Review(
         filing=filing,
         counts=counts,
         left_out={**counts.left_out, **unused_rows(filing, counts.cells, shares)} if counts else {},
         tables=tables,
-        overall=average(((table.settled.weight, table.average) for table in tables.values()), sections.rounding.factors),
+        overall=average(
+            ((table.settled.weight, table.average) for table in tables.values()), sections.rounding.factors
+        ),
         warnings=tuple(warnings),
     )

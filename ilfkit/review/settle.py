@@ -40,7 +40,9 @@ def settle(filing: Filing, counts: Counts | None, shares: list[Share]) -> dict[s
             components=components,
             estimate=found,
             weight=weights[index],
-            limit_weights={limit: weight for limit, weight in limit_weights.items() if weight or limit in limits.exhibit},
+            limit_weights={
+                limit: weight for limit, weight in limit_weights.items() if weight or limit in limits.exhibit
+            },
             policy_limits=policy_limits,
         )
     return settled

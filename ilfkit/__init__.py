@@ -1,0 +1,41 @@
+"""Increased limit factors, from a declared filing or from claims.
+
+The names in `__all__`, `ilfkit.testing` and the protocols in docs/plugins.md are public. Nothing else is.
+"""
+
+from ilfkit.api import build, compare, price, run, simulate
+from ilfkit.datafile import DataFile
+from ilfkit.errors import InputError, OptionError
+from ilfkit.exhibits import Cell, Chart, Exhibit, Grid, Series, option_grids
+from ilfkit.hookspecs import hookimpl
+from ilfkit.options import Limit, Option
+from ilfkit.result import Result
+from ilfkit.values import Basis, Curve, Empirical, Indication, LagCounts, Unclassified, Usage
+
+__all__ = [
+    "Basis",
+    "Cell",
+    "Chart",
+    "Curve",
+    "DataFile",
+    "Empirical",
+    "Exhibit",
+    "Grid",
+    "Indication",
+    "InputError",
+    "LagCounts",
+    "Limit",
+    "Option",
+    "OptionError",
+    "Result",
+    "Series",
+    "Unclassified",
+    "Usage",
+    "build",
+    "compare",
+    "hookimpl",
+    "option_grids",
+    "price",
+    "run",
+    "simulate",
+]

@@ -1,0 +1,3 @@
+from ilfkit.cli import main
+
+main()

@@ -1,0 +1,58 @@
+"""The ilfkit command."""
+
+import importlib
+import io
+import sys
+from typing import Any
+
+import click
+
+from ilfkit.cli.common import printable
+from ilfkit.errors import InputError
+
+_MODULES = dict.fromkeys(("factors", "build", "check", "compare", "price", "simulate"), "commands")
+_MODULES |= {"new": "new", "plugins": "plugins", "schema": "plugins"}
+
+
+class _Commands(click.Group):
+    """Loads only the command that is asked for, and turns bad input into exit status 2."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_MODULES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
+        return (
+            getattr(importlib.import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name)
+            if cmd_name in _MODULES
+            else None
+        )
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # a console's code page may lack a letter of someone's name
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            faults = [str(problem) for problem in error.problems]
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            faults = [
+                f"{error.filename or 'output'}: {error.strerror}\n  Check the path, its permissions and the free space."
+            ]
+        except KeyboardInterrupt:  # click's own status would be 1, which means faults in the factors
+            click.echo("Interrupted. Earlier output is as it was.", err=True)
+            ctx.exit(130)
+        click.echo(printable("\n".join(f"error: {fault}" for fault in faults)), err=True)
+        ctx.exit(2)
+
+
+@click.group(cls=_Commands)
+@click.version_option(package_name="ilfkit")
+def main() -> None:
+    """Increased limit factors from a TOML filing.
+
+    FILING is a path, or a shipped name such as wisconsin-2020. The exit status is 0 when done, 1 when check finds
+    faults in the factors, and 2 for bad input.
+    """

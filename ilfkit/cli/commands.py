@@ -1,0 +1,159 @@
+"""The commands that compute a filing."""
+
+import json
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ilfkit import api
+from ilfkit.cli import terminal
+from ilfkit.cli.common import compute, plugin_option, printable, progress, unreadable_option, warn
+from ilfkit.errors import InputError, refuse
+from ilfkit.result import to_csv, to_json
+from ilfkit.text import listing
+
+if TYPE_CHECKING:
+    import polars
+
+Plugins = tuple[Path, ...]
+_table_or_json = click.option(
+    "--format", "form", type=click.Choice(["table", "json"]), default="table", show_default=True
+)
+
+
+def _show(lines: Iterable[str]) -> None:
+    click.echo(printable("\n".join(lines)))
+
+
+@click.command()
+@click.argument("filing")
+@click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True)
+@unreadable_option
+@plugin_option
+def factors(filing: str, form: str, unreadable: Path | None, plugins: Plugins) -> None:
+    """Show the factors, with their costs and changes."""
+    result = compute(filing, plugins, unreadable)
+    if form == "table":
+        _show(terminal.factor_lines(result._review))
+    else:
+        click.echo((to_csv if form == "csv" else to_json)(result), nl=False)
+
+
+@click.command()
+@click.argument("filings", nargs=-1, required=True)
+@click.option("--out", type=click.Path(path_type=Path), default="out", show_default=True, help="Where the folders go.")
+@click.option("--format", "formats", metavar="LIST", default=",".join(api.FORMATS), show_default=True)
+@unreadable_option
+@plugin_option
+def build(filings: tuple[str, ...], out: Path, formats: str, unreadable: Path | None, plugins: Plugins) -> None:
+    """Write the circular, manual page, workbook and data files."""
+    chosen = api.chosen_formats(formats)
+    paths, warnings = api.write_documents([compute(filing, plugins, unreadable) for filing in filings], out, chosen)
+    warn(warnings)
+    _show(map(str, paths))
+
+
+@click.command()
+@click.argument("filings", nargs=-1, required=True)
+@unreadable_option
+@plugin_option
+def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -> None:
+    """Validate filings, and test their factors for consistency."""
+    problems, faulty = [], False
+    for filing in filings:
+        try:
+            tables = compute(filing, plugins, unreadable, factors_only=True)._review.tables
+        except InputError as error:
+            problems += error.problems
+            continue
+        faults = [
+            f"{filing}: table {key} is not consistent at {listing(f'{limit:,}' for limit in table.faults)}: "
+            "the factor falls there, or costs more per dollar than the step before."
+            for key, table in tables.items()
+            if table.faults
+        ]
+        faulty = faulty or bool(faults)
+        _show(faults or [f"{filing}: valid, and every table is consistent."])
+    if problems:
+        raise InputError(*problems)
+    raise SystemExit(int(faulty))
+
+
+@click.command()
+@click.argument("a")
+@click.argument("b")
+@_table_or_json
+@plugin_option
+def compare(a: str, b: str, form: str, plugins: Plugins) -> None:
+    """Show what differs from A to B, and which component caused how much."""
+    results = [compute(filing, plugins, factors_only=True) for filing in (a, b)]
+    found = api.compare(*results)
+    warn(found["warnings"])
+    decimals = max(result._review.filing.sections.rounding.factors for result in results)
+    _show([json.dumps(found, indent=1)] if form == "json" else terminal.comparison_lines(found, decimals))
+
+
+@click.command()
+@click.argument("filing")
+@click.option("--table", help="The table's key or name. Not needed if there is only one.")
+@click.option("--limit", required=True, help="The limit, such as 4000000 or 4M.")
+@click.option("--attachment", default="0", help="Price the limit in excess of this.")
+@click.option("--deductible", default="0", help="Take this out of the limit.")
+@_table_or_json
+@plugin_option
+def price(
+    filing: str, table: str | None, limit: str, attachment: str, deductible: str, form: str, plugins: Plugins
+) -> None:
+    """Price any limit, excess layer or deductible."""
+    result = compute(filing, plugins, factors_only=True)
+    found = api.price(result, table=table, limit=limit, attachment=attachment, deductible=deductible)
+    warn(found["warnings"])
+    lines = [
+        f"Indemnity per ground-up occurrence: {found['indemnity']:,.2f}",
+        f"Factor: {found['factor']:.4f}",
+        found["treatment"],
+    ]
+    _show([json.dumps(found, indent=1)] if form == "json" else lines)
+
+
+@click.command()
+@click.argument("filing")
+@click.option("--claims", type=int, required=True, help="How many.")
+@click.option("--seed", type=int, default=1, show_default=True)
+@click.option("--out", type=click.Path(path_type=Path), required=True, help="A new CSV or Parquet file.")
+@click.option("--table", help="Draw from this table alone.")
+@click.option("--unclassified", type=float, default=0.1, show_default=True, help="The share that is composite-rated.")
+@click.option("--excess", type=float, default=0.2, show_default=True, help="The share of policies that are excess.")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@plugin_option
+def simulate(
+    filing: str,
+    claims: int,
+    seed: int,
+    out: Path,
+    table: str | None,
+    unclassified: float,
+    excess: float,
+    force: bool,
+    plugins: Plugins,
+) -> None:
+    """Write a synthetic claim file, drawn from a filing's curves."""
+    from ilfkit.claims.simulate import write_claims
+
+    if out.exists() and not force:
+        raise refuse("already exists", "Choose another name, or add --force to replace it.", out)
+    chunks = api.draw_claims(
+        compute(filing, plugins, factors_only=True)._review, claims, seed, table, unclassified, excess
+    )
+
+    def watched() -> Iterator["polars.DataFrame"]:
+        with progress("Drawing claims") as advance:
+            done = 0
+            for chunk in chunks:
+                yield chunk
+                advance((done := done + len(chunk)) / claims)
+
+    write_claims(watched(), out)
+    _show([f"Wrote {claims:,} synthetic claims to {out}."])

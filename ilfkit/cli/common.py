@@ -1,0 +1,64 @@
+"""What the commands share."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+import click
+
+from ilfkit.filing.inherit import read_chain
+from ilfkit.registry import load_registry
+from ilfkit.result import Result
+from ilfkit.runner import Runner
+
+plugin_option = click.option(
+    "--plugin",
+    "plugins",
+    multiple=True,
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="A Python file with your own models. May be repeated.",
+)
+unreadable_option = click.option(
+    "--unreadable",
+    metavar="FILE",
+    type=click.Path(path_type=Path),
+    help="List every unreadable claim row in a new CSV file.",
+)
+
+
+def compute(filing: str, plugins: Iterable[Path], unreadable: Path | None = None, factors_only: bool = False) -> Result:
+    result = Runner(load_registry(plugins), None, progress, unreadable).run(read_chain(filing), factors_only)
+    warn(result.warnings)
+    return result
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"warning: {printable(warning)}", err=True)
+
+
+def printable(text: str) -> str:
+    """Users' text can't move the cursor or recolour the terminal."""
+    return "".join(c if c in "\n\t" or not (c < " " or "\x7f" <= c <= "\x9f") else "?" for c in text)
+
+
+@contextlib.contextmanager
+def progress(task: str) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal, once the task has shown itself to be long."""
+    start, bars = time.monotonic(), []
+    with contextlib.ExitStack() as stack:
+
+        def advance(done: float) -> None:
+            if not bars and sys.stderr.isatty() and time.monotonic() - start > 0.3:
+                from rich.console import Console
+                from rich.progress import Progress
+
+                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+                bars.append((bar, bar.add_task(task, total=1)))
+            for bar, line in bars:
+                bar.update(line, completed=done)
+
+        yield advance

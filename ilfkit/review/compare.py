@@ -1,0 +1,200 @@
+"""What differs between two reviews, and how much of the change each component caused."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from ilfkit.components import COSTS, ESTIMATION
+from ilfkit.errors import refuse
+from ilfkit.exhibits import in_words
+from ilfkit.filing.model import Component, Filing
+from ilfkit.options import fields_of, values_of
+from ilfkit.review.costs import calibrate, exact_factors
+from ilfkit.review.review import Review
+from ilfkit.review.settle import Settled
+
+_PARTS = ("severity", *COSTS, "basis")
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Comparison:
+    a: Review
+    b: Review
+    #: Each key that differs, with its value in A and in B.
+    inputs: tuple[tuple[str, str | None, str | None], ...]
+    #: The change in the average factor on A's weights: unrounded, and as selected.
+    effect: float | None
+    selected_effect: float | None
+    #: The components' shares of `effect`. "basis" is the basic limit and the limit weights inside the costs.
+    parts: Mapping[str, float]
+    table_effects: Mapping[str, float | None]
+    warnings: tuple[str, ...]
+
+
+def compare(a: Review, b: Review) -> Comparison:
+    keys = [key for key in a.tables if key in b.tables]
+    if not keys:
+        raise refuse(f"{a.filing.stem} and {b.filing.stem} have no table in common", "Give their tables the same keys.")
+    warnings = [
+        f"Table {key} is in only one of the filings, and is left out." for key in sorted({*a.tables} ^ {*b.tables})
+    ]
+    weights = {key: _weights(a, key) for key in keys}
+    if any(not a.settled[key].limit_weights or a.settled[key].weight is None for key in keys):
+        warnings.append(f"{a.filing.stem} lacks weights, so its tables or exhibit limits count equally in the effect.")
+    shares = {key: 1.0 if (weight := a.settled[key].weight) is None else weight for key in keys}
+
+    def averages(from_b: frozenset[str]) -> dict[str, float]:
+        basic = (b if "basis" in from_b else a).filing.sections.limits.basic
+        tables = {key: _hybrid(a.settled[key], b.settled[key], from_b) for key in keys}
+        if len(keys) == len(a.tables) == len(b.tables):  # a target is met over all tables, or not solved again
+            tables = calibrate(tables, basic)
+        return {
+            key: float(exact_factors(tables[key], list(weights[key]), basic) @ list(weights[key].values()))
+            for key in keys
+        }
+
+    changed = [part for part in _PARTS if _differs(a, b, keys, part)]
+    subsets = [
+        frozenset(chosen) for size in range(len(changed) + 1) for chosen in itertools.combinations(changed, size)
+    ]
+    found = {subset: averages(subset) for subset in subsets}
+    level = {subset: sum(shares[key] * found[subset][key] for key in keys) for subset in subsets}
+    before, after = subsets[0], subsets[-1]
+    if not level[before]:
+        raise refuse("the tables in common have no weight", f"Give them weight in {a.filing.stem}.")
+    # Shapley's split: each part's effect, averaged over every order in which the changes could be made.
+    parts = {
+        part: sum(
+            (level[subset | {part}] - level[subset]) / (len(changed) * math.comb(len(changed) - 1, len(subset)))
+            for subset in subsets
+            if part not in subset
+        )
+        / level[before]
+        for part in changed
+    }
+    old, new = (_selected_level(review, shares, weights) for review in (a, b))
+    inputs_a, inputs_b = _inputs(a), _inputs(b)
+    differing = [key for key in inputs_a | inputs_b if inputs_a.get(key) != inputs_b.get(key)]
+    return Comparison(
+        a=a,
+        b=b,
+        inputs=tuple(_collapsed({key: (inputs_a.get(key), inputs_b.get(key)) for key in differing}, keys)),
+        effect=level[after] / level[before] - 1,
+        selected_effect=new / old - 1 if old and new else None,
+        parts=parts,
+        table_effects={key: found[after][key] / found[before][key] - 1 for key in keys},
+        warnings=tuple(warnings),
+    )
+
+
+def _weights(review: Review, key: str) -> dict[int, float]:
+    weights = review.settled[key].limit_weights or dict.fromkeys(review.filing.sections.limits.exhibit, 1.0)
+    return {limit: weight / sum(weights.values()) for limit, weight in weights.items() if weight}
+
+
+def _selected_level(
+    review: Review, shares: Mapping[str, float], weights: Mapping[str, Mapping[int, float]]
+) -> float | None:
+    terms = [
+        (shares[key] * weight, review.tables[key].rows.get(limit))
+        for key in shares
+        for limit, weight in weights[key].items()
+    ]
+    return sum(weight * row.selected for weight, row in terms if row) if all(row for _, row in terms) else None
+
+
+def _same(a: Component, b: Component, ignoring: Mapping[str, Any]) -> bool:
+    ours, theirs = ({key: value for key, value in values_of(c.model).items() if key not in ignoring} for c in (a, b))
+    return a.supplied.cls is b.supplied.cls and repr(ours) == repr(theirs)
+
+
+def _curve_options(a: Settled, b: Settled, kind: str) -> dict[str, Any]:
+    """The options of a cost that go with the curve, where the curves differ."""
+    if _same(a.components["severity"], b.components["severity"], {}):
+        return {}
+    fields = fields_of(a.components[kind].supplied.cls)
+    return {key: field for key, field in fields.items() if field.option.describes_curve}
+
+
+def _differs(a: Review, b: Review, keys: list[str], part: str) -> bool:
+    pairs = [(a.settled[key], b.settled[key]) for key in keys]
+    if part == "basis":
+        basics = {review.filing.sections.limits.basic for review in (a, b)}
+        return len(basics) > 1 or any((x.limit_weights, x.weight) != (y.limit_weights, y.weight) for x, y in pairs)
+    if part == "severity" and any(x.policy_limits != y.policy_limits for x, y in pairs):
+        return True
+    return any(not _same(x.components[part], y.components[part], _curve_options(x, y, part)) for x, y in pairs)
+
+
+def _hybrid(a: Settled, b: Settled, from_b: frozenset[str]) -> Settled:
+    curve, basis = (b if part in from_b else a for part in ("severity", "basis"))
+    components = dict(curve.components)
+    for kind in COSTS:
+        source = b if kind in from_b else a
+        component, theirs = source.components[kind], curve.components[kind]
+        # An average severity belongs to its curve, so its change is the curve's doing.
+        if source is not curve and (fields := _curve_options(source, curve, kind).values()):
+            alike = theirs.supplied.cls is component.supplied.cls
+            moved = {
+                field.argument: getattr(theirs.model, field.attribute) if alike else field.default for field in fields
+            }
+            if (
+                all(value is not None for value in moved.values())
+                or curve.policy_limits
+                or a.limit_weights
+                or b.limit_weights
+            ):
+                component = attrs.evolve(component, model=attrs.evolve(component.model, **moved))
+        components[kind] = component
+    limit_weights = basis.limit_weights or a.limit_weights or b.limit_weights
+    return attrs.evolve(
+        curve, components=components, limit_weights=limit_weights, weight=basis.weight or a.weight or b.weight or 0
+    )
+
+
+def _inputs(review: Review) -> dict[str, str]:
+    """The settings in force, by key. An inherited one that was dropped isn't among them."""
+    filing: Filing = review.filing
+    found = dict(_flat("", {key: value for key, value in values_of(filing.sections).items() if key != "documents"}))
+    if review.counts:
+        found["claims.file"] = ", ".join(f"{file.name} ({file.sha256[:8]})" for file in review.counts.files)
+    for key, table in filing.tables.items():
+        found |= _flat(f"tables.{key}", table.declared)
+        for kind, component in table.components.items():
+            if table.estimated or kind not in ESTIMATION:
+                fields = fields_of(component.supplied.cls).values()
+                given = {
+                    field.key: component.arguments[field.argument]
+                    for field in fields
+                    if field.argument in component.arguments
+                }
+                found |= _flat(f"tables.{key}.{kind}", {"model": component.supplied.name} | given)
+    return found
+
+
+def _flat(prefix: str, value: Any) -> Iterator[tuple[str, str]]:
+    if attrs.has(type(value)) and not hasattr(value, "sha256"):
+        value = values_of(value)
+    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+        for key, item in value.items():
+            yield from _flat(f"{prefix}.{key}".lstrip("."), item)
+    elif value is not None and value != ():
+        yield prefix, in_words(value)
+
+
+def _collapsed(
+    differences: Mapping[str, tuple[str | None, str | None]], tables: list[str]
+) -> Iterator[tuple[str, str | None, str | None]]:
+    """A component's option that changed alike in every table is listed once."""
+    seen = set()
+    for key, values in differences.items():
+        rest = next(
+            (key.removeprefix(f"tables.{table}.") for table in tables if key.startswith(f"tables.{table}.")), ""
+        )
+        alike = "." in rest and all(differences.get(f"tables.{table}.{rest}") == values for table in tables)
+        if (name := rest if alike else key) not in seen:
+            seen.add(name)
+            yield (name, *values)

@@ -1,0 +1,64 @@
+"""ISO's method, as an ordinary plugin with a module for each component."""
+
+import ilfkit
+
+from .alae import PerOccurrence
+from .allocation import Bayes
+from .credibility import NoCredibility
+from .lag import Geometric
+from .risk_load import Meyers
+from .selection import Consistent
+from .severity import MixedExponential
+from .tail import ParetoTail
+from .trend import Exponential
+from .ulae import Percent
+
+
+@ilfkit.hookimpl
+def ilfkit_trend_models() -> list[type]:
+    return [Exponential]
+
+
+@ilfkit.hookimpl
+def ilfkit_allocators() -> list[type]:
+    return [Bayes]
+
+
+@ilfkit.hookimpl
+def ilfkit_lag_models() -> list[type]:
+    return [Geometric]
+
+
+@ilfkit.hookimpl
+def ilfkit_credibility_models() -> list[type]:
+    return [NoCredibility]
+
+
+@ilfkit.hookimpl
+def ilfkit_tail_smoothers() -> list[type]:
+    return [ParetoTail]
+
+
+@ilfkit.hookimpl
+def ilfkit_severity_models() -> list[type]:
+    return [MixedExponential]
+
+
+@ilfkit.hookimpl
+def ilfkit_alae_models() -> list[type]:
+    return [PerOccurrence]
+
+
+@ilfkit.hookimpl
+def ilfkit_ulae_models() -> list[type]:
+    return [Percent]
+
+
+@ilfkit.hookimpl
+def ilfkit_risk_loads() -> list[type]:
+    return [Meyers]
+
+
+@ilfkit.hookimpl
+def ilfkit_selectors() -> list[type]:
+    return [Consistent]

@@ -1,0 +1,34 @@
+"""The shifted Pareto tail."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, ClassVar
+
+import attrs
+import numpy as np
+
+from ilfkit import Option, Usage
+from ilfkit.numerics import Array
+from ilfkit.tails import LayerTail
+
+
+@attrs.frozen
+class ParetoTail(LayerTail):
+    """Above the truncation point, survival follows a shifted Pareto that is continuous there."""
+
+    name: ClassVar[str] = "pareto"
+    explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "tail.md"
+    ranges: ClassVar[Mapping[str, tuple[float, float, float]]] = {"alpha": (0.05, 1.5, 100), "theta": (1e-4, 0.3, 100)}
+    in_dollars: ClassVar[str] = "theta"
+
+    alpha: Annotated[float | None, Option("The shape; fitted if left out", above=0)] = None
+    theta: Annotated[float | None, Option("The shift; fitted if left out", minimum=0, unit="dollars")] = None
+
+    @staticmethod
+    def log_survival(sizes: Array, alpha: float, theta: float, /) -> Array:
+        return -alpha * np.log(sizes + theta)
+
+    def cautions(self, usage: Usage) -> list[str]:
+        if self.alpha is None or self.alpha > 1:
+            return []
+        return [f"the Pareto tail has no finite mean (alpha is {self.alpha:.2f}), so high limits are very uncertain."]

@@ -1,0 +1,55 @@
+"""Well-known alternatives to ISO's method."""
+
+import ilfkit
+
+from . import costs, curves, estimation, selection, tails
+
+
+@ilfkit.hookimpl
+def ilfkit_trend_models() -> list[type]:
+    return [estimation.NoTrend]
+
+
+@ilfkit.hookimpl
+def ilfkit_allocators() -> list[type]:
+    return [estimation.NoAllocation]
+
+
+@ilfkit.hookimpl
+def ilfkit_lag_models() -> list[type]:
+    return [estimation.DeclaredLag, estimation.NoLag]
+
+
+@ilfkit.hookimpl
+def ilfkit_credibility_models() -> list[type]:
+    return [estimation.LayerCredibility]
+
+
+@ilfkit.hookimpl
+def ilfkit_tail_smoothers() -> list[type]:
+    return [tails.LognormalTail, tails.WeibullTail, tails.NoTail]
+
+
+@ilfkit.hookimpl
+def ilfkit_severity_models() -> list[type]:
+    return [curves.Lognormal, curves.Pareto]
+
+
+@ilfkit.hookimpl
+def ilfkit_alae_models() -> list[type]:
+    return [costs.FixedAlae, costs.ProportionalAlae, costs.NoCost]
+
+
+@ilfkit.hookimpl
+def ilfkit_ulae_models() -> list[type]:
+    return [costs.NoCost]
+
+
+@ilfkit.hookimpl
+def ilfkit_risk_loads() -> list[type]:
+    return [costs.Variance, costs.StandardDeviation, costs.ProportionalHazard, costs.NoCost]
+
+
+@ilfkit.hookimpl
+def ilfkit_selectors() -> list[type]:
+    return [selection.Indicated]

@@ -1,0 +1,18 @@
+"""Selection without judgment."""
+
+from typing import ClassVar
+
+import attrs
+
+from ilfkit import Indication
+from ilfkit.numerics import Array
+
+
+@attrs.frozen
+class Indicated:
+    """The selected factors are the indicated ones, whether or not they are consistent."""
+
+    name: ClassVar[str] = "indicated"
+
+    def select(self, indication: Indication) -> Array:
+        return indication.indicated
