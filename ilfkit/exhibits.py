@@ -103,6 +103,7 @@ def option_grids(usages: Sequence[Usage], formats: Mapping[str, str] | None = No
         return Cell(None if value is None else in_words(value))
 
     grids = []
+    rows: list[list[Cell | str]]
     if common := [key for key in formats if shared.get(key) is not None]:
         described = any(fields[key].option.help for key in common)
         rows = [[key, *[fields[key].option.help] * described, cell(key, shared[key])] for key in common]

@@ -64,9 +64,13 @@ def unwrap(hint: Any) -> tuple[Any, Option]:
 _PLAIN = Option()
 
 
-@functools.cache
 def fields_of(cls: type) -> dict[str, Field]:
     """A class's fields by their TOML keys. `lambda_` is written `lambda`."""
+    return _fields_of(cls)
+
+
+@functools.cache
+def _fields_of(cls: type) -> dict[str, Field]:
     hints = typing.get_type_hints(cls, include_extras=True)
     fields = {}
     for field in attrs.fields(cls):

@@ -70,7 +70,7 @@ class Runner:
         with self.progress("Resampling") as advance:
             intervals = bootstrap(found.filing, found.counts, found.settled, asked, advance)
         warnings = [
-            f"{found.filing.tables[key].name}: {ends.failed} of {asked.replicates} resamples were too thin to estimate, "
+            f"{found.filing.tables[key].name}: {ends.failed} of {asked.replicates} resamples were too thin to use, "
             "so the intervals are somewhat too narrow."
             for key, ends in intervals.items()
             if ends.failed

@@ -41,7 +41,7 @@ class LayerTail:
 
     @classmethod
     def fit(cls, empirical: Empirical, /, **options: Any) -> Self:
-        """Maximizes the binomial likelihood of each layer's conditional survival, so a layer counts as its claims do."""
+        """Maximizes the binomial likelihood of the conditional survivals, so a layer counts as its claims do."""
         point = options["truncation"] = options.get("truncation") or _suggested(empirical)
         free = [key for key in cls.ranges if options.get(key) is None]
         if not free:

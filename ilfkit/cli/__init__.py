@@ -45,7 +45,7 @@ class _Commands(click.Group):
             click.echo("Interrupted. Earlier output is as it was.", err=True)
             ctx.exit(130)
         click.echo(printable("\n".join(f"error: {fault}" for fault in faults)), err=True)
-        ctx.exit(2)
+        raise SystemExit(2)
 
 
 @click.group(cls=_Commands)

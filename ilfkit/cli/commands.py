@@ -10,7 +10,7 @@ import click
 from ilfkit import api
 from ilfkit.cli import terminal
 from ilfkit.cli.common import compute, plugin_option, printable, progress, unreadable_option, warn
-from ilfkit.errors import InputError, refuse
+from ilfkit.errors import InputError, Problem, refuse
 from ilfkit.result import to_csv, to_json
 from ilfkit.text import listing
 
@@ -61,7 +61,7 @@ def build(filings: tuple[str, ...], out: Path, formats: str, unreadable: Path | 
 @plugin_option
 def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -> None:
     """Validate filings, and test their factors for consistency."""
-    problems, faulty = [], False
+    problems, faulty = list[Problem](), False
     for filing in filings:
         try:
             tables = compute(filing, plugins, unreadable, factors_only=True)._review.tables

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -48,7 +49,8 @@ def printable(text: str) -> str:
 @contextlib.contextmanager
 def progress(task: str) -> Iterator[Callable[[float], None]]:
     """A bar on a terminal, once the task has shown itself to be long."""
-    start, bars = time.monotonic(), []
+    start = time.monotonic()
+    bars: list[tuple[Any, Any]] = []
     with contextlib.ExitStack() as stack:
 
         def advance(done: float) -> None:

@@ -34,9 +34,10 @@ def factor_lines(review: Review) -> Iterator[str]:
             if overall.current
             else ""
         )
-        yield f"Overall average factor: {number(overall.selected, decimals + 1)}{moved}. Risk load adds {overall.risk_load_share:.1%}."
+        share = f"Risk load adds {overall.risk_load_share:.1%}."
+        yield f"Overall average factor: {number(overall.selected, decimals + 1)}{moved}. {share}"
     if review.intervals:
-        yield "Intervals show sampling error only: not that of trend, the tail family, expenses or risk load parameters."
+        yield "Intervals show sampling error only: not that of trend, tail family, expenses or risk load."
     if review.counts:
         used = review.counts.rows_read - sum(review.left_out.values())
         yield f"Claim rows: {review.counts.rows_read:,} read, {used:,} used."

@@ -161,11 +161,9 @@ _SCALARS = {str: scalars.to_text, bool: scalars.to_flag, datetime.date: scalars.
 
 
 def choices_of(hint: Any) -> dict[Any, Any]:
-    return (
-        {choice.value: choice for choice in hint}
-        if isinstance(hint, enum.EnumType)
-        else {choice: choice for choice in typing.get_args(hint)}
-    )
+    if isinstance(hint, enum.EnumType):
+        return {choice.value: choice for choice in list[Any](hint)}
+    return {choice: choice for choice in typing.get_args(hint)}
 
 
 def _choice(node: Node, choices: dict[Any, Any]) -> Any:

@@ -14,11 +14,12 @@ TREATMENTS = {
     "limit": "The factor holds indemnity, ALAE, ULAE and risk load, as a filed factor does.",
     "layer": (
         "The factor is ILF(attachment + limit) - ILF(attachment). Expenses that are the same at every limit, such as "
-        "ALAE per occurrence, stay with the underlying policy. The risk load is the difference of the two ground-up loads."
+        "ALAE per occurrence, stay with the underlying policy. Risk load is the gap between two ground-up loads."
     ),
     "deductible": (
-        "The deductible comes out of the limit, and applies to indemnity. Expenses that are the same at every limit, such "
-        "as ALAE per occurrence, are charged in full. Other expenses and risk load are the limit's less the deductible's."
+        "The deductible comes out of the limit, and applies to indemnity. Expenses that are the same at every "
+        "limit, such as ALAE per occurrence, are charged in full. Other expenses and risk load are "
+        "the limit's less the deductible's."
     ),
 }
 

@@ -58,7 +58,7 @@ def by_lag(layers: Layers, boundaries: Array) -> tuple[Array, Array]:
 
 def accumulate(conditional: Array, layer_cost: Array) -> tuple[Array, Array]:
     """Survival and LAS, from each layer's survival and average payment for a claim that reaches it."""
-    survival = np.cumprod(conditional, axis=-1)
+    survival = np.cumprod(conditional, axis=-1, dtype=np.float64)
     return survival, np.cumsum(entering(survival) * layer_cost, axis=-1)
 
 

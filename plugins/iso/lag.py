@@ -101,7 +101,7 @@ def _maximize(logs: Array, free: int, powers: Array, counts: Array, visible: Any
         step = np.zeros(3)
         step[:free] = np.linalg.solve(information[:free, :free] + 1e-10 * np.eye(free), gradient[:free])
         if gradient @ step < 1e-8:  # also ends the walk of an empty lag's ratio towards zero
-            return logs + step.clip(-1, 1)
+            return np.asarray(logs + step.clip(-1, 1))
         step /= max(1, np.abs(step).max() / 2)
         while _slopes(logs + step, powers, counts, visible)[0] < height - 1e-12 * abs(height):
             step /= 2

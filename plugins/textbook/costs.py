@@ -58,7 +58,8 @@ class Variance:
 
     name: ClassVar[str] = "variance"
     explanation: ClassVar[str] = r"""
-The load is in proportion to the variance of a policy's losses when claim counts are Poisson. Per occurrence, it is
+The load is in proportion to the variance of a policy's losses when claim counts are Poisson.
+Per occurrence, it is
 
 $$ \text{risk load}(L) = k \, E[\min(X, L)^2] $$
 
@@ -80,7 +81,8 @@ class StandardDeviation:
 
     name: ClassVar[str] = "standard_deviation"
     explanation: ClassVar[str] = r"""
-The load is in proportion to the standard deviation of a policy's losses when claim counts are Poisson. Per occurrence, it is
+The load is in proportion to the standard deviation of a policy's losses when claim counts are Poisson.
+Per occurrence, it is
 
 $$ \text{risk load}(L) = k \sqrt{E[\min(X, L)^2]} $$
 
@@ -102,7 +104,8 @@ class ProportionalHazard:
 
     name: ClassVar[str] = "proportional_hazard"
     explanation: ClassVar[str] = r"""
-The proportional hazard transform raises survival to a power $r$ of at most 1, which makes large claims more likely. The load is what that adds to the limited average severity:
+The proportional hazard transform raises survival to a power $r$ of at most 1, which makes large claims more likely.
+The load is what that adds to the limited average severity:
 
 $$ \text{risk load}(L) = \int_{0}^{L} \left( S(x)^r - S(x) \right) dx $$
 

@@ -1,7 +1,7 @@
 """Lognormal and Pareto severity."""
 
 from collections.abc import Callable
-from typing import Annotated, ClassVar, Self, TypeVar
+from typing import Annotated, ClassVar, Self
 
 import attrs
 import numpy as np
@@ -57,10 +57,10 @@ class Lognormal:
 
     @classmethod
     def fit(cls, empirical: Empirical) -> Self:
-        def build(free: Array) -> Self:
-            return cls(float(np.clip(free[0], -30, 30)), float(np.clip(np.exp(free[1]), 0.01, 10)))
+        def parameters(free: Array) -> list[float]:
+            return [float(np.clip(free[0], -30, 30)), float(np.clip(np.exp(free[1]), 0.01, 10))]
 
-        return _fitted(build, np.array([np.log(empirical.las[-1]) - 1, 0.5]), empirical)
+        return cls(*_fitted(cls, parameters, np.array([np.log(empirical.las[-1]) - 1, 0.5]), empirical))
 
     def las_formula(self) -> str:
         return self._formula(1)
@@ -106,10 +106,10 @@ class Pareto:
 
     @classmethod
     def fit(cls, empirical: Empirical) -> Self:
-        def build(free: Array) -> Self:
-            return cls(*np.clip(np.exp(free), [0.01, 0.001], [1000, caps.DOLLARS]).tolist())
+        def parameters(free: Array) -> list[float]:
+            return list(np.clip(np.exp(free), [0.01, 0.001], [1000, caps.DOLLARS]).tolist())
 
-        return _fitted(build, np.log([1.5, empirical.las[-1] / 2]), empirical)
+        return cls(*_fitted(cls, parameters, np.log([1.5, empirical.las[-1] / 2]), empirical))
 
     def cautions(self, usage: Usage) -> list[str]:
         return [f"the Pareto curve has no finite mean (alpha is {self.alpha:.2f})."] * (self.alpha <= 1)
@@ -130,14 +130,13 @@ def _normal(z: Array) -> Array:
     return np.asarray(ndtr(z))
 
 
-_Family = TypeVar("_Family", bound=Lognormal | Pareto)
-
-
-def _fitted(build: Callable[[Array], _Family], start: Array, empirical: Empirical) -> _Family:
+def _fitted(
+    family: type[Lognormal | Pareto], parameters: Callable[[Array], list[float]], start: Array, empirical: Empirical
+) -> list[float]:
     """Two parameters can't follow every layer, so they follow the LAS where limits are sold."""
     top = min(empirical.highest_limit, empirical.boundaries[-1])
     used = (empirical.boundaries >= top / 1000) & (empirical.boundaries <= top)
     if used.sum() < 2:
         raise OptionError("model", "one layer is too few to fit two parameters to", "Declare more layers.")
     sizes, las = empirical.boundaries[used], empirical.las[used]
-    return build(least_squares(lambda free: np.log(build(free).las(sizes) / las), start))
+    return parameters(least_squares(lambda free: np.log(family(*parameters(free)).las(sizes) / las), start))

@@ -11,7 +11,8 @@ from ilfkit.numerics import Array
 from ilfkit.tails import LayerTail
 
 _EXPLANATION = r"""
-Few claims reach the highest layers. Above a table's truncation point $T$, survival is $S(T) \, G(x) / G(T)$, where $G$ is
+Few claims reach the highest layers. Above a table's truncation point $T$,
+survival is $S(T) \, G(x) / G(T)$, where $G$ is
 FAMILY
 
 Nothing below the point changes. Parameters that the filing doesn't set maximize the likelihood of the conditional

@@ -1,0 +1,63 @@
+import csv
+import json
+import os
+import subprocess
+import sys
+
+import ilfkit
+from tests.support import DATA, ROOT, STANDALONE, cli, write
+
+
+def python(*arguments, **environment):
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], capture_output=True, env=os.environ | environment, check=True
+    )
+
+
+def test_three_forms_of_the_factors():
+    table, text, found = (
+        cli("factors", "wisconsin-2020", "--format", form).stdout for form in ("table", "csv", "json")
+    )
+    assert "1.728 from 1.717 (+0.6%)" in table
+    assert "heavy,1000000,22146,1617,2020,1444,199,1.85,1.85,1.72,0.076,0.076" in text
+    assert json.loads(found) == ilfkit.run("wisconsin-2020").to_dict()
+
+
+def test_names_stay_text(tmp_path):
+    path = write(tmp_path, STANDALONE.replace("tables.fleet", 'tables."=SUM(A1)<b>"'))
+    assert list(csv.reader(cli("factors", path, "--format", "csv").stdout.splitlines()))[1][0] == "'=SUM(A1)<b>"
+    assert "&lt;b&gt;" in ilfkit.run(path)._repr_html_()
+
+
+def test_a_windows_console(tmp_path):
+    path = write(tmp_path, STANDALONE.replace("Fleet", "Łódź é \\u001b[31m"))
+    output = python("-m", "ilfkit", "factors", path, PYTHONIOENCODING="cp1252").stdout
+    assert b"1.58" in output
+    assert b"\xe9" in output
+    assert b"\x1b" not in output
+
+
+def test_factors_load_no_heavy_library():
+    code = "import sys, ilfkit.cli.commands; ilfkit.run('wisconsin-2020'); print(*sys.modules)"
+    assert not {b"scipy", b"polars", b"jinja2", b"rich"} & set(python("-c", code).stdout.split())
+
+
+def test_the_engine_imports_no_plugin():
+    assert not {b"ilfkit_iso", b"ilfkit_textbook"} & set(
+        python("-c", "import sys, ilfkit; print(*sys.modules)").stdout.split()
+    )
+    for path in (ROOT / "ilfkit").rglob("*.py"):
+        assert "ilfkit_iso" not in path.read_text(encoding="utf-8")
+
+
+def test_format_1_stays_readable():
+    """These two files are never edited: every later release must read the one and give all that the other holds."""
+
+    def holds(new, old):
+        if isinstance(old, dict):
+            return all(key == "version" or holds(new[key], value) for key, value in old.items())
+        if isinstance(old, list):
+            return len(new) == len(old) and all(map(holds, new, old))
+        return new == old or abs(new - old) < 1e-9 * abs(old)
+
+    assert holds(ilfkit.run(DATA / "format-1.toml").to_dict(), json.loads((DATA / "format-1.json").read_text()))
