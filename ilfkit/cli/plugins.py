@@ -1,0 +1,53 @@
+"""The commands that describe what is installed."""
+
+import inspect
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+import click
+
+from ilfkit.cli.common import plugin_option, printable
+from ilfkit.components import KINDS
+from ilfkit.exhibits import in_words
+from ilfkit.filing.schema import filing_schema
+from ilfkit.options import Field, fields_of
+from ilfkit.registry import Model, load_registry
+
+
+@click.command()
+@click.argument("component", type=click.Choice(list(KINDS)), required=False, metavar="[COMPONENT]")
+@plugin_option
+def plugins(component: str | None, plugins: tuple[Path, ...]) -> None:
+    """List each component's models, with their options and suppliers."""
+    registry, lines = load_registry(plugins), []
+    for kind in [component] if component else KINDS:
+        lines.append(f"[{kind}]  {KINDS[kind].title}, hook {KINDS[kind].hook}")
+        for model in registry[kind].values():
+            lines += _describe(model, default=model.name == KINDS[kind].default)
+        lines.append("")
+    click.echo(printable("\n".join(lines)), nl=False)
+
+
+def _describe(model: Model, default: bool) -> Iterator[str]:
+    yield f"  {model.name}{' (default)' * default}, from {model.supplier.name} {model.supplier.version}"
+    if model.cls.__doc__:
+        yield "    " + " ".join(inspect.cleandoc(model.cls.__doc__).split("\n\n")[0].split())
+    fields = fields_of(model.cls)
+    for key, field in fields.items():
+        yield f"      {key.ljust(max(map(len, fields)))}  " + f"{field.option.help} ({_need(model, field)})".lstrip()
+
+
+def _need(model: Model, field: Field) -> str:
+    if field.required:
+        return "required, unless fitted to claims" if hasattr(model.cls, "fit") else "required"
+    unset = field.default is None or isinstance(field.default, attrs.Factory)  # type: ignore[arg-type]
+    return "optional" if unset or not in_words(field.default) else f"default {in_words(field.default)}"
+
+
+@click.command()
+@plugin_option
+def schema(plugins: tuple[Path, ...]) -> None:
+    """Print the JSON Schema of the filing format, for editors."""
+    click.echo(json.dumps(filing_schema(load_registry(plugins)), indent=1))

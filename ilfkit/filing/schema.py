@@ -1,0 +1,136 @@
+"""The filing format as JSON Schema, from the same declarations that validation reads.
+
+A file may inherit any key and its model, so the schema requires next to nothing. It is there to catch misspellings.
+"""
+
+import datetime
+import enum
+import types
+import typing
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal
+
+import attrs
+
+from ilfkit.components import KINDS
+from ilfkit.datafile import DataFile
+from ilfkit.filing.sections import FORMAT, Scenario, Sections, Table
+from ilfkit.filing.structure import MAPPINGS, SEQUENCES, choices_of
+from ilfkit.options import Field, Option, fields_of, unwrap
+from ilfkit.registry import Model, Registry
+
+Schema = dict[str, Any]
+
+_DOLLARS = r"^\s*\$?\s*[0-9][0-9,_]*(\.[0-9]+)?\s*([kK]|[mM]{1,2})?\s*$"
+_PERCENT = r"^\s*[+-]?[0-9.]+\s*%\s*$"
+_SCALARS: dict[Any, Schema] = {
+    str: {"type": ["string", "integer"]},
+    bool: {"type": "boolean"},
+    Path: {"type": "string"},
+    DataFile: {"type": "string"},
+    # JSON has no dates, and TOML readers differ in what they hand over for one.
+    datetime.date: {"not": {"type": ["number", "boolean", "array"]}},
+}
+
+
+def filing_schema(registry: Registry) -> Schema:
+    components = {kind: {"$ref": f"#/definitions/{kind}"} for kind in KINDS}
+    by_table = {kind: schema for kind, schema in components.items() if kind != "allocation"}
+
+    def tables(keys: Schema) -> Schema:
+        return {
+            "description": "Each table, under a key of your choice",
+            "additionalProperties": _table(keys | by_table),
+        }
+
+    scenario = _table(_keys(Scenario) | components | {"tables": tables({})}) | {"required": ["name"]}
+    keys = {
+        "format": {"description": "The version of the format", "const": FORMAT},
+        "extends": {"description": "A path relative to this file, or a shipped filing", "type": "string"},
+        **_keys(Sections),
+        **components,
+        "tables": tables(_keys(Table)) | {"type": "object"},
+        "sensitivity": {"description": "Scenarios to show beside the factors", "type": "array", "items": scenario},
+    }
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "ilfkit filing",
+        **_table(keys),
+        "required": ["format"],
+        "definitions": {kind: _component(kind, models) for kind, models in registry.items()},
+    }
+
+
+def _component(kind: str, models: Mapping[str, Model]) -> Schema:
+    """With `model`, that model's options. Without it the model may be inherited, so any model's."""
+    options = {name: _keys(model.cls) for name, model in models.items()}
+    meanings: dict[str, list[Schema]] = {}
+    for keys in options.values():
+        for key, schema in keys.items():
+            meanings.setdefault(key, []).append(schema)
+    named = {"description": "The model", "enum": list(models), "default": KINDS[kind].default}
+    return {
+        "description": KINDS[kind].title,
+        **_table({"model": named} | {key: _any_of(schemas) for key, schemas in meanings.items()}),
+        "allOf": [
+            {
+                "if": {"properties": {"model": {"const": name}}, "required": ["model"]},
+                "then": _table({"model": {}} | keys),
+            }
+            for name, keys in options.items()
+        ],
+    }
+
+
+def _table(keys: Schema) -> Schema:
+    return {"type": "object", "properties": keys, "additionalProperties": False}
+
+
+def _any_of(schemas: list[Schema]) -> Schema:
+    return schemas[0] if len(schemas) == 1 else {"anyOf": schemas}
+
+
+def _keys(cls: type) -> Schema:
+    return {key: _field(field) for key, field in fields_of(cls).items()}
+
+
+def _field(field: Field) -> Schema:
+    described = {"description": field.option.help} if field.option.help else {}
+    default = {"default": field.default} if type(field.default) in (str, int, float, bool) else {}
+    return described | _value(field.hint) | default
+
+
+def _value(hint: Any) -> Schema:
+    hint, option = unwrap(hint)
+    origin, parts = typing.get_origin(hint) or hint, typing.get_args(hint)
+    if hint in (int, float):
+        return _number(option, whole=hint is int)
+    if hint in _SCALARS:
+        return _SCALARS[hint]
+    if origin is Literal or isinstance(hint, enum.EnumType):
+        return {"enum": list(choices_of(hint))}
+    if origin is tuple and parts and parts[-1] is not Ellipsis:
+        return {"type": "array", "items": list(map(_value, parts)), "minItems": len(parts), "maxItems": len(parts)}
+    if origin in SEQUENCES:
+        return {"type": "array", "items": _value(parts[0] if parts else Any)}
+    if origin in MAPPINGS:
+        key, value = parts or (str, Any)
+        names = {"pattern": _DOLLARS} if unwrap(key)[0] in (int, float) else _value(key)
+        return {"type": "object", "propertyNames": names, "additionalProperties": _value(value)}
+    if origin in (typing.Union, types.UnionType):
+        return _any_of([_value(part) for part in parts if part is not type(None)])
+    return _table(_keys(hint)) if attrs.has(hint) else {}
+
+
+def _number(option: Option, whole: bool) -> Schema:
+    below = 1 if option.unit == "rate" and option.below is None else option.below
+    bounds = {
+        "minimum": option.minimum,
+        "maximum": option.maximum,
+        "exclusiveMinimum": option.above,
+        "exclusiveMaximum": below,
+    }
+    kind, pattern = "integer" if whole else "number", _DOLLARS if option.unit == "dollars" else _PERCENT
+    spelling = {"type": kind} if whole and option.unit != "dollars" else {"type": [kind, "string"], "pattern": pattern}
+    return spelling | {key: bound for key, bound in bounds.items() if bound is not None}
