@@ -1,0 +1,54 @@
+"""The commands that write a starting point."""
+
+from pathlib import Path
+
+import click
+
+from ilfkit import scaffold
+from ilfkit.cli.common import plugin_option, printable
+from ilfkit.components import KINDS
+from ilfkit.output import write_new
+from ilfkit.registry import load_registry
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.group()
+def new() -> None:
+    """Write a commented starting point that already works."""
+
+
+def _write(files: dict[Path, bytes], advice: str) -> None:
+    write_new(files)
+    click.echo(printable("\n".join(map(str, files))))
+    click.echo(printable(advice), err=True)
+
+
+@new.command()
+@click.argument("path", type=_PATH, default="filing.toml")
+@click.option("--extends", metavar="FILING", help="Start from this filing, and hold only what differs.")
+@plugin_option
+def filing(path: Path, extends: str | None, plugins: tuple[Path, ...]) -> None:
+    """Write a filing, by default to filing.toml."""
+    files = scaffold.filing_files(path, extends)
+    _write(files, f'Edit it, then run: ilfkit build "{next(iter(files))}"')
+
+
+@new.command()
+@click.argument("name", type=_PATH, required=False)
+@click.option("--component", type=click.Choice(list(KINDS)), default="ulae", show_default=True)
+@plugin_option
+def plugin(name: Path | None, component: str, plugins: tuple[Path, ...]) -> None:
+    """Write a package with one model and its tests, by default to my_COMPONENT."""
+    folder = name or Path(f"my_{component}")
+    files = scaffold.plugin_files(folder, component, load_registry(plugins))
+    _write(files, f'Try it: ilfkit factors "{folder / "example.toml"}" --plugin "{next(iter(files))}"')
+
+
+@new.command()
+@click.argument("folder", type=_PATH, default="company-templates", metavar="[DIR]")
+@plugin_option
+def templates(folder: Path, plugins: tuple[Path, ...]) -> None:
+    """Write templates that extend ours, by default to company-templates."""
+    advice = f'To use them, add this to a filing in this folder:\n[documents]\ntemplates = "{folder.as_posix()}"'
+    _write(scaffold.template_files(folder), advice)
