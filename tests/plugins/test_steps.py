@@ -65,7 +65,12 @@ def test_a_tail_recovers_its_own_family(family):
     assert family.fit(data, truncation=500_000).survival(far) == pytest.approx(survival(far) / survival(5e5), rel=1e-3)
 
 
-TRIANGLE = "accident_year,ultimate_indemnity,15,27,39\n2014,1000,20,50,60\n2015,2000,40,120,170\n2016,1000,30,70,\n2017,1000,10,,\n"
+TRIANGLE = """accident_year,ultimate_indemnity,15,27,39
+2014,1000,20,50,60
+2015,2000,40,120,170
+2016,1000,30,70,
+2017,1000,10,,
+"""
 
 
 def with_triangle(tmp_path, text):

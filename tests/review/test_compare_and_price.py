@@ -33,7 +33,8 @@ def test_parts_are_the_average_over_both_orders(tmp_path):
 
 
 def test_a_dropped_average_severity_is_the_curves_doing(tmp_path):
-    text = '[tables.heavy.severity]\nmodel = "lognormal"\nmu = 8\nsigma = 2\n[risk_load]\ntarget = 0.06\n[ulae]\nfactor = 0.1'
+    text = '[tables.heavy.severity]\nmodel = "lognormal"\nmu = 8\nsigma = 2\n'
+    text += "[risk_load]\ntarget = 0.06\n[ulae]\nfactor = 0.1"
     found = json.loads(cli("compare", "wisconsin-2020", extending(tmp_path, text), "--format", "json").stdout)
     assert set(found["parts"]) == {"severity", "ulae", "risk_load"}
     assert sum(found["parts"].values()) == pytest.approx(found["effect"], abs=1e-12)

@@ -1,0 +1,144 @@
+"""Speed, as ratios within one run: python tests/benchmarks/speed.py [commands files memory bootstrap huge]
+
+Needs the `benchmark` extra. Peak memory is read from the operating system, so this runs on Linux and macOS.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+import ilfkit
+from ilfkit.claims.count import count_claims
+from ilfkit.review.survival import by_lag, tally
+from ilfkit_iso.severity import MixedExponential
+
+TRUTH = MixedExponential((4e3, 2.5e4, 1e5, 6e5, 4e6), (0.74, 0.19, 0.05, 0.018, 0.002))
+NONE = "".join(f'{kind}.model = "none"\n' for kind in ("trend", "lag", "alae", "ulae", "risk_load"))
+BARE = f'format = 1\nlimits = {{ basic = "100k", exhibit = ["100k", "1M"] }}\n{NONE}[tables.t]\n'
+
+
+def process(*arguments, repeat=1):
+    """The least seconds of a whole Python process, and its peak megabytes."""
+    runs = []
+    for _ in range(repeat):
+        start = time.perf_counter()
+        child = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(child.pid, 0)
+        assert status == 0, arguments
+        runs.append((time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)))
+    return min(runs)
+
+
+def report(work, ours, theirs):
+    print(f"{work}: {ours:.3f} s against {theirs:.3f} s, ratio {ours / theirs:.3f}", flush=True)
+
+
+def commands():
+    scipy = process("-c", "import scipy.optimize", repeat=7)[0]
+    report("factors / import scipy.optimize", process("-m", "ilfkit", "factors", "wisconsin-2020", repeat=7)[0], scipy)
+    report("build / import scipy.optimize", process("-m", "ilfkit", "build", "wisconsin-2020", repeat=3)[0], scipy)
+
+
+def book(claims, extra=""):
+    process("-m", "ilfkit", "simulate", "wisconsin-2020", "--claims", str(claims), "--out", "claims.csv", "--force")
+    Path("book.toml").write_text(f'format = 1\nextends = "wisconsin-2020"\nclaims.file = "claims.csv"\n{extra}')
+    return "-m", "ilfkit", "factors", "book.toml"
+
+
+def files():
+    seconds, memory = process(*book(10_000_000), repeat=2)
+    read = process("-c", "import polars; polars.read_csv('claims.csv', try_parse_dates=True)", repeat=2)[0]
+    report(f"10M claims ({memory:.0f} MB) / polars.read_csv", seconds, read)
+
+
+def huge():
+    command = book(10_000_000)
+    small = process(*command)
+    header, body = Path("claims.csv").read_bytes().split(b"\n", 1)
+    with Path("claims.csv").open("wb") as file:
+        file.writelines([header + b"\n", *[body] * 10])
+    del body  # a child starts with its parent's memory
+    large = process(*command)
+    report(f"100M claims ({large[1]:.0f} MB) / 10M ({small[1]:.0f} MB)", large[0], small[0])
+
+
+def bootstrap():
+    for claims in (200_000, 2_000_000):
+        print(f"1,000 replicates of five tables, {claims:,} claims: {process(*book(claims, '[bootstrap]'))[0]:.1f} s")
+
+
+def censored_and_truncated(count, seed):
+    chance = np.random.default_rng(seed)
+    size = chance.exponential(chance.choice(TRUTH.means, 2 * count, p=TRUTH.weights)).round(2)
+    attachment, limit = chance.choice([0, 0, 0, 1e4], 2 * count), chance.choice([3e5, 1e6, 5e6], 2 * count)
+    frame = pl.DataFrame(
+        {"indemnity": np.minimum(size - attachment, limit), "attachment": attachment, "policy_limit": limit}
+    )
+    frame = frame.filter(pl.col("indemnity") > 0).head(count)
+    paid, entry, limit = (column.to_numpy() for column in frame)
+    return frame, paid + entry, entry, paid >= limit
+
+
+def memory():
+    from lifelines import KaplanMeierFitter
+
+    Path("bare.toml").write_text(BARE)
+    frame, size, entry, censored = censored_and_truncated(1_000_000, 0)
+    filing = ilfkit.run("bare.toml", claims=frame)._review.filing
+
+    def survival():
+        counts = count_claims(filing, frame)
+        layers = tally(counts.cells, np.arange(len(counts.cells.count)), counts.cells.count, counts.boundaries, 1)
+        return by_lag(layers, counts.boundaries)
+
+    theirs = min(timeit.repeat(lambda: KaplanMeierFitter().fit(size, ~censored, entry=entry), number=1, repeat=3))
+    report("1M claims to survival / lifelines", min(timeit.repeat(survival, number=1, repeat=5)), theirs)
+
+    runs = np.array([both_fits(seed) for seed in range(5)])
+    report("100k claims to a curve / lossmodels", *np.median(runs[:, :2], axis=0))
+    print(
+        "root mean square error of LAS at 1M: ours {:.2%}, lossmodels {:.2%}".format(
+            *np.sqrt(np.mean(runs[:, 2:] ** 2, 0))
+        )
+    )
+
+
+def both_fits(seed):
+    """Seconds and error of LAS at 1M, for ilfkit and for a five-component maximum likelihood fit."""
+    from lossmodels.estimation import fit_mle_censored
+
+    class Mixture:
+        def __init__(self, *logs):
+            self.means, self.weights = np.exp(logs[:5]), np.exp([0, *logs[5:]]) / np.exp([0, *logs[5:]]).sum()
+
+        def pdf(self, x):
+            return np.exp(-np.divide.outer(x, self.means)) @ (self.weights / self.means)
+
+        def cdf(self, x):
+            return 1 - np.exp(-np.divide.outer(x, self.means)) @ self.weights
+
+    frame, size, entry, censored = censored_and_truncated(100_000, seed)
+    start = time.perf_counter()
+    ours = ilfkit.run("bare.toml", claims=frame).to_dict()["tables"]["t"]["rows"][-1]["las"]
+    middle = time.perf_counter()
+    guess = [*np.log([1e3, 1e4, 1e5, 1e6, 1e7]), 0, -1, -3, -5]
+    fit = fit_mle_censored(
+        Mixture, size, initial_params=guess, bounds=[(0, 19)] * 5 + [(-15, 10)] * 4, truncation=entry, censored=censored
+    )
+    end, truth = time.perf_counter(), TRUTH.las(np.array([1e6]))[0]
+    theirs = fit.means * -np.expm1(-1e6 / fit.means) @ fit.weights
+    return middle - start, end - middle, ours / truth - 1, theirs / truth - 1
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in sys.argv[1:] or ["commands", "files", "memory", "bootstrap"]:
+            globals()[name]()
