@@ -1,0 +1,47 @@
+"""Plugins as packages. pip fetches setuptools to build them, so these tests need a package index."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import venv
+
+import pytest
+
+from tests.support import ROOT, cli
+
+
+def python(executable, *arguments, cwd):
+    done = subprocess.run([executable, *map(str, arguments)], cwd=cwd, capture_output=True, text=True)
+    if "satisfies the requirement setuptools" in done.stdout + done.stderr:
+        pytest.skip("no package index can be reached")
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_acme_and_a_new_plugin_install_into_a_fresh_environment(tmp_path):
+    home = tmp_path / "environment"
+    venv.create(home, symlinks=os.name != "nt")
+    fresh = home / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+    # It borrows ilfkit and its libraries from this environment, which saves downloading them again.
+    packages = python(fresh, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))", cwd=tmp_path).strip()
+    (home / packages / "borrowed.pth").write_text(f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})")
+    shutil.copytree(ROOT / "plugins/acme", tmp_path / "acme")
+    cli("new", "plugin", tmp_path / "My-Load", "--component", "risk_load")
+    python(fresh, "-m", "pip", "install", "--no-deps", "--retries=1", "./acme", "./My-Load", cwd=tmp_path)
+
+    python(fresh, "-m", "ilfkit", "build", "acme/acme-wisconsin.toml", "My-Load/example.toml", cwd=tmp_path)
+    for stem, kind, expected in (
+        ("acme-wisconsin", "alae", ["sliding", "acme", "1.0.0"]),
+        ("example", "risk_load", ["my_load", "my_load", "0.1.0"]),
+    ):
+        used = json.loads((tmp_path / "out" / stem / "result.json").read_text())["tables"]["heavy"]["components"][kind]
+        assert [used["model"], used["plugin"], used["version"]] == expected
+    circular = (tmp_path / "out/acme-wisconsin/circular.md").read_text("utf-8")
+    assert "an opening amount to investigate" in circular and "Sliding ALAE" in circular
+
+
+def test_acme_passes_its_own_tests():
+    assert "2 passed" in python(sys.executable, "-m", "pytest", "-p", "no:cacheprovider", cwd=ROOT / "plugins/acme")
