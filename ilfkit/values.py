@@ -57,6 +57,8 @@ class Empirical:
     las: Array = attrs.field(converter=_read_only)
     #: How many claims each layer rests on.
     claims: Array = attrs.field(converter=_read_only)
+    #: The range of the filed limits.
+    lowest_limit: float = 0
     highest_limit: float
 
 
@@ -109,5 +111,5 @@ class Usage:
     basis: Basis
     #: Whether the table's curve came from claims in this run.
     estimated: bool
-    #: For such a table, what the curve was fitted to, up to the truncation point.
+    #: For such a table, what the curve was fitted to, from the lowest limit to the truncation point.
     empirical: Empirical | None

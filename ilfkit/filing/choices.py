@@ -74,7 +74,7 @@ def choose(
             if own_name and name(own_name) != name(shared_name):
                 shadowed += [named] if named else []
             else:
-                shadowed += [node for key, node in given.items() if key in own]
+                shadowed += [node for key, node in given.items() if key in own and own[key].plain() != node.plain()]
         if table is not None and (section := file.get("tables", table, kind)):
             given = dict(section.children)
             named = given.pop("model", None)

@@ -29,12 +29,19 @@ class TableBuilder:
     def table(self, key: str, node: Node) -> Any:
         estimated = self.has_claims and node.at("use_claims").value is not False
         declared_at, benchmark_at = self._curve_history(key)
+        curve = None if benchmark_at is None else choose("severity", key, self.chain[: benchmark_at + 1], self.registry)
+        # A model named for the tables that are estimated doesn't take the curve of one that keeps its own.
+        keeps_curve = self.has_claims and not estimated and not self._choose("severity", key).parameters
+        declared_at = benchmark_at if keeps_curve and benchmark_at is not None else declared_at
         curve_at = max(declared_at, self._last("claims")) if estimated else declared_at
-        from_experience = estimated or self._last("experience") >= declared_at
+        # Windows given beside [claims] are the claims', and say nothing of a curve that was declared.
+        from_experience = estimated or declared_at <= self._last("experience") < self._claims_at()
 
         components = {}
         for kind in KINDS:
             choice = self._choose(kind, key, curve_at if estimated and kind in FITTED else None)
+            if kind == "severity" and keeps_curve:
+                choice = curve or choice
             if kind in ESTIMATION and not estimated:
                 if kind != "credibility" and (described := self._description(kind, key, choice, curve_at)):
                     components[kind] = described
@@ -48,8 +55,7 @@ class TableBuilder:
                 )
 
         benchmark = {}
-        if estimated and benchmark_at is not None:
-            curve = choose("severity", key, self.chain[: benchmark_at + 1], self.registry)
+        if estimated and curve and benchmark_at is not None:
             benchmark["severity"] = self.component("severity", key, curve)
             benchmark["alae"] = self.component("alae", key, self._since(self._choose("alae", key), benchmark_at))
 
@@ -87,6 +93,9 @@ class TableBuilder:
     def _last(self, *keys: str) -> int:
         return max((depth for depth, file in enumerate(self.chain) if file.get(*keys)), default=-1)
 
+    def _claims_at(self) -> int:
+        return next((depth for depth, file in enumerate(self.chain) if file.get("claims")), len(self.chain))
+
     def _curve_history(self, key: str) -> tuple[int, int | None]:
         """The last file that changed the table's curve, and the last that left a whole curve declared."""
         changed_at, whole_at, before = 0, None, None
@@ -114,7 +123,7 @@ class TableBuilder:
             return None
         if self.has_claims:
             # What the files say from [claims] on is meant for the tables that are estimated.
-            first = min((depth for depth, file in enumerate(self.chain) if file.get("claims")), default=len(self.chain))
+            first = self._claims_at()
             earlier = attrs.evolve(self, chain=self.chain[:first], has_claims=False)
             if first <= curve_at:
                 return None

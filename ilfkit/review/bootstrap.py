@@ -44,7 +44,7 @@ def bootstrap(
         shares = allocate(filing, resample)
         for index, table in estimated.items():
             try:
-                components = estimate(table.table, resample, shares[index], limits[-1])[0]
+                components = estimate(table.table, resample, shares[index], limits)[0]
                 curve = {"severity": components["severity"]}
                 found = costs(attrs.evolve(table, components={**table.components, **curve}), limits)
             except InputError as error:

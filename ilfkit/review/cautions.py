@@ -27,19 +27,19 @@ def usage(priced: Priced, component: Component) -> Usage:
         model=component.model,
         basis=priced.costs.basis,
         estimated=estimate is not None,
-        empirical=_to_truncation(estimate) if estimate else None,
+        empirical=_priced_layers(estimate) if estimate else None,
     )
 
 
-def _to_truncation(estimate: Estimate) -> Empirical:
+def _priced_layers(estimate: Estimate) -> Empirical:
     data = estimate.smoothed
-    below = data.boundaries <= (estimate.truncation or data.highest_limit)
+    priced = (data.boundaries >= data.lowest_limit) & (data.boundaries <= (estimate.truncation or data.highest_limit))
     return attrs.evolve(
         data,
-        boundaries=data.boundaries[below],
-        survival=data.survival[below],
-        las=data.las[below],
-        claims=data.claims[below],
+        boundaries=data.boundaries[priced],
+        survival=data.survival[priced],
+        las=data.las[priced],
+        claims=data.claims[priced],
     )
 
 
@@ -81,7 +81,7 @@ def _of_estimate(filing: Filing, priced: Priced, estimate: Estimate) -> Iterator
     if estimate.truncation is None and estimate.smoothed.boundaries[-1] < own.highest_limit:
         yield f"no claim can count in the layer above {own.boundaries[-1]:,.0f}, and there is no tail to stand in."
 
-    data = _to_truncation(estimate)
+    data = _priced_layers(estimate)
     misses = np.abs(priced.costs.basis.curve.las(data.boundaries) / data.las - 1)
     if len(misses) and misses.max() > POOR_FIT:
         where = data.boundaries[misses.argmax()]

@@ -1,22 +1,19 @@
 """What differs between two reviews, and how much of the change each component caused."""
 
-import itertools
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 
-from ilfkit.components import COSTS, ESTIMATION
+from ilfkit.components import ESTIMATION, KINDS
 from ilfkit.errors import refuse
 from ilfkit.exhibits import in_words
-from ilfkit.filing.model import Component, Filing
+from ilfkit.filing.model import Filing
 from ilfkit.options import fields_of, values_of
-from ilfkit.review.costs import calibrate, exact_factors
+from ilfkit.review.costs import exact_factors
+from ilfkit.review.hybrids import Tables, hybrids
 from ilfkit.review.review import Review
-from ilfkit.review.settle import Settled
-
-_PARTS = ("severity", *COSTS, "basis")
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -46,21 +43,16 @@ def compare(a: Review, b: Review) -> Comparison:
         warnings.append(f"{a.filing.stem} lacks weights, so its tables or exhibit limits count equally in the effect.")
     shares = {key: 1.0 if (weight := a.settled[key].weight) is None else weight for key in keys}
 
-    def averages(from_b: frozenset[str]) -> dict[str, float]:
+    def averages(from_b: frozenset[str], tables: Tables) -> dict[str, float]:
         basic = (b if "basis" in from_b else a).filing.sections.limits.basic
-        tables = {key: _hybrid(a.settled[key], b.settled[key], from_b) for key in keys}
-        if len(keys) == len(a.tables) == len(b.tables):  # a target is met over all tables, or not solved again
-            tables = calibrate(tables, basic)
         return {
             key: float(exact_factors(tables[key], list(weights[key]), basic) @ list(weights[key].values()))
             for key in keys
         }
 
-    changed = [part for part in _PARTS if _differs(a, b, keys, part)]
-    subsets = [
-        frozenset(chosen) for size in range(len(changed) + 1) for chosen in itertools.combinations(changed, size)
-    ]
-    found = {subset: averages(subset) for subset in subsets}
+    found = {subset: averages(subset, tables) for subset, tables in hybrids(a, b, keys).items()}
+    subsets = list(found)
+    changed = [part for part in (*KINDS, "basis") if part in subsets[-1]]
     level = {subset: sum(shares[key] * found[subset][key] for key in keys) for subset in subsets}
     before, after = subsets[0], subsets[-1]
     if not level[before]:
@@ -104,55 +96,6 @@ def _selected_level(
         for limit, weight in weights[key].items()
     ]
     return sum(weight * row.selected for weight, row in terms if row) if all(row for _, row in terms) else None
-
-
-def _same(a: Component, b: Component, ignoring: Mapping[str, Any]) -> bool:
-    ours, theirs = ({key: value for key, value in values_of(c.model).items() if key not in ignoring} for c in (a, b))
-    return a.supplied.cls is b.supplied.cls and repr(ours) == repr(theirs)
-
-
-def _curve_options(a: Settled, b: Settled, kind: str) -> dict[str, Any]:
-    """The options of a cost that go with the curve, where the curves differ."""
-    if _same(a.components["severity"], b.components["severity"], {}):
-        return {}
-    fields = fields_of(a.components[kind].supplied.cls)
-    return {key: field for key, field in fields.items() if field.option.describes_curve}
-
-
-def _differs(a: Review, b: Review, keys: list[str], part: str) -> bool:
-    pairs = [(a.settled[key], b.settled[key]) for key in keys]
-    if part == "basis":
-        basics = {review.filing.sections.limits.basic for review in (a, b)}
-        return len(basics) > 1 or any((x.limit_weights, x.weight) != (y.limit_weights, y.weight) for x, y in pairs)
-    if part == "severity" and any(x.policy_limits != y.policy_limits for x, y in pairs):
-        return True
-    return any(not _same(x.components[part], y.components[part], _curve_options(x, y, part)) for x, y in pairs)
-
-
-def _hybrid(a: Settled, b: Settled, from_b: frozenset[str]) -> Settled:
-    curve, basis = (b if part in from_b else a for part in ("severity", "basis"))
-    components = dict(curve.components)
-    for kind in COSTS:
-        source = b if kind in from_b else a
-        component, theirs = source.components[kind], curve.components[kind]
-        # An average severity belongs to its curve, so its change is the curve's doing.
-        if source is not curve and (fields := _curve_options(source, curve, kind).values()):
-            alike = theirs.supplied.cls is component.supplied.cls
-            moved = {
-                field.argument: getattr(theirs.model, field.attribute) if alike else field.default for field in fields
-            }
-            if (
-                all(value is not None for value in moved.values())
-                or curve.policy_limits
-                or a.limit_weights
-                or b.limit_weights
-            ):
-                component = attrs.evolve(component, model=attrs.evolve(component.model, **moved))
-        components[kind] = component
-    limit_weights = basis.limit_weights or a.limit_weights or b.limit_weights
-    return attrs.evolve(
-        curve, components=components, limit_weights=limit_weights, weight=basis.weight or a.weight or b.weight or 0
-    )
 
 
 def _inputs(review: Review) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """One table's claims to its curve: lag weights, survival, credibility, tail and fit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -29,7 +29,7 @@ class Estimate:
 
 
 def estimate(
-    table: FiledTable, counts: Counts, share: Share, highest_limit: float
+    table: FiledTable, counts: Counts, share: Share, limits: Sequence[int]
 ) -> tuple[Mapping[str, Component], Estimate | None]:
     """The table's components, fitted. The estimate is None where the benchmark stands for want of any claim."""
     components, boundaries = dict(table.components), counts.boundaries
@@ -58,7 +58,8 @@ def estimate(
         survival=survival[:known],
         las=las[:known],
         claims=claims[:known],
-        highest_limit=highest_limit,
+        lowest_limit=limits[0],
+        highest_limit=limits[-1],
     )
     blended, z = _blend(table, boundaries, own) if blends else (None, None)
     data = blended or own
@@ -72,7 +73,7 @@ def estimate(
     else:
         # Without a tail the data must reach the highest limit, unless the claims have simply run out.
         if data.survival[-1] > 0:
-            _require_known(table, data, boundaries, highest_limit)
+            _require_known(table, data, boundaries, limits[-1])
         smoothed = data
     components["severity"] = guards.fitted(components["severity"], smoothed)
     by_lags = np.bincount(np.clip(counts.cells.lag[share.members], 1, len(weights)) - 1, share.counts, len(weights))

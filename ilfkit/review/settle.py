@@ -31,7 +31,7 @@ def settle(filing: Filing, counts: Counts | None, shares: list[Share]) -> dict[s
         components, found = table.components, None
         limit_weights, policy_limits = table.declared.limit_weights, {}
         if counts and table.estimated:
-            components, found = estimate(table, counts, shares[index], limits.filed[-1])
+            components, found = estimate(table, counts, shares[index], limits.filed)
         if counts and (table.estimated or not table.declared.limit_weights):
             limit_weights = limit_weights or _limit_weights(counts, index, sorted(limits.exhibit))
             policy_limits = _policy_limits(counts, index, table.declared.multistate) if found else {}

@@ -17,14 +17,6 @@ class Layers:
     #: What the claims that end in a layer pay in it.
     paid: Array
 
-    def pooled(self, lags: int) -> "Layers":
-        """The same, with the last of this many rows holding all later ones."""
-        starts = np.arange(min(lags, len(self.counted)))
-        spare = ((0, lags - len(starts)), (0, 0))
-        return Layers(
-            *(np.pad(np.add.reduceat(sums, starts), spare) for sums in (self.counted, self.ending, self.paid))
-        )
-
 
 def tally(cells: Cells, members: Indices, counts: Array, boundaries: Array, lags: int) -> Layers:
     """Sums for these cells, each with the count given for it."""

@@ -51,7 +51,9 @@ def fit_mixture(empirical: Empirical, match_las: bool) -> tuple[tuple[float, ...
     sizes, survival = empirical.boundaries, empirical.survival
     # Where the claims have run out, a survival of zero is no measure of the error.
     floor = max(survival[survival > 0].min(initial=1), _FAINTEST)
-    scale = np.r_[1 / np.maximum(survival, floor), _LAS_WEIGHT / empirical.las if match_las else [], _SUM_WEIGHT]
+    # Small claims are rarely as smooth as a mixture, and matching their LAS costs accuracy where limits are sold.
+    las_scale = _LAS_WEIGHT * (sizes >= empirical.lowest_limit) / empirical.las
+    scale = np.r_[1 / np.maximum(survival, floor), las_scale if match_las else [], _SUM_WEIGHT]
     distance = _Distance(sizes, scale, scale * np.r_[survival, empirical.las if match_las else [], 1], match_las)
 
     grid = np.geomspace(1, _HIGHEST_MEAN, 97)

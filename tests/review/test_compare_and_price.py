@@ -64,7 +64,7 @@ def test_covers(tmp_path):
 def test_the_command_cautions_above_the_filed_limits():
     outcome = cli("price", "wisconsin-2020", "--table", "Extra Heavy", "--limit", "10M", "--attachment", "1M")
     assert "above the highest filed limit" in outcome.stderr
-    assert "risk load" in outcome.stdout
+    assert "Risk load is" in outcome.stdout
 
 
 @pytest.mark.parametrize("bad", ["--limit 0", "--limit nan", "--limit 1M --deductible 2M", "--limit 1M --table hevy"])

@@ -14,7 +14,8 @@ HEAVY_LAS = {row["limit"]: row["las"] for row in PUBLISHED["printed"]["tables"][
 #: Wisconsin, with the heavy table alone estimated.
 OTHERS = "".join(f"[tables.{key}]\nuse_claims = false\n" for key in PUBLISHED["inputs"]["tables"] if key != "heavy")
 CREDIBILITY = '[credibility]\nmodel = "layer"\nk = 300\n'
-UNDATED = 'format = 1\n[limits]\nbasic = "10k"\nexhibit = ["10k", "20k", "40k"]\n[trend]\nmodel = "none"\n[lag]\nmodel = "none"\n'
+UNDATED = 'format = 1\n[limits]\nbasic = "10k"\nexhibit = ["10k", "20k", "40k"]\n'
+UNDATED += '[trend]\nmodel = "none"\n[lag]\nmodel = "none"\n'
 
 
 def heavy_claims(count, seed=1):
@@ -155,8 +156,9 @@ def test_credibility_is_closer_to_a_nearby_truth(tmp_path):
 
 def test_the_interval_of_a_plain_average(tmp_path):
     """With no limits, lags or tail, LAS is a sample mean, whose standard error is known."""
-    sizes = np.random.default_rng(1).exponential(8000, 5000)
-    text = f'{UNDATED}{NO_COSTS}[tail]\nmodel = "none"\n[severity]\nmatch_las = true\n[tables.t]\n[bootstrap]\nreplicates = 200'
+    sizes = np.random.default_rng(1).exponential(np.resize([500, 4000, 30_000], 5000))
+    text = f'{UNDATED}{NO_COSTS}[tail]\nmodel = "none"\n[severity]\nmatch_las = true\n[tables.t]\n'
+    text += "[bootstrap]\nreplicates = 200"
     first, again = (ilfkit.run(write(tmp_path, text), claims=pl.DataFrame({"indemnity": sizes})) for _ in range(2))
     row = rows(first, "t")[10_000]
     assert row["las_high"] - row["las_low"] == pytest.approx(2 * 1.645 * sizes.clip(0, 1e4).std() / 5000**0.5, rel=0.2)
@@ -171,6 +173,23 @@ def test_a_scenario_is_the_filing_with_that_change(tmp_path, book):
         top = scenario["tables"]["heavy"][-1]["unrounded"]
         assert top == rows(heavy(tmp_path, book, change + "\n"), "heavy")[10_000_000]["unrounded"]
         assert top != rows(result, "heavy")[10_000_000]["unrounded"]
+
+
+def test_compare_tells_the_steps_of_estimation_apart(tmp_path, book):
+    book.write_csv(tmp_path / "claims.csv")
+    changes = {"a": "", "trend": "trend.rate = 0.08\n", "lag": 'lag.model = "none"\n'}
+    changes["b"] = changes["trend"] + changes["lag"]
+    paths = [
+        extending(tmp_path, f'claims.file = "claims.csv"\n{text}{OTHERS}', name=f"{key}.toml")
+        for key, text in changes.items()
+    ]
+    trend, lag, both = (ilfkit.compare(paths[0], path) for path in paths[1:])
+    assert both["parts"] == pytest.approx(
+        {
+            "trend": (trend["effect"] + both["effect"] - lag["effect"]) / 2,
+            "lag": (lag["effect"] + both["effect"] - trend["effect"]) / 2,
+        }
+    )
 
 
 def test_the_shipped_example():
