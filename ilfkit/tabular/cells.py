@@ -1,0 +1,74 @@
+"""What the readers of numbers, dates and names share."""
+
+from collections.abc import Callable
+
+import attrs
+import numpy as np
+import polars as pl
+
+from ilfkit.errors import refuse
+from ilfkit.numerics import Array
+from ilfkit.text import excerpt
+from ilfkit.values import Indices
+
+#: How databases, R, SAS and pandas write a blank.
+BLANKS = ("", "null", "(null)", "\\n", "n/a", "n.a.", "na", "<na>", "nan", "nat", "none", ".", "(blank)")
+
+#: Stands for a cell that makes no sense. A blank is NaN.
+BAD = -np.inf
+
+
+def as_text(cells: pl.Series) -> pl.Series:
+    text = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0") if cells.dtype.is_float() else cells
+    return text.cast(pl.String)
+
+
+def distinct(cells: pl.Series) -> tuple[pl.Series, Indices]:
+    """The different texts, a blank among them, and each cell's position among those."""
+    categories = pl.Categories.random()
+    coded = as_text(cells).cast(pl.Categorical(categories))
+    texts = categories.to_series().drop_nulls()
+    return texts.append(pl.Series([""])), coded.to_physical().fill_null(len(texts) - 1).to_numpy().astype(np.intp)
+
+
+def looked_up(cells: pl.Series, meaning: Callable[[str], float]) -> Array:
+    texts, codes = distinct(cells)
+    return np.array([meaning(text) for text in texts], float)[codes]
+
+
+@attrs.define
+class Convention:
+    """One of two ways to write something, which a whole table shares and any one of its cells may give away."""
+
+    what: str
+    remedy: str
+    choice: str
+    declared: bool
+    #: The line and text of a cell that can only be read in the chosen way.
+    proof: tuple[int, str] | None = None
+    #: Those of a cell that can't be left to a guess.
+    doubt: tuple[int, str] | None = None
+    guessed: bool = False
+    #: Whether cells were read by a guess that proved wrong.
+    misread: bool = False
+
+    @property
+    def known(self) -> bool:
+        return self.declared or self.proof is not None
+
+    def witness(self, choice: str, label: str, line: int, text: str) -> None:
+        if self.declared or (self.proof and choice == self.choice):
+            return
+        if self.proof:
+            message = f'"{excerpt(text)}" and "{excerpt(self.proof[1])}" on line {self.proof[0]} differ in {self.what}'
+            raise refuse(message, self.remedy, label, line)
+        self.misread = self.guessed and choice != self.choice
+        self.choice, self.proof = choice, (line, text)
+
+    def settle(self, label: str) -> bool:
+        """At the table's end: whether it has to be read again."""
+        if self.doubt and not self.known:
+            message = f'"{excerpt(self.doubt[1])}" can be read in two ways, and no other cell shows the {self.what}'
+            raise refuse(message, self.remedy, label, self.doubt[0])
+        misread, self.misread = self.misread, False
+        return misread

@@ -1,0 +1,174 @@
+"""Splits delimited text into cells: regular stretches with polars, and the others row by row."""
+
+import csv
+import os
+import statistics
+from collections.abc import Iterator
+from typing import BinaryIO
+
+import attrs
+import numpy as np
+import polars as pl
+
+from ilfkit import caps
+from ilfkit.errors import refuse
+from ilfkit.tabular.blocks import STRAY_QUOTE, TOO_MANY_FIELDS, Block
+from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header
+from ilfkit.tabular.stream import pieces
+from ilfkit.values import Indices
+
+_BLOCK_CELLS = 4_000_000
+
+
+@attrs.frozen
+class _Layout:
+    delimiter: str
+    #: The header's fields, and a row's. They differ where only the rows end with a delimiter.
+    named: int
+    width: int
+
+
+@attrs.frozen(eq=False)
+class _Split:
+    cells: pl.DataFrame
+    #: Each row's first line, from 0.
+    starts: Indices
+    faults: dict[int, str]
+    lines: int
+    size: int
+
+
+def read_delimited(file: BinaryIO, request: Request, label: str) -> Iterator[Block]:
+    size, source = os.fstat(file.fileno()).st_size, pieces(file, request.encoding, label)
+    data = next(source, b"")
+    if not data.strip():
+        raise refuse("is empty", request.missing_remedy, label)
+    head = [line.decode() + "\n" for line in data.split(b"\n", 2 * SEARCHED_ROWS)[:-1]]
+    names, first, line, layout = _find_header(head, request)
+    header = read_header(names, request, label, first + 1)
+    data = data[len("".join(head[:line]).encode()) :]
+    commas = layout.delimiter == "," or (layout.named == 1 and b'"' in data)
+
+    def block(split: _Split) -> Block:
+        lines, done = split.starts + line + 1, file.tell() / max(size, 1)
+        return Block(
+            label=label, header=header, cells=split.cells, lines=lines, faults=split.faults, commas=commas, done=done
+        )
+
+    yield block(_by_row(b"", layout, True))  # so that a table without rows still shows its header
+    for more in _ending(source):
+        while data:
+            part = _part(data, layout.width)
+            split = _at_once(part, layout) or _by_row(part, layout, more is None and len(part) == len(data))
+            if not split.size and len(part) < len(data):
+                split = _by_row(data, layout, more is None)
+            if not split.size:
+                break  # a quoted field goes on in the next piece
+            yield block(split)
+            data, line = data[split.size :], line + split.lines
+        data += more or b""
+
+
+def _ending(source: Iterator[bytes]) -> Iterator[bytes | None]:
+    yield from source
+    yield None
+
+
+def _records(lines: list[str], delimiter: str, final: bool) -> Iterator[tuple[int, int, list[str] | None]]:
+    """Each row's first line, the line after it, and its fields, which are None if its quotes make no sense."""
+    start = 0
+    while start < len(lines):
+        base = start
+        source = (lines[n] for n in range(base, len(lines)))
+        reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            for fields in reader:
+                yield start, base + reader.line_num, fields
+                start = base + reader.line_num
+        except csv.Error as error:
+            if "end of data" in str(error) and not final:
+                return
+            yield start, start + 1, None
+            start += 1
+
+
+def _find_header(head: list[str], request: Request) -> tuple[list[str], int, int, _Layout]:
+    found = []
+    for delimiter in ";,\t|":  # a lone column gets the first, so that commas stay inside its numbers
+        records = list(_records(head, delimiter, True))
+        rows = [fields or [] for _, _, fields in records]
+        at = likeliest([row[: caps.COLUMNS] for row in rows[:SEARCHED_ROWS]], request)
+        usual = statistics.median_low([len(row) for row in rows[at + 1 :] if row] or [0])
+        padded = not any(field.strip() for row in rows[at + 1 :] for field in row[len(rows[at]) :])
+        width = max(len(rows[at]), min(usual, caps.COLUMNS) if padded else 0)
+        found.append((rows[at], *records[at][:2], _Layout(delimiter, len(rows[at]), width)))
+    return max(found, key=lambda entry: (request.matches(entry[0]), len(entry[0])))
+
+
+def _count(data: bytes, character: str) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(character)))
+
+
+def _part(data: bytes, width: int) -> bytes:
+    """The first lines: few enough to hold, and if possible not ending inside quotes."""
+    while _count(data, "\n") * width > _BLOCK_CELLS:
+        data = data[: data.index(b"\n", len(data) // 2) + 1] if b"\n" in data[len(data) // 2 : -1] else _less(data)
+    if b'"' in data and _count(data, '"') % 2:
+        end = len(data)
+        for _ in range(100):
+            start = data.rfind(b"\n", 0, end - 1) + 1
+            if not start:
+                break
+            if data.count(b'"', start, end) % 2:
+                return data[:start]
+            end = start
+    return data
+
+
+def _less(data: bytes) -> bytes:
+    return data[: data.rindex(b"\n", 0, -1) + 1]
+
+
+def _at_once(data: bytes, layout: _Layout) -> _Split | None:
+    if b'"' in data and (_count(data, '"') % 2 or f'{layout.delimiter} "'.encode() in data):
+        return None
+    # With a header of our own, the first row can't decide how many fields there are.
+    names = layout.delimiter.join(map(str, range(layout.width)))
+    try:
+        cells = pl.read_csv(names.encode() + b"\n" + data, separator=layout.delimiter, infer_schema=False)
+    except pl.exceptions.PolarsError:
+        return None
+    if any((cells.to_series(n).str.strip_chars() != "").any() for n in range(layout.named, layout.width)):
+        return None
+    starts, lines = np.arange(cells.height), _count(data, "\n")
+    if cells.height != lines:
+        inner = cells.select(pl.sum_horizontal(pl.all().str.count_matches("\n"))).to_series().to_numpy().astype(int)
+        if cells.height + inner.sum() != lines:
+            return None
+        starts += np.cumsum(inner) - inner
+    return _Split(cells[:, : layout.named], starts, {}, lines, len(data))
+
+
+def _by_row(data: bytes, layout: _Layout, final: bool) -> _Split:
+    lines = [line + "\n" for line in data.decode().split("\n")[:-1]]
+    rows: list[list[str]] = []
+    starts, faults, end = [], {}, 0
+    for start, after, fields in _records(lines, layout.delimiter, final):
+        if fields is None:
+            faults[len(rows)] = STRAY_QUOTE
+        elif len(fields) > layout.named and _overflows(fields, layout):
+            faults[len(rows)] = TOO_MANY_FIELDS
+        row = (fields or [])[: layout.named]
+        rows.append(row + [""] * (layout.named - len(row)))
+        starts.append(start)
+        end = after
+        if len(rows) * layout.named > _BLOCK_CELLS:
+            break
+    cells = pl.DataFrame(rows, schema={str(n): pl.String for n in range(layout.named)}, orient="row")
+    return _Split(cells, np.array(starts, np.intp), faults, end, len("".join(lines[:end]).encode()))
+
+
+def _overflows(fields: list[str], layout: _Layout) -> bool:
+    # Even an empty extra field counts: an unquoted 1,234 before a blank last column leaves one.
+    extra = len(fields) > layout.width or any(field.strip() for field in fields[layout.named :])
+    return extra and any(field.strip() for field in fields)

@@ -1,0 +1,97 @@
+"""Reads tables whose columns have types: Parquet files and DataFrames."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+import polars as pl
+
+from ilfkit.errors import refuse
+from ilfkit.tabular.blocks import ROWS, Block
+from ilfkit.tabular.header import Request, read_header
+from ilfkit.tabular.numbers import EXACT
+from ilfkit.text import excerpt
+
+_PARQUET_ROWS = 4 * ROWS
+
+
+def read_parquet(path: Path, request: Request, label: str) -> Iterator[Block]:
+    try:
+        scan = pl.scan_parquet(path, glob=False)
+        names, height = scan.collect_schema().names(), scan.select(pl.len()).collect().item()
+
+        def parts(positions: list[int]) -> Iterator[pl.DataFrame]:
+            for start in range(0, max(height, 1), _PARQUET_ROWS):
+                yield scan.select(pl.nth(positions)).slice(start, _PARQUET_ROWS).collect()
+
+        yield from _blocks(names, height, parts, request, label)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
+        raise refuse("isn't a readable Parquet file", "Copy or export it again.", label) from error
+
+
+def read_frame(frame: Any, request: Request, label: str) -> Iterator[Block]:
+    if isinstance(frame, pl.DataFrame):
+        return _blocks(frame.columns, frame.height, lambda positions: [frame[:, positions]], request, label)
+    if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
+        raise refuse(f"the claims are a {type(frame).__name__}", "Pass a polars or pandas DataFrame.")
+    names = [str(name) for name in frame.columns]
+
+    def parts(positions: list[int]) -> list[pl.DataFrame]:
+        return [pl.DataFrame([_from_pandas(frame.iloc[:, n]).alias(f"{names[n]} ({n})") for n in positions])]
+
+    return _blocks(names, len(frame), parts, request, label)
+
+
+def _from_pandas(column: Any) -> pl.Series:
+    """By way of numpy, since polars' own conversion needs pyarrow."""
+    if column.dtype.kind == "M":
+        return pl.Series(column.dt.tz_localize(None).to_numpy("datetime64[us]"))
+    if column.dtype.kind in "iuf" and isinstance(column.dtype, np.dtype):
+        return pl.Series(column.to_numpy())
+    try:
+        codes, values = column.factorize()
+    except TypeError:  # lists and the like
+        codes, values = column.map(str).factorize()
+    return pl.Series([*map(_text, values), None], dtype=pl.String).gather(codes)
+
+
+def _text(value: object) -> str:
+    text = str(value)
+    if isinstance(value, str) or not text.replace(".", "").lstrip("-").isdecimal():
+        return text
+    return text.removesuffix(".0") if text.endswith(".0") or "." not in text else text + EXACT
+
+
+def _blocks(
+    names: Sequence[str],
+    height: int,
+    parts: Callable[[list[int]], Iterable[pl.DataFrame]],
+    request: Request,
+    label: str,
+) -> Iterator[Block]:
+    header = read_header(names, request, label, None)
+    kept = sorted({0, *header.positions.values()})  # the first column is where a total row says so
+    header = attrs.evolve(header, positions={name: kept.index(n) for name, n in header.positions.items()})
+    start = 0
+    for part in parts(kept):
+        part = pl.DataFrame([_plain(column, n in header.positions.values(), label) for n, column in enumerate(part)])
+        for offset in range(0, max(part.height, 1), ROWS):
+            cells = part.slice(offset, ROWS)
+            lines, start = np.arange(cells.height) + start + 1, start + cells.height
+            yield Block(label=label, header=header, cells=cells, lines=lines, done=start / max(height, 1))
+
+
+def _plain(column: pl.Series, needed: bool, label: str) -> pl.Series:
+    """The column as numbers, dates or text."""
+    kind = column.dtype
+    if kind == pl.Datetime:
+        return column.dt.date()
+    if kind.is_numeric() or kind in (pl.Date, pl.String):
+        return column
+    if kind in (pl.Categorical, pl.Enum, pl.Boolean, pl.Null):
+        return column.cast(pl.String)
+    if needed:
+        raise refuse(f'column "{excerpt(column.name)}" holds {kind}', "Give it numbers, dates or text.", label)
+    return column.is_null()

@@ -1,0 +1,69 @@
+"""Finds a table's header among its first rows."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+
+from ilfkit import caps
+from ilfkit.errors import InputError, refuse
+from ilfkit.text import excerpt, fold, listing
+
+#: How far down a header may be.
+SEARCHED_ROWS = 100
+
+Row = Sequence[str | None]
+
+
+@attrs.frozen(kw_only=True)
+class Request:
+    """What to read from a table, and how."""
+
+    #: Our name for each column, with the header that it has in the file.
+    headers: Mapping[str, str]
+    required: Sequence[str]
+    #: Whether the other columns are wanted too, under their own headers.
+    others: bool = False
+    sheets: Sequence[str] = ()
+    encoding: str | None = None
+    missing_remedy: str = "Give the table a header row with these names."
+    sheets_remedy: str = "Keep the table on one sheet."
+
+    def matches(self, row: Row) -> tuple[bool, int]:
+        """Whether a row has all the required headers, and how many of the wanted ones."""
+        cells = {fold(cell) for cell in row if cell}
+        found = {name for name, header in self.headers.items() if fold(header) in cells}
+        return found.issuperset(self.required), len(found)
+
+
+@attrs.frozen
+class Header:
+    positions: Mapping[str, int]
+    unused: tuple[str, ...]
+
+
+def likeliest(rows: Sequence[Row], request: Request) -> int:
+    """The position of the row that is most like the header."""
+    return max(range(len(rows)), key=lambda n: (request.matches(rows[n]), sum(map(bool, rows[n][:3]))))
+
+
+def read_header(row: Row, request: Request, label: str, line: int | None) -> Header:
+    if len(row) > caps.COLUMNS:
+        raise too_wide(label, line)
+    cells = [(cell or "").strip() for cell in row]
+    folded = [fold(cell) for cell in cells]
+    positions = {name: folded.index(fold(text)) for name, text in request.headers.items() if fold(text) in folded}
+    if missing := [f'"{excerpt(request.headers[name])}"' for name in request.required if name not in positions]:
+        seen = ", ".join(excerpt(cell) for cell in cells[:30] if cell) or "nothing"
+        message = f"has no column {listing(missing, 'or')}; its header seems to hold: {seen}"
+        raise refuse(message, request.missing_remedy, label, line)
+    unused = {cell: n for n, cell in enumerate(cells) if cell and n not in positions.values()}
+    if request.others:
+        positions |= unused
+    for position in positions.values():
+        if folded.count(folded[position]) > 1:
+            raise refuse(f'has two columns called "{excerpt(cells[position])}"', "Rename one of them.", label, line)
+    return Header(positions, tuple(unused))
+
+
+def too_wide(label: str, line: int | None = None) -> InputError:
+    return refuse(f"has more than the limit of {caps.COLUMNS:,} columns", "Keep only the columns needed.", label, line)

@@ -1,0 +1,50 @@
+"""Reads a small table of numbers whole."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ilfkit import caps
+from ilfkit.errors import refuse
+from ilfkit.tabular import numbers
+from ilfkit.tabular.cells import Convention
+from ilfkit.tabular.header import Request
+from ilfkit.tabular.table import read_table
+from ilfkit.text import excerpt
+
+Rows = dict[int, dict[str, float | None]]
+
+
+def read_numbers(path: Path, required: Sequence[str]) -> Rows:
+    """Each row by its line, without empty rows and the total. A blank is None."""
+    request = Request(headers={name: name for name in required}, required=required, others=True)
+    mark = numbers.decimal_mark(None, "Write the numbers without thousands separators, and with one decimal mark.")
+    rows = _read(path, request, mark)
+    return _read(path, request, mark) if mark.settle(str(path)) else rows
+
+
+def _read(path: Path, request: Request, mark: Convention) -> Rows:
+    rows: Rows = {}
+    for block, shape in read_table(path, request):
+        for row, fault in shape.faults.items():
+            if not shape.total[row]:
+                raise refuse(f"the row has {fault}", "Correct or remove it.", block.label, int(block.lines[row]))
+        kept = np.flatnonzero(~shape.empty & ~shape.total)
+        if len(rows) + len(kept) > caps.SMALL_TABLE_ROWS:
+            message = f"has more than the limit of {caps.SMALL_TABLE_ROWS:,} rows"
+            raise refuse(message, "Check that this is the file that you meant.", block.label)
+        lines = block.lines[kept]
+        names = {name: re.sub(r"^(\d+)[.,]0+$", r"\1", name) for name in block.header.positions}
+        if len(set(names.values())) < len(names):
+            raise refuse("has two columns for one number", "Remove one of them.", block.label)
+        for name, tidy in names.items():
+            cells = block.column(name).gather(kept)
+            values = numbers.read_numbers(cells, mark, block.label, lines, block.commas)
+            for line, cell, value in zip(lines.tolist(), cells, values.tolist(), strict=True):
+                if abs(value) > 1e30:
+                    message = f'"{excerpt(cell)}" in column "{excerpt(name)}" isn\'t a number'
+                    raise refuse(message, "Write a number, or leave the cell blank.", block.label, line)
+                rows.setdefault(line, {})[tidy] = None if np.isnan(value) else value
+    return dict(sorted(rows.items()))

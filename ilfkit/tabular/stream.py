@@ -1,0 +1,82 @@
+"""A text file's bytes as UTF-8, in pieces that end with a whole line."""
+
+import codecs
+import gzip
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from ilfkit import caps
+from ilfkit.errors import refuse
+from ilfkit.text import marked_encoding
+
+PIECE_BYTES = 8_000_000
+
+
+def pieces(file: BinaryIO, encoding: str | None, label: str) -> Iterator[bytes]:
+    """Every line ends in a newline alone, the last one too."""
+    rest = b""
+    for data in _transcoded(_unpacked(file, label), encoding, label):
+        data = rest + data
+        whole = len(data.rstrip(b"\r"))  # its newline may be in the next piece
+        data, held = _newlines(data[:whole]), data[whole:][:2]
+        _check_lines(data, label)
+        end = data.rfind(b"\n") + 1
+        rest = data[end:] + held
+        if end:
+            yield _utf8(data[:end])
+    if rest := rest.rstrip(b"\r\x1a"):  # DOS programs end a file with Ctrl-Z
+        yield _utf8(rest + b"\n")
+
+
+def _unpacked(file: BinaryIO, label: str) -> Iterator[bytes]:
+    packed = file.read(2) == b"\x1f\x8b"
+    file.seek(0)
+    source = gzip.GzipFile(fileobj=file) if packed else file
+    try:
+        while data := source.read(PIECE_BYTES):
+            yield data
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise refuse("is a damaged or incomplete gzip file", "Copy or pack it again.", label) from error
+
+
+def _transcoded(chunks: Iterator[bytes], declared: str | None, label: str) -> Iterator[bytes]:
+    first = next(chunks, b"")
+    encoding = None if first.startswith(codecs.BOM_UTF8) else marked_encoding(first) or declared
+    if encoding is None:
+        yield first.removeprefix(codecs.BOM_UTF8)
+        yield from chunks
+        return
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        yield decoder.decode(first).encode()
+        for data in chunks:
+            yield decoder.decode(data).encode()
+        yield decoder.decode(b"", final=True).encode()
+    except UnicodeError as error:
+        raise refuse(f"isn't valid {encoding} text", "Save it again as UTF-8.", label) from error
+
+
+def _newlines(data: bytes) -> bytes:
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data
+
+
+def _check_lines(data: bytes, label: str) -> None:
+    start = 0
+    while len(data) - start > caps.LINE_BYTES:
+        start = data.rfind(b"\n", start, start + caps.LINE_BYTES + 1) + 1
+        if not start:
+            message = f"has a line longer than the limit of {caps.LINE_BYTES:,} bytes"
+            raise refuse(message, "Check that it is a CSV, xlsx or Parquet file with a row on each line.", label)
+
+
+def _utf8(data: bytes) -> bytes:
+    if data.isascii():
+        return data
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace").encode()
+    return data
