@@ -1,0 +1,63 @@
+"""A small book of claims, and ways to count it."""
+
+import attrs
+import numpy as np
+
+from ilfkit.claims.count import count_claims
+from ilfkit.filing.inherit import read_chain
+from ilfkit.filing.load import load
+from ilfkit.registry import load_registry
+from tests.support import NO_COSTS, write
+
+HEADER = ["table", "state", "accident_date", "payment_date", "indemnity", "policy_limit", "attachment"]
+BOOK = [
+    ["light", "WI", "2015-01-02", "2016-03-04", "1234.50", "1000000", "0"],
+    ["heavy", "IA", "2016-06-30", "2018-06-30", "1200000", "", "0"],
+    ["heavy", "TX", "2016-07-01", "2016-07-01", "100000", "100000", "0"],
+    ["", "WI", "2014-12-25", "2017-11-13", "40000.25", "1000000", "100000"],
+    ["light", "WI", "2017-02-03", "2017-08-09", "-2500", "1000000", "0"],
+]
+WINDOWS = "[experience]\naccidents = [2010-07-01, 2018-06-30]\npayments = [2013-07-01, 2018-06-30]\n"
+TABLES = '[group]\nstates = ["WI", "IA"]\n[tables.light]\nname = "Léger Trucks"\n[tables.heavy]\n'
+ONE_TABLE = "[tables.all]\n"
+REGISTRY = load_registry(())
+
+
+def text(rows=BOOK, header=HEADER, delimiter=",", end="\n"):
+    def quoted(cell):
+        return f'"{cell}"' if delimiter in cell or "\n" in cell else cell
+
+    return "".join(delimiter.join(map(quoted, row)) + end for row in [header, *rows])
+
+
+def changed(column, values, rows=BOOK):
+    """The book with one column rewritten, by a function or from a list."""
+    n = HEADER.index(column)
+    values = [values(row[n]) for row in rows] if callable(values) else values
+    return [[*row[:n], value, *row[n + 1 :]] for row, value in zip(rows, values, strict=True)]
+
+
+def filing_path(folder, keys="", rest=WINDOWS + TABLES, file='"claims.csv"', trend='model = "none"'):
+    limits = "[limits]\nbasic = 100_000\nexhibit = [100_000, 1_000_000]\n"
+    steps = f'[trend]\n{trend}\n[lag]\nmodel = "none"\n[tail]\nmodel = "none"\n{NO_COSTS}'
+    return write(folder, f"format = 1\n{limits}[claims]\nfile = {file}\n{keys}\n{steps}{rest}")
+
+
+def count(folder, data=None, keys="", frame=None, out=None, **options):
+    if data is not None:
+        (folder / "claims.csv").write_bytes(data.encode() if isinstance(data, str) else data)
+    filing = load(read_chain(filing_path(folder, keys, **options)), REGISTRY)
+    counts = count_claims(filing, frame, unreadable_out=out)
+    assert counts.rows_read == counts.cells.rows.sum() + sum(counts.left_out.values())
+    return counts
+
+
+def sums(counts, without=()):
+    """All that estimation sees, in a form that compares exactly."""
+    parts = {"cells": counts.cells, "policies": counts.policies}
+    return {
+        (part, name): np.asarray(values).tolist()
+        for part, arrays in parts.items()
+        for name, values in attrs.asdict(arrays).items()
+        if name not in without
+    }

@@ -1,0 +1,45 @@
+"""Small tables of numbers."""
+
+import pytest
+import xlsxwriter
+
+from ilfkit import caps
+from ilfkit.errors import InputError
+from ilfkit.tabular.small import read_numbers
+
+REQUIRED = ("accident_year", "ultimate_indemnity")
+FIRST = {"accident_year": 2016, "ultimate_indemnity": 1500, "15": 1.5, "27": 0}
+SECOND = {"accident_year": 2017, "ultimate_indemnity": 2000, "15": -3, "27": None}
+
+
+def read(folder, text):
+    (folder / "a.csv").write_text(text)
+    return read_numbers(folder / "a.csv", REQUIRED)
+
+
+def test_a_triangle(tmp_path):
+    text = "ALAE\nAccident Year;Ultimate Indemnity;15.0; 27 \n2016;1.500;1,5;0\n\n2017;2.000;(3)\nTotal;3.500;;\n"
+    assert read(tmp_path, text) == {3: FIRST, 5: SECOND}
+
+
+def test_a_triangle_in_a_workbook(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        for n, row in enumerate([[*REQUIRED, 15, 27], FIRST.values(), SECOND.values()]):
+            sheet.write_row(n + 3, 2, row)
+    assert read_numbers(tmp_path / "a.xlsx", REQUIRED) == {5: FIRST, 6: SECOND}
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("2016,x,1\n", 'a.csv:2: "x" in column "ultimate_indemnity"'),
+        ("2016,1,500,1\n", "a.csv:2: .*more fields"),
+        ("2016,1.500,1\n", "two ways"),
+        ("2016,1,1\n" * (caps.SMALL_TABLE_ROWS + 1), "limit of 1,000 rows"),
+    ],
+    ids=["text", "fields", "ambiguous", "long"],
+)
+def test_refusals(tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, "accident_year,ultimate_indemnity,15\n" + rows)
