@@ -36,6 +36,8 @@ class FiledTable:
     from_experience: bool
     #: For an estimated table: the severity and ALAE that it would have without claims.
     benchmark: Mapping[str, Component]
+    #: The trend that its claims would get, even where that is no part of a declared curve's account.
+    trend: Component | None
     node: Node
 
     @property

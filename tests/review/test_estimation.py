@@ -152,6 +152,7 @@ def test_credibility_is_closer_to_a_nearby_truth(tmp_path):
         errors.append([rows(heavy(tmp_path, claims, text), "heavy")[1_000_000]["las"] - truth for text in texts])
     alone, blended = np.square(errors).mean(axis=0)
     assert blended < alone
+    assert abs(np.mean(errors, axis=0)[1]) < 0.05 * truth  # it lies between the truth and the benchmark
 
 
 def test_the_interval_of_a_plain_average(tmp_path):
