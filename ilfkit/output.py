@@ -37,7 +37,7 @@ class Build:
 class _Written:
     sha256: str
     #: The digest of each result that the file shows, by the filing's stem.
-    results: dict[str, str] = attrs.field(converter=dict[str, str])
+    results: dict[str, str] = attrs.field(validator=attrs.validators.instance_of(dict))
 
 
 @attrs.frozen
@@ -71,7 +71,8 @@ def write_build(out: Path, builds: list[Build], index: bytes | None) -> tuple[li
     if index is not None or os.path.lexists(out / INDEX):
         folders.append((out, _Manifest.read(out), {} if index is None else {INDEX: index}, list(results)))
 
-    documents, manifests, problems, warnings = {}, {}, [], []
+    documents, manifests, warnings = {}, {}, []
+    problems: list[Problem] = []
     for folder, manifest, files, stems in folders:
         for name, data in files.items():
             documents[folder / name] = data
