@@ -46,8 +46,8 @@ def intervals(review: Review) -> Exhibit | None:
         )
     notes = [
         f"Each resample redoes allocation, lag, tail and fit. The random seed is {sections.bootstrap.seed}.",
-        "The intervals show sampling error alone. They leave out error in the trend, the truncation point, the choice of "
-        "tail family, any benchmark, the weights, the expense ratios and the risk load's parameters.",
+        "The intervals show sampling error alone. They leave out error in the trend, the truncation point, the "
+        "choice of tail family, any benchmark, the weights, the expense ratios and the risk load's parameters.",
     ]
     return Exhibit(f"{sections.bootstrap.level * 100:g}% intervals", [*grids, *charts], notes=notes)
 
@@ -109,7 +109,8 @@ def deviation(found: Comparison | None) -> Exhibit | None:
             Grid(["Limit", "Base", "This filing", "Change"], rows, title=found.b.filing.tables[key].short_name)
         )
     notes = [
-        f"The base is the filing that this one extends, {base.sections.filing.designation or base.stem}. Effects are on its weights.",
+        f"The base is the filing that this one extends, {base.sections.filing.designation or base.stem}.",
+        "Effects are measured on the base's weights.",
         "A component's effect is its average over every order in which the changes could be made, so the parts add up.",
     ]
     return Exhibit("Deviation from the base filing", parts, notes=notes)

@@ -186,11 +186,9 @@ def calculation(review: Review, table: Priced) -> Exhibit:
     if others := [limit for limit in table.rows if limit not in exhibit]:
         parts.append(Grid(columns, [line(limit) for limit in others], title="Other limits", workbook_only=True))
     parts += [_consistency(review, table), _cost_chart(table, exhibit)]
-    notes = [
-        f"The indicated factor is the sum of a row's five costs over that sum at the basic limit of ${sections.limits.basic:,}."
-    ]
+    notes = [f"The indicated factor is the sum of a row's costs over that sum at ${sections.limits.basic:,}."]
     notes.append(
-        f"The curve is {'fitted to the claims' if table.settled.estimate else 'declared'}. Costs are dollars per occurrence."
+        f"The curve is {'fitted to the claims' if table.settled.estimate else 'declared'}. Costs are per occurrence."
     )
     if end := getattr(components["trend"].model, "end", None) if "trend" in components else None:
         notes.append(f"Severity is at the cost level of {end:%B} {end.day}, {end.year}.")

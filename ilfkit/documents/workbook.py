@@ -123,7 +123,7 @@ class _Writer:
         for row, sheet in enumerate(sheets, _FIRST_ROW):
             page.write_url(row, 0, f"internal:'{sheet.name}'!A1", string=sheet.name)
             _text(page, row, 1, sheet.exhibit.title, self.style(text_wrap=True))
-        key = [
+        key: list[tuple[str, Mapping[str, object], str]] = [
             ("Input", _INPUT, "Change it, and the formulas follow."),
             ("Formula", {}, "Recalculated from the inputs."),
             ("Value", _VALUE, "Computed by ilfkit, with no formula. It doesn't follow the inputs."),
@@ -132,8 +132,8 @@ class _Writer:
             _text(page, row, 0, word, self.style(**look))
             _text(page, row, 1, meaning, self.style())
         notes = [
-            "A selected factor follows the indicated one, unless a selection moved it and that indication still stands. "
-            "After a change, see the consistency test under each table's calculation.",
+            "A selected factor follows the indicated one, unless a selection moved it and that indication "
+            "still stands. After a change, see the consistency test under each table's calculation.",
             self.review.filing.sections.filing.source,
         ]
         for row, note in enumerate(filter(None, notes), _FIRST_ROW + len(sheets) + len(key) + 2):

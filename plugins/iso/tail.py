@@ -1,13 +1,13 @@
 """The shifted Pareto tail."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, ClassVar
 
 import attrs
 import numpy as np
 
-from ilfkit import Option, Usage
+from ilfkit import Exhibit, Option, Usage
 from ilfkit.numerics import Array
 from ilfkit.tails import LayerTail
 
@@ -27,6 +27,10 @@ class ParetoTail(LayerTail):
     @staticmethod
     def log_survival(sizes: Array, alpha: float, theta: float, /) -> Array:
         return -alpha * np.log(sizes + theta)
+
+    @classmethod
+    def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:
+        return []  # the explanation holds the parameters
 
     def cautions(self, usage: Usage) -> list[str]:
         if self.alpha is None or self.alpha > 1:
