@@ -1,0 +1,110 @@
+"""What each model that ran says about itself."""
+
+import datetime
+import inspect
+import textwrap
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+from markupsafe import Markup
+
+from ilfkit.components import KINDS
+from ilfkit.datafile import DataFile
+from ilfkit.documents.document import escape
+from ilfkit.documents.exhibits import uses
+from ilfkit.documents.templating import Templates, read_text
+from ilfkit.exhibits import in_words
+from ilfkit.filing.model import Component
+from ilfkit.options import values_of
+from ilfkit.review import guards
+from ilfkit.review.review import Review
+from ilfkit.text import listing
+from ilfkit.values import Usage
+
+
+def plain(value: Any) -> Any:
+    """The value as lists, dicts, text, numbers and dates: all that a template may hold."""
+    if isinstance(value, np.ndarray | np.generic):
+        return plain(value.tolist())
+    if isinstance(value, Mapping):
+        return {plain(key) if np.isscalar(key) else str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if attrs.has(type(value)) and not isinstance(value, DataFile):
+        return plain(values_of(value))
+    return value if value is None or isinstance(value, str | int | float | datetime.date) else in_words(value)
+
+
+def explain(review: Review, templates: Templates, links: Mapping[str, Markup]) -> dict[str, dict[str, Any]]:
+    """The title, explanation and summary of each component that has something to say."""
+    by_kind: dict[str, list[Sequence[tuple[Component, Usage]]]] = {}
+    for (kind, name), used in uses(review).items():
+        if not _idle(review, kind, name, used):
+            by_kind.setdefault(kind, []).append(used)
+    found = {}
+    for kind in (kind for kind in KINDS if kind in by_kind):
+        texts, summaries = [], []
+        for used in by_kind[kind]:
+            component = used[0][0]
+            key = f"{kind}:{component.supplied.name}"
+            context = _context(used, [link for name, link in links.items() if f"{name}:".startswith(f"{key}:")])
+            whose = f"**For {escape(listing(usage.name for _, usage in used))}:** " * (len(used) < len(review.tables))
+            text = _wording(component, "explanation", templates, context)
+            texts.append(f"{whose.strip()}\n\n{_docstring(component, context) if text is None else text}")
+            if summary := _wording(component, "summary", templates, context):
+                summaries.append(whose + summary)
+        found[kind] = {
+            "title": KINDS[kind].title,
+            "models": [used[0][0].supplied.name for used in by_kind[kind]],
+            "explanation": Markup("\n\n".join(texts).strip()),
+            "summary": Markup("\n\n".join(summaries)),
+        }
+    return found
+
+
+def _idle(review: Review, kind: str, name: str, used: Sequence[tuple[Component, Usage]]) -> bool:
+    if kind == "allocation" and review.counts and all(usage.estimated for _, usage in used):
+        return not (review.counts.cells.table == len(review.tables)).any()
+    return kind == "credibility" and name == KINDS[kind].default
+
+
+def _context(used: Sequence[tuple[Component, Usage]], links: Sequence[Markup]) -> dict[str, Any]:
+    tables = [_table(component, usage) for component, usage in used]
+    first, *others = (table["options"] for table in tables)
+    return {
+        "tables": tables,
+        "options": {key: value for key, value in first.items() if all(other[key] == value for other in others)},
+        "estimated": any(usage.estimated for _, usage in used),
+        "exhibit": links[0] if links else "",
+    }
+
+
+def _table(component: Component, usage: Usage) -> dict[str, Any]:
+    model = usage.model
+    facts = guards.call(component, lambda: plain(dict(model.facts(usage)))) if hasattr(model, "facts") else {}
+    return {"key": usage.key, "name": usage.name, "options": plain(model), "facts": facts, "estimated": usage.estimated}
+
+
+def _wording(component: Component, attribute: str, templates: Templates, context: Mapping[str, Any]) -> str | None:
+    supplied = component.supplied
+    name = f"components/{component.kind}-{supplied.name}{'-summary' * (attribute == 'summary')}.md"
+    source = getattr(supplied.cls, attribute, None)
+    if isinstance(source, Path):
+        templates.supplied[name] = read_text(source), str(source)
+    elif isinstance(source, str):
+        label = f'the {attribute} of the {component.kind} model "{supplied.name}" of plugin {supplied.supplier.name}'
+        templates.supplied[name] = inspect.cleandoc(source) if source[:1] != "\n" else textwrap.dedent(source), label
+    elif source is not None:
+        raise guards.fault(component, f"has an {attribute} that is neither text nor a Path", "Make it one of them.")
+    elif not templates.company_file(name):
+        return None
+    return templates.render(name, context).strip()
+
+
+def _docstring(component: Component, context: Mapping[str, Any]) -> str:
+    text = inspect.cleandoc(component.supplied.cls.__doc__ or f'The model is "{component.supplied.name}".')
+    pointer = f" {context['exhibit']} gives the figures." if context["exhibit"] else ""
+    return "\n\n".join(map(escape, text.split("\n\n"))) + pointer

@@ -1,0 +1,150 @@
+"""A result to the bytes of its documents."""
+
+import datetime
+import difflib
+from collections.abc import Collection, Mapping, Sequence
+from urllib.parse import quote
+
+import attrs
+from markupsafe import Markup
+
+from ilfkit.documents import context, maths
+from ilfkit.documents.document import Document, Logo, Look, Parts, parse, to_markdown
+from ilfkit.documents.exhibits import Numbered, build_exhibits
+from ilfkit.documents.layout import printable
+from ilfkit.documents.templating import Templates, read_text
+from ilfkit.documents.web import to_html
+from ilfkit.errors import InputError, refuse
+from ilfkit.filing.model import Filing
+from ilfkit.result import Result, to_csv, to_json
+from ilfkit.review.review import Review
+from ilfkit.text import excerpt, listing
+
+_DOCUMENTS = {"circular": ("pdf", "html", "md"), "manual-page": ("pdf", "docx", "html", "md")}
+_SIGNATURES = {b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "jpeg"}
+_MOST_LOGO_BYTES = 5_000_000
+
+
+def render(result: Result, formats: Collection[str]) -> tuple[dict[str, bytes], list[str]]:
+    """The files by name, and the warnings."""
+    files: dict[str, bytes] = {}
+    warnings: list[str] = []
+    exhibits = build_exhibits(result) if set(formats) - {"csv", "json"} else {}
+    if set(formats) & set(_DOCUMENTS["manual-page"]):
+        files, warnings = _documents(result, exhibits, formats)
+    if "xlsx" in formats:
+        from ilfkit.documents.workbook import workbook
+
+        files["exhibits.xlsx"] = workbook(result, exhibits)
+    if "csv" in formats:
+        files["factors.csv"] = to_csv(result).encode()
+    if "json" in formats:
+        files["result.json"] = to_json(result).encode()
+    return files, warnings
+
+
+def render_index(results: Sequence[Result], formats: Collection[str] = ("html",)) -> bytes:
+    """A page that compares several filings, and links to their files in these formats."""
+    names = [f"{name}.{form}" for name, forms in _DOCUMENTS.items() for form in forms if form in formats]
+    names += [name for name in ("exhibits.xlsx", "factors.csv", "result.json") if name.split(".")[1] in formats]
+    filings = [
+        context.figures(result._review)
+        | {"stem": stem, "files": {name: Markup(f"{quote(stem)}/{name}") for name in names}}
+        for result in results
+        for stem in [result._review.filing.stem]
+    ]
+    parts, templates = Parts(), Templates(None)
+    text = templates.render("index.md", {"filings": filings} | context.layout_functions(parts))
+    look = _look(results[0]._review, templates, logo=None)
+    look = attrs.evolve(look, title="Increased limit factors", running_foot="", draft=False)
+    return to_html(parse(text, parts, look), local_links=True)
+
+
+def _documents(
+    result: Result, exhibits: Mapping[str, Numbered], formats: Collection[str]
+) -> tuple[dict[str, bytes], list[str]]:
+    filing = result._review.filing
+    heading, folder = filing.sections.filing, filing.sections.documents.templates
+    if folder and not folder.is_dir():
+        remedy = "Name a folder, relative to the filing. `ilfkit new templates` starts one."
+        raise InputError(filing.root.at("documents", "templates").problem("isn't a folder", remedy))
+    templates, parts, files = Templates(folder), Parts(), {}
+    look, variables = (
+        _look(result._review, templates, _logo(filing)),
+        context.variables(result, exhibits, templates, parts),
+    )
+    for name, possible in _DOCUMENTS.items():
+        if wanted := [form for form in possible if form in formats]:
+            document = parse(templates.render(f"{name}.md", variables), parts, look)
+            _check_formulas(document, templates)
+            files |= {f"{name}.{form}": _write(document, form, heading.issued) for form in wanted}
+    warnings = _misnamed(templates)
+    if missing := context.missing_keys(heading):
+        warnings.append(f"{filing.stem}: the documents are marked as a draft. Give {listing(missing)} under [filing].")
+    return files, warnings
+
+
+def _write(document: Document, form: str, date: datetime.date | None) -> bytes:
+    if form == "pdf":
+        from ilfkit.documents.pdf import to_pdf  # each format loads only its own library
+
+        return to_pdf(document, date)
+    if form == "docx":
+        from ilfkit.documents.word import to_docx
+
+        return to_docx(document, date)
+    return to_html(document) if form == "html" else to_markdown(document)
+
+
+def _look(review: Review, templates: Templates, logo: Logo | None) -> Look:
+    sections, heading, css = review.filing.sections, context.heading_of(review), templates.company_file("style.css")
+    title = printable(heading["title"])
+    return Look(
+        title=title,
+        publisher=printable(heading["publisher"]),
+        running_head=title if heading["state"] in title else printable(f"{heading['state']}: {title}"),
+        running_foot=printable(f"{heading['publisher']} · {heading['designation']}"),
+        draft=bool(context.missing_keys(sections.filing)),
+        colour=sections.documents.colour,
+        logo=logo,
+        css=read_text(css) if css else "",
+    )
+
+
+def _logo(filing: Filing) -> Logo | None:
+    path, node = filing.sections.documents.logo, filing.root.at("documents", "logo")
+    if path is None:
+        return None
+    remedy = f"Name a PNG or JPEG picture of up to {_MOST_LOGO_BYTES:,} bytes, relative to the filing."
+    try:
+        data = path.read_bytes() if path.is_file() and path.stat().st_size <= _MOST_LOGO_BYTES else None
+    except OSError as error:
+        raise InputError(node.problem(f"can't be read: {error.strerror}", remedy)) from error
+    for signature, form in _SIGNATURES.items():
+        if data and data.startswith(signature):
+            return Logo(data, form)
+    fault = "isn't a PNG or JPEG picture" if data is not None else "is too large" if path.is_file() else "isn't a file"
+    raise InputError(node.problem(f"{excerpt(path.name)} {fault}", remedy))
+
+
+def _check_formulas(document: Document, templates: Templates) -> None:
+    for node in document.formulas:
+        try:
+            maths.parse(node.content, node.type != "math_inline")
+        except maths.BadFormula as error:
+            message = f'the formula "{excerpt(node.content.strip())}" can\'t be set: {error}'
+            remedy = r"Mend its LaTeX. For a dollar sign, write \$."
+            raise refuse(message, remedy, *templates.locate(node.content)) from error
+
+
+def _misnamed(templates: Templates) -> list[str]:
+    """Warnings of company templates that were probably meant to replace one of ours."""
+    if not (folder := templates.company):
+        return []
+    known, warnings = [*(f"{name}.md" for name in _DOCUMENTS), *templates.supplied], []
+    for path in sorted([*folder.glob("*.md"), *folder.glob("components/*.md")]):
+        name = path.relative_to(folder).as_posix()
+        near = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.92 if "/" in name else 0.8)
+        if near and name not in known and str(path) not in templates.sources:
+            warnings.append(f"{path} isn't used. To replace our template, call it {near[0]}.")
+    return warnings

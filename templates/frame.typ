@@ -1,0 +1,142 @@
+// The design of the PDF. A company's templates can't replace this file, since Typst code can read others.
+
+#let colour = rgb(sys.inputs.colour)
+#let tint = colour.lighten(91%)
+#let grey = luma(85)
+// The line is 54 ems of a table's type, which is what layout.py fits columns to.
+#let table-size = 9pt
+#let (text-width, text-height) = (486pt, 9.1in)
+
+#let page-of(target) = context {
+  let place = locate(target)
+  let pattern = place.page-numbering()
+  numbering(if pattern == none { "1" } else { pattern }, ..counter(page).at(place))
+}
+
+#let refer(target, body) = link(target)[#body (page~#box(page-of(target)))]
+
+#let frame(title: "", author: "", date: none, head: "", foot: "", draft: false, body) = {
+  set document(title: title, author: author, date: date)
+  set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", hyphenate: false, number-type: "lining")
+  set par(leading: 0.58em, spacing: 0.95em)
+  set list(indent: 0.6em, spacing: 0.7em)
+  set enum(indent: 0.6em, spacing: 0.7em)
+  set page(
+    paper: "us-letter",
+    margin: (x: (8.5in - text-width) / 2, y: (11in - text-height) / 2),
+    numbering: "1",
+    header: context {
+      set text(8.5pt, fill: grey)
+      let opens = query(<masthead>).any(found => found.location().page() == here().page())
+      let mark = if draft { text(fill: black, weight: "bold", tracking: 0.12em)[DRAFT] }
+      if opens { align(right, mark) } else {
+        grid(columns: (1fr, auto), column-gutter: 1em, inset: (bottom: 4pt), stroke: none, head, mark, grid.hline(stroke: 0.4pt + grey))
+      }
+    },
+    footer: context {
+      set text(8.5pt, fill: grey)
+      grid(columns: (1fr, auto), column-gutter: 2em, foot, text(fill: black, counter(page).display()))
+    },
+  )
+  show heading: set text(fill: colour)
+  show heading.where(level: 1): set text(17pt)
+  show heading.where(level: 1): set block(above: 1.1em, below: 0.8em)
+  show heading.where(level: 2): set text(12pt)
+  show heading.where(level: 2): set block(above: 1.45em, below: 0.7em)
+  show heading.where(level: 3): set text(10.5pt)
+  show raw: set text(7.5pt)
+  // A word too long for its column may break anywhere.
+  show regex("\S{27,}"): word => word.text.clusters().map(box).join()
+  // A formula too wide for the line is made smaller.
+  show math.equation.where(block: true): formula => layout(room => {
+    let ratio = calc.min(1, room.width / calc.max(measure(formula).width, 1pt))
+    if ratio < 1 { scale(ratio * 100%, reflow: true, box(width: room.width / ratio, formula)) } else {
+      block(width: 100%, formula)
+    }
+  })
+  body
+}
+
+#let masthead(name, lines) = block(width: 100%, below: 1.4em, sticky: true)[
+  #metadata(none) <masthead>
+  #grid(
+    columns: (1fr, auto),
+    align: bottom,
+    column-gutter: 1em,
+    inset: (bottom: 7pt),
+    text(20pt, weight: "bold", fill: colour, name),
+    if sys.inputs.logo != "" {
+      let picture = image.with("logo", format: sys.inputs.logo.replace("jpeg", "jpg"))
+      context if measure(picture(height: 0.5in)).width > 2in { picture(width: 2in) } else { picture(height: 0.5in) }
+    },
+    grid.hline(stroke: 2pt + colour),
+  )
+  #v(2pt, weak: true)
+  #block(width: 100%, fill: tint, inset: 8pt, above: 0pt, grid(
+    columns: (1fr, auto), align: (left, right), column-gutter: 1em, row-gutter: 0.6em, ..lines,
+  ))
+]
+
+#let notice(body) = block(
+  width: 100%, inset: (left: 9pt, y: 3pt), stroke: (left: 2pt + colour), breakable: false, text(9.5pt, body),
+)
+
+#let contents(entries) = {
+  let rows = entries.map(((level, target, title, exhibits)) => {
+    let cell(body) = grid.cell(inset: (top: if level == 1 { 7.5pt } else { 2.3pt }, bottom: 2.3pt), body)
+    let style = if level == 1 { strong } else { body => body }
+    let leader = box(width: 1fr, inset: (left: 4pt), text(fill: luma(150), repeat(gap: 2.5pt)[.]))
+    (pad(left: (level - 1) * 1.2em, link(target, style(title)) + leader), exhibits, link(target, style(page-of(target))))
+      .map(cell)
+  })
+  set text(10pt)
+  grid(
+    columns: (1fr, auto, 3em), column-gutter: 1em, align: (left, right + bottom, right + bottom),
+    grid.header([], emph[Exhibit], emph[Page]), ..rows.flatten(),
+  )
+}
+
+// Keeps an exhibit on one page where it fits. A longer one starts a page.
+#let topic(first: false, body) = context {
+  if first { body } else if measure(block(width: text-width, body)).height < text-height {
+    block(breakable: false, width: 100%, above: 2.2em, body)
+  } else {
+    pagebreak(weak: true)
+    body
+  }
+}
+
+#let caption(title) = if title != "" { block(sticky: true, below: 5pt, text(9.5pt, weight: "bold", title)) }
+
+#let revised(old, new) = box(if old != "" { strike(text(fill: grey, old)) + h(0.45em) } + underline(offset: 1.6pt, strong(new)))
+
+#let sheet(title, widths, aligns, heads, cells, totals: 0, scale: 1) = {
+  let count = calc.quo(cells.len(), widths.len())
+  let body = {
+    set text(table-size * scale, number-width: "tabular")
+    set par(leading: 0.42em)
+    show table.cell: cell => if cell.y == 0 or cell.y > count - totals { strong(cell) } else { cell }
+    table(
+      columns: widths,
+      align: (x, y) => aligns.at(x) + if y == 0 { bottom } else { top },
+      inset: (_, y) => (x: 0.5em, y: if y == 0 { 4.5pt } else { 3.3pt }),
+      fill: (_, y) => if y == 0 { tint },
+      stroke: (_, y) => (
+        top: if y == 0 { 0.9pt + colour } else if y == 1 or y == count - totals + 1 { 0.5pt + colour } else { 0.25pt + luma(215) },
+        bottom: if y == count { 0.9pt + colour },
+      ),
+      table.header(..heads),
+      ..cells.map(cell => table.cell(breakable: false, cell)),
+    )
+  }
+  layout(room => {
+    let fits = count <= 12 or measure(block(width: room.width, body)).height < 0.7 * text-height
+    block(breakable: not fits, width: 100%, caption(title) + body)
+  })
+}
+
+#let chart(title, svg) = block(breakable: false, caption(title) + image(bytes(svg), format: "svg", width: 100%, alt: title))
+
+#let band(slots, width, items) = block(width: width, above: 1.2em, below: 1.2em, if slots == 1 { items.first() } else {
+  grid(columns: (1fr,) * slots, column-gutter: 2 * table-size, ..items)
+})

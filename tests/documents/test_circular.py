@@ -1,0 +1,125 @@
+"""What the circular says."""
+
+import re
+
+import pytest
+
+import ilfkit
+from ilfkit.documents.render import render, render_index
+from tests.support import NO_COSTS, STANDALONE, extending, write
+
+
+def circular(filing, **arguments):
+    return render(ilfkit.run(filing, **arguments), ["md"])[0]["circular.md"].decode()
+
+
+@pytest.fixture(scope="module")
+def wisconsin():
+    return circular("wisconsin-2020")
+
+
+def test_the_cover_gives_the_published_headlines(wisconsin):
+    cover = wisconsin.split("# Executive summary")[0]
+    for words in ("+0.6%", "4.7%", "CA-2020-IALL1", "written on or after **November 1, 2020**", "October 22, 2020"):
+        assert words in cover
+    assert "edition date 11-20" in cover
+    assert "Draft" not in wisconsin
+    assert not {"## Contacts", "## Copyright", "## Actuarial acknowledgment"} & set(wisconsin.splitlines())
+
+
+def test_there_are_thirteen_exhibits_and_every_link_has_a_heading(wisconsin):
+    assert re.findall(r"(?m)^## Exhibit (\d+)\.", wisconsin) == [str(n) for n in range(1, 14)]
+    headings = re.findall(r"(?m)^#+ (.*)", wisconsin)
+    anchors = {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+    assert set(re.findall(r"\]\(#(.*?)(?:-[12])?\)", wisconsin)) <= anchors
+
+
+def test_the_illustration_gives_the_known_survival(wisconsin):
+    assert re.findall(r"\| (\d/\d) \| (0\.\d{4}) \|", wisconsin) == [
+        ("6/9", "0.6667"),
+        ("3/6", "0.3333"),
+        ("1/4", "0.0833"),
+    ]
+
+
+def test_departures_from_the_indication_have_their_reasons(wisconsin):
+    assert re.search(r"350,000 \| 1.33 \| 1.32 \| Keeps the table consistent", wisconsin)
+    assert re.search(r"60,000 \| 0.85 \| 0.86 \| The published inputs give 0.8549", wisconsin)
+
+
+def test_another_filing_has_nothing_left_over(tmp_path):
+    second = STANDALONE[STANDALONE.index("[tables.fleet]") : STANDALONE.index("[ulae]")].replace("leet", "arm")
+    text = circular(write(tmp_path, (STANDALONE + second).replace("100_000", "50_000")))
+    assert not re.findall(r"(?i)truck|wisconsin|(?-i:ISO)|\bauto|zone|state group|\$100,000|\bNone\b", text)
+    assert r"basic limit of \$50,000" in text
+    assert "2 tables: Fleet and Farm" in text
+    assert "are declared in the filing" in text
+    assert "## Survival" not in text
+
+
+def test_a_replaced_curve_isnt_credited_to_the_reviews_data(tmp_path):
+    curve = '[tables.heavy]\nshort_name = "Big"\nseverity = { model = "lognormal", mu = 8, sigma = 1.7 }'
+    assert "The data above are not the source for Big." in circular(extending(tmp_path, curve))
+
+
+def test_missing_keys_give_a_marked_draft_and_one_warning(tmp_path):
+    files, warnings = render(ilfkit.run(write(tmp_path, STANDALONE + '[filing]\nstate = "OH"')), ["md", "html"])
+    assert all(b"Draft, not for filing" in data for data in files.values())
+    assert b"[effective date]" in files["circular.html"]
+    keys = "publisher, circular, designation, issued, submission, effective and applies_to"
+    assert [keys in warning for warning in warnings] == [True]
+    assert render(ilfkit.run(write(tmp_path, STANDALONE)), ["csv", "json"])[1] == []
+
+
+def test_a_plugin_without_wording_gets_its_docstring_and_a_deviation(tmp_path):
+    plugin = """
+import attrs, ilfkit
+
+@attrs.frozen
+class Flat:
+    "ULAE is a flat <amount> of $ for each claim."
+    name = "flat"
+    amount: float
+    def cost(self, basis):
+        return basis.las * 0 + self.amount
+
+@ilfkit.hookimpl
+def ilfkit_ulae_models():
+    return [Flat]
+"""
+    filing = extending(tmp_path, '[ulae]\nmodel = "flat"\namount = 900')
+    text = circular(filing, plugins=[write(tmp_path, plugin, "flat.py")])
+    assert r"ULAE is a flat \<amount> of \$ for each claim." in text
+    assert "share of indemnity and ALAE" not in text
+    assert "## Deviation from CA-2020-IALL1" in text
+
+
+def test_claims_get_an_account_intervals_and_sensitivity(tmp_path):
+    sizes = [0, *(round(500 * 1.02**n) for n in range(300))]
+    write(tmp_path, "\n".join(["indemnity", *map(str, sizes)]), "claims.csv")
+    filing = f"""format = 1
+limits = {{ basic = 10_000, exhibit = [10_000, 50_000] }}
+claims = {{ file = "claims.csv" }}
+trend = {{ model = "none" }}
+lag = {{ model = "none" }}
+tail = {{ truncation = 50_000 }}
+bootstrap = {{ replicates = 20 }}
+sensitivity = [{{ name = "No tail", tail = {{ model = "none" }} }}]
+[tables.only]
+{NO_COSTS}"""
+    text = circular(write(tmp_path, filing))
+    for words in ("Of 301 rows read, 300 were used", "middle 90%", "leave out error in the trend", "No tail"):
+        assert words in text
+    assert "## Survival" in text
+    assert not re.search("declared in the filing|## Claims of unknown table|## Credibility|multipliers", text)
+
+
+def test_the_index_compares_the_states():
+    page = render_index([ilfkit.run("wisconsin-2020"), ilfkit.run("connecticut-2020")], ["pdf"]).decode()
+    cells = [re.findall(r"<t[dh][^>]*>(.*?)</t[dh]>", row) for row in page.split("<tr>")]
+    assert ["Limit", "Wisconsin", "Connecticut"] in cells
+    assert ["60,000", "0.86", "–"] in cells
+    assert re.findall(r'href="(.*?)"', page) == [
+        f"{state}-2020/{name}.pdf" for state in ("wisconsin", "connecticut") for name in ("circular", "manual-page")
+    ]
+    assert "ISO did not issue" in page
