@@ -2,12 +2,14 @@
 
 import contextlib
 import hashlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 import attrs
 import numpy as np
+import polars as pl
 
 from ilfkit.claims.account import Account, Reason, mark
 from ilfkit.claims.columns import claim_files, near_misses, request_for
@@ -27,6 +29,8 @@ from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
 from ilfkit.text import counted, listing
 
+T = TypeVar("T")
+
 
 def count_claims(
     filing: Filing,
@@ -41,16 +45,15 @@ def count_claims(
         raise refuse("already exists", "Choose another name for the list of unreadable rows.", unreadable_out)
     learned: dict[str, tuple[Convention, Convention]] = {}
     try:
-        files = _fingerprints(paths)
-        while True:  # twice at most: the second time, every convention is known from the start
-            with contextlib.closing(_Pass(filing, claims, learned, unreadable_out)) as reading:
-                blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, "DataFrame"))
-                for block, shape in _ahead(blocks):
-                    reading.add(block, shape)
-                    advance(block.done)
-                misread = [convention.settle(label) for label, both in learned.items() for convention in both]
-                if not any(misread):
-                    return reading.finish(files)
+        with ThreadPoolExecutor(1) as pool:
+            files = pool.submit(_fingerprints, paths)
+            while True:  # twice at most: the second time, every convention is known from the start
+                with contextlib.closing(_Pass(filing, claims, learned, unreadable_out)) as reading:
+                    blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, "DataFrame"))
+                    reading.take(blocks, advance)
+                    misread = [convention.settle(label) for label, both in learned.items() for convention in both]
+                    if not any(misread):
+                        return reading.finish(files.result())
     except OSError as error:
         remedy = "Check that the claim files can be opened, and that the folder for temporary files has room."
         raise refuse(f"the claims can't be read: {error.strerror or error}", remedy, error.filename) from error
@@ -71,12 +74,12 @@ def _file_blocks(paths: Sequence[Path], request: Request) -> Iterator[tuple[Bloc
             yield attrs.evolve(block, done=float(start + (end - start) * block.done)), shape
 
 
-def _ahead(blocks: Iterator[tuple[Block, Shape]]) -> Iterator[tuple[Block, Shape]]:
-    """Splits the next block into cells while this one is counted."""
+def _ahead(items: Iterator[T]) -> Generator[T, None, None]:
+    """Makes the next item in another thread while this one is used."""
     with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, blocks, None)
+        coming = pool.submit(next, items, None)
         while item := coming.result():
-            coming = pool.submit(next, blocks, None)
+            coming = pool.submit(next, items, None)
             yield item
 
 
@@ -95,15 +98,22 @@ class _Pass:
         self.columns: set[str] = set()
         self.warnings: list[str] = []
 
-    def add(self, block: Block, shape: Shape) -> None:
+    def take(self, blocks: Iterator[tuple[Block, Shape]], advance: Callable[[float], None]) -> None:
+        """Three steps overlap: splitting into cells, reading their values, and counting."""
+        with contextlib.closing(_ahead(self._read(*item) for item in _ahead(blocks))) as parsed:
+            for rows, ids, done in parsed:
+                if ids is None:
+                    self._count(rows)
+                else:
+                    self.payments.add(rows, ids)
+                advance(done)
+
+    def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
         if block.label not in self.readers:
             self._begin(block)
         rows, ids = self.readers[block.label].read(block, shape)
         mark(rows.flaw, self.calendar.early(rows), Reason.EARLY)
-        if ids is None:
-            self._count(rows)
-        else:
-            self.payments.add(rows, ids)
+        return rows, ids, block.done
 
     def _begin(self, block: Block) -> None:
         label, columns = block.label, set(block.header.positions)

@@ -78,6 +78,7 @@ class RowReader:
         reason, flaw = np.zeros(size, np.intp), np.zeros(size, np.intp)
         reason[list(shape.faults)] = [_STRUCTURAL[fault] for fault in shape.faults.values()]
         reason[shape.total], reason[shape.empty] = Reason.TOTAL, Reason.EMPTY
+        ids = as_text(block.column("occurrence_id")).str.strip_chars() if "occurrence_id" in names else None
         if shape.faults or shape.total.any():  # such rows say nothing about the file's conventions
             block = attrs.evolve(block, cells=block.cells.select(pl.when(pl.Series(reason == 0)).then(pl.all())))
 
@@ -100,9 +101,7 @@ class RowReader:
         check(reason, "indemnity", sound := abs(paid) <= caps.DOLLARS, Reason.AMOUNT)
         paid = np.rint(np.where(sound, paid, 0) * UNITS) / UNITS
 
-        ids = None
-        if "occurrence_id" in names:
-            ids = as_text(block.column("occurrence_id")).str.strip_chars()
+        if ids is not None:
             ids = ids.set(ids.str.to_lowercase().is_in(BLANKS).fill_null(False), None)
             spoiled = ids.str.contains(r"^(\d([.,]\d+)?E\+\d+|#N/A|#[A-Z/0]+[!?])$").fill_null(False).to_numpy()
             check(reason, "occurrence_id", ~spoiled, Reason.ID)
@@ -163,7 +162,8 @@ class RowReader:
         if name not in block.header.positions:
             return np.full(len(block.lines), blank, float)
         values = numbers.read_numbers(block.column(name), self.decimal, block.label, block.lines, block.commas)
-        return np.where(np.isnan(values), blank, values)
+        gaps = np.isnan(values)
+        return np.where(gaps, blank, values) if gaps.any() else values
 
     def _times(self, block: Block, name: str | None) -> Array:
         if name is None:

@@ -84,7 +84,7 @@ def _with_totals(block: Block, shape: Shape, last: int | None) -> tuple[Block, S
     if last is not None:
         total[last], others = shape.total[last], others[others != last]
     # A full row is data that happens to start with the word.
-    subtotals = dict.fromkeys(others[has_gaps(block, others)].tolist(), SUBTOTAL)
+    subtotals = dict.fromkeys(others[has_gaps(block, others)].tolist(), SUBTOTAL) if len(others) else {}
     return block, Shape(shape.empty, total, {**subtotals, **shape.faults}, last)
 
 
@@ -94,5 +94,8 @@ def has_gaps(block: Block, rows: Indices) -> Flags:
 
 def _blank(cells: pl.Series) -> Flags:
     if cells.dtype == pl.String:
-        return (cells.str.strip_chars_start() == "").fill_null(True).to_numpy()
+        blank = cells.is_null().to_numpy(writable=True)
+        spaced = ((cells < "!") | (cells > "~")).arg_true()  # comparing is quicker than stripping every cell
+        blank[spaced.to_numpy()] = (cells.gather(spaced).str.strip_chars() == "").to_numpy()
+        return blank
     return (cells.is_nan().fill_null(True) if cells.dtype.is_float() else cells.is_null()).to_numpy()

@@ -1,6 +1,7 @@
 """Reads a small table of numbers whole."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -9,10 +10,12 @@ import numpy as np
 from ilfkit import caps
 from ilfkit.errors import refuse
 from ilfkit.tabular import numbers
-from ilfkit.tabular.cells import Convention
+from ilfkit.tabular.blocks import Block
+from ilfkit.tabular.cells import Convention, as_text
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
 from ilfkit.text import excerpt
+from ilfkit.values import Indices
 
 Rows = dict[int, dict[str, float | None]]
 
@@ -36,7 +39,11 @@ def _read(path: Path, request: Request, mark: Convention) -> Rows:
             message = f"has more than the limit of {caps.SMALL_TABLE_ROWS:,} rows"
             raise refuse(message, "Check that this is the file that you meant.", block.label)
         lines = block.lines[kept]
-        names = {name: re.sub(r"^(\d+)[.,]0+$", r"\1", name) for name in block.header.positions}
+        _require_headers(block, kept)
+        names = {
+            name: re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", name))
+            for name in block.header.positions
+        }
         if len(set(names.values())) < len(names):
             raise refuse("has two columns for one number", "Remove one of them.", block.label)
         for name, tidy in names.items():
@@ -48,3 +55,11 @@ def _read(path: Path, request: Request, mark: Convention) -> Rows:
                     raise refuse(message, "Write a number, or leave the cell blank.", block.label, line)
                 rows.setdefault(line, {})[tidy] = None if np.isnan(value) else value
     return dict(sorted(rows.items()))
+
+
+def _require_headers(block: Block, rows: Indices) -> None:
+    """Numbers to the left of the table are row numbers. Anywhere else they would be lost without a word."""
+    named = block.header.positions.values()
+    for n in range(min(named), block.cells.width):
+        if n not in named and as_text(block.cells[rows, n]).str.contains(r"^[\s\d.,$()-]*\d[\s.,)]*$").any():
+            raise refuse("has a column of numbers without a header", "Give it one, or remove it.", block.label)

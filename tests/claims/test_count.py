@@ -184,6 +184,7 @@ def test_transactions(tmp_path):
         ("a,2014-01-02,2015-01-01,60,0,100", "disagree: 2 rows"),
         ("a,2014-01-01,2015-01-01,60,0,100", "above its limit: 2 rows"),
         ("a,2014-01-01,2015-01-01,x,0,100", "occurrence with an unreadable row: 1 row"),
+        ("a,2014-01-01,2015-01-01,1,000,0,100", "occurrence with an unreadable row: 1 row"),
         ("a,2014-01-01,2013-12-31,1,0,100", "before its accident: 1 row"),
         ("1.23457E+11,2014-01-01,2015-01-01,1,0,100", "spoiled"),
     ],

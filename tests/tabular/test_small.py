@@ -22,6 +22,11 @@ def test_a_triangle(tmp_path):
     assert read(tmp_path, text) == {3: FIRST, 5: SECOND}
 
 
+def test_numbers_need_a_header(tmp_path):
+    with pytest.raises(InputError, match="without a header"):
+        read(tmp_path, "accident_year,ultimate_indemnity,,27\n2016,9,1,2\n")
+
+
 def test_a_triangle_in_a_workbook(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         sheet = book.add_worksheet()
