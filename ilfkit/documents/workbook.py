@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import itertools
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -25,6 +26,7 @@ _INPUT = {"font_color": "#0000c0", "bg_color": "#fff8dc"}
 _VALUE = {"italic": True, "bg_color": "#e8e8e8"}
 _LONGEST_FORMULA = 8192
 _FIRST_ROW = 3
+_PAGE_WIDTH = 84  # in characters
 
 
 @attrs.frozen
@@ -111,11 +113,10 @@ class _Writer:
         self, page: Any, row: int, text: str, widths: list[float], font_size: int = 11, **properties: Any
     ) -> None:
         """Text that wraps across the sheet. Excel doesn't fit a merged row's height by itself."""
-        spare = max(0, -int((sum(widths) - 80) // 9))  # default columns, to make up a printed page's width
         style = self.style(text_wrap=True, font_size=font_size, **properties)
-        page.merge_range(row, 0, row, max(len(widths) + spare - 1, 1), "", style)
+        page.merge_range(row, 0, row, _last_column(widths), "", style)
         _text(page, row, 0, text, style)
-        page.set_row(row, min(409, (font_size + 4) * (1 + int(len(text) * font_size / 11 / (sum(widths) + 9 * spare)))))
+        page.set_row(row, min(409, (font_size + 4) * (1 + int(len(text) * font_size / 11 / _PAGE_WIDTH))))
 
     def contents(self, sheets: list[_Sheet]) -> None:
         widths = [14.0, 76.0]
@@ -142,24 +143,28 @@ class _Writer:
     def exhibit(self, sheet: _Sheet) -> None:
         widths = [13.0] * max((len(grid.columns) for _, grid in sheet.grids()), default=1)
         for _, column, cell, _ in sheet.cells():
-            widths[column] = max(widths[column], min(len(formatted(cell.value, cell.format)) + 2, 44))
+            widths[column] = max(widths[column], min(len(formatted(cell.value, cell.format)) + 2, 28))
         page = self.page(sheet.name, f"{sheet.name}. {sheet.exhibit.title}", widths)
         for row, note in enumerate(sheet.exhibit.notes, _FIRST_ROW):
             self.paragraph(page, row, str(note), widths, font_color="#555555")
         colour, breaks = self.review.filing.sections.documents.colour, [0]
         for top, grid in sheet.grids():
-            if top + len(grid.rows) - breaks[-1] > 42 and top > _FIRST_ROW + 6:
+            if top + len(grid.rows) - breaks[-1] > 46 and top > _FIRST_ROW + 6:
                 breaks.append(top - bool(grid.title))
             if grid.title:
                 _text(page, top - 1, 0, grid.title, self.style(bold=True, font_color=colour))
             page.set_row(top, 15 * max(1 + int(len(head) * 1.15 / widths[n]) for n, head in enumerate(grid.columns)))
             for column, head in enumerate(grid.columns):
-                words = all(isinstance(row[column].value, str | None) for row in grid.rows)
+                words = all(isinstance(row[column].value, str | None) and not row[column].formula for row in grid.rows)
                 look = self.style(
                     bold=True, bottom=1, text_wrap=True, valign="bottom", align="left" if words else "right"
                 )
                 _text(page, top, column, head, look)
         page.set_h_pagebreaks(breaks[1:])
+        if printed := [
+            (top + len(grid.rows), len(grid.columns)) for top, grid in sheet.grids() if not grid.workbook_only
+        ]:
+            page.print_area(0, 0, printed[-1][0], max(_last_column(widths), *(columns - 1 for _, columns in printed)))
         for row, column, cell, total in sheet.cells():
             self.cell(page, sheet, row, column, cell, {"bold": True, "top": 1} if total else {})
 
@@ -173,9 +178,9 @@ class _Writer:
         formula = self.formula(sheet, cell)
         if isinstance(cell.value, str):
             if formula:
-                page.write_formula(row, column, formula, self.style(**look), cell.value)
+                page.write_formula(row, column, formula, self.style(align="right", **look), cell.value)
             else:
-                _text(page, row, column, cell.value, self.style(text_wrap=True, **look))
+                _text(page, row, column, cell.value, self.style(text_wrap=True, indent=min(column, 1), **look))
             return
         plain = cell.format.removeprefix("+")
         look = look | {"num_format": f"+{plain};-{plain};{plain}" if plain != cell.format else plain}
@@ -200,6 +205,12 @@ class _Writer:
             remedy = "Check its brackets, and give a Cell in its exhibits that name. Options are named by their keys."
             raise guards.fault(owner, f"has a workbook formula that can't be used: {error}", remedy) from error
         return formula if formula and len(formula) < _LONGEST_FORMULA else None
+
+
+def _last_column(widths: list[float]) -> int:
+    """The column at which a printed page's width is reached."""
+    totals = itertools.accumulate(itertools.chain(widths, itertools.repeat(8.5)))
+    return next(column for column, total in enumerate(totals) if total >= _PAGE_WIDTH)
 
 
 def _text(page: Any, row: int, column: int, text: str, style: Any) -> None:

@@ -16,6 +16,7 @@ THIN_TABLE = 1_000
 THIN_LAG = 30
 THIN_LAYER = 10
 POOR_FIT = 0.015
+POOR_TAIL = 0.03
 HIGHEST_SOUND_LIMIT = 10_000_000
 
 
@@ -80,6 +81,14 @@ def _of_estimate(filing: Filing, priced: Priced, estimate: Estimate) -> Iterator
         yield f"limits from {beyond[0]:,} up {source}: fewer than {THIN_LAYER} claims count in their layers."
     if estimate.truncation is None and estimate.smoothed.boundaries[-1] < own.highest_limit:
         yield f"no claim can count in the layer above {own.boundaries[-1]:,.0f}, and there is no tail to stand in."
+
+    if blended := estimate.blended:
+        moves = np.abs(estimate.smoothed.las / blended.las - 1) * (blended.boundaries <= own.highest_limit)
+        if moves.max() > POOR_TAIL:
+            yield (
+                f"the tail moves the blended LAS by {moves.max():.1%} at {blended.boundaries[moves.argmax()]:,.0f}. "
+                'The blend is smooth already: raise the truncation point, or set [tail] model = "none".'
+            )
 
     data = _priced_layers(estimate)
     misses = np.abs(priced.costs.basis.curve.las(data.boundaries) / data.las - 1)

@@ -148,11 +148,16 @@ def test_credibility_is_closer_to_a_nearby_truth(tmp_path):
     truth, errors = means * (1 - np.exp(-1e6 / means)) @ weights, []
     for seed in range(20):
         claims = ilfkit.simulate(near, claims=2000, seed=seed, table="heavy")
-        texts = (f'[tail]\ntruncation = "150k"\n{blend}' for blend in ("", CREDIBILITY))
+        texts = ('[tail]\ntruncation = "150k"\n', CREDIBILITY)  # the claims alone don't reach the inherited point
         errors.append([rows(heavy(tmp_path, claims, text), "heavy")[1_000_000]["las"] - truth for text in texts])
     alone, blended = np.square(errors).mean(axis=0)
     assert blended < alone
     assert abs(np.mean(errors, axis=0)[1]) < 0.05 * truth  # it lies between the truth and the benchmark
+
+
+def test_a_tail_that_distorts_the_blend_is_pointed_out(tmp_path):
+    result = heavy(tmp_path, heavy_claims(2000), CREDIBILITY + '[tail]\ntruncation = "150k"\n')
+    assert any("moves the blended LAS" in warning for warning in result.warnings)
 
 
 def test_the_interval_of_a_plain_average(tmp_path):
