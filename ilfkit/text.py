@@ -38,6 +38,8 @@ def fold(name: str) -> str:
 
 def listing(items: Iterable[object], joiner: str = "and") -> str:
     *rest, last = [str(item) for item in items] or [""]
+    if len(rest) > 1 and any(", " in item for item in (*rest, last)):
+        return f"{'; '.join(rest)}; {joiner} {last}"
     return f"{', '.join(rest)} {joiner} {last}" if rest else last
 
 

@@ -4,6 +4,7 @@ import datetime
 import io
 import itertools
 import re
+import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -141,7 +142,7 @@ class _Writer:
             self.paragraph(page, row, note, widths)
 
     def exhibit(self, sheet: _Sheet) -> None:
-        widths = [13.0] * max((len(grid.columns) for _, grid in sheet.grids()), default=1)
+        widths = [14.5] * max((len(grid.columns) for _, grid in sheet.grids()), default=1)
         for _, column, cell, _ in sheet.cells():
             widths[column] = max(widths[column], min(len(formatted(cell.value, cell.format)) + 2, 28))
         page = self.page(sheet.name, f"{sheet.name}. {sheet.exhibit.title}", widths)
@@ -153,7 +154,10 @@ class _Writer:
                 breaks.append(top - bool(grid.title))
             if grid.title:
                 _text(page, top - 1, 0, grid.title, self.style(bold=True, font_color=colour))
-            page.set_row(top, 15 * max(1 + int(len(head) * 1.15 / widths[n]) for n, head in enumerate(grid.columns)))
+            texts = [[cell.value if isinstance(cell.value, str) else "" for cell in row] for row in grid.rows]
+            for row, line in enumerate([grid.columns, *texts], top):
+                lines = max(len(textwrap.wrap(text, int(widths[n]) - 2)) for n, text in enumerate(line))
+                page.set_row(row, min(409, 15 * max(lines, 1)))
             for column, head in enumerate(grid.columns):
                 words = all(isinstance(row[column].value, str | None) and not row[column].formula for row in grid.rows)
                 look = self.style(
