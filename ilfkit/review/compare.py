@@ -68,12 +68,13 @@ def compare(a: Review, b: Review) -> Comparison:
         for part in changed
     }
     old, new = (_selected_level(review, shares, weights) for review in (a, b))
-    inputs_a, inputs_b = _inputs(a), _inputs(b)
+    estimated = [key for key in keys if a.filing.tables[key].estimated or b.filing.tables[key].estimated]
+    inputs_a, inputs_b = _inputs(a, estimated), _inputs(b, estimated)
     differing = [key for key in inputs_a | inputs_b if inputs_a.get(key) != inputs_b.get(key)]
     return Comparison(
         a=a,
         b=b,
-        inputs=tuple(_collapsed({key: (inputs_a.get(key), inputs_b.get(key)) for key in differing}, keys)),
+        inputs=tuple(_collapsed({key: (inputs_a.get(key), inputs_b.get(key)) for key in differing}, keys, estimated)),
         effect=level[after] / level[before] - 1,
         selected_effect=new / old - 1 if old and new else None,
         parts=parts,
@@ -98,7 +99,7 @@ def _selected_level(
     return sum(weight * row.selected for weight, row in terms if row) if all(row for _, row in terms) else None
 
 
-def _inputs(review: Review) -> dict[str, str]:
+def _inputs(review: Review, estimated: list[str]) -> dict[str, str]:
     """The settings in force, by key. An inherited one that was dropped isn't among them."""
     filing: Filing = review.filing
     found = dict(_flat("", {key: value for key, value in values_of(filing.sections).items() if key != "documents"}))
@@ -107,7 +108,7 @@ def _inputs(review: Review) -> dict[str, str]:
     for key, table in filing.tables.items():
         found |= _flat(f"tables.{key}", table.declared)
         for kind, component in table.components.items():
-            if table.estimated or kind not in ESTIMATION:
+            if key in estimated or kind not in ESTIMATION:
                 fields = fields_of(component.supplied.cls).values()
                 given = {
                     field.key: component.arguments[field.argument]
@@ -129,7 +130,7 @@ def _flat(prefix: str, value: Any) -> Iterator[tuple[str, str]]:
 
 
 def _collapsed(
-    differences: Mapping[str, tuple[str | None, str | None]], tables: list[str]
+    differences: Mapping[str, tuple[str | None, str | None]], tables: list[str], estimated: list[str]
 ) -> Iterator[tuple[str, str | None, str | None]]:
     """A component's option that changed alike in every table is listed once."""
     seen = set()
@@ -137,7 +138,8 @@ def _collapsed(
         rest = next(
             (key.removeprefix(f"tables.{table}.") for table in tables if key.startswith(f"tables.{table}.")), ""
         )
-        alike = "." in rest and all(differences.get(f"tables.{table}.{rest}") == values for table in tables)
+        users = estimated if rest.split(".")[0] in ESTIMATION else tables
+        alike = "." in rest and all(differences.get(f"tables.{table}.{rest}") == values for table in users)
         if (name := rest if alike else key) not in seen:
             seen.add(name)
             yield (name, *values)
