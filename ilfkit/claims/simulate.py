@@ -27,7 +27,8 @@ _SIZES = np.geomspace(0.01, caps.DOLLARS / 100, 6_000)
 #: Of the normal scores of size and lag.
 _CORRELATION = 0.5
 _LAG_WEIGHTS = np.array([0.3, 0.35, 0.17, 0.09, 0.09])
-_ACCIDENTS = (datetime.date(2010, 7, 1), datetime.date(2018, 6, 30))
+#: Calendar years, which is what a filing without windows will take them for.
+_ACCIDENTS = (datetime.date(2011, 1, 1), datetime.date(2018, 12, 31))
 _PAYMENT_YEARS = 5
 #: An excess policy's attachment and limit, in basic limits.
 _ATTACHMENTS, _EXCESS_LIMITS = np.array([1, 2.5, 5, 10]), np.array([10, 20, 50, 100])
@@ -63,7 +64,7 @@ def simulate(
     """Exactly `claims` rows in all. `excess` is a share of policies, few of whose claims reach their layer."""
     sections = review.filing.sections
     experience = sections.experience or Experience()
-    start = experience.year_start if experience.accidents or experience.payments else (7, 1)
+    start = experience.year_start
     accidents = experience.accidents or experience.payments or _ACCIDENTS
     first, last = fiscal_years(accidents, start)
     payments = fiscal_years(experience.payments, start) if experience.payments else (last - _PAYMENT_YEARS + 1, last)
