@@ -29,6 +29,9 @@
       set text(8.5pt, fill: grey)
       let opens = query(<masthead>).any(found => found.location().page() == here().page())
       let mark = if draft { text(fill: black, weight: "bold", tracking: 0.12em)[DRAFT] }
+      // A page that carries on an exhibit says which.
+      let earlier = query(selector(<topic>).before(here())).at(-1, default: none)
+      if earlier != none and earlier.value != none { mark = [#earlier.value, continued#h(1em, weak: true)#mark] }
       if opens { align(right, mark) } else {
         grid(columns: (1fr, auto), column-gutter: 1em, inset: (bottom: 4pt), stroke: none, head, mark, grid.hline(stroke: 0.4pt + grey))
       }
@@ -57,7 +60,7 @@
   body
 }
 
-#let masthead(name, lines) = block(width: 100%, below: 1.4em, sticky: true)[
+#let masthead(name, lines) = block(width: 100%, above: 2.2em, below: 1.4em, sticky: true)[
   #metadata(none) <masthead>
   #grid(
     columns: (1fr, auto),
@@ -97,12 +100,13 @@
 }
 
 // Keeps an exhibit on one page where it fits. A longer one starts a page.
-#let topic(first: false, body) = context {
-  if first { body } else if measure(block(width: text-width, body)).height < text-height {
-    block(breakable: false, width: 100%, above: 2.2em, body)
+#let topic(name, first: false, body) = context {
+  let marked = [#metadata(name) <topic>#body#block(height: 0pt, spacing: 0pt)[#metadata(none) <topic>]]
+  if first { marked } else if measure(block(width: text-width, body)).height < text-height {
+    block(breakable: false, width: 100%, above: 2.4em, body)
   } else {
     pagebreak(weak: true)
-    body
+    marked
   }
 }
 
@@ -110,7 +114,7 @@
 
 #let revised(old, new) = box(if old != "" { strike(text(fill: grey, old)) + h(0.45em) } + underline(offset: 1.6pt, strong(new)))
 
-#let sheet(title, widths, aligns, heads, cells, totals: 0, scale: 1) = {
+#let sheet(title, widths, aligns, heads, cells, totals: 0, scale: 1, long: false) = {
   let count = calc.quo(cells.len(), widths.len())
   let body = {
     set text(table-size * scale, number-width: "tabular")
@@ -119,7 +123,7 @@
     table(
       columns: widths,
       align: (x, y) => aligns.at(x) + if y == 0 { bottom } else { top },
-      inset: (_, y) => (x: 0.5em, y: if y == 0 { 4.5pt } else { 3.3pt }),
+      inset: (_, y) => (x: 0.5em, y: if y == 0 { 4.5pt } else { 3.8pt }),
       fill: (_, y) => if y == 0 { tint },
       stroke: (_, y) => (
         top: if y == 0 { 0.9pt + colour } else if y == 1 or y == count - totals + 1 { 0.5pt + colour } else { 0.25pt + luma(215) },
@@ -129,14 +133,11 @@
       ..cells.map(cell => table.cell(breakable: false, cell)),
     )
   }
-  layout(room => {
-    let fits = count <= 12 or measure(block(width: room.width, body)).height < 0.7 * text-height
-    block(breakable: not fits, width: 100%, caption(title) + body)
-  })
+  block(breakable: long, width: 100%, caption(title) + body)
 }
 
 #let chart(title, svg) = block(breakable: false, caption(title) + image(bytes(svg), format: "svg", width: 100%, alt: title))
 
-#let band(slots, width, items) = block(width: width, above: 1.2em, below: 1.2em, if slots == 1 { items.first() } else {
+#let band(slots, width, items) = block(width: width, above: 1.4em, below: 1.4em, if slots == 1 { items.first() } else {
   grid(columns: (1fr,) * slots, column-gutter: 2 * table-size, ..items)
 })

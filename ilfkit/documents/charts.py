@@ -1,4 +1,4 @@
-"""Charts as SVG, for HTML and PDF alike. Series differ in dash, marker or hatching, so colour is never needed."""
+"""Charts as SVG, for HTML and PDF alike. Series differ in dash, marker or shade, so colour is never needed."""
 
 import itertools
 import math

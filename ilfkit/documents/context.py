@@ -44,8 +44,7 @@ def heading_of(review: Review) -> dict[str, Any]:
     heading = review.filing.sections.filing
     found: dict[str, Any] = plain(heading) | {key: PLACEHOLDERS[key] for key in missing_keys(heading)}
     found["state"] = state_name(found["state"])
-    found["subject"] = f"{heading.line} increased limit factors" if heading.line else "Increased limit factors"
-    found["title"] = heading.title or f"{found['state']}: {found['subject']}"
+    found["title"] = heading.title or f"{found['state']} increased limit factors"
     found["edition"] = f"{heading.effective.month}-{heading.effective:%y}" if heading.effective else "[edition]"
     found["notes"] = [paragraph for note in heading.notes for paragraph in _paragraphs(note)]
     return found | {key: _paragraphs(found[key] or "") for key in ("acknowledgment", "data_quality", "copyright")}
@@ -171,12 +170,10 @@ def _claims(review: Review) -> dict[str, Any] | None:
 def _deviation(found: Comparison | None) -> dict[str, Any] | None:
     if not found:
         return None
-    titles = {kind: KINDS[kind].title if kind in KINDS else "Basic limit and limit weights" for kind in found.parts}
     return {
         "designation": found.a.filing.sections.filing.designation or found.a.filing.stem,
         "effect": plain(found.effect),
         "selected_effect": plain(found.selected_effect),
-        "parts": [{"title": titles[kind], "effect": float(effect)} for kind, effect in found.parts.items()],
     }
 
 

@@ -186,8 +186,12 @@ def exhibit_numbers(heading: Heading) -> str:
     return ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in zip(starts, ends, strict=True))
 
 
+def exhibits_of(heading: Heading) -> str:
+    return f"Exhibit{'s' * (len(heading.exhibits) > 1)} {exhibit_numbers(heading)}"
+
+
 def _contents_line(heading: Heading) -> str:
-    exhibits = f" (Exhibit {exhibit_numbers(heading)})" if heading.exhibits else ""
+    exhibits = f" ({exhibits_of(heading)})" if heading.exhibits else ""
     return f"{'  ' * (heading.level - 1)}- [{escape(heading.text)}](#{heading.anchor}){exhibits}"
 
 

@@ -40,7 +40,7 @@ def plain(value: Any) -> Any:
 
 def explain(review: Review, templates: Templates, links: Mapping[str, Markup]) -> dict[str, dict[str, Any]]:
     """The title, explanation and summary of each component that has something to say."""
-    by_kind: dict[str, list[Sequence[tuple[Component, Usage]]]] = {}
+    by_kind: dict[str, list[list[tuple[Component, Usage]]]] = {}
     for (kind, name), used in uses(review).items():
         if not _idle(review, kind, name, used):
             by_kind.setdefault(kind, []).append(used)

@@ -1,6 +1,7 @@
 """Tables as they are printed: their text, the widths of their columns, and which stand side by side."""
 
 import datetime
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -12,7 +13,9 @@ from ilfkit.exhibits import Cell, Chart, Grid, Revised
 
 # Widths are in ems of a table's type. The frames give a line of text this many.
 LINE = 54.0
-GUTTER = 2.0
+#: A table of more lines than this may run over a page's end.
+LONG = 34
+_GUTTER = 2.0
 _PADDING = 1.1
 _LONGEST_WORD = 13.0  # a longer one is broken
 _SMALLEST_TYPE = 0.82
@@ -44,7 +47,7 @@ class Column:
     @property
     def wanted(self) -> float:
         """The width at which the entries take one line, and the head about two."""
-        widths = [0.65 * _width(self.head.text), *(_width(entry.text) for entry in self.entries)]
+        widths = [min(0.65 * _width(self.head.text), 8), *(_width(entry.text) for entry in self.entries)]
         return max(min(max(widths), 0.7 * LINE) + _PADDING, self.least)
 
 
@@ -66,9 +69,26 @@ class Table:
         """Each column's width. They fill the room, and pass it only where smaller type is needed."""
         least = sum(column.least for column in self.columns)
         if self.wanted <= room:
-            return [column.wanted + (room - self.wanted) / len(self.columns) for column in self.columns]
+            # The narrowest grow first, so that the columns come out as even as they can.
+            wanted = sorted(column.wanted for column in self.columns)
+            level = min((room - sum(wanted[n:])) / n for n in range(1, len(wanted) + 1))
+            return [max(column.wanted, level) for column in self.columns]
         share = max(room - least, 0) / max(self.wanted - least, 1e-9)
         return [column.least + share * (column.wanted - column.least) for column in self.columns]
+
+    def lines(self, room: float) -> int:
+        """About how many lines of text its rows take."""
+        widths = self.widths(room)
+        return sum(
+            max(
+                1,
+                *(
+                    math.ceil(_width(entry.text) / (width - _PADDING + 0.1))
+                    for entry, width in zip(row, widths, strict=True)
+                ),
+            )
+            for row in self.rows
+        )
 
 
 @attrs.frozen
@@ -87,7 +107,7 @@ class Band:
 
 
 def _room(slots: int) -> float:
-    return (LINE - GUTTER * (slots - 1)) / slots
+    return (LINE - _GUTTER * (slots - 1)) / slots
 
 
 def _width(text: str) -> float:
@@ -150,8 +170,21 @@ def bands(parts: Iterable[Grid | Chart]) -> list[Band]:
     for run in runs:
         widest = max(item.wanted if isinstance(item, Table) else _room(2) for item in run)
         slots = max((n for n in (2, 3) if widest <= _room(n) and n <= len(run)), default=1)
+        if len(run) == 1 and isinstance(run[0], Table) and len(run[0].rows) > LONG and widest <= _room(2):
+            run, slots = [*_halves(run[0])], 2
         found += [Band(run[start : start + slots], slots) for start in range(0, len(run), slots)]
     return found
+
+
+def _halves(table: Table) -> Iterator[Table]:
+    """A long, narrow table in two, to stand side by side."""
+    middle = math.ceil(len(table.rows) / 2)
+    first, second = (
+        [attrs.evolve(column, entries=column.entries[part]) for column in table.columns]
+        for part in (slice(middle), slice(middle, None))
+    )
+    yield Table(first, table.title)
+    yield Table(second, table.title and "Continued", table.totals)
 
 
 def _likeness(item: Table | Chart) -> list[str] | None:

@@ -20,7 +20,7 @@ from ilfkit.documents.document import (
     exhibit_numbers,
     web_address,
 )
-from ilfkit.documents.layout import LINE, Band, Entry, Table, printable, written_table
+from ilfkit.documents.layout import LINE, LONG, Band, Entry, Table, printable, written_table
 from ilfkit.documents.maths import literal
 from ilfkit.documents.templating import FOLDER
 from ilfkit.errors import refuse
@@ -81,8 +81,9 @@ class _Writer:
                 kept = False
             if isinstance(block, Section):
                 keep, first = block.keep, True
-            elif keep and topic:
-                lines.append(f"#topic(first: {str(first).lower()})[")
+            elif keep and topic and isinstance(block, SyntaxTreeNode):
+                name = literal(self.document.headings[block].text.split(". ")[0])
+                lines.append(f"#topic({name}, first: {str(first).lower()})[")
                 kept, first = True, False
             lines.append(self.block(block))
         return "\n\n".join(lines) + "]" * kept
@@ -126,7 +127,9 @@ class _Writer:
             _array([self.entry(column.head) for column in table.columns]),
             _array([self.entry(entry) for row in table.rows for entry in row]),
         ]
-        return f"sheet({', '.join(arguments)}, totals: {table.totals}, scale: {min(room / sum(widths), 1):.3f})"
+        long = str(table.lines(room) > LONG).lower()
+        options = f"totals: {table.totals}, scale: {min(room / sum(widths), 1):.3f}, long: {long}"
+        return f"sheet({', '.join(arguments)}, {options})"
 
     def entry(self, entry: Entry) -> str:
         if entry.node:

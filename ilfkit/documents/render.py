@@ -68,7 +68,8 @@ def _documents(
     if folder and not folder.is_dir():
         remedy = "Name a folder, relative to the filing. `ilfkit new templates` starts one."
         raise InputError(filing.root.at("documents", "templates").problem("isn't a folder", remedy))
-    templates, parts, files = Templates(folder), Parts(), {}
+    files: dict[str, bytes] = {}
+    templates, parts = Templates(folder), Parts()
     look, variables = (
         _look(result._review, templates, _logo(filing)),
         context.variables(result, exhibits, templates, parts),
@@ -98,11 +99,12 @@ def _write(document: Document, form: str, date: datetime.date | None) -> bytes:
 
 def _look(review: Review, templates: Templates, logo: Logo | None) -> Look:
     sections, heading, css = review.filing.sections, context.heading_of(review), templates.company_file("style.css")
-    title = printable(heading["title"])
+    title, state = heading["title"], heading["state"]
+    head = [*[state] * (state not in title), title, *[heading["line"]] * ((heading["line"] or "") not in title)]
     return Look(
-        title=title,
+        title=printable(title),
         publisher=printable(heading["publisher"]),
-        running_head=title if heading["state"] in title else printable(f"{heading['state']}: {title}"),
+        running_head=printable(" · ".join(head)),
         running_foot=printable(f"{heading['publisher']} · {heading['designation']}"),
         draft=bool(context.missing_keys(sections.filing)),
         colour=sections.documents.colour,

@@ -13,7 +13,7 @@ from ilfkit.documents.document import (
     Masthead,
     PageBreak,
     Section,
-    exhibit_numbers,
+    exhibits_of,
     web_address,
 )
 from ilfkit.documents.layout import LINE, Band, Entry, Table, printable, written_table
@@ -74,7 +74,7 @@ class _Writer:
     def contents(self) -> str:
         lines = []
         for heading in self.document.contents:
-            exhibits = f"<span>Exhibit {exhibit_numbers(heading)}</span>" if heading.exhibits else ""
+            exhibits = f"<span>{exhibits_of(heading)}</span>" if heading.exhibits else ""
             link = f'<a href="#{heading.anchor}">{escape(heading.text)}</a>'
             lines.append(f'<li class="level-{heading.level}">{link} {exhibits}</li>')
         return "<nav><ul>\n" + "\n".join(lines) + "\n</ul></nav>"
@@ -83,12 +83,14 @@ class _Writer:
         figures = []
         for item in band.items:
             caption = f"<figcaption>{escape(printable(item.title))}</figcaption>" if item.title else ""
-            body = self.table(item) if isinstance(item, Table) else charts.svg(item, self.document.look.colour)
+            body = (
+                self.table(item, band.room) if isinstance(item, Table) else charts.svg(item, self.document.look.colour)
+            )
             figures.append(f"<figure>{caption}{body}</figure>")
         narrow = band.slots == 1 and (band.room < LINE or not isinstance(band.items[0], Table))
         return f'<div class="band slots-{band.slots}{" narrow" * narrow}">{"".join(figures)}</div>'
 
-    def table(self, table: Table) -> str:
+    def table(self, table: Table, room: float) -> str:
         def row(entries: tuple[Entry, ...], tag: str) -> str:
             kinds = (' class="number"' if column.numeric else "" for column in table.columns)
             cells = (f"<{tag}{kind}>{self.entry(entry)}</{tag}>" for kind, entry in zip(kinds, entries, strict=True))
@@ -97,7 +99,9 @@ class _Writer:
         rows = [row(entries, "td") for entries in table.rows]
         head, split = row(tuple(column.head for column in table.columns), "th"), len(rows) - table.totals
         foot = f"<tfoot>{''.join(rows[split:])}</tfoot>" if table.totals else ""
-        body = f"<thead>{head}</thead><tbody>{''.join(rows[:split])}</tbody>{foot}"
+        widths = table.widths(room)
+        columns = "".join(f'<col style="width: {width / sum(widths):.1%}">' for width in widths)
+        body = f"<colgroup>{columns}</colgroup><thead>{head}</thead><tbody>{''.join(rows[:split])}</tbody>{foot}"
         return f'<div class="scroll"><table>{body}</table></div>'
 
     def entry(self, entry: Entry) -> str:

@@ -58,7 +58,7 @@ class _Writer:
         styles = self.file.styles
         for name in ("Table Text", "Masthead"):
             styles.add_style(name, styles["Normal"].type).base_style = styles["Normal"]
-        sizes = {"Normal": (10, 0, 5), "Table Text": (9, 1, 1), "Masthead": (9.5, 0, 1), "Caption": (10, 6, 3)}
+        sizes = {"Normal": (10, 0, 5), "Table Text": (9, 2, 2), "Masthead": (9.5, 0, 1), "Caption": (10, 6, 3)}
         sizes |= {"Heading 1": (15, 10, 5), "Heading 2": (12, 10, 4), "Heading 3": (10.5, 6, 3), "Quote": (8.5, 6, 6)}
         for name, (size, before, after) in (sizes | {"Header": (8, 0, 0), "Footer": (8, 0, 0)}).items():
             font, spacing = styles[name].font, styles[name].paragraph_format
@@ -123,7 +123,7 @@ class _Writer:
             except Exception as error:  # a damaged picture fails in many ways
                 raise refuse("the logo can't be read", "Save it again as a PNG or JPEG picture.") from error
             if picture.width > Inches(2):
-                picture.width, picture.height = Inches(2), picture.height * Inches(2) // picture.width
+                picture.width, picture.height = Inches(2), Inches(2 * picture.height / picture.width)
         rule = _element("pBdr", _element("bottom", val="single", sz=12, space=3, color=self.colour))
         top._p.get_or_add_pPr().append(rule)
         top.paragraph_format.space_after = Pt(4)
