@@ -138,6 +138,6 @@
 
 #let chart(title, svg) = block(breakable: false, caption(title) + image(bytes(svg), format: "svg", width: 100%, alt: title))
 
-#let band(slots, width, items) = block(width: width, above: 1.4em, below: 1.4em, if slots == 1 { items.first() } else {
+#let band(slots, width, items, sticky: false) = block(width: width, sticky: sticky, above: 1.4em, below: 1.4em, if slots == 1 { items.first() } else {
   grid(columns: (1fr,) * slots, column-gutter: 2 * table-size, ..items)
 })

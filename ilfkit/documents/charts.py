@@ -10,7 +10,7 @@ import attrs
 from ilfkit.documents.layout import printable
 from ilfkit.exhibits import Chart, Series
 
-_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 300, 42, 290, 8, 148
+_LEFT, _TOP, _BOTTOM = 42, 8, 148
 _FONT = 9.5
 _DASHES = {"line": "none", "dashed": "5 2.5", "dotted": "1.2 2.2"}
 _MARKERS = ("m-1.7 0a1.7 1.7 0 1 0 3.4 0a1.7 1.7 0 1 0-3.4 0", "m-1.7-1.7h3.4v3.4h-3.4z", "m0-2.2l2.2 4h-4.4z")
@@ -93,12 +93,12 @@ def _bar(n: int, x: float, top: float, width: float, height: float) -> str:
     return _path(f"M{x:g} {top:g}h{width:g}v{height:g}h{-width:g}z", "#222222", 0.4, fill=_FILLS[n % len(_FILLS)])
 
 
-def _legend(drawn: Sequence[tuple[Series, int, Points]], colour: str) -> tuple[list[str], float]:
+def _legend(drawn: Sequence[tuple[Series, int, Points]], colour: str, right: int) -> tuple[list[str], float]:
     shapes, x, y = [], _LEFT, _BOTTOM + 41
     for series, n, _ in drawn:
         label = series.label if len(series.label) <= 48 else series.label[:47] + "…"
         width = 30 + 0.52 * _FONT * len(label)
-        if x > _LEFT and x + width > _WIDTH + 8:
+        if x > _LEFT and x + width > right + 18:
             x, y = _LEFT, y + 12
         sample: Points = [(x + 9, y - 3)] if series.style == "points" else [(x, y - 3), (x + 18, y - 3)]
         shapes.append(_bar(n, x + 8, y - 7, 10, 7) if series.style == "bar" else _draw(series, n, sample, colour))
@@ -107,62 +107,64 @@ def _legend(drawn: Sequence[tuple[Series, int, Points]], colour: str) -> tuple[l
     return shapes, y + 5
 
 
-def _frame(chart: Chart, across: Sequence[tuple[float, str]], up: _Axis) -> Iterator[str]:
+def _frame(chart: Chart, across: Sequence[tuple[float, str]], up: _Axis, right: int) -> Iterator[str]:
     for tick in up.ticks:
-        yield _path(f"M{_LEFT} {up(tick):g}H{_RIGHT}", "#dddddd", 0.5)
+        yield _path(f"M{_LEFT} {up(tick):g}H{right}", "#dddddd", 0.5)
         yield _text(_LEFT - 4, up(tick) + 3, _short(tick), "end")
     for x, label in across:
         yield _path(f"M{x:g} {_BOTTOM}v3", "#222222", 0.6) + _text(x, _BOTTOM + 13, label)
-    yield _path(f"M{_LEFT} {_TOP}V{_BOTTOM}H{_RIGHT}", "#222222", 0.6)
-    yield _text((_LEFT + _RIGHT) / 2, _BOTTOM + 26, chart.x_label)
+    yield _path(f"M{_LEFT} {_TOP}V{_BOTTOM}H{right}", "#222222", 0.6)
+    yield _text((_LEFT + right) / 2, _BOTTOM + 26, chart.x_label)
     yield _text(9, (_TOP + _BOTTOM) / 2, chart.y_label, turned=True)
 
 
-def _lines(chart: Chart, drawn: Sequence[tuple[Series, int, Points]], colour: str) -> Iterator[str]:
+def _lines(chart: Chart, drawn: Sequence[tuple[Series, int, Points]], colour: str, right: int) -> Iterator[str]:
     xs, ys = zip(*(point for _, _, points in drawn for point in points), strict=True)
-    across, up = _axis(xs, chart.log_x, _LEFT, _RIGHT, True), _axis(ys, chart.log_y, _BOTTOM, _TOP, False)
+    across, up = _axis(xs, chart.log_x, _LEFT, right, True), _axis(ys, chart.log_y, _BOTTOM, _TOP, False)
     years = not chart.log_x and across.low > 1900 and across.high < 2200
-    yield from _frame(chart, [(across(tick), _short(tick, years)) for tick in across.ticks], up)
+    yield from _frame(chart, [(across(tick), _short(tick, years)) for tick in across.ticks], up, right)
     for label, at in chart.marks.items():
         if across.low <= at <= across.high:
-            x, side = across(at), 1 if across(at) < _WIDTH / 2 + 60 else -1
+            x, side = across(at), 1 if across(at) < right - 80 else -1
             yield _path(f"M{x:g} {_TOP}V{_BOTTOM}", "#222222", 0.6, "2 2")
             yield _text(x + 3 * side, _TOP + 10, label, "start" if side > 0 else "end")
     for series, n, points in drawn:
         yield _draw(series, n, [(across(x), up(y)) for x, y in points], colour)
 
 
-def _bars(chart: Chart, drawn: Sequence[tuple[Series, int, Points]]) -> Iterator[str]:
+def _bars(chart: Chart, drawn: Sequence[tuple[Series, int, Points]], right: int) -> Iterator[str]:
     """Stacked, with one evenly spaced bar for each x."""
     places = sorted({x for _, _, points in drawn for x, _ in points})
     heights = [dict(points) for _, _, points in drawn]
     stacks = [list(itertools.accumulate((max(h.get(x, 0), 0) for h in heights), initial=0.0)) for x in places]
     up, pitch = (
         _axis([0, *(stack[-1] for stack in stacks)], False, _BOTTOM, _TOP, False),
-        (_RIGHT - _LEFT) / len(places),
+        (right - _LEFT) / len(places),
     )
     labels = [(round(_LEFT + pitch * (n + 0.5), 2), _short(x)) for n, x in enumerate(places)]
-    yield from _frame(chart, labels[:: math.ceil(len(places) / 8)], up)
+    yield from _frame(chart, labels[:: math.ceil(30 / pitch)], up, right)
     for (x, _), stack in zip(labels, stacks, strict=True):
         for n, (low, high) in enumerate(itertools.pairwise(stack)):
             if high > low:
                 yield _bar(n, x - 0.35 * pitch, up(high), 0.7 * pitch, up(low) - up(high))
 
 
-def svg(chart: Chart, colour: str) -> str:
+def svg(chart: Chart, colour: str, wide: bool = False) -> str:
+    """A `wide` chart is drawn for a whole line, and any other for half of one."""
+    right = 530 if wide else 290
     drawn: list[tuple[Series, int, Points]] = []
     for series in chart.series:
         if points := _drawable(chart, series):
             drawn.append((series, sum(other.style == series.style for other, _, _ in drawn), points))
     if not drawn:
-        shapes = [_text(_WIDTH / 2, _BOTTOM / 2, "Nothing to draw")]
+        shapes = [_text(right / 2, _BOTTOM / 2, "Nothing to draw")]
     elif all(series.style == "bar" for series, _, _ in drawn):
-        shapes = list(_bars(chart, drawn))
+        shapes = list(_bars(chart, drawn, right))
     else:
-        shapes = list(_lines(chart, drawn, colour))
-    legend, height = _legend(drawn, colour)
+        shapes = list(_lines(chart, drawn, colour, right))
+    legend, height = _legend(drawn, colour, right)
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {height}" role="img" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {right + 10} {height}" role="img" '
         f'aria-label="{escape(printable(chart.title))}" font-family="Libertinus Serif" font-size="{_FONT}" '
         f'fill="#222222">{"".join(shapes + legend)}</svg>'
     )

@@ -160,11 +160,18 @@ def _claims(review: Review) -> dict[str, Any] | None:
         "read": counts.rows_read,
         "used": counts.rows_read - sum(left_out.values()),
         "left_out": plain(left_out),
+        "own_sources": _last(review, "experience", "sources") >= _last(review, "claims"),
         "layers": len(counts.boundaries),
         "has_lags": bool(cells.lag.any()),
         "has_excess": bool(cells.excess.any()),
         "has_unclassified": bool((cells.table == len(review.tables)).any()),
     }
+
+
+def _last(review: Review, *keys: str) -> int:
+    """The position of the last file that sets this key. Claims from Python come after every file."""
+    chain = review.filing.chain
+    return max((n for n, file in enumerate(chain) if file.get(*keys)), default=len(chain) - 1)
 
 
 def _deviation(found: Comparison | None) -> dict[str, Any] | None:

@@ -61,7 +61,8 @@ def _typst(element: Element) -> str:
         width = re.fullmatch(r"-?\d*\.?\d+em", element.get("width", ""))
         return f"h({width[0] if width else '0em'})"
     if tag == "mfrac":
-        return f"math.{'binom' if element.get('linethickness') == '0' else 'frac'}({inner[0]}, {inner[1]})"
+        function = "vec(delim: none, " if element.get("linethickness") == "0" else "frac("
+        return f"math.{function}{inner[0]}, {inner[1]})"
     if tag == "msqrt":
         return f"math.sqrt({joined})"
     if tag == "mroot":

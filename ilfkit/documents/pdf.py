@@ -2,6 +2,7 @@
 
 import datetime
 import functools
+import itertools
 import tempfile
 from pathlib import Path
 
@@ -10,7 +11,6 @@ from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents import charts, maths
 from ilfkit.documents.document import (
-    Block,
     Contents,
     Document,
     Heading,
@@ -74,7 +74,7 @@ class _Writer:
             f"draft: {str(look.draft).lower()})",
         ]
         keep = kept = False
-        for block in self.document.blocks:
+        for block, following in itertools.pairwise([*self.document.blocks, None]):
             topic = isinstance(block, SyntaxTreeNode) and block.tag == "h2"
             if kept and (topic or isinstance(block, Section | PageBreak)):
                 lines.append("]")
@@ -85,10 +85,13 @@ class _Writer:
                 name = literal(self.document.headings[block].text.split(". ")[0])
                 lines.append(f"#topic({name}, first: {str(first).lower()})[")
                 kept, first = True, False
-            lines.append(self.block(block))
+            if isinstance(block, Band):  # a note stays with what it is about
+                lines.append(self.band(block, isinstance(following, SyntaxTreeNode) and following.type == "blockquote"))
+            elif block:
+                lines.append(self.block(block))
         return "\n\n".join(lines) + "]" * kept
 
-    def block(self, block: Block) -> str:
+    def block(self, block: Section | PageBreak | Masthead | Contents | SyntaxTreeNode) -> str:
         match block:
             case Section(prefix):
                 lead = literal(f"{prefix}-" if prefix else "")
@@ -99,24 +102,22 @@ class _Writer:
                 return f"#masthead({literal(name)}, {_array([literal(text) for line in lines for text in line])})"
             case Contents():
                 return f"#contents({_array([self.contents_line(heading) for heading in self.document.contents])})"
-            case Band():
-                return self.band(block)
         return self.node(block)
 
     def contents_line(self, heading: Heading) -> str:
         texts = map(literal, (heading.text, exhibit_numbers(heading)))
         return _array([str(heading.level), self.labels[heading.anchor], *texts])
 
-    def band(self, band: Band) -> str:
+    def band(self, band: Band, sticky: bool = False) -> str:
         items = []
         for item in band.items:
             if isinstance(item, Table):
                 items.append(self.table(item, band.room))
             else:
-                picture = literal(charts.svg(item, self.document.look.colour))
+                picture = literal(charts.svg(item, self.document.look.colour, wide=band.slots == 1))
                 items.append(f"chart({literal(printable(item.title))}, {picture})")
-        share = band.room / LINE if isinstance(band.items[0], Table) else 0.6
-        return f"#band({band.slots}, {share if band.slots == 1 else 1:.0%}, {_array(items)})"
+        width = band.room / LINE if band.slots == 1 else 1
+        return f"#band({band.slots}, {width:.0%}, {_array(items)}, sticky: {str(sticky).lower()})"
 
     def table(self, table: Table, room: float) -> str:
         widths = table.widths(room)

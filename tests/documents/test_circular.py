@@ -6,7 +6,7 @@ import pytest
 
 import ilfkit
 from ilfkit.documents.render import render, render_index
-from tests.support import NO_COSTS, STANDALONE, extending, write
+from tests.support import NO_COSTS, ROOT, STANDALONE, extending, write
 
 
 def circular(filing, **arguments):
@@ -112,6 +112,13 @@ sensitivity = [{{ name = "No tail", tail = {{ model = "none" }} }}]
         assert words in text
     assert "## Survival" in text
     assert not re.search("declared in the filing|## Claims of unknown table|## Credibility|multipliers", text)
+
+
+def test_own_claims_arent_credited_to_the_inherited_sources(tmp_path):
+    claims = (ROOT / "filings" / "examples" / "synthetic-claims.csv").as_posix()
+    text = circular(extending(tmp_path, f'claims.file = "{claims}"\ncredibility = {{ model = "layer", k = 200 }}'))
+    assert "The data of the review that it extends come from" in text
+    assert "valued on" not in text
 
 
 def test_the_index_compares_the_states():
