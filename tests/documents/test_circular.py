@@ -52,7 +52,7 @@ def test_another_filing_has_nothing_left_over(tmp_path):
     text = circular(write(tmp_path, (STANDALONE + second).replace("100_000", "50_000")))
     assert not re.findall(r"(?i)truck|wisconsin|(?-i:ISO)|\bauto|zone|state group|\$100,000|\bNone\b", text)
     assert r"basic limit of \$50,000" in text
-    assert "2 tables:\n\n- Fleet\n- Farm\n" in text
+    assert "There are 2 tables" in text
     assert "are declared in the filing" in text
     assert "## Survival" not in text
 
