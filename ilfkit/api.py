@@ -66,7 +66,7 @@ def write_documents(results: Sequence[Result], out: Path, formats: Collection[st
         source, digest = filing.chain[-1].source, hashlib.sha256(to_json(result).encode()).hexdigest()
         builds.append(Build(filing.stem, source.path, source.sha256, digest, files))
         cautions += found
-    paths, found = write_build(out, builds, render_index(results) if len(results) > 1 else None)
+    paths, found = write_build(out, builds, render_index(results, formats) if len(results) > 1 else None)
     return paths, [*cautions, *found]
 
 

@@ -21,6 +21,7 @@ _USUAL = ({step * 10**power for power in range(1, 8) for step in _STEPS} | {10**
 # The bits of a cell's key, which makes the grouping several times faster than eight columns would.
 _BITS = {"table": 8, "outside": 1, "excess": 1, "year": 12, "lag": 8, "entry": 12, "layer": 12, "status": 2}
 _MOST_UNITS = 9e18
+_SPARE_BITS = 45  # leaves a float's exponent and seven binary digits
 _WAITING_ROWS = 1_000_000
 
 
@@ -63,7 +64,7 @@ class Tally:
         censored, excess = rows.paid >= rows.limit - HALF_CENT, rows.attachment > 0
         top = np.rint((rows.limit + rows.attachment) * scale)
         size = np.where(censored, top, np.rint((rows.paid + rows.attachment) * scale))
-        layer = np.searchsorted(edges[1:-1], size, side="right")
+        layer = _layers(size, edges)
         entry = np.zeros(len(size), np.intp)
         entry[excess] = np.searchsorted(edges[:-2], np.rint(rows.attachment[excess] * scale[excess]))
         status = np.where(censored, CENSORED, UNCOVERED * (top < edges[layer + 1]))
@@ -85,6 +86,17 @@ class Tally:
         key, (limit, count, units) = sums["key"].to_numpy(), _floats(sums, "limit", "count", "units")
         parts = {name: _unpacked(key, name) for name in ("table", "outside", "year")}
         return Policies(**parts, limit=limit, count=count, basic_losses=units / UNITS)
+
+
+def _layers(sizes: Array, edges: Array) -> Indices:
+    """Each size's layer. Its leading bits nearly tell, which is several times quicker than a binary search."""
+    first, last = edges[[1, -2]].view(np.int64) >> _SPARE_BITS
+    floors = (np.arange(first, last + 1) << _SPARE_BITS).view(np.float64)
+    guesses = np.r_[0, np.searchsorted(edges[1:-1], floors[1:], side="right")]
+    layers = guesses.take((sizes.view(np.int64) >> _SPARE_BITS) - first, mode="clip")
+    short = np.flatnonzero(sizes >= edges[1:].take(layers))
+    layers[short] = np.searchsorted(edges[1:-1], sizes[short], side="right")
+    return np.asarray(layers)
 
 
 def _packed(*parts: npt.NDArray[Any]) -> Indices:

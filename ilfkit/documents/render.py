@@ -43,7 +43,7 @@ def render(result: Result, formats: Collection[str]) -> tuple[dict[str, bytes], 
     return files, warnings
 
 
-def render_index(results: Sequence[Result], formats: Collection[str] = ("html",)) -> bytes:
+def render_index(results: Sequence[Result], formats: Collection[str]) -> bytes:
     """A page that compares several filings, and links to their files in these formats."""
     names = [f"{name}.{form}" for name, forms in _DOCUMENTS.items() for form in forms if form in formats]
     names += [name for name in ("exhibits.xlsx", "factors.csv", "result.json") if name.split(".")[1] in formats]
@@ -82,7 +82,23 @@ def _documents(
     warnings = _misnamed(templates)
     if missing := context.missing_keys(heading):
         warnings.append(f"{filing.stem}: the documents are marked as a draft. Give {listing(missing)} under [filing].")
+    if kept := _left_by_another_publisher(filing):
+        warnings.append(
+            f"{filing.stem}: the documents show another publisher's {listing(kept)}. Set your own under [filing]."
+        )
     return files, warnings
+
+
+def _left_by_another_publisher(filing: Filing) -> list[str]:
+    given = filing.root.at("filing").children
+    if "publisher" not in given:
+        return []
+    before = [file.source for file in filing.chain]
+    before = before[: before.index(given["publisher"].source)]
+    if not any(file.get("filing", "publisher") for file in filing.chain[: len(before)]):
+        return []
+    keys = ("circular", "designation", "issued", "submission", "notes", "prior")
+    return [key for key in keys if key in given and given[key].source in before]
 
 
 def _write(document: Document, form: str, date: datetime.date | None) -> bytes:

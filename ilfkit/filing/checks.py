@@ -44,10 +44,6 @@ def _check_heading(filing: Filing, structurer: Structurer) -> None:
         structurer.warn(node.at("state"), "isn't the code of a US state", "Check it, or write the name in full.")
     if heading.submission and heading.effective and heading.submission > heading.effective:
         structurer.warn(node.at("submission"), "is after the effective date", "Check both dates.")
-    if node.get("publisher") and filing.owns(node.at("publisher")):
-        for key in ("circular", "designation"):
-            if node.get(key) and not filing.owns(node.at(key)):
-                structurer.warn(node.at(key), "is inherited from another publisher", f"Set your own filing.{key}.")
 
 
 def _check_table(filing: Filing, table: FiledTable, structurer: Structurer) -> None:

@@ -9,7 +9,7 @@ import polars as pl
 from ilfkit.tabular.header import Header
 from ilfkit.values import Flags, Indices
 
-ROWS = 250_000
+ROWS = 125_000
 
 TOO_MANY_FIELDS = "more fields than the header"
 STRAY_QUOTE = "a quote that isn't closed properly"

@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 import ilfkit
-from tests.support import DATA, ROOT, STANDALONE, cli, write
+from tests.support import DATA, ROOT, STANDALONE, cli, extending, write
 
 
 def python(*arguments, **environment):
@@ -61,3 +61,9 @@ def test_format_1_stays_readable():
         return new == old or abs(new - old) < 1e-9 * abs(old)
 
     assert holds(ilfkit.run(DATA / "format-1.toml").to_dict(), json.loads((DATA / "format-1.json").read_text()))
+
+
+def test_a_company_is_told_of_the_cover_text_that_it_inherits(tmp_path):
+    path = extending(tmp_path, '[filing]\npublisher = "Example Mutual"\ncircular = "EM-1"\nnotes = []')
+    outcome = cli("build", path, "--out", tmp_path / "out", "--format", "md")
+    assert "another publisher's designation, issued, submission and prior." in outcome.stderr
