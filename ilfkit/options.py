@@ -46,6 +46,12 @@ class Field:
 
 def unwrap(hint: Any) -> tuple[Any, Option]:
     """The bare type under `Annotated` and `| None`, and all that its Options say."""
+    if id(hint) not in _UNWRAPPED:  # by identity, since a plugin's hint needn't be hashable
+        _UNWRAPPED[id(hint)] = hint, _unwrap(hint)
+    return _UNWRAPPED[id(hint)][1]
+
+
+def _unwrap(hint: Any) -> tuple[Any, Option]:
     said: dict[str, Any] = {}
     while True:
         origin, arguments = typing.get_origin(hint), typing.get_args(hint)
@@ -62,6 +68,7 @@ def unwrap(hint: Any) -> tuple[Any, Option]:
 
 
 _PLAIN = Option()
+_UNWRAPPED: dict[int, tuple[Any, tuple[Any, Option]]] = {}
 
 
 def fields_of(cls: type) -> dict[str, Field]:

@@ -1,5 +1,7 @@
 """The ilfkit command."""
 
+import atexit
+import gc
 import importlib
 import io
 import sys
@@ -28,6 +30,7 @@ class _Commands(click.Group):
         )
 
     def invoke(self, ctx: click.Context) -> Any:
+        atexit.register(gc.freeze)  # sweeping every object on the way out takes a tenth of a short command
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # a console's code page may lack a letter of someone's name
                 stream.reconfigure(errors="backslashreplace")

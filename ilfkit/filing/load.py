@@ -7,7 +7,7 @@ import attrs
 
 from ilfkit import caps
 from ilfkit.components import ESTIMATION, KINDS
-from ilfkit.errors import suggest
+from ilfkit.errors import InputError, suggest
 from ilfkit.filing.checks import check_filing
 from ilfkit.filing.choices import choose
 from ilfkit.filing.inherit import merge
@@ -30,12 +30,18 @@ def load(chain: Sequence[Node], registry: Registry, claims_given: bool = False) 
     filing = _load(chain, registry, structurer, scenario=False)
     if filing.sections.claims and not claims_given and not filing.sections.claims.file:
         structurer.fault(filing.root.at("claims", "file"), "is missing", 'Name the claim file: file = "claims.csv".')
-    scenarios = {}
+    scenarios, lapsed = {}, []
     for name, layer in _scenario_layers(filing, structurer).items():
-        trial = Structurer(structurer.problems, files=structurer.files)
-        scenarios[name] = _load([*chain, layer], registry, trial, scenario=True)
+        try:
+            scenarios[name] = _load([*chain, layer], registry, Structurer(files=structurer.files), scenario=True)
+        except InputError as error:
+            if filing.owns(filing.root.at("sensitivity")):
+                raise
+            lapsed.append(
+                f'The inherited scenario "{name}" lapses: {error.problems[0].key}: {error.problems[0].message}.'
+            )
     structurer.stop_if_faulty()
-    return attrs.evolve(filing, scenarios=scenarios)
+    return attrs.evolve(filing, scenarios=scenarios, warnings=(*filing.warnings, *lapsed))
 
 
 def _load(chain: Sequence[Node], registry: Registry, structurer: Structurer, scenario: bool) -> Filing:

@@ -3,6 +3,7 @@
 Needs the `benchmark` extra. Peak memory is read from the operating system, so this runs on Linux and macOS.
 """
 
+import compileall
 import os
 import subprocess
 import sys
@@ -41,8 +42,11 @@ def report(work, ours, theirs):
 
 
 def commands():
-    scipy = process("-c", "import scipy.optimize", repeat=7)[0]
-    report("factors / import scipy.optimize", process("-m", "ilfkit", "factors", "wisconsin-2020", repeat=7)[0], scipy)
+    root = Path(ilfkit.__file__).parent.parent
+    for folder in ("ilfkit", "plugins"):  # as pip does for an installed copy
+        compileall.compile_dir(root / folder, quiet=2)
+    scipy = process("-c", "import scipy.optimize", repeat=15)[0]
+    report("factors / import scipy.optimize", process("-m", "ilfkit", "factors", "wisconsin-2020", repeat=15)[0], scipy)
     report("build / import scipy.optimize", process("-m", "ilfkit", "build", "wisconsin-2020", repeat=3)[0], scipy)
 
 

@@ -81,3 +81,10 @@ def test_lambda_is_solved_for_a_target(tmp_path):
             loaded += table["weight"] * weight * found[int(limit)]["indicated"]
             unloaded += table["weight"] * weight * bare[int(limit)] / bare[100_000]
     assert loaded / unloaded == pytest.approx(1.08, abs=1e-6)
+
+
+def test_an_inherited_scenario_lapses_with_its_model(tmp_path):
+    write(tmp_path, STANDALONE + '[[sensitivity]]\nname = "More"\nulae.factor = 0.1', "parent.toml")
+    result = ilfkit.run(extending(tmp_path, '[ulae]\nmodel = "none"', "parent"))
+    assert result.to_dict()["sensitivity"] is None
+    assert 'scenario "More" lapses' in result.warnings[0]
