@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import importlib
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -47,6 +48,7 @@ def count_claims(
     try:
         with ThreadPoolExecutor(1) as pool:
             files = pool.submit(_fingerprints, paths)
+            pool.submit(importlib.import_module, "scipy.optimize")  # the fit will need it, and it is slow to import
             while True:  # twice at most: the second time, every convention is known from the start
                 with contextlib.closing(_Pass(filing, claims, learned, unreadable_out)) as reading:
                     blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, "DataFrame"))

@@ -40,9 +40,9 @@ class _Sums:
     def add(self, columns: dict[str, npt.NDArray[Any]], count: Indices, units: Array) -> None:
         units = np.minimum(units, _MOST_UNITS).astype(np.int64)
         fits = float(units.max(initial=0)) * float(count.sum()) < _MOST_UNITS  # then 64 bits do, and are quicker
-        amount = pl.col("units").cast(pl.Int64 if fits else pl.Int128) * pl.col("count")
-        frame = pl.DataFrame(columns | {"count": count, "units": units}).with_columns(units=amount)
-        sums = frame.group_by(self.keys).agg(pl.sum("count", "units"), rows=pl.len())
+        amount = units * count if fits else pl.Series(units).cast(pl.Int128) * pl.Series(count)
+        frame = pl.DataFrame(columns | {"count": count, "units": amount})
+        sums = frame.lazy().group_by(self.keys).agg(pl.sum("count", "units"), rows=pl.len()).collect(engine="in-memory")
         self._parts.append(sums.cast({"units": pl.Int128, "rows": pl.Int64}))
         if sum(map(len, self._parts[1:])) > _WAITING_ROWS:
             self._parts = [self.total()]

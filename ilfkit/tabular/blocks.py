@@ -69,9 +69,14 @@ def _shape(block: Block) -> Shape:
     rest = np.arange(len(block.lines))
     for column in block.cells:
         cells = column if len(rest) == len(column) else column.gather(rest)
-        if cells.dtype == pl.String:
-            total[rest] = cells.str.contains(_TOTAL).fill_null(False).to_numpy()
-        rest = rest[_blank(cells)]
+        # A column of a few names is quicker to clear through its distinct values.
+        texts = cells.unique().drop_nulls() if cells.dtype == pl.String and cells.head(200).n_unique() < 50 else None
+        if texts is not None and not (texts.str.contains(_TOTAL).any() or _blank(texts).any()):
+            rest = rest[cells.is_null().to_numpy()]
+        else:
+            if cells.dtype == pl.String:
+                total[rest] = cells.str.contains(_TOTAL).fill_null(False).to_numpy()
+            rest = rest[_blank(cells)]
         if not len(rest):
             break
     empty[rest] = True

@@ -34,6 +34,8 @@ def date_order(declared: str | None, remedy: str) -> Convention:
 
 def read_dates(cells: pl.Series, order: Convention, label: str, lines: Indices) -> Array:
     """NaN for a blank, and BAD for nonsense."""
+    if cells.dtype == pl.String:
+        cells = _as_iso(cells)
     if cells.dtype == pl.Date:
         days = cells.to_physical().cast(pl.Float64).to_numpy()
         return np.where((days < _day(FIRST_YEAR, 1, 1)) | (days > _day(LAST_YEAR, 12, 31)), BAD, days)
@@ -52,6 +54,16 @@ def read_dates(cells: pl.Series, order: Convention, label: str, lines: Indices) 
     if not order.known and (either := (month_first > BAD) & (month_first != day_first)).any():
         order.guessed, order.doubt = True, order.doubt or first(either)
     return np.asarray((month_first if order.choice == "month_first" else day_first)[again][codes])
+
+
+def _as_iso(cells: pl.Series) -> pl.Series:
+    """The dates, if every cell is one written 2018-06-30. Otherwise the cells as they are."""
+    for part in (cells.head(10), cells):
+        dates = part.str.to_date("%Y-%m-%d", strict=False, cache=False)
+        # polars would take 01-02-03 for a day of the year 1.
+        if dates.null_count() > part.null_count() or (dates < datetime.date(FIRST_YEAR, 1, 1)).any():
+            return cells
+    return dates
 
 
 @functools.lru_cache(maxsize=50_000)

@@ -24,6 +24,8 @@ def read_numbers(cells: pl.Series, mark: Convention, label: str, lines: Indices,
         return cells.cast(pl.Float64).to_numpy()
     cells = cells.cast(pl.String)
     plain = cells.cast(pl.Float64, strict=False)
+    if plain.null_count() == cells.null_count() and plain.is_finite().all() and _points_are_settled(cells, mark):
+        return plain.to_numpy()
     odd = cells.is_not_null() & ~plain.is_finite().fill_null(False)
     if not (mark.known and mark.choice == "."):
         pointed = cells.str.contains(".", literal=True).fill_null(False)
@@ -35,6 +37,10 @@ def read_numbers(cells: pl.Series, mark: Convention, label: str, lines: Indices,
     rows = odd.arg_true().to_numpy()
     values[rows] = _spelled(cells.gather(rows), mark, label, lines[rows], commas)
     return values
+
+
+def _points_are_settled(cells: pl.Series, mark: Convention) -> bool:
+    return (mark.known and mark.choice == ".") or not cells.str.contains(".", literal=True).any()
 
 
 def _written_with(mark: str) -> pl.Expr:
