@@ -5,6 +5,7 @@ Needs the `benchmark` extra. Peak memory is read from the operating system, so t
 
 import compileall
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -57,18 +58,19 @@ def book(claims, extra=""):
 
 
 def files():
-    seconds, memory = process(*book(10_000_000), repeat=2)
-    read = process("-c", "import polars; polars.read_csv('claims.csv', try_parse_dates=True)", repeat=2)[0]
+    seconds, memory = process(*book(10_000_000), repeat=3)
+    read = process("-c", "import polars; polars.read_csv('claims.csv', try_parse_dates=True)", repeat=3)[0]
     report(f"10M claims ({memory:.0f} MB) / polars.read_csv", seconds, read)
 
 
 def huge():
     command = book(10_000_000)
     small = process(*command)
-    header, body = Path("claims.csv").read_bytes().split(b"\n", 1)
-    with Path("claims.csv").open("wb") as file:
-        file.writelines([header + b"\n", *[body] * 10])
-    del body  # a child starts with its parent's memory
+    with Path("claims.csv").rename("once.csv").open("rb") as once, Path("claims.csv").open("wb") as file:
+        file.write(header := once.readline())
+        for _ in range(10):
+            once.seek(len(header))
+            shutil.copyfileobj(once, file)
     large = process(*command)
     report(f"100M claims ({large[1]:.0f} MB) / 10M ({small[1]:.0f} MB)", large[0], small[0])
 
