@@ -91,6 +91,8 @@ class Templates(jinja2.BaseLoader):
             source, label = read_text(path), str(path)
         else:
             raise jinja2.TemplateNotFound(template)
+        if own and not source.strip() and name in ("circular.md", "manual-page.md"):
+            raise refuse("is empty", f'Remove it, or start it with {{% extends "{OURS}{name}" %}}.', label)
         self.sources[label] = source
         if own:
             self._check_blocks(source, label)

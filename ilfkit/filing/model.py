@@ -7,7 +7,7 @@ import attrs
 
 from ilfkit.datafile import DataFile
 from ilfkit.filing.sections import Sections, Table
-from ilfkit.filing.source import Node
+from ilfkit.filing.source import Node, Source
 from ilfkit.registry import Model, Registry
 
 
@@ -36,6 +36,8 @@ class FiledTable:
     from_experience: bool
     #: For an estimated table: the severity and ALAE that it would have without claims.
     benchmark: Mapping[str, Component]
+    #: The files from before the one that gave the table its curve.
+    superseded: tuple[Source, ...]
     #: The trend that its claims would get, even where that is no part of a declared curve's account.
     trend: Component | None
     node: Node

@@ -62,9 +62,10 @@ class TableBuilder:
         node = self._without_stale_keys(key, node, len(self.chain) if estimated else curve_at)
         arguments = self.structurer.arguments(node, fields_of(Table), also=tuple(KINDS))
         declared = self.structurer.create(node, Table, arguments)
+        superseded = tuple(file.source for file in self.chain[:curve_at])
         trend = self._choose("trend", key)
         trended = self.component("trend", key, trend) if trend.complete else None
-        return FiledTable(key, declared, components, estimated, from_experience, benchmark, trended, node)
+        return FiledTable(key, declared, components, estimated, from_experience, benchmark, superseded, trended, node)
 
     def component(self, kind: str, table: str, choice: Choice, estimated: bool = False) -> Any:
         models = self.registry[kind]

@@ -148,7 +148,7 @@ def _select(settled: Settled, indication: Indication) -> Sequence[float]:
 def _standing_overrides(
     filing: Filing, settled: Settled, indicated: Mapping[int, float]
 ) -> tuple[tuple[Override, ...], tuple[str, ...]]:
-    """An override holds only against the indication that it was judged on."""
+    """An override holds only for the curve and the indication that it was judged on."""
     table, standing, warnings = settled.table, [], []
     for index, override in enumerate(table.declared.overrides):
         node = table.node.at("overrides").value[index]
@@ -156,6 +156,8 @@ def _standing_overrides(
             why = "that limit isn't filed"
         elif indicated[override.limit] != override.indicated:
             why = f"the indicated factor is now {indicated[override.limit]:g}, not {override.indicated:g}"
+        elif node.source in table.superseded and (settled.estimate or not table.estimated):
+            why = "the curve has been replaced"
         elif rounded(override.factor, filing.sections.rounding.factors) != override.factor:
             why = "the factors now have fewer decimals"
         else:

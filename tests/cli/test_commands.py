@@ -67,3 +67,9 @@ def test_a_company_is_told_of_the_cover_text_that_it_inherits(tmp_path):
     path = extending(tmp_path, '[filing]\npublisher = "Example Mutual"\ncircular = "EM-1"\nnotes = []')
     outcome = cli("build", path, "--out", tmp_path / "out", "--format", "md")
     assert "another publisher's designation, issued, submission and prior." in outcome.stderr
+
+
+def test_an_empty_template_gives_no_empty_circular(tmp_path):
+    write(tmp_path, "", "circular.md")
+    outcome = cli("build", extending(tmp_path, 'documents.templates = "."'), "--out", tmp_path / "out")
+    assert (outcome.exit_code, "circular.md: is empty" in outcome.stderr) == (2, True)

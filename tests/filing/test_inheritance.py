@@ -88,3 +88,10 @@ def test_an_inherited_scenario_lapses_with_its_model(tmp_path):
     result = ilfkit.run(extending(tmp_path, '[ulae]\nmodel = "none"', "parent"))
     assert result.to_dict()["sensitivity"] is None
     assert 'scenario "More" lapses' in result.warnings[0]
+
+
+def test_an_override_goes_with_its_curve_even_if_the_indication_stays(tmp_path):
+    means = [6044, *PUBLISHED["inputs"]["tables"]["zone_rated"]["means"][1:]]
+    result = ilfkit.run(extending(tmp_path, f"tables.zone_rated.severity.means = {means}"))
+    assert rows(result, "zone_rated")[60_000]["selected"] == 0.85
+    assert "the curve has been replaced" in result.warnings[0]
