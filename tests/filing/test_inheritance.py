@@ -92,6 +92,8 @@ def test_an_inherited_scenario_lapses_with_its_model(tmp_path):
 
 def test_an_override_goes_with_its_curve_even_if_the_indication_stays(tmp_path):
     means = [6044, *PUBLISHED["inputs"]["tables"]["zone_rated"]["means"][1:]]
-    result = ilfkit.run(extending(tmp_path, f"tables.zone_rated.severity.means = {means}"))
+    result = ilfkit.run(
+        extending(tmp_path, f"[tables.zone_rated]\nseverity.means = {means}\nalae.average_severity = 37268")
+    )
     assert rows(result, "zone_rated")[60_000]["selected"] == 0.85
     assert "the curve has been replaced" in result.warnings[0]
