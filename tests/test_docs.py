@@ -1,4 +1,4 @@
-"""The pages on plugins and states stay complete, and their examples run."""
+"""The page on plugins stays complete, and the manual's examples run."""
 
 import re
 import shlex
@@ -31,7 +31,17 @@ def test_every_field_that_a_model_gets_is_documented(name):
     assert re.findall(r"`(\w+)`", row(name)) == [name, *attrs.fields_dict(getattr(ilfkit, name))]
 
 
-@pytest.mark.parametrize("page", ["add-a-state.md", "swap-a-component.md", "plugins.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "add-a-state.md",
+        "swap-a-component.md",
+        "plugins.md",
+        "use-your-own-claims.md",
+        "commands.md",
+        "filing-format.md",
+    ],
+)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     """A block is saved under the file name that leads into it. Output shown must be among the lines printed."""
     monkeypatch.chdir(tmp_path)
