@@ -21,6 +21,7 @@ from ilfkit.review.counts import InputFile
 from ilfkit.review.estimate import lag_weights
 from ilfkit.review.factors import Factors, Priced
 from ilfkit.review.review import Review
+from ilfkit.text import csv_text
 from ilfkit.values import Empirical
 
 RESULT_FORMAT = 1
@@ -54,7 +55,7 @@ class Result:
                 "filing": {key: getattr(heading, key) for key in keys}
                 | {"basic_limit": review.filing.sections.limits.basic},
                 "tables": {key: _table(review, table) for key, table in review.tables.items()},
-                "overall": _factors(review.overall) | {"risk_load_share": review.overall.risk_load_share},
+                "overall": factors_of(review.overall) | {"risk_load_share": review.overall.risk_load_share},
                 "claims": _claims(review),
                 "sensitivity": [_scenario(name, scenario) for name, scenario in review.scenarios.items()] or None,
                 "files": [attrs.asdict(file) for file in input_files(review)],
@@ -107,8 +108,7 @@ def to_csv(result: Result) -> str:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     for key, *rest in _flat_rows(result._review):
-        # A spreadsheet would run a name that starts like a formula.
-        writer.writerow(["'" + key if key.lstrip(" ")[:1] in tuple("=+-@\t\r\n") else key, *rest])
+        writer.writerow([csv_text(key), *rest])
     return text.getvalue()
 
 
@@ -137,7 +137,7 @@ def rows_of(review: Review, table: Priced) -> list[dict[str, Any]]:
     return rows
 
 
-def _factors(factors: Factors) -> dict[str, Any]:
+def factors_of(factors: Factors) -> dict[str, Any]:
     return {key: getattr(factors, key) for key in FACTOR_KEYS}
 
 
@@ -154,7 +154,7 @@ def _table(review: Review, table: Priced) -> dict[str, Any]:
         "limit_weights": settled.limit_weights or None,
         "components": {kind: _component(table, component) for kind, component in settled.components.items()},
         "rows": rows_of(review, table),
-        "average": _factors(table.average),
+        "average": factors_of(table.average),
         "inconsistent_limits": table.faults,
         "severity": {"means": None, "weights": None} | parameters,
         "lag": lag and {"ratios": getattr(lag.model, "ratios", None), "weights": lag_weights(lag)},
@@ -189,7 +189,7 @@ def _claims(review: Review) -> dict[str, Any] | None:
     totals = np.bincount(which.ravel(), cells.count)
     return {
         "read": counts.rows_read,
-        "used": counts.rows_read - sum(review.left_out.values()),
+        "used": review.rows_used,
         "left_out": review.left_out,
         "occurrences": [
             {"table": names[table], "accident_year": year or None, "lag": lag or None, "count": round(total)}
@@ -203,4 +203,4 @@ def _scenario(name: str, review: Review) -> dict[str, Any]:
     tables = {
         key: [{k: row[k] for k in keys} for row in rows_of(review, table)] for key, table in review.tables.items()
     }
-    return {"name": name, "tables": tables, "overall": _factors(review.overall)}
+    return {"name": name, "tables": tables, "overall": factors_of(review.overall)}

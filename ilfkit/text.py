@@ -47,6 +47,11 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
 
 
+def csv_text(text: str) -> str:
+    """Text for a CSV cell. A spreadsheet would run one that starts like a formula."""
+    return "'" + text if re.match(r"\s*[=+\-@]| *[\t\r\n]", text) else text
+
+
 def excerpt(value: object) -> str:
     """A user's value for a message: short, and free of control characters."""
     text = re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", str(value))

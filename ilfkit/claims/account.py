@@ -12,7 +12,7 @@ import numpy as np
 
 from ilfkit.errors import InputError, Problem, refuse
 from ilfkit.tabular import blocks
-from ilfkit.text import counted
+from ilfkit.text import counted, csv_text
 from ilfkit.values import Flags, Indices
 
 _SHOWN = 5
@@ -111,7 +111,7 @@ class Account:
     def _list(self, reason: Reason, places: list[tuple[int, int]]) -> None:
         # Kept aside until the end, since the files may have to be read again.
         self._listing = self._listing or tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace", newline="")  # noqa: SIM115
-        names = ["'" + label if label.lstrip()[:1] in "=+-@" else label for label in self.labels]  # never a formula
+        names = [csv_text(label) for label in self.labels]
         csv.writer(self._listing).writerows((names[source], line, reason.text) for source, line in places)
 
     def write_listing(self) -> None:

@@ -39,8 +39,7 @@ def factor_lines(review: Review) -> Iterator[str]:
     if review.intervals:
         yield "Intervals show sampling error only: not that of trend, tail family, expenses or risk load."
     if review.counts:
-        used = review.counts.rows_read - sum(review.left_out.values())
-        yield f"Claim rows: {review.counts.rows_read:,} read, {used:,} used."
+        yield f"Claim rows: {review.counts.rows_read:,} read, {review.rows_used:,} used."
         yield from (f"  left out, {reason}: {rows:,}" for reason, rows in review.left_out.items())
     for key, table in review.tables.items() if review.scenarios else ():
         cases = {"As filed": table} | {name: scenario.tables[key] for name, scenario in review.scenarios.items()}

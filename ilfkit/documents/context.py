@@ -15,11 +15,11 @@ from ilfkit.documents.illustration import illustration
 from ilfkit.documents.layout import bands, printable
 from ilfkit.documents.templating import Templates
 from ilfkit.filing.sections import Heading
-from ilfkit.result import FACTOR_KEYS, Result, input_files, rows_of
+from ilfkit.result import Result, factors_of, input_files, rows_of
 from ilfkit.review.cautions import HIGHEST_SOUND_LIMIT
 from ilfkit.review.compare import Comparison
 from ilfkit.review.consistency import faults
-from ilfkit.review.factors import Factors, Priced
+from ilfkit.review.factors import Priced
 from ilfkit.review.review import Review
 from ilfkit.states import state_name
 
@@ -80,7 +80,7 @@ def figures(review: Review) -> dict[str, Any]:
         | {"manual": list(sections.limits.on_manual_page), "sound": HIGHEST_SOUND_LIMIT},
         "formats": {"factor": f"0.{places}", "average": f"0.{places}0"},
         "tables": [_table(review, table) for table in review.tables.values()],
-        "overall": _factors(review.overall) | {"risk_load_share": review.overall.risk_load_share},
+        "overall": factors_of(review.overall) | {"risk_load_share": review.overall.risk_load_share},
     }
 
 
@@ -125,10 +125,6 @@ def variables(result: Result, exhibits: Mapping[str, Numbered], templates: Templ
     )
 
 
-def _factors(factors: Factors) -> dict[str, Any]:
-    return {key: getattr(factors, key) for key in FACTOR_KEYS}
-
-
 def _table(review: Review, priced: Priced) -> dict[str, Any]:
     table, rows = priced.settled.table, plain(rows_of(review, priced))
     sections, filed, indicated = review.filing.sections, [r["limit"] for r in rows], [r["indicated"] for r in rows]
@@ -142,7 +138,7 @@ def _table(review: Review, priced: Priced) -> dict[str, Any]:
         "composite_rated": table.declared.composite_rated,
         "estimated": priced.settled.estimate is not None,
         "from_experience": table.from_experience and (priced.settled.estimate is not None or not table.estimated),
-        "average": _factors(priced.average),
+        "average": factors_of(priced.average),
         "rows": rows,
         "departures": [
             row | {"reason": reasons.get(row["limit"])} for row in rows if row["selected"] != row["indicated"]
@@ -158,7 +154,7 @@ def _claims(review: Review) -> dict[str, Any] | None:
     cells, left_out = counts.cells, {reason: rows for reason, rows in review.left_out.items() if rows}
     return {
         "read": counts.rows_read,
-        "used": counts.rows_read - sum(left_out.values()),
+        "used": review.rows_used,
         "left_out": plain(left_out),
         "own_sources": _last(review, "experience", "sources") >= _last(review, "claims"),
         "layers": len(counts.boundaries),

@@ -79,7 +79,7 @@ def account(review: Review) -> Exhibit | None:
         return None
     rows: list[list[Cell | str]] = [["Read", value(counts.rows_read)]]
     rows += [[f"Left out: {reason}", value(number)] for reason, number in review.left_out.items()]
-    rows.append(["Used", value(counts.rows_read - sum(review.left_out.values()))])
+    rows.append(["Used", value(review.rows_used)])
     parts = [Grid(["Claim file", "Rows"], rows, title="Rows", totals=1)]
     names = [*(table.short_name for table in review.filing.tables.values()), "Unclassified"]
     for index, name in enumerate(names):

@@ -26,6 +26,10 @@ class Review:
     scenarios: Mapping[str, "Review"] = attrs.Factory(dict)
 
     @property
+    def rows_used(self) -> int:
+        return self.counts.rows_read - sum(self.left_out.values()) if self.counts else 0
+
+    @property
     def settled(self) -> dict[str, Settled]:
         return {key: table.settled for key, table in self.tables.items()}
 
