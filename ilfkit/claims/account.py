@@ -9,6 +9,7 @@ from typing import IO
 
 import attrs
 import numpy as np
+import numpy.typing as npt
 
 from ilfkit.errors import InputError, Problem, refuse
 from ilfkit.tabular import blocks
@@ -58,7 +59,11 @@ class Reason(enum.IntEnum):
     SIBLING = "part of an occurrence with an unreadable row"
 
 
-def mark(reasons: Indices, which: Flags, reason: Reason) -> None:
+#: Each row's Reason, or 0.
+Reasons = npt.NDArray[np.int8]
+
+
+def mark(reasons: Reasons, which: Flags, reason: Reason) -> None:
     """Gives the reason to those of these rows that have none yet."""
     if which.any():
         reasons[which & (reasons == 0)] = reason
@@ -96,8 +101,9 @@ class Account:
             self.labels.append(label)
         return self.labels.index(label)
 
-    def add(self, reasons: Indices, sources: Indices, lines: Indices) -> None:
-        totals = np.bincount(reasons, minlength=len(self._totals))
+    def add(self, reasons: Reasons, sources: Indices, lines: Indices) -> None:
+        totals = np.bincount(reasons[reasons > 0], minlength=len(self._totals))
+        totals[0] = len(reasons) - totals.sum()
         self._totals += totals
         for reason in Reason:
             if reason >= Reason.FIELDS and totals[reason]:

@@ -1,5 +1,6 @@
 """Takes a filing's claims from their files to counts by layer."""
 
+import collections
 import contextlib
 import hashlib
 import importlib
@@ -45,12 +46,14 @@ def count_claims(
     if unreadable_out and unreadable_out.exists():
         raise refuse("already exists", "Choose another name for the list of unreadable rows.", unreadable_out)
     learned: dict[str, tuple[Convention, Convention]] = {}
+    np.empty(30_000_000, np.uint8)  # once it has freed this much, Linux's allocator reuses each block's memory
     try:
         with ThreadPoolExecutor(1) as pool:
             files = pool.submit(_fingerprints, paths)
             pool.submit(importlib.import_module, "scipy.optimize")  # the fit will need it, and it is slow to import
             while True:  # twice at most: the second time, every convention is known from the start
                 with contextlib.closing(_Pass(filing, claims, learned, unreadable_out)) as reading:
+                    request = attrs.evolve(request, types=reading.types)
                     blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, "DataFrame"))
                     reading.take(blocks, advance)
                     misread = [convention.settle(label) for label, both in learned.items() for convention in both]
@@ -77,11 +80,11 @@ def _file_blocks(paths: Sequence[Path], request: Request) -> Iterator[tuple[Bloc
 
 
 def _ahead(items: Iterator[T]) -> Generator[T, None, None]:
-    """Makes the next item in another thread while this one is used."""
+    """Makes the next two items in another thread while this one is used."""
     with ThreadPoolExecutor(1) as pool:
-        coming = pool.submit(next, items, None)
-        while item := coming.result():
-            coming = pool.submit(next, items, None)
+        coming = collections.deque(pool.submit(next, items, None) for _ in range(2))
+        while item := coming.popleft().result():
+            coming.append(pool.submit(next, items, None))
             yield item
 
 
@@ -109,6 +112,9 @@ class _Pass:
                 else:
                     self.payments.add(rows, ids)
                 advance(done)
+
+    def types(self, label: str) -> dict[str, pl.DataType]:
+        return self.readers[label].types(self.columns) if label in self.readers else {}
 
     def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
         if block.label not in self.readers:
@@ -140,7 +146,7 @@ class _Pass:
         mark(reason, rows.reserve > 0, Reason.UNSETTLED)
         mark(reason, rows.paid == 0, Reason.ZERO)
         mark(reason, rows.paid < 0, Reason.NEGATIVE)
-        reason = np.where(reason, reason, rows.flaw)
+        reason = reason + rows.flaw * (reason == 0)
         year, paid, lag = self.calendar.place(rows, reason)
         mark(reason, rows.paid > rows.limit + HALF_CENT, Reason.ABOVE_LIMIT)
         self.account.add(reason, rows.source, rows.line)

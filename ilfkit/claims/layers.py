@@ -1,13 +1,14 @@
 """Sums claims by layer, a block at a time."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 import numpy.typing as npt
-import polars as pl
 
 from ilfkit.claims.rows import UNITS, Rows
+from ilfkit.claims.sums import Sums
 from ilfkit.filing.model import Filing
 from ilfkit.numerics import Array
 from ilfkit.review.counts import CENSORED, UNCOVERED, Cells, Policies
@@ -18,11 +19,12 @@ HALF_CENT = 0.005
 
 _STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 _USUAL = ({step * 10**power for power in range(1, 8) for step in _STEPS} | {10**8}) - {12.5, 25, 60}
-# The bits of a cell's key, which makes the grouping several times faster than eight columns would.
-_BITS = {"table": 8, "outside": 1, "excess": 1, "year": 12, "lag": 8, "entry": 12, "layer": 12, "status": 2}
-_MOST_UNITS = 9e18
+# The bits of a key after the table's: first those that cells and policies share, then their own.
+_KIND = {"outside": 1, "excess": 1, "year": 12}
+_CELL = {"lag": 8, "entry": 12, "layer": 12, "status": 2}
+_POLICY = {"limit": 40}
+_UNLIMITED = 2**40 - 1  # above any amount that is accepted
 _SPARE_BITS = 45  # leaves a float's exponent and seven binary digits
-_WAITING_ROWS = 1_000_000
 
 
 def boundaries(filing: Filing) -> Array:
@@ -33,59 +35,39 @@ def boundaries(filing: Filing) -> Array:
 
 
 @attrs.define
-class _Sums:
-    keys: tuple[str, ...]
-    _parts: list[pl.DataFrame] = attrs.Factory(list)
-
-    def add(self, columns: dict[str, npt.NDArray[Any]], count: Indices, units: Array) -> None:
-        units = np.minimum(units, _MOST_UNITS).astype(np.int64)
-        fits = float(units.max(initial=0)) * float(count.sum()) < _MOST_UNITS  # then 64 bits do, and are quicker
-        amount = units * count if fits else pl.Series(units).cast(pl.Int128) * pl.Series(count)
-        frame = pl.DataFrame(columns | {"count": count, "units": amount})
-        sums = frame.lazy().group_by(self.keys).agg(pl.sum("count", "units"), rows=pl.len()).collect(engine="in-memory")
-        self._parts.append(sums.cast({"units": pl.Int128, "rows": pl.Int64}))
-        if sum(map(len, self._parts[1:])) > _WAITING_ROWS:
-            self._parts = [self.total()]
-
-    def total(self) -> pl.DataFrame:
-        return pl.concat(self._parts).group_by(self.keys).sum().sort(self.keys)
-
-
-@attrs.define
 class Tally:
     boundaries: Array
     tables: int
     basic: int
-    _cells: _Sums = attrs.Factory(lambda: _Sums(("key",)))
-    _policies: _Sums = attrs.Factory(lambda: _Sums(("key", "limit")))
+    _cells: Sums = attrs.Factory(Sums)
+    _policies: Sums = attrs.Factory(Sums)
 
     def add(self, rows: Rows, year: Indices, lag: Indices, factor: Array) -> None:
         edges, scale = np.r_[0, self.boundaries, np.inf] * UNITS, factor * UNITS
-        censored, excess = rows.paid >= rows.limit - HALF_CENT, rows.attachment > 0
-        top = np.rint((rows.limit + rows.attachment) * scale)
-        size = np.where(censored, top, np.rint((rows.paid + rows.attachment) * scale))
+        censored, excess = np.flatnonzero(rows.paid >= rows.limit - HALF_CENT), rows.attachment > 0
+        top, size = np.rint((rows.limit + rows.attachment) * scale), np.rint((rows.paid + rows.attachment) * scale)
+        size[censored] = top[censored]
         layer = _layers(size, edges)
-        entry = np.zeros(len(size), np.intp)
-        entry[excess] = np.searchsorted(edges[:-2], np.rint(rows.attachment[excess] * scale[excess]))
-        status = np.where(censored, CENSORED, UNCOVERED * (top < edges[layer + 1]))
+        entry, attached = np.zeros(len(size), np.int16), np.flatnonzero(excess)
+        entry[attached] = np.searchsorted(edges[:-2], np.rint(rows.attachment[attached] * scale[attached]))
+        status = (top < edges[1:].take(layer)) * np.int8(UNCOVERED)
+        status[censored] = CENSORED
         count = rows.count.astype(np.intp) * rows.leads
-        key = _packed(rows.table, rows.outside, excess, year, lag, entry, layer, status)
-        self._cells.add({"key": key}, count, size)
-        own = np.flatnonzero((rows.table < self.tables) & ~excess)
-        policy = key[own] >> _shift("year") << _shift("year")
-        self._policies.add({"key": policy, "limit": rows.limit[own]}, count[own], size[own].clip(0, self.basic * UNITS))
+        kind = _packed(rows.table.copy(), _KIND, outside=rows.outside, excess=excess, year=year)
+        limit = np.ceil(np.minimum(rows.limit, _UNLIMITED)).astype(np.intp)
+        self._policies.add(_packed(kind.copy(), _POLICY, limit=limit), count, np.minimum(size, self.basic * UNITS))
+        self._cells.add(_packed(kind, _CELL, lag=lag, entry=entry, layer=layer, status=status), count, size)
 
     def cells(self) -> Cells:
-        sums = self._cells.total()
-        key, (count, units, rows) = sums["key"].to_numpy(), _floats(sums, "count", "units", "rows")
-        parts = {name: _unpacked(key, name) for name in _BITS}
-        return Cells(**parts, count=count, rows=rows, size=units / count / UNITS)
+        key, count, units, rows = self._cells.total()
+        return Cells(**_unpacked(key, _KIND | _CELL), count=count, rows=rows, size=units / count / UNITS)
 
     def policies(self) -> Policies:
-        sums = self._policies.total()
-        key, (limit, count, units) = sums["key"].to_numpy(), _floats(sums, "limit", "count", "units")
-        parts = {name: _unpacked(key, name) for name in ("table", "outside", "year")}
-        return Policies(**parts, limit=limit, count=count, basic_losses=units / UNITS)
+        key, count, units, _ = self._policies.total()
+        parts = _unpacked(key, _KIND | _POLICY) | {"count": count, "basic_losses": units / UNITS}
+        parts["limit"] = np.where(parts["limit"] < _UNLIMITED, parts["limit"], np.inf)
+        own = ~parts.pop("excess") & (parts["table"] < self.tables)
+        return Policies(**{name: values[own] for name, values in parts.items()})
 
 
 def _layers(sizes: Array, edges: Array) -> Indices:
@@ -99,21 +81,16 @@ def _layers(sizes: Array, edges: Array) -> Indices:
     return np.asarray(layers)
 
 
-def _packed(*parts: npt.NDArray[Any]) -> Indices:
-    key = np.zeros(len(parts[0]), np.int64)
-    for part, bits in zip(parts, _BITS.values(), strict=True):
-        key <<= bits
-        key |= part
+def _packed(key: Indices, bits: Mapping[str, int], **parts: npt.NDArray[Any]) -> Indices:
+    """Shifts the parts into the key, in place."""
+    for name, width in bits.items():
+        key <<= width
+        key |= parts[name]
     return key
 
 
-def _shift(name: str) -> int:
-    return sum(list(_BITS.values())[list(_BITS).index(name) + 1 :])
-
-
-def _unpacked(key: Indices, name: str) -> npt.NDArray[Any]:
-    return (key >> _shift(name) & (1 << _BITS[name]) - 1).astype(bool if _BITS[name] == 1 else np.intp)
-
-
-def _floats(sums: pl.DataFrame, *names: str) -> list[Array]:
-    return [sums[name].cast(pl.Float64).to_numpy(writable=True) for name in names]
+def _unpacked(key: Indices, bits: Mapping[str, int]) -> dict[str, npt.NDArray[Any]]:
+    parts = {}
+    for name, width in reversed(list(bits.items())):
+        parts[name], key = (key & (1 << width) - 1).astype(bool if width == 1 else np.intp), key >> width
+    return parts | {"table": key}

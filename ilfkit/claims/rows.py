@@ -1,13 +1,13 @@
 """Turns a block's cells into the values of claims."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 import attrs
 import numpy as np
 import polars as pl
 
 from ilfkit import caps
-from ilfkit.claims.account import Account, Reason, mark
+from ilfkit.claims.account import Account, Reason, Reasons, mark
 from ilfkit.claims.columns import ACCIDENT, PAYMENT
 from ilfkit.errors import suggest
 from ilfkit.filing.model import Filing
@@ -16,13 +16,14 @@ from ilfkit.numerics import Array
 from ilfkit.states import NAMES, state_code
 from ilfkit.tabular import dates, numbers
 from ilfkit.tabular.blocks import Block, Shape, has_gaps
-from ilfkit.tabular.cells import BAD, BLANKS, Convention, as_text, looked_up
+from ilfkit.tabular.cells import BAD, BLANKS, Convention, as_text, distinct
 from ilfkit.text import excerpt, fold
 from ilfkit.values import Flags, Indices
 
 #: Amounts are summed in these parts of a dollar, as whole numbers, so that the order of rows can't matter.
 UNITS = 10_000
 _MOST_COUNT = 10**9
+_MOST_SPELLINGS = 1_000
 _STRUCTURAL = {reason.text: reason for reason in Reason}
 
 
@@ -31,9 +32,9 @@ class Rows:
     source: Indices
     line: Indices
     #: Why the row can't be used, or 0.
-    reason: Indices
+    reason: Reasons
     #: A fault that matters only in a settled claim with a payment: an open one may lack a date, say.
-    flaw: Indices
+    flaw: Reasons
     table: Indices
     outside: Flags
     #: A day, a year or a lag, as the file has it. NaN if unknown.
@@ -71,18 +72,20 @@ class RowReader:
     order: Convention
     _sum: float = 0
     _amounts: int = 0
+    #: Of the tables and the states so far.
+    _spellings: dict[str, pl.Enum] = attrs.Factory(dict)
 
     def read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None]:
         """The rows, and their occurrences' ids if they have any."""
         size, names = len(block.lines), block.header.positions
-        reason, flaw = np.zeros(size, np.intp), np.zeros(size, np.intp)
+        reason, flaw = np.zeros(size, np.int8), np.zeros(size, np.int8)
         reason[list(shape.faults)] = [_STRUCTURAL[fault] for fault in shape.faults.values()]
         reason[shape.total], reason[shape.empty] = Reason.TOTAL, Reason.EMPTY
         ids = as_text(block.column("occurrence_id")).str.strip_chars() if "occurrence_id" in names else None
         if shape.faults or shape.total.any():  # such rows say nothing about the file's conventions
             block = attrs.evolve(block, cells=block.cells.select(pl.when(pl.Series(reason == 0)).then(pl.all())))
 
-        def check(reasons: Indices, name: str | None, sound: Flags, why: Reason) -> None:
+        def check(reasons: Reasons, name: str | None, sound: Flags, why: Reason) -> None:
             if name and name in names and not sound.all():
                 self._hint(block, name, ~sound & (reason == 0), why)
                 mark(reasons, ~sound, why)
@@ -93,13 +96,15 @@ class RowReader:
         if self._ends_in_sum(block, shape, paid) and not np.isfinite(accident[shape.last]):
             reason[shape.last] = Reason.TOTAL
         count, reserve = self._numbers(block, "count", 1), self._numbers(block, "reserve", 0)
-        check(reason, "count", _whole(count, 0, _MOST_COUNT), Reason.COUNT)
-        check(reason, "reserve", abs(reserve) <= caps.DOLLARS, Reason.RESERVE)
+        if "count" in names:
+            check(reason, "count", _whole(count, 0, _MOST_COUNT), Reason.COUNT)
+        if "reserve" in names:
+            check(reason, "reserve", abs(reserve) <= caps.DOLLARS, Reason.RESERVE)
         if (blank := np.isnan(paid)).any():
             mark(reason, blank & (reserve <= 0) & (count != 0), Reason.NO_AMOUNT)
             paid = np.where(blank, 0, paid)
         check(reason, "indemnity", sound := abs(paid) <= caps.DOLLARS, Reason.AMOUNT)
-        paid = np.rint(np.where(sound, paid, 0) * UNITS) / UNITS
+        paid = np.rint((paid if sound.all() else np.where(sound, paid, 0)) * UNITS) / UNITS
 
         if ids is not None:
             ids = ids.set(ids.str.to_lowercase().is_in(BLANKS).fill_null(False), None)
@@ -121,7 +126,7 @@ class RowReader:
             line=block.lines,
             reason=reason,
             flaw=flaw,
-            table=table.astype(np.intp),
+            table=table,
             outside=outside > 0,
             accident=accident,
             payment=payment,
@@ -133,6 +138,16 @@ class RowReader:
             leads=np.ones(size, bool),
         )
         return rows, ids
+
+    def types(self, names: Collection[str]) -> dict[str, pl.DataType]:
+        """The types in which these columns' cells have only one meaning, by what the file has shown so far."""
+        number = pl.Float64() if self.decimal.known and self.decimal.choice == "." else pl.Int64()
+        worded = any(isinstance(code, str) for code in self.claims.no_limit)
+        texts = ("table", "state", "occurrence_id", *["policy_limit"] * worded)
+        types: dict[str, pl.DataType] = {
+            name: pl.Date() if name.endswith("date") else number for name in names if name not in texts
+        }
+        return types | self._spellings
 
     def _hint(self, block: Block, name: str, wrong: Flags, reason: Reason) -> None:
         if reason in self.account.hints or not wrong.any():
@@ -151,7 +166,7 @@ class RowReader:
     def _ends_in_sum(self, block: Block, shape: Shape, paid: Array) -> bool:
         """Whether the last row has gaps and holds the sum of all the others, as a total does whatever its label."""
         sound = abs(paid) <= 1e30
-        self._sum, self._amounts = self._sum + paid.sum(where=sound), self._amounts + int(sound.sum())
+        self._sum, self._amounts = self._sum + paid.sum(where=sound), self._amounts + int(np.count_nonzero(sound))
         last = shape.last
         if last is None or self._amounts < 4 or not sound[last] or paid[last] <= 0:
             return False
@@ -185,18 +200,25 @@ class RowReader:
         limits = numbers.read_numbers(cells, self.decimal, block.label, block.lines, block.commas)
         return np.where(np.isnan(limits) | np.isin(limits, codes), np.inf, limits)
 
-    def _tables(self, block: Block) -> Array:
+    def _looked_up(self, block: Block, name: str, meaning: Callable[[str], int]) -> Indices:
+        texts, codes = distinct(block.column(name))
+        seen = self._spellings[name].categories if name in self._spellings else ()
+        if len(spellings := {*seen, *texts.head(-1)}) <= _MOST_SPELLINGS and len(spellings) > len(seen):
+            self._spellings = self._spellings | {name: pl.Enum(sorted(spellings))}  # another thread reads the old one
+        return np.array([meaning(text) for text in texts], np.intp).take(codes)
+
+    def _tables(self, block: Block) -> Indices:
         if "table" not in block.header.positions:
-            return np.zeros(len(block.lines))
+            return np.zeros(len(block.lines), np.intp)
         tables = self.filing.tables.values()
         known = dict.fromkeys(BLANKS, len(tables))
         known |= {fold(name): n for n, table in enumerate(tables) for name in (table.key, table.name, table.short_name)}
-        return looked_up(block.column("table"), lambda text: known.get(fold(text), -1))
+        return self._looked_up(block, "table", lambda text: known.get(fold(text), -1))
 
-    def _outside(self, block: Block) -> Array:
+    def _outside(self, block: Block) -> Indices:
         group = self.filing.sections.group
         if group is None or "state" not in block.header.positions:
-            return np.zeros(len(block.lines))
+            return np.zeros(len(block.lines), np.intp)
         inside = {*BLANKS, *map(fold, group.states)}
         american = any(state in NAMES for state in group.states)  # we have no list of other countries' regions
 
@@ -204,7 +226,7 @@ class RowReader:
             code = state_code(fold(text))
             return 0 if fold(code) in inside else 1 if code in NAMES or not american else -1
 
-        return looked_up(block.column("state"), place)
+        return self._looked_up(block, "state", place)
 
 
 def _whole(values: Array, least: int, most: int) -> Flags:

@@ -36,7 +36,7 @@ class Trends:
             if slot not in self._factors:
                 self._factors[slot] = self._factor(*divmod(slot, _YEARS))
             factors[slot] = self._factors[slot]
-        return np.asarray(factors[slots])
+        return np.asarray(factors.take(slots))
 
     def _factor(self, index: int, year: int) -> float:
         tables = list(self.filing.tables.values())

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from ilfkit import caps
-from ilfkit.claims.account import Reason, mark
+from ilfkit.claims.account import Reason, Reasons, mark
 from ilfkit.claims.rows import Rows
 from ilfkit.filing.sections import Experience
 from ilfkit.numerics import Array
@@ -64,7 +64,7 @@ class Calendar:
         early = self._years(rows.payment, self.payment) < self._years(rows.accident, self.accident)
         return early & (rows.paid > 0)
 
-    def place(self, rows: Rows, reason: Indices) -> tuple[Indices, Indices, Indices]:
+    def place(self, rows: Rows, reason: Reasons) -> tuple[Indices, Indices, Indices]:
         """Accident years, payment years and lags, 0 where unknown. Rows outside a window get that as their reason."""
         accidents, payments, start = self.experience.accidents, self.experience.payments, self.experience.year_start
         year = self._years(rows.accident, self.accident)
@@ -72,7 +72,7 @@ class Calendar:
         if self.payment == "lag":
             lag, paid = paid, year + paid - 1
         else:
-            lag = (paid - year + 1) * bool(self.accident and self.payment)
+            lag = paid - year + 1 if self.accident and self.payment else np.zeros_like(year)
         if accidents and self.accident:
             exact = self.accident == "accident_date"
             first, last = map(day_number, accidents) if exact else fiscal_years(accidents, start)
@@ -109,6 +109,8 @@ class Calendar:
         return spans[0], spans[1], warnings
 
     def _years(self, times: Array, column: str | None) -> Indices:
-        whole = np.where(np.isfinite(times), times, 0).astype(np.intp)
-        dated = column is not None and column.endswith("date")
-        return _year_of_day(self.experience.year_start)[whole - _FIRST_DAY] if dated else whole
+        if column is None:
+            return np.zeros(len(times), np.intp)
+        known = np.isfinite(times)
+        whole = (times if known.all() else np.where(known, times, 0)).astype(np.intp)
+        return _year_of_day(self.experience.year_start).take(whole - _FIRST_DAY) if column.endswith("date") else whole

@@ -39,7 +39,7 @@ class Cells:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Policies:
-    """Classified ground-up claims by their untrended policy limit, which is infinite where there is none."""
+    """Classified ground-up claims by their untrended policy limit: whole dollars, or infinite where there is none."""
 
     table: Indices
     outside: Flags

@@ -15,6 +15,7 @@ TOO_MANY_FIELDS = "more fields than the header"
 STRAY_QUOTE = "a quote that isn't closed properly"
 SUBTOTAL = "a total among the data"
 
+_TEXT = (pl.String, pl.Enum)
 _TOTAL = r"(?i)^\s*((grand\s+|sub-?\s?)?totals?|sum)(\s*\(.*\))?\s*:?\s*$"
 
 
@@ -68,20 +69,29 @@ def _shape(block: Block) -> Shape:
     total, empty = np.zeros(len(block.lines), bool), np.zeros(len(block.lines), bool)
     rest = np.arange(len(block.lines))
     for column in block.cells:
-        cells = column if len(rest) == len(column) else column.gather(rest)
-        # A column of a few names is quicker to clear through its distinct values.
-        texts = cells.unique().drop_nulls() if cells.dtype == pl.String and cells.head(200).n_unique() < 50 else None
-        if texts is not None and not (texts.str.contains(_TOTAL).any() or _blank(texts).any()):
-            rest = rest[cells.is_null().to_numpy()]
+        if _only_names(column):
+            rest = rest.compress(column.is_null().to_numpy().take(rest)) if column.has_nulls() else rest[:0]
         else:
-            if cells.dtype == pl.String:
-                total[rest] = cells.str.contains(_TOTAL).fill_null(False).to_numpy()
+            cells = column if len(rest) == len(column) else column.gather(rest)
+            if cells.dtype in _TEXT:
+                total[rest] = cells.cast(pl.String).str.contains(_TOTAL).fill_null(False).to_numpy()
             rest = rest[_blank(cells)]
         if not len(rest):
             break
     empty[rest] = True
     empty[list(block.faults)] = False
     return Shape(empty, total, block.faults)
+
+
+def _only_names(cells: pl.Series) -> bool:
+    """Whether a column of a few texts has no total and no spaces for a blank, which is quick to tell from those."""
+    if isinstance(cells.dtype, pl.Enum):
+        texts = cells.dtype.categories
+    elif cells.dtype == pl.String and cells.head(200).n_unique() < 50:
+        texts = cells.unique()
+    else:
+        return False
+    return not texts.str.contains(rf"^\s*$|{_TOTAL}").any()
 
 
 def _with_totals(block: Block, shape: Shape, last: int | None) -> tuple[Block, Shape]:
@@ -98,7 +108,8 @@ def has_gaps(block: Block, rows: Indices) -> Flags:
 
 
 def _blank(cells: pl.Series) -> Flags:
-    if cells.dtype == pl.String:
+    if cells.dtype in _TEXT:
+        cells = cells.cast(pl.String)
         blank = cells.is_null().to_numpy(writable=True)
         spaced = ((cells < "!") | (cells > "~")).arg_true()  # comparing is quicker than stripping every cell
         blank[spaced.to_numpy()] = (cells.gather(spaced).str.strip_chars() == "").to_numpy()

@@ -1,13 +1,10 @@
 """What the readers of numbers, dates and names share."""
 
-from collections.abc import Callable
-
 import attrs
 import numpy as np
 import polars as pl
 
 from ilfkit.errors import refuse
-from ilfkit.numerics import Array
 from ilfkit.text import excerpt
 from ilfkit.values import Indices
 
@@ -25,15 +22,13 @@ def as_text(cells: pl.Series) -> pl.Series:
 
 def distinct(cells: pl.Series) -> tuple[pl.Series, Indices]:
     """The different texts, a blank among them, and each cell's position among those."""
-    categories = pl.Categories.random()
-    coded = as_text(cells).cast(pl.Categorical(categories))
-    texts = categories.to_series().drop_nulls()
-    return texts.append(pl.Series([""])), coded.to_physical().fill_null(len(texts) - 1).to_numpy().astype(np.intp)
-
-
-def looked_up(cells: pl.Series, meaning: Callable[[str], float]) -> Array:
-    texts, codes = distinct(cells)
-    return np.array([meaning(text) for text in texts], float)[codes]
+    if isinstance(cells.dtype, pl.Enum):
+        texts = cells.dtype.categories
+    else:
+        categories = pl.Categories.random()
+        cells = as_text(cells).cast(pl.Categorical(categories))
+        texts = categories.to_series().drop_nulls()
+    return pl.concat([texts, pl.Series([""])]), cells.to_physical().fill_null(len(texts)).to_numpy().astype(np.intp)
 
 
 @attrs.define

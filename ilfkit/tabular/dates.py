@@ -12,6 +12,7 @@ from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
 from ilfkit.values import Indices
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
+ISO = "%Y-%m-%d"
 
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {name[:length]: n for n, name in enumerate(_MONTHS.split(), 1) for length in (3, 4, 9)}
@@ -37,8 +38,9 @@ def read_dates(cells: pl.Series, order: Convention, label: str, lines: Indices) 
     if cells.dtype == pl.String:
         cells = _as_iso(cells)
     if cells.dtype == pl.Date:
-        days = cells.to_physical().cast(pl.Float64).to_numpy()
-        return np.where((days < _day(FIRST_YEAR, 1, 1)) | (days > _day(LAST_YEAR, 12, 31)), BAD, days)
+        days = cells.to_physical().to_numpy().astype(float)
+        days[(days < _day(FIRST_YEAR, 1, 1)) | (days > _day(LAST_YEAR, 12, 31))] = BAD
+        return days
     texts, codes = distinct(cells)
     # Without their times even timestamps are few enough to read one by one.
     texts, again = distinct(texts.str.strip_chars().str.replace(_TIME, "").str.replace(r"^(\d+)[.,]\d+(e0)?$", "$1"))
@@ -59,7 +61,7 @@ def read_dates(cells: pl.Series, order: Convention, label: str, lines: Indices) 
 def _as_iso(cells: pl.Series) -> pl.Series:
     """The dates, if every cell is one written 2018-06-30. Otherwise the cells as they are."""
     for part in (cells.head(10), cells):
-        dates = part.str.to_date("%Y-%m-%d", strict=False, cache=False)
+        dates = part.str.to_date(ISO, strict=False, cache=False)
         # polars would take 01-02-03 for a day of the year 1.
         if dates.null_count() > part.null_count() or (dates < datetime.date(FIRST_YEAR, 1, 1)).any():
             return cells

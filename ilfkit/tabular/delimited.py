@@ -3,7 +3,7 @@
 import csv
 import os
 import statistics
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import BinaryIO
 
 import attrs
@@ -15,9 +15,11 @@ from ilfkit.errors import refuse
 from ilfkit.tabular.blocks import STRAY_QUOTE, TOO_MANY_FIELDS, Block
 from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header
 from ilfkit.tabular.stream import pieces
+from ilfkit.tabular.typed import read_cells
 from ilfkit.values import Indices
 
 _BLOCK_CELLS = 4_000_000
+_MISSES = 3
 
 
 @attrs.frozen
@@ -56,10 +58,16 @@ def read_delimited(file: BinaryIO, request: Request, label: str) -> Iterator[Blo
         )
 
     yield block(_by_row(b"", layout, True))  # so that a table without rows still shows its header
+    missed: list[dict[int, pl.DataType]] = []
     for more in _ending(source):
         while data:
-            part = _part(data, layout.width)
-            split = _at_once(part, layout) or _by_row(part, layout, more is None and len(part) == len(data))
+            part, lines = _part(data, layout.width)
+            types, split = {header.positions[name]: kind for name, kind in request.types(label).items()}, None
+            if types and missed[-_MISSES:] != [types] * _MISSES:  # a file that keeps straying isn't read twice over
+                split = _at_once(part, lines, layout, types)
+                missed = [] if split else [*missed, types]
+            split = split or _at_once(part, lines, layout, {})
+            split = split or _by_row(part, layout, more is None and len(part) == len(data))
             if not split.size and len(part) < len(data):
                 split = _by_row(data, layout, more is None)
             if not split.size:
@@ -106,41 +114,40 @@ def _find_header(head: list[str], request: Request) -> tuple[list[str], int, int
 
 
 def _count(data: bytes, character: str) -> int:
-    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(character)))
+    """Several times quicker than bytes.count, in stretches that stay in the processor's cache."""
+    codes, step = np.frombuffer(data, np.uint8), 500_000
+    return sum(int(np.count_nonzero(codes[n : n + step] == ord(character))) for n in range(0, len(codes), step))
 
 
-def _part(data: bytes, width: int) -> bytes:
-    """The first lines: few enough to hold, and if possible not ending inside quotes."""
-    while _count(data, "\n") * width > _BLOCK_CELLS:
+def _part(data: bytes, width: int) -> tuple[bytes, int]:
+    """The first lines and their number: few enough to hold, and if possible not ending inside quotes."""
+    while (lines := _count(data, "\n")) * width > _BLOCK_CELLS:
         data = data[: data.index(b"\n", len(data) // 2) + 1] if b"\n" in data[len(data) // 2 : -1] else _less(data)
     if b'"' in data and _count(data, '"') % 2:
         end = len(data)
-        for _ in range(100):
+        for left in range(1, 101):
             start = data.rfind(b"\n", 0, end - 1) + 1
             if not start:
                 break
             if data.count(b'"', start, end) % 2:
-                return data[:start]
+                return data[:start], lines - left
             end = start
-    return data
+    return data, lines
 
 
 def _less(data: bytes) -> bytes:
     return data[: data.rindex(b"\n", 0, -1) + 1]
 
 
-def _at_once(data: bytes, layout: _Layout) -> _Split | None:
+def _at_once(data: bytes, lines: int, layout: _Layout, types: Mapping[int, pl.DataType]) -> _Split | None:
     if b'"' in data and (_count(data, '"') % 2 or f'{layout.delimiter} "'.encode() in data):
         return None
-    # With a header of our own, the first row can't decide how many fields there are.
-    names = layout.delimiter.join(map(str, range(layout.width)))
-    try:
-        cells = pl.read_csv(names.encode() + b"\n" + data, separator=layout.delimiter, infer_schema=False)
-    except pl.exceptions.PolarsError:
+    cells = read_cells(data, layout.delimiter, [types.get(n, pl.String()) for n in range(layout.width)])
+    if cells is None or (types and cells.height != lines):
         return None
     if any((cells.to_series(n).str.strip_chars() != "").any() for n in range(layout.named, layout.width)):
         return None
-    starts, lines = np.arange(cells.height), _count(data, "\n")
+    starts = np.arange(cells.height)
     if cells.height != lines:
         inner = cells.select(pl.sum_horizontal(pl.all().str.count_matches("\n"))).to_series().to_numpy().astype(int)
         if cells.height + inner.sum() != lines:

@@ -90,7 +90,7 @@ def _plain(column: pl.Series, needed: bool, label: str) -> pl.Series:
         return column.dt.date()
     if kind.is_numeric() or kind in (pl.Date, pl.String):
         return column
-    if kind in (pl.Categorical, pl.Enum, pl.Boolean, pl.Null):
+    if isinstance(kind, pl.Categorical | pl.Enum | pl.Boolean | pl.Null):
         return column.cast(pl.String)
     if needed:
         raise refuse(f'column "{excerpt(column.name)}" holds {kind}', "Give it numbers, dates or text.", label)

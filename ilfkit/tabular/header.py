@@ -1,8 +1,9 @@
 """Finds a table's header among its first rows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import attrs
+import polars as pl
 
 from ilfkit import caps
 from ilfkit.errors import InputError, refuse
@@ -25,6 +26,8 @@ class Request:
     others: bool = False
     sheets: Sequence[str] = ()
     encoding: str | None = None
+    #: Given a file's label, the types that its columns can be read as without changing any cell's meaning.
+    types: Callable[[str], Mapping[str, pl.DataType]] = lambda label: {}
     missing_remedy: str = "Give the table a header row with these names."
     sheets_remedy: str = "Keep the table on one sheet."
 

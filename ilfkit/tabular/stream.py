@@ -17,14 +17,18 @@ def pieces(file: BinaryIO, encoding: str | None, label: str) -> Iterator[bytes]:
     """Every line ends in a newline alone, the last one too."""
     rest = b""
     for data in _transcoded(_unpacked(file, label), encoding, label):
-        data = rest + data
-        whole = len(data.rstrip(b"\r"))  # its newline may be in the next piece
-        data, held = _newlines(data[:whole]), data[whole:][:2]
-        _check_lines(data, label)
+        held = b""
+        if b"\r" in data or rest.endswith(b"\r"):
+            data, rest = rest + data, b""
+            whole = len(data.rstrip(b"\r"))  # its newline may be in the next piece
+            data, held = _newlines(data[:whole]), data[whole:][:2]
         end = data.rfind(b"\n") + 1
-        rest = data[end:] + held
-        if end:
-            yield _utf8(data[:end])
+        lines, rest = (rest + memoryview(data)[:end], data[end:]) if end else (b"", rest + data)
+        _check_lines(lines, label)
+        _check_lines(rest, label)
+        rest += held
+        if lines:
+            yield _utf8(lines)
     if rest := rest.rstrip(b"\r\x1a"):  # DOS programs end a file with Ctrl-Z
         yield _utf8(rest + b"\n")
 
@@ -58,9 +62,7 @@ def _transcoded(chunks: Iterator[bytes], declared: str | None, label: str) -> It
 
 
 def _newlines(data: bytes) -> bytes:
-    if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data
+    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
 
 
 def _check_lines(data: bytes, label: str) -> None:
