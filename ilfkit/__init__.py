@@ -8,15 +8,14 @@ from ilfkit.datafile import DataFile
 from ilfkit.errors import InputError, OptionError
 from ilfkit.exhibits import Cell, Chart, Exhibit, Grid, Series, option_grids
 from ilfkit.hookspecs import hookimpl
-from ilfkit.options import Limit, Option
+from ilfkit.options import Option
 from ilfkit.result import Result
-from ilfkit.values import Basis, Curve, Empirical, Indication, LagCounts, Unclassified, Usage
+from ilfkit.values import Basis, Empirical, Indication, LagCounts, Unclassified, Usage
 
 __all__ = [
     "Basis",
     "Cell",
     "Chart",
-    "Curve",
     "DataFile",
     "Empirical",
     "Exhibit",
@@ -24,7 +23,6 @@ __all__ = [
     "Indication",
     "InputError",
     "LagCounts",
-    "Limit",
     "Option",
     "OptionError",
     "Result",

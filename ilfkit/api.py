@@ -7,14 +7,13 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import attrs
-
 from ilfkit.errors import refuse, suggest
 from ilfkit.filing.inherit import read_chain
 from ilfkit.filing.scalars import Unfit, to_number
 from ilfkit.options import Option
+from ilfkit.plain import plain
 from ilfkit.registry import load_registry
-from ilfkit.result import Result, plain, to_json
+from ilfkit.result import Result, to_json
 from ilfkit.review import compare as comparing
 from ilfkit.review.covers import price_cover
 from ilfkit.review.review import Review
@@ -91,7 +90,7 @@ def compare(a: PathLike | Result, b: PathLike | Result) -> dict[str, Any]:
         "inputs": [{"key": key, "a": before, "b": after} for key, before, after in found.inputs],
         "tables": tables,
         "effect": found.effect,
-        "parts": plain(found.parts),
+        "parts": plain(found.parts, json=True),
         "selected_effect": found.selected_effect,
         "warnings": list(found.warnings),
     }
@@ -121,7 +120,7 @@ def price(
             raise refuse("a cover has both an attachment and a deductible", "Give one of them.")
         if top <= less:
             raise refuse(f"a limit of {top:,.0f} leaves no cover", "Give a limit above zero and above any deductible.")
-        prices.append(plain(attrs.asdict(price_cover(review, key, top, above, less))))
+        prices.append(plain(price_cover(review, key, top, above, less), json=True))
     return prices if lists else prices[0]
 
 

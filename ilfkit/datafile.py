@@ -9,19 +9,19 @@ import attrs
 from ilfkit.errors import InputError, refuse
 
 
+def digest(path: Path) -> str:
+    if path.exists() and not path.is_file():
+        raise OSError(errno.EINVAL, "it isn't a file")
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 @attrs.frozen
 class DataFile:
     """The type of an option that names a CSV, xlsx or Parquet file. It is read like a claim file."""
 
     path: Path = attrs.field(eq=False)
     sha256: str
-
-    @classmethod
-    def read(cls, path: Path) -> "DataFile":
-        if path.exists() and not path.is_file():
-            raise OSError(errno.EINVAL, "it isn't a file")
-        with path.open("rb") as file:
-            return cls(path, hashlib.file_digest(file, "sha256").hexdigest())
 
     def rows(self, *required: str) -> dict[int, dict[str, float | None]]:
         """Each row by its line number. The header is the first row that has the required columns."""
@@ -30,4 +30,5 @@ class DataFile:
         return read_numbers(self.path, required)
 
     def error(self, line: int | None, message: str, remedy: str) -> InputError:
+        """An error to raise, which names this file and the line."""
         return refuse(message, remedy, self.path, line)

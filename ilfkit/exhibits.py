@@ -2,13 +2,12 @@
 
 import datetime
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from typing import Any, Literal
 
 import attrs
 
-from ilfkit.datafile import DataFile
 from ilfkit.options import fields_of, values_of
+from ilfkit.plain import in_words, plain
 from ilfkit.values import Usage
 
 
@@ -85,7 +84,8 @@ class Exhibit:
 
 
 def shared_options(usages: Sequence[Usage]) -> dict[str, Any]:
-    first, *others = (values_of(usage.model) for usage in usages)
+    """The options on which all the tables agree, as plain data, since a fitted parameter may be an array."""
+    first, *others = (plain(usage.model) for usage in usages)
     return {key: value for key, value in first.items() if all(other[key] == value for other in others)}
 
 
@@ -106,7 +106,9 @@ def option_grids(usages: Sequence[Usage], formats: Mapping[str, str] | None = No
     rows: list[list[Cell | str]]
     if common := [key for key in formats if shared.get(key) is not None]:
         described = any(fields[key].option.help for key in common)
-        rows = [[key, *[fields[key].option.help] * described, cell(key, shared[key])] for key in common]
+        rows = [
+            [key, *[fields[key].option.help] * described, cell(key, values_of(usages[0].model)[key])] for key in common
+        ]
         grids.append(Grid(["Parameter", *["Meaning"] * described, "Value"], rows))
     if differing := [key for key in formats if key not in shared]:
         rows = [
@@ -114,17 +116,3 @@ def option_grids(usages: Sequence[Usage], formats: Mapping[str, str] | None = No
         ]
         grids.append(Grid(["Table", *differing], rows))
     return grids
-
-
-def in_words(value: Any) -> str:
-    if isinstance(value, Mapping):
-        return ", ".join(f"{key}: {in_words(item)}" for key, item in value.items())
-    if isinstance(value, list | tuple):
-        return ", ".join(map(in_words, value))
-    if isinstance(value, DataFile):
-        return f"{value.path.name} ({value.sha256[:8]})"
-    if attrs.has(type(value)):
-        return f"({in_words(values_of(value))})"
-    if isinstance(value, float):
-        return f"{value:.10g}"
-    return value.name if isinstance(value, Path) else str(value).lower() if isinstance(value, bool) else str(value)

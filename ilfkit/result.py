@@ -1,26 +1,24 @@
 """A filing's result, and its forms as JSON and CSV."""
 
 import csv
-import datetime
 import html
 import io
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
 import numpy as np
 
-from ilfkit.exhibits import in_words
 from ilfkit.filing.model import Component
 from ilfkit.options import fields_of, values_of
-from ilfkit.review import guards
-from ilfkit.review.cautions import usage
+from ilfkit.plain import plain
 from ilfkit.review.compare import Comparison
 from ilfkit.review.counts import InputFile
 from ilfkit.review.estimate import lag_weights
 from ilfkit.review.factors import Factors, Priced
 from ilfkit.review.review import Review
+from ilfkit.review.usage import facts, usage
 from ilfkit.text import csv_text
 from ilfkit.values import Empirical
 
@@ -60,7 +58,8 @@ class Result:
                 "sensitivity": [_scenario(name, scenario) for name, scenario in review.scenarios.items()] or None,
                 "files": [attrs.asdict(file) for file in input_files(review)],
                 "warnings": review.warnings,
-            }
+            },
+            json=True,
         )
 
     def __repr__(self) -> str:
@@ -73,21 +72,6 @@ class Result:
         return (
             f"<table><thead><tr>{''.join(head).replace('td>', 'th>')}</tr></thead><tbody>{body}</tbody></table>{notes}"
         )
-
-
-def plain(value: Any) -> Any:
-    """The value in JSON's types."""
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float) and not np.isfinite(value):
-        return None
-    if value is None or isinstance(value, str | int | float):
-        return value
-    return value.isoformat() if isinstance(value, datetime.date) else in_words(value)
 
 
 def input_files(review: Review) -> list[InputFile]:
@@ -174,11 +158,8 @@ def _empirical(data: Empirical) -> dict[str, Any]:
 
 
 def _component(table: Priced, component: Component) -> dict[str, Any]:
-    model, supplier = component.model, component.supplied.supplier
-    facts = (
-        guards.call(component, lambda: dict(model.facts(usage(table, component)))) if hasattr(model, "facts") else None
-    )
-    return {"model": component.supplied.name, "plugin": supplier.name, "version": supplier.version, "facts": facts}
+    supplier, found = component.supplied.supplier, facts(component, usage(table, component))
+    return {"model": component.supplied.name, "plugin": supplier.name, "version": supplier.version, "facts": found}
 
 
 def _claims(review: Review) -> dict[str, Any] | None:

@@ -1,6 +1,7 @@
 """Small helpers for reading and writing text."""
 
 import codecs
+import datetime
 import re
 from collections.abc import Iterable
 
@@ -45,6 +46,10 @@ def listing(items: Iterable[object], joiner: str = "and") -> str:
 
 def counted(number: float, noun: str) -> str:
     return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
+
+
+def long_date(date: datetime.date) -> str:
+    return f"{date:%B} {date.day}, {date.year}"
 
 
 def csv_text(text: str) -> str:

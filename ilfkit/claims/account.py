@@ -88,6 +88,9 @@ class Account:
     def unreadable(self) -> int:
         return int(self._totals[Reason.FIELDS :].sum())
 
+    def has(self, *reasons: Reason) -> bool:
+        return bool(self._totals[list(reasons)].any())
+
     @property
     def left_out(self) -> dict[str, int]:
         return {

@@ -3,6 +3,7 @@
 import difflib
 import glob
 import typing
+from collections.abc import Collection
 from pathlib import Path
 
 from ilfkit.errors import InputError
@@ -26,6 +27,11 @@ _USUAL_NAMES = {
     "reserve": ("reserves", "case reserve", "outstanding"),
     "count": ("claim count", "claims", "occurrences", "n"),
 }
+
+
+def time_columns(names: Collection[str]) -> tuple[str | None, str | None]:
+    accident, payment = (next((name for name in group if name in names), None) for group in (ACCIDENT, PAYMENT))
+    return accident, payment
 
 
 def claim_files(filing: Filing, claims: Claims) -> list[Path]:

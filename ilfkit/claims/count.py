@@ -2,7 +2,6 @@
 
 import collections
 import contextlib
-import hashlib
 import importlib
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -14,12 +13,14 @@ import numpy as np
 import polars as pl
 
 from ilfkit.claims.account import Account, Reason, mark
-from ilfkit.claims.columns import claim_files, near_misses, request_for
+from ilfkit.claims.columns import claim_files, near_misses, request_for, time_columns
+from ilfkit.claims.fields import Fields, conventions
 from ilfkit.claims.layers import HALF_CENT, Tally, boundaries
 from ilfkit.claims.occurrences import Payments, merged
-from ilfkit.claims.rows import RowReader, Rows, conventions, time_columns
+from ilfkit.claims.rows import RowReader, Rows
 from ilfkit.claims.trend import Trends
 from ilfkit.claims.years import Calendar
+from ilfkit.datafile import digest
 from ilfkit.errors import refuse
 from ilfkit.filing.model import Filing
 from ilfkit.filing.sections import Claims, Experience
@@ -65,11 +66,7 @@ def count_claims(
 
 
 def _fingerprints(paths: Sequence[Path]) -> tuple[InputFile, ...]:
-    files = []
-    for path in paths:
-        with path.open("rb") as file:
-            files.append(InputFile(path.name, hashlib.file_digest(file, "sha256").hexdigest()))
-    return tuple(files)
+    return tuple(InputFile(path.name, digest(path)) for path in paths)
 
 
 def _file_blocks(paths: Sequence[Path], request: Request) -> Iterator[tuple[Block, Shape]]:
@@ -114,7 +111,7 @@ class _Pass:
                 advance(done)
 
     def types(self, label: str) -> dict[str, pl.DataType]:
-        return self.readers[label].types(self.columns) if label in self.readers else {}
+        return self.readers[label].fields.types(self.columns) if label in self.readers else {}
 
     def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
         if block.label not in self.readers:
@@ -138,7 +135,7 @@ class _Pass:
         self.columns = columns
         self.warnings += near_misses(block.header, Path(label).name)
         both = self.learned.setdefault(label, conventions(self.claims))
-        self.readers[label] = RowReader(self.filing, self.claims, self.account, *both)
+        self.readers[label] = RowReader(Fields(self.filing, self.claims, *both), self.account)
 
     def _count(self, rows: Rows) -> None:
         reason = rows.reason
@@ -169,6 +166,11 @@ class _Pass:
         accident_years, payment_years, warnings = self.calendar.windows()
         if self.account.unreadable:
             warnings.append(f"{counted(self.account.unreadable, 'unreadable row')} of claims left out, as declared.")
+        if "occurrence_id" in self.columns and self.account.has(Reason.FIELDS, Reason.QUOTE, Reason.ID):
+            warnings.append(
+                "The occurrence_id of some unreadable rows is uncertain, so their occurrences may have been used "
+                "without those payments. To list the rows, add --unreadable FILE."
+            )
         if held_open:
             warnings.append(
                 f"{counted(held_open, 'occurrence')} left out as unsettled for a reserve on an earlier row, though the "

@@ -59,7 +59,7 @@ class _Table:
 
 
 def simulate(
-    review: Review, claims: int, seed: int, unclassified: float = 0.1, excess: float = 0.2, table: str | None = None
+    review: Review, claims: int, seed: int, unclassified: float, excess: float, table: str | None
 ) -> Iterator[pl.DataFrame]:
     """Exactly `claims` rows in all. `excess` is a share of policies, few of whose claims reach their layer."""
     sections = review.filing.sections

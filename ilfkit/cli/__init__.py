@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from ilfkit.cli.common import printable
+from ilfkit.cli.common import for_terminal
 from ilfkit.errors import InputError
 
 _MODULES = dict.fromkeys(("factors", "build", "check", "compare", "price", "simulate"), "commands")
@@ -47,7 +47,7 @@ class _Commands(click.Group):
         except KeyboardInterrupt:  # click's own status would be 1, which means faults in the factors
             click.echo("Interrupted. Earlier output is as it was.", err=True)
             ctx.exit(130)
-        click.echo(printable("\n".join(f"error: {fault}" for fault in faults)), err=True)
+        click.echo(for_terminal("\n".join(f"error: {fault}" for fault in faults)), err=True)
         raise SystemExit(2)
 
 

@@ -9,7 +9,7 @@ import click
 
 from ilfkit import api
 from ilfkit.cli import terminal
-from ilfkit.cli.common import compute, plugin_option, printable, progress, unreadable_option, warn
+from ilfkit.cli.common import compute, for_terminal, plugin_option, progress, unreadable_option, warn
 from ilfkit.errors import InputError, Problem, refuse
 from ilfkit.result import to_csv, to_json
 from ilfkit.text import listing
@@ -24,7 +24,7 @@ _table_or_json = click.option(
 
 
 def _show(lines: Iterable[str]) -> None:
-    click.echo(printable("\n".join(lines)))
+    click.echo(for_terminal("\n".join(lines)))
 
 
 @click.command()

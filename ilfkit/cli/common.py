@@ -38,10 +38,10 @@ def compute(filing: str, plugins: Iterable[Path], unreadable: Path | None = None
 
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        click.echo(f"warning: {printable(warning)}", err=True)
+        click.echo(f"warning: {for_terminal(warning)}", err=True)
 
 
-def printable(text: str) -> str:
+def for_terminal(text: str) -> str:
     """Users' text can't move the cursor or recolour the terminal."""
     return "".join(c if c in "\n\t" or not (c < " " or "\x7f" <= c <= "\x9f") else "?" for c in text)
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from ilfkit import scaffold
-from ilfkit.cli.common import plugin_option, printable
+from ilfkit.cli.common import for_terminal, plugin_option
 from ilfkit.components import KINDS
 from ilfkit.output import write_new
 from ilfkit.registry import load_registry
@@ -20,8 +20,8 @@ def new() -> None:
 
 def _write(files: dict[Path, bytes], advice: str) -> None:
     write_new(files)
-    click.echo(printable("\n".join(map(str, files))))
-    click.echo(printable(advice), err=True)
+    click.echo(for_terminal("\n".join(map(str, files))))
+    click.echo(for_terminal(advice), err=True)
 
 
 @new.command()

@@ -8,11 +8,11 @@ from pathlib import Path
 import attrs
 import click
 
-from ilfkit.cli.common import plugin_option, printable
+from ilfkit.cli.common import for_terminal, plugin_option
 from ilfkit.components import KINDS
-from ilfkit.exhibits import in_words
 from ilfkit.filing.schema import filing_schema
 from ilfkit.options import Field, fields_of
+from ilfkit.plain import in_words
 from ilfkit.registry import Model, load_registry
 
 
@@ -27,7 +27,7 @@ def plugins(component: str | None, plugins: tuple[Path, ...]) -> None:
         for model in registry[kind].values():
             lines += _describe(model, default=model.name == KINDS[kind].default)
         lines.append("")
-    click.echo(printable("\n".join(lines)), nl=False)
+    click.echo(for_terminal("\n".join(lines)), nl=False)
 
 
 def _describe(model: Model, default: bool) -> Iterator[str]:

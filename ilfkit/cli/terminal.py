@@ -43,7 +43,7 @@ def factor_lines(review: Review) -> Iterator[str]:
         yield from (f"  left out, {reason}: {rows:,}" for reason, rows in review.left_out.items())
     for key, table in review.tables.items() if review.scenarios else ():
         cases = {"As filed": table} | {name: scenario.tables[key] for name, scenario in review.scenarios.items()}
-        limits = sorted(review.filing.sections.limits.exhibit)
+        limits = review.filing.sections.limits.exhibit
         rows = [
             [f"{limit:,}", *(number(case.rows[limit].indicated, decimals) for case in cases.values())]
             for limit in limits

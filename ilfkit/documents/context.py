@@ -10,11 +10,13 @@ from markupsafe import Markup
 from ilfkit.components import KINDS
 from ilfkit.documents.document import Contents, Masthead, PageBreak, Parts, Section, anchor
 from ilfkit.documents.exhibits import Numbered, manual_grids
-from ilfkit.documents.explanations import explain, plain
+from ilfkit.documents.explanations import explain
 from ilfkit.documents.illustration import illustration
 from ilfkit.documents.layout import bands, printable
 from ilfkit.documents.templating import Templates
+from ilfkit.filing.inherit import last_to_set
 from ilfkit.filing.sections import Heading
+from ilfkit.plain import plain
 from ilfkit.result import Result, factors_of, input_files, rows_of
 from ilfkit.review.cautions import HIGHEST_SOUND_LIMIT
 from ilfkit.review.compare import Comparison
@@ -151,23 +153,20 @@ def _table(review: Review, priced: Priced) -> dict[str, Any]:
 def _claims(review: Review) -> dict[str, Any] | None:
     if not (counts := review.counts):
         return None
+    chain = review.filing.chain
     cells, left_out = counts.cells, {reason: rows for reason, rows in review.left_out.items() if rows}
     return {
         "read": counts.rows_read,
         "used": review.rows_used,
         "left_out": plain(left_out),
-        "own_sources": _last(review, "experience", "sources") >= _last(review, "claims"),
+        # What an earlier file says of its data isn't true of these claims.
+        "own_sources": last_to_set(chain, "experience", "sources") >= last_to_set(chain, "claims"),
+        "own_valuation": last_to_set(chain, "experience", "evaluated") >= last_to_set(chain, "claims"),
         "layers": len(counts.boundaries),
         "has_lags": bool(cells.lag.any()),
         "has_excess": bool(cells.excess.any()),
         "has_unclassified": bool((cells.table == len(review.tables)).any()),
     }
-
-
-def _last(review: Review, *keys: str) -> int:
-    """The position of the last file that sets this key. Claims from Python come after every file."""
-    chain = review.filing.chain
-    return max((n for n, file in enumerate(chain) if file.get(*keys)), default=len(chain) - 1)
 
 
 def _deviation(found: Comparison | None) -> dict[str, Any] | None:

@@ -14,8 +14,8 @@ from ilfkit.exhibits import Cell, Exhibit, Grid, Revised, option_grids
 from ilfkit.filing.model import Component
 from ilfkit.result import Result
 from ilfkit.review import guards
-from ilfkit.review.cautions import usage
 from ilfkit.review.review import Review
+from ilfkit.review.usage import usage
 from ilfkit.values import Usage
 
 _ORDER = (
@@ -91,10 +91,8 @@ def _checked(exhibit: Any) -> Exhibit:
         raise TypeError("exhibits must return a list of ilfkit.Exhibit")
     for grid in (part for part in exhibit.parts if isinstance(part, Grid)):
         for cell in (cell for row in grid.rows for cell in row):
-            if not isinstance(cell.value, str) and formatted(cell.value, cell.format).lower().strip("+-$%") in (
-                "nan",
-                "inf",
-            ):
+            text = formatted(cell.value, cell.format)
+            if not isinstance(cell.value, str) and text.lower().strip("+-$%") in ("nan", "inf"):
                 raise ValueError(f"the exhibit {exhibit.title} holds NaN or infinity")
     return exhibit
 

@@ -16,11 +16,7 @@ def intervals(review: Review) -> Exhibit | None:
     sections, grids, charts = review.filing.sections, [], []
     if not review.intervals or not sections.bootstrap:
         return None
-    costs, digits, limits = (
-        fixed(sections.rounding.costs),
-        fixed(sections.rounding.factors),
-        sorted(sections.limits.exhibit),
-    )
+    costs, digits, limits = fixed(sections.rounding.costs), fixed(sections.rounding.factors), sections.limits.exhibit
     places = [sections.limits.filed.index(limit) for limit in limits]
     for key, ends in review.intervals.items():
         table = review.tables[key]
@@ -62,7 +58,7 @@ def sensitivity(review: Review) -> Exhibit | None:
                 Cell(table.rows[limit].indicated, digits, table=key, limit=limit, formula="{indicated}"),
                 *(value(scenario.tables[key].rows[limit].indicated, digits) for scenario in review.scenarios.values()),
             ]
-            for limit in sorted(sections.limits.exhibit)
+            for limit in sections.limits.exhibit
         ]
         grids.append(Grid(["Limit", "As filed", *review.scenarios], rows, title=table.settled.table.name))
     notes = ["Each column gives the indicated factors with that one change made to the filing."]
@@ -102,7 +98,7 @@ def deviation(found: Comparison | None) -> Exhibit | None:
                     formula="{selected}/{base}-1",
                 ),
             ]
-            for limit in sorted(sections.limits.exhibit)
+            for limit in sections.limits.exhibit
             if limit in old and old[limit].selected
         ]
         parts.append(

@@ -33,7 +33,7 @@ def fit(review: Review) -> Exhibit | None:
             if estimate
             else dict(table.settled.table.declared.empirical_las.items())
         )
-        for limit in (limit for limit in sorted(sections.limits.exhibit) if limit in empirical):
+        for limit in (limit for limit in sections.limits.exhibit if limit in empirical):
             fitted = table.rows[limit].las
             miss = fitted / empirical[limit] - 1
             rows.append(

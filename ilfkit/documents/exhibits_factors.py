@@ -1,5 +1,6 @@
 """Exhibit 1, and each table's calculation."""
 
+import datetime
 import functools
 from collections.abc import Sequence
 
@@ -10,6 +11,8 @@ from ilfkit.filing.model import Component
 from ilfkit.review import guards
 from ilfkit.review.factors import CHANGE_DECIMALS, Factors, Priced
 from ilfkit.review.review import Review
+from ilfkit.review.usage import facts, usage
+from ilfkit.text import long_date
 
 CHANGE = "+0.0%"
 _COSTS = {"las": "Limited average severity", "alae": "ALAE", "ulae": "ULAE"}
@@ -139,7 +142,7 @@ def _over_basic(review: Review, cost: str) -> str:
 
 
 def _factor_chart(review: Review, table: Priced) -> Chart:
-    rows = [table.rows[limit] for limit in sorted(review.filing.sections.limits.exhibit)]
+    rows = [table.rows[limit] for limit in review.filing.sections.limits.exhibit]
     series = [Series("Selected", [row.limit for row in rows], [row.selected for row in rows])]
     if known := [row for row in rows if row.current]:
         series.append(Series("Current", [row.limit for row in known], [row.current or 0 for row in known], "dashed"))
@@ -148,7 +151,7 @@ def _factor_chart(review: Review, table: Priced) -> Chart:
 
 def calculation(review: Review, table: Priced) -> Exhibit:
     sections, filed, components = review.filing.sections, table.settled.table, table.settled.components
-    digits, exhibit = fixed(sections.rounding.factors), sorted(sections.limits.exhibit)
+    digits, exhibit = fixed(sections.rounding.factors), sections.limits.exhibit
     formulas: dict[str, tuple[str, str | None]] = {"las": ("", "LAS({limit})")}
     for kind, names in (("alae", ["alae"]), ("ulae", ["ulae"]), ("risk_load", ["process_risk", "parameter_risk"])):
         formulas |= {
@@ -190,8 +193,9 @@ def calculation(review: Review, table: Priced) -> Exhibit:
     notes.append(
         f"The curve is {'fitted to the claims' if table.settled.estimate else 'declared'}. Costs are per occurrence."
     )
-    if end := getattr(components["trend"].model, "end", None) if "trend" in components else None:
-        notes.append(f"Severity is at the cost level of {end:%B} {end.day}, {end.year}.")
+    trend = components.get("trend")
+    if trend and isinstance(to := (facts(trend, usage(table, trend)) or {}).get("to"), datetime.date):
+        notes.append(f"Severity is at the cost level of {long_date(to)}.")
     return Exhibit(f"Calculation of factors: {filed.name}", parts, notes=notes)
 
 

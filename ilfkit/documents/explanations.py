@@ -1,41 +1,25 @@
 """What each model that ran says about itself."""
 
-import datetime
 import inspect
 import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import attrs
-import numpy as np
 from markupsafe import Markup
 
 from ilfkit.components import KINDS
-from ilfkit.datafile import DataFile
 from ilfkit.documents.document import escape
 from ilfkit.documents.exhibits import uses
 from ilfkit.documents.templating import Templates, read_text
-from ilfkit.exhibits import in_words
+from ilfkit.exhibits import shared_options
 from ilfkit.filing.model import Component
-from ilfkit.options import values_of
+from ilfkit.plain import plain
 from ilfkit.review import guards
 from ilfkit.review.review import Review
+from ilfkit.review.usage import facts
 from ilfkit.text import listing
 from ilfkit.values import Usage
-
-
-def plain(value: Any) -> Any:
-    """The value as lists, dicts, text, numbers and dates: all that a template may hold."""
-    if isinstance(value, np.ndarray | np.generic):
-        return plain(value.tolist())
-    if isinstance(value, Mapping):
-        return {plain(key) if np.isscalar(key) else str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if attrs.has(type(value)) and not isinstance(value, DataFile):
-        return plain(values_of(value))
-    return value if value is None or isinstance(value, str | int | float | datetime.date) else in_words(value)
 
 
 def explain(review: Review, templates: Templates, links: Mapping[str, Markup]) -> dict[str, dict[str, Any]]:
@@ -72,20 +56,17 @@ def _idle(review: Review, kind: str, name: str, used: Sequence[tuple[Component, 
 
 
 def _context(used: Sequence[tuple[Component, Usage]], links: Sequence[Markup]) -> dict[str, Any]:
-    tables = [_table(component, usage) for component, usage in used]
-    first, *others = (table["options"] for table in tables)
     return {
-        "tables": tables,
-        "options": {key: value for key, value in first.items() if all(other[key] == value for other in others)},
+        "tables": [_table(component, usage) for component, usage in used],
+        "options": shared_options([usage for _, usage in used]),
         "estimated": any(usage.estimated for _, usage in used),
         "exhibit": links[0] if links else "",
     }
 
 
 def _table(component: Component, usage: Usage) -> dict[str, Any]:
-    model = usage.model
-    facts = guards.call(component, lambda: plain(dict(model.facts(usage)))) if hasattr(model, "facts") else {}
-    return {"key": usage.key, "name": usage.name, "options": plain(model), "facts": facts, "estimated": usage.estimated}
+    about = {"key": usage.key, "name": usage.name, "estimated": usage.estimated}
+    return about | {"options": plain(usage.model), "facts": plain(facts(component, usage) or {})}
 
 
 def _wording(component: Component, attribute: str, templates: Templates, context: Mapping[str, Any]) -> str | None:

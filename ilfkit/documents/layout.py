@@ -119,10 +119,6 @@ def printable(text: str) -> str:
     return re.sub("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", text)
 
 
-def long_date(date: datetime.date) -> str:
-    return f"{date:%B} {date.day}, {date.year}"
-
-
 def _entry(cell: Cell) -> Entry:
     value = cell.value
     if value is None or isinstance(value, str):

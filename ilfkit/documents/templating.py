@@ -15,10 +15,9 @@ from markupsafe import Markup
 
 import ilfkit_templates
 from ilfkit.documents.document import escape
-from ilfkit.documents.layout import long_date
 from ilfkit.documents.numbers import formatted
 from ilfkit.errors import InputError, refuse, suggest
-from ilfkit.text import counted, decode, excerpt, listing
+from ilfkit.text import counted, decode, excerpt, listing, long_date
 
 FOLDER = Path(ilfkit_templates.__file__).parent
 OURS = "ilfkit/"

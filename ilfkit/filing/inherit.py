@@ -1,6 +1,7 @@
 """Finds a filing and the files that it extends, and merges them."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import attrs
@@ -18,7 +19,7 @@ SHIPPED = Path(ilfkit_filings.__file__).resolve().parent
 WEIGHT_TOLERANCE = 5e-4
 
 
-def shipped_names() -> list[str]:
+def _shipped_names() -> list[str]:
     return sorted(path.relative_to(SHIPPED).with_suffix("").as_posix() for path in SHIPPED.rglob("*.toml"))
 
 
@@ -54,7 +55,7 @@ def find(name: str, folder: Path) -> Path | None:
 
 
 def _unknown_remedy(name: str) -> str:
-    return f"Check the path. {suggest(name, shipped_names(), 'shipped filings')}"
+    return f"Check the path. {suggest(name, _shipped_names(), 'shipped filings')}"
 
 
 def _read(path: Path) -> Node:
@@ -67,6 +68,11 @@ def _read(path: Path) -> Node:
         message = "isn't a format number" if root.get("format") else "is missing"
         raise InputError(version.problem(message, f"Start the file with the line: format = {FORMAT}"))
     return root
+
+
+def last_to_set(chain: Sequence[Node], *keys: str) -> int:
+    """The position of the last file that sets this key, or -1."""
+    return max((depth for depth, file in enumerate(chain) if file.get(*keys)), default=-1)
 
 
 def merge(old: Node | None, new: Node) -> Node:

@@ -71,7 +71,7 @@ def _load(chain: Sequence[Node], registry: Registry, structurer: Structurer, sce
         else:
             builder.component(kind, "", shared)
 
-    filing = Filing(Sections(**sections), tables, unclassified, {}, tuple(chain), root, registry, (), ())
+    filing = Filing(Sections(**sections), tables, unclassified, {}, tuple(chain), root, (), ())
     check_filing(filing, structurer)
     structurer.stop_if_faulty()
     warnings = tuple(dict.fromkeys(structurer.warnings))

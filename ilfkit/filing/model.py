@@ -8,7 +8,7 @@ import attrs
 from ilfkit.datafile import DataFile
 from ilfkit.filing.sections import Sections, Table
 from ilfkit.filing.source import Node, Source
-from ilfkit.registry import Model, Registry
+from ilfkit.registry import Model
 
 
 @attrs.frozen
@@ -60,7 +60,6 @@ class Filing:
     scenarios: Mapping[str, "Filing"]
     chain: tuple[Node, ...]
     root: Node
-    registry: Registry
     data_files: tuple[DataFile, ...]
     warnings: tuple[str, ...]
 

@@ -70,10 +70,14 @@ def _check_sizes(key: str, sizes: tuple[int, ...], most: int) -> None:
         raise OptionError(key, f"lists {twice[0]:,} twice", "List each amount once.")
 
 
+def _rising(limits: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(sorted(limits))
+
+
 @attrs.frozen
 class Limits:
     basic: Annotated[Limit, Option("The limit whose factor is 1")]
-    exhibit: Annotated[tuple[Limit, ...], Option("The limits that the exhibits show")]
+    exhibit: Annotated[tuple[Limit, ...], Option("The limits that the exhibits show")] = attrs.field(converter=_rising)
     manual: Annotated[tuple[Limit, ...] | None, Option("The manual page's limits, if not the exhibits'")] = None
 
     def __attrs_post_init__(self) -> None:
@@ -85,7 +89,7 @@ class Limits:
 
     @property
     def on_manual_page(self) -> tuple[int, ...]:
-        return tuple(sorted(self.exhibit if self.manual is None else self.manual))
+        return self.exhibit if self.manual is None else _rising(self.manual)
 
     @property
     def filed(self) -> list[int]:

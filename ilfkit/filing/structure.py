@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 import attrs
 
-from ilfkit.datafile import DataFile
+from ilfkit.datafile import DataFile, digest
 from ilfkit.errors import InputError, OptionError, Problem, suggest
 from ilfkit.filing import scalars
 from ilfkit.filing.scalars import Unfit, shown
@@ -116,7 +116,7 @@ class Structurer:
             return path
         if path not in self.files:
             try:
-                self.files[path] = DataFile.read(path)
+                self.files[path] = DataFile(path, digest(path))
             except OSError as error:
                 raise Unfit(f"can't read {path}: {error.strerror}", "Give a path, relative to this file.") from error
         return self.files[path]

@@ -8,6 +8,7 @@ import attrs
 from ilfkit.components import ESTIMATION, FITTED, KINDS
 from ilfkit.errors import suggest
 from ilfkit.filing.choices import Choice, choose
+from ilfkit.filing.inherit import last_to_set
 from ilfkit.filing.model import Component, FiledTable
 from ilfkit.filing.scalars import shown
 from ilfkit.filing.sections import Table
@@ -33,9 +34,9 @@ class TableBuilder:
         # A model named for the tables that are estimated doesn't take the curve of one that keeps its own.
         keeps_curve = self.has_claims and not estimated and not self._choose("severity", key).parameters
         declared_at = benchmark_at if keeps_curve and benchmark_at is not None else declared_at
-        curve_at = max(declared_at, self._last("claims")) if estimated else declared_at
+        curve_at = max(declared_at, last_to_set(self.chain, "claims")) if estimated else declared_at
         # Windows given beside [claims] are the claims', and say nothing of a curve that was declared.
-        from_experience = estimated or declared_at <= self._last("experience") < self._claims_at()
+        from_experience = estimated or declared_at <= last_to_set(self.chain, "experience") < self._claims_at()
 
         components = {}
         for kind in KINDS:
@@ -93,9 +94,6 @@ class TableBuilder:
     def _depth(self, node: Node) -> int:
         return next(depth for depth, file in enumerate(self.chain) if file.source is node.source)
 
-    def _last(self, *keys: str) -> int:
-        return max((depth for depth, file in enumerate(self.chain) if file.get(*keys)), default=-1)
-
     def _claims_at(self) -> int:
         return next((depth for depth, file in enumerate(self.chain) if file.get("claims")), len(self.chain))
 
@@ -133,7 +131,7 @@ class TableBuilder:
             return earlier._description(kind, key, choose(kind, key, earlier.chain, self.registry), curve_at)
         component = self.component(kind, key, choice)
         newest = max(map(self._depth, said))
-        if curve_at <= self._last("experience") < newest:
+        if curve_at <= last_to_set(self.chain, "experience") < newest:
             self.structurer.warn(
                 max(said, key=self._depth),
                 "changes no factor, since the curves are declared",

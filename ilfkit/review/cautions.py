@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 
-import attrs
 import numpy as np
 
 from ilfkit.filing.model import Component, Filing
 from ilfkit.review import guards
 from ilfkit.review.estimate import Estimate
 from ilfkit.review.factors import Priced
+from ilfkit.review.usage import priced_layers, usage
 from ilfkit.text import counted, listing
-from ilfkit.values import Empirical, Usage
 
 THIN_TABLE = 1_000
 THIN_LAG = 30
@@ -18,30 +17,6 @@ THIN_LAYER = 10
 POOR_FIT = 0.015
 POOR_TAIL = 0.03
 HIGHEST_SOUND_LIMIT = 10_000_000
-
-
-def usage(priced: Priced, component: Component) -> Usage:
-    table, estimate = priced.settled.table, priced.settled.estimate
-    return Usage(
-        key=table.key,
-        name=table.short_name,
-        model=component.model,
-        basis=priced.costs.basis,
-        estimated=estimate is not None,
-        empirical=_priced_layers(estimate) if estimate else None,
-    )
-
-
-def _priced_layers(estimate: Estimate) -> Empirical:
-    data = estimate.smoothed
-    priced = (data.boundaries >= data.lowest_limit) & (data.boundaries <= (estimate.truncation or data.highest_limit))
-    return attrs.evolve(
-        data,
-        boundaries=data.boundaries[priced],
-        survival=data.survival[priced],
-        las=data.las[priced],
-        claims=data.claims[priced],
-    )
 
 
 def cautions(filing: Filing, priced: Priced) -> Iterator[str]:
@@ -90,7 +65,7 @@ def _of_estimate(filing: Filing, priced: Priced, estimate: Estimate) -> Iterator
                 'The blend is smooth already: raise the truncation point, or set [tail] model = "none".'
             )
 
-    data = _priced_layers(estimate)
+    data = priced_layers(estimate)
     misses = np.abs(priced.costs.basis.curve.las(data.boundaries) / data.las - 1)
     if len(misses) and misses.max() > POOR_FIT:
         where = data.boundaries[misses.argmax()]

@@ -8,9 +8,9 @@ import attrs
 
 from ilfkit.components import ESTIMATION, KINDS
 from ilfkit.errors import refuse
-from ilfkit.exhibits import in_words
 from ilfkit.filing.model import Filing
 from ilfkit.options import fields_of, values_of
+from ilfkit.plain import in_words
 from ilfkit.review.costs import exact_factors
 from ilfkit.review.hybrids import Tables, hybrids
 from ilfkit.review.review import Review

@@ -87,7 +87,7 @@ def price_table(filing: Filing, settled: Settled) -> Priced:
     sections, declared = filing.sections, settled.table.declared
     filed, basic, decimals = sections.limits.filed, sections.limits.basic, sections.rounding.factors
     limits = sorted({*filed, *settled.limit_weights})
-    guards.checked_curve(settled.components["severity"], np.array(limits, dtype=float))
+    guards.check_curve(settled.components["severity"], np.array(limits, dtype=float))
     found, at = costs(settled, limits, sections.rounding.costs), limits.index(basic)
     require_basic_cost(settled, found.unloaded[at])
     ratios = found.total / found.total[at]

@@ -10,7 +10,6 @@ from ilfkit.errors import InputError, OptionError
 from ilfkit.filing.model import Component
 from ilfkit.numerics import Array
 from ilfkit.registry import describe_failure
-from ilfkit.values import Curve
 
 T = TypeVar("T")
 
@@ -98,8 +97,8 @@ class GuardedCurve:
         return checked(self.component, method, result, flat.shape, most).reshape(np.shape(sizes))
 
 
-def checked_curve(component: Component, limits: Array) -> Curve:
-    """The curve, once it has shown that it is one at these rising limits and below them."""
+def check_curve(component: Component, limits: Array) -> None:
+    """Stops unless survival, LAS and SECM go together at these rising limits and below them."""
     curve = GuardedCurve(component)
     sizes = np.union1d(limits, np.geomspace(limits[0] / 1000, limits[-1], 40)[:-1])
     survival, las, secm = checked_survival(component, component.model, sizes), curve.las(sizes), curve.secm(sizes)
@@ -110,4 +109,3 @@ def checked_curve(component: Component, limits: Array) -> Curve:
         raise fault(component, f"returned a LAS that can't go with its survival, at {sizes[wrong.argmax()]:,.0f}")
     if (wrong := (secm < las**2 * (1 - 1e-4)) | (secm > las * sizes * (1 + 1e-4))).any():
         raise fault(component, f"returned a secm that can't go with its LAS, at {sizes[wrong.argmax()]:,.0f}")
-    return curve

@@ -1,6 +1,6 @@
 """Settles each table's curve and weights, from the filing or from its claims."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -33,7 +33,7 @@ def settle(filing: Filing, counts: Counts | None, shares: list[Share]) -> dict[s
         if counts and table.estimated:
             components, found = estimate(table, counts, shares[index], limits.filed)
         if counts and (table.estimated or not table.declared.limit_weights):
-            limit_weights = limit_weights or _limit_weights(counts, index, sorted(limits.exhibit))
+            limit_weights = limit_weights or _limit_weights(counts, index, limits.exhibit)
             policy_limits = _policy_limits(counts, index, table.declared.multistate) if found else {}
         settled[key] = Settled(
             table=table,
@@ -60,7 +60,7 @@ def _table_weights(filing: Filing, counts: Counts | None) -> list[float | None]:
     return list(printable_shares(losses, 4)) if losses.all() else declared
 
 
-def _limit_weights(counts: Counts, table: int, exhibit: list[int]) -> dict[int, float]:
+def _limit_weights(counts: Counts, table: int, exhibit: Sequence[int]) -> dict[int, float]:
     policies = counts.policies
     own = (policies.table == table) & ~policies.outside
     if not counts.has_limits or not own.any():

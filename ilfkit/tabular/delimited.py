@@ -163,9 +163,11 @@ def _by_row(data: bytes, layout: _Layout, final: bool) -> _Split:
     for start, after, fields in _records(lines, layout.delimiter, final):
         if fields is None:
             faults[len(rows)] = STRAY_QUOTE
+            # Its cells may still say which occurrence it spoils.
+            fields = lines[start].replace('"', "").rstrip("\n").split(layout.delimiter)
         elif len(fields) > layout.named and _overflows(fields, layout):
             faults[len(rows)] = TOO_MANY_FIELDS
-        row = (fields or [])[: layout.named]
+        row = fields[: layout.named]
         rows.append(row + [""] * (layout.named - len(row)))
         starts.append(start)
         end = after

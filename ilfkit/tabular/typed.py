@@ -34,4 +34,4 @@ def read_cells(data: bytes, delimiter: str, types: Sequence[pl.DataType]) -> pl.
 def _plain(cells: pl.Series) -> bool:
     if cells.dtype == pl.Date:  # polars takes 01-02-03 for a day of the year 1
         return not (cells < datetime.date(FIRST_YEAR, 1, 1)).any()
-    return not cells.dtype.is_float() or abs(cells.sum()) < 1e300  # the sum shows up any "nan" or "1e999"
+    return not cells.dtype.is_float() or cells.is_finite().all()  # not "nan" or "1e999"

@@ -33,7 +33,7 @@ $$ \text{ALAE}(L) = \text{opening} + \text{ratio} \times \text{LAS}(\min(L, \tex
 
     opening: Annotated[float, Option("ALAE on every occurrence", minimum=0, unit="dollars")]
     ratio: Annotated[float, Option("Further ALAE over indemnity", minimum=0, unit="rate")]
-    threshold: Annotated[ilfkit.Limit, Option("The size at which ALAE stops growing")] = 1_000_000
+    threshold: Annotated[int, Option("The size at which ALAE stops growing", above=0, unit="dollars")] = 1_000_000
 
     def cost(self, basis: Basis) -> npt.NDArray[np.float64]:
         return self.opening + self.ratio * basis.curve.las(np.minimum(basis.limits, self.threshold))

@@ -8,16 +8,7 @@ from typing import Annotated, Any, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import (
-    Basis,
-    Cell,
-    DataFile,
-    Exhibit,
-    Grid,
-    Option,
-    OptionError,
-    Usage,
-)
+from ilfkit import Basis, Cell, DataFile, Exhibit, Grid, Option, OptionError, Usage
 from ilfkit.numerics import Array
 
 from .triangle import Triangle

@@ -8,19 +8,10 @@ from typing import Annotated, Any, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import (
-    Basis,
-    Cell,
-    Exhibit,
-    Grid,
-    Limit,
-    Option,
-    OptionError,
-    Usage,
-    option_grids,
-)
+from ilfkit import Basis, Cell, Exhibit, Grid, Option, OptionError, Usage, option_grids
 from ilfkit.filing.inherit import WEIGHT_TOLERANCE
 from ilfkit.numerics import Array
+from ilfkit.options import Limit
 
 # The three-point rule for the uncertain scale of severity.
 _ODDS = np.array([1, 4, 1]) / 6

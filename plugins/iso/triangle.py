@@ -6,12 +6,7 @@ from typing import Self
 
 import attrs
 
-from ilfkit import (
-    Cell,
-    DataFile,
-    Grid,
-    Usage,
-)
+from ilfkit import Cell, DataFile, Grid, Usage
 
 _YEAR, _INDEMNITY = "accident_year", "ultimate_indemnity"
 

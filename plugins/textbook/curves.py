@@ -6,13 +6,7 @@ from typing import Annotated, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import (
-    Empirical,
-    Option,
-    OptionError,
-    Usage,
-    caps,
-)
+from ilfkit import Empirical, Option, OptionError, Usage, caps
 from ilfkit.numerics import Array, least_squares
 
 _EXPLANATION = """

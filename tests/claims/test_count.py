@@ -185,6 +185,7 @@ def test_transactions(tmp_path):
         ("a,2014-01-01,2015-01-01,60,0,100", "above its limit: 2 rows"),
         ("a,2014-01-01,2015-01-01,x,0,100", "occurrence with an unreadable row: 1 row"),
         ("a,2014-01-01,2015-01-01,1,000,0,100", "occurrence with an unreadable row: 1 row"),
+        ('a,2014-01-01,2015-01-01,"1,0,100', "occurrence with an unreadable row: 1 row"),
         ("a,2014-01-01,2013-12-31,1,0,100", "before its accident: 1 row"),
         ("1.23457E+11,2014-01-01,2015-01-01,1,0,100", "spoiled"),
     ],
@@ -192,6 +193,15 @@ def test_transactions(tmp_path):
 def test_an_occurrence_stands_or_falls_whole(tmp_path, second, message):
     with pytest.raises(InputError, match=message):
         count(tmp_path, f"{PAYMENTS}a,2014-01-01,2015-01-01,60,0,100\n{second}\n", rest=DATED)
+
+
+def test_a_skipped_row_whose_occurrence_is_uncertain_is_pointed_out(tmp_path):
+    def warnings(row):
+        data = f"indemnity,occurrence_id\n60,a\n5,b\n7,c\n{row}\n"
+        return " ".join(count(tmp_path, data, 'unreadable = "skip"', rest=ONE_TABLE).warnings)
+
+    assert "without those payments" in warnings("1,000,a")
+    assert "without those payments" not in warnings("x,a")
 
 
 def test_neither_row_order_nor_spilling_changes_a_bit(tmp_path, monkeypatch):

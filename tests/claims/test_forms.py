@@ -125,7 +125,7 @@ def typed():
 def test_parquet_and_dataframes(tmp_path, clean):
     typed().write_parquet(tmp_path / "claims.csv")
     assert sums(count(tmp_path)) == clean
-    other = typed().cast({"table": pl.Categorical, "payment_date": pl.Datetime, "indemnity": pl.Decimal(12, 2)})
+    other = typed().cast({"table": pl.Categorical("own"), "payment_date": pl.Datetime, "indemnity": pl.Decimal(12, 2)})
     plain = pd.DataFrame(typed().to_dict(as_series=False))
     stamped = plain.assign(accident_date=pd.to_datetime(plain.accident_date).dt.tz_localize("Asia/Tokyo"))
     for frame in (

@@ -1,0 +1,93 @@
+"""The quick ways through a long file give what the slow ways do."""
+
+import collections
+import random
+
+import numpy as np
+import pytest
+
+from ilfkit.claims import fields
+from ilfkit.claims import sums as summing
+from ilfkit.errors import InputError
+from ilfkit.tabular import delimited, stream
+from tests.claims.helpers import BOOK, HEADER, changed, count, sums, text
+
+NUMBERS = ["", " ", " 7", "7 ", "+7", "7.", ".5", "1e3", "1e999", "nan", "inf", "-inf", "0x10", "1_0", "7 x", "1,5"]
+NUMBERS += ["1,234", "1.234", "-0", "007", "9" * 25, "NULL", '""', "Total"]
+DATES = ["", " ", "01-02-03", "15-01-02", "2016-2-3", "2016-02-30", "03/04/2016", "25/04/2016", "2016-02-03 10:00"]
+DATES += ["2016-02-03x", " 2016-02-03", "9999-01-01", "42000"]
+NAMES = ["", " ", "Total", "HEAVY", "TX ", "NULL", "other", "a\nb"]
+ODD = [(column, cell) for column in ("indemnity", "policy_limit") for cell in NUMBERS]
+ODD += [("accident_date", cell) for cell in DATES] + [("table", cell) for cell in NAMES]
+
+
+@pytest.fixture
+def typed_blocks(monkeypatch):
+    """Cuts files into many blocks, and collects those that skipped being text."""
+    blocks, read_cells = [], delimited.read_cells
+
+    def watched(data, delimiter, types):
+        cells = read_cells(data, delimiter, types)
+        if cells is not None and any(kind.is_numeric() for kind in types):
+            blocks.append(cells)
+        return cells
+
+    monkeypatch.setattr(stream, "PIECE_BYTES", 250)
+    monkeypatch.setattr(delimited, "read_cells", watched)
+    return blocks
+
+
+def both_ways(folder, monkeypatch, data, keys='unreadable = "skip"'):
+    def outcome():
+        try:
+            counts = count(folder, data, keys)
+        except InputError as error:
+            return str(error)
+        return sums(counts), counts.left_out
+
+    quick = outcome()
+    with monkeypatch.context() as patch:
+        patch.setattr(fields.Fields, "types", lambda self, names: {})
+        return quick, outcome()
+
+
+@pytest.mark.parametrize(("column", "cell"), ODD)
+def test_an_odd_cell_late_in_a_file(tmp_path, monkeypatch, typed_blocks, column, cell):
+    data = text([*BOOK * 10, *changed(column, [cell], BOOK[:1]), *BOOK])
+    quick, slow = both_ways(tmp_path, monkeypatch, data)
+    assert typed_blocks
+    assert quick == slow
+
+
+@pytest.mark.parametrize(
+    ("keys", "delimiter", "last"),
+    [
+        ("", ";", [["light", "WI", "2015-01-02", "2016-03-04", "1.500", "", ""]]),
+        ("", ";", changed("indemnity", ["1.500", "2,5"], BOOK[:2])),
+        ('decimal = ","', ";", changed("indemnity", ["1.500"], BOOK[:1])),
+        ('no_limit = ["0999"]', ",", changed("policy_limit", ["0999"], BOOK[:1])),
+        ("", ",", [[""], [""] * len(HEADER), BOOK[0][:5], ["Total", "", "", "", "5"]]),
+        ("", ",", [[*BOOK[0], "extra"], *BOOK]),
+    ],
+)
+def test_what_follows_whole_numbers(tmp_path, monkeypatch, typed_blocks, keys, delimiter, last):
+    data = text([*changed("indemnity", ["10", "20", "30", "40", "50"]) * 12, *last], delimiter=delimiter)
+    quick, slow = both_ways(tmp_path, monkeypatch, data, keys)
+    assert typed_blocks
+    assert quick == slow
+
+
+@pytest.mark.parametrize("largest", [1e9, 4e18])
+def test_sums_are_exact_when_keys_clash_and_amounts_overflow(monkeypatch, largest):
+    monkeypatch.setattr(summing, "_SLOT_BITS", 4)
+    monkeypatch.setattr(summing, "_WAITING_ROWS", 100)
+    chance, found, expected = random.Random(1), summing.Sums(), collections.defaultdict(lambda: [0, 0, 0])
+    for _ in range(20):
+        rows = [
+            (chance.randrange(40) << 30, chance.randrange(3), float(chance.randrange(int(largest)))) for _ in range(50)
+        ]
+        found.add(*map(np.array, zip(*rows, strict=True)))
+        for key, claims, units in rows:
+            expected[key] = [a + b for a, b in zip(expected[key], (claims, claims * int(units), 1), strict=True)]
+    totals = [(key, *map(float, expected[key])) for key in sorted(expected)]
+    assert list(zip(*found.total(), strict=True)) == totals

@@ -1,0 +1,77 @@
+"""All that programs and plugins may rely on. Entries are only ever added here."""
+
+import inspect
+
+import click
+import pytest
+
+import ilfkit
+import ilfkit.testing
+from ilfkit.cli import main
+from ilfkit.hookspecs import Hooks
+
+SIGNATURES = {
+    "run": "(filing, *, plugins=(), claims=None)",
+    "build": "(*filings, out='out', formats=('pdf', 'html', 'md', 'docx', 'xlsx', 'csv', 'json'))",
+    "compare": "(a, b)",
+    "price": "(filing, *, limit, table=None, attachment=0, deductible=0)",
+    "simulate": "(filing, *, claims, seed=1, table=None, unclassified=0.1, excess=0.2)",
+    "OptionError": "(key, message, remedy)",
+    "Option": (
+        "(help='', *, minimum=None, maximum=None, above=None, below=None, unit=None, replaces=(), "
+        "describes_curve=False)"
+    ),
+    "Cell": "(value, format='General', *, name=None, formula=None, table=None, limit=None, computed=False)",
+    "Grid": "(columns, rows, *, title='', totals=0, workbook_only=False)",
+    "Series": "(label, x, y, style='line')",
+    "Chart": "(*, title, series, x_label, y_label, log_x=False, log_y=False, marks=NOTHING)",
+    "Exhibit": "(title, parts, *, notes=())",
+    "option_grids": "(usages, formats=None)",
+    "Basis": "(*, limits, curve, las, alae, ulae, limit_weights, policy_limits)",
+    "Empirical": "(*, boundaries, survival, las, claims, lowest_limit=0, highest_limit)",
+    "LagCounts": "(*, counts, visible)",
+    "Unclassified": "(*, lag, layer, censored, outside, eligible, classified, survival)",
+    "Indication": "(*, limits, indicated, unrounded, in_exhibit, basic, decimals)",
+    "Usage": "(*, key, name, model, basis, estimated, empirical)",
+}
+MEMBERS = {"Result": {"to_dict", "warnings"}, "DataFile": {"path", "sha256", "rows", "error"}}
+HOOKS = "trend_models allocators lag_models credibility_models tail_smoothers severity_models alae_models ulae_models"
+HOOKS += " risk_loads selectors"
+FLAGS = {
+    "factors": "--format --unreadable",
+    "build": "--out --format --unreadable",
+    "check": "--unreadable",
+    "compare": "--format",
+    "price": "--table --limit --attachment --deductible --format",
+    "simulate": "--claims --seed --out --table --unclassified --excess --force",
+    "new filing": "--extends",
+    "new plugin": "--component",
+    "new templates": "",
+    "plugins": "",
+    "schema": "",
+}
+
+
+def arguments(function):
+    bare = [p.replace(annotation=p.empty) for p in inspect.signature(function).parameters.values()]
+    return str(inspect.Signature(bare))
+
+
+def test_the_names():
+    assert set(ilfkit.__all__) == {*SIGNATURES, *MEMBERS, "InputError", "hookimpl"}
+    assert {name: arguments(getattr(ilfkit, name)) for name in SIGNATURES} == SIGNATURES
+    assert {name: {m for m in dir(getattr(ilfkit, name)) if m[0] != "_"} for name in MEMBERS} == MEMBERS
+    assert (ilfkit.testing.__all__, arguments(ilfkit.testing.check)) == (["check"], "(component, model, options='')")
+
+
+def test_the_hooks():
+    assert {name for name in vars(Hooks) if name[0] != "_"} == {f"ilfkit_{name}" for name in HOOKS.split()}
+
+
+@pytest.mark.parametrize("words", FLAGS)
+def test_the_flags(words):
+    command = main
+    for word in words.split():
+        command = command.get_command(click.Context(command), word)
+    flags = {flag for parameter in command.params for flag in parameter.opts if flag.startswith("-")}
+    assert flags == {*FLAGS[words].split(), "--plugin"}
