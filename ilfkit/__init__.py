@@ -1,6 +1,6 @@
 """Increased limit factors, from a declared filing or from claims.
 
-The names in `__all__`, `ilfkit.testing` and the protocols in docs/plugins.md are public. Nothing else is.
+The names in `__all__`, `ilfkit.testing.check` and the protocols in docs/plugins.md are public. No other module is.
 """
 
 from ilfkit.api import build, compare, price, run, simulate

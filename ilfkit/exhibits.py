@@ -106,9 +106,8 @@ def option_grids(usages: Sequence[Usage], formats: Mapping[str, str] | None = No
     rows: list[list[Cell | str]]
     if common := [key for key in formats if shared.get(key) is not None]:
         described = any(fields[key].option.help for key in common)
-        rows = [
-            [key, *[fields[key].option.help] * described, cell(key, values_of(usages[0].model)[key])] for key in common
-        ]
+        values = values_of(usages[0].model)
+        rows = [[key, *[fields[key].option.help] * described, cell(key, values[key])] for key in common]
         grids.append(Grid(["Parameter", *["Meaning"] * described, "Value"], rows))
     if differing := [key for key in formats if key not in shared]:
         rows = [

@@ -77,7 +77,7 @@ def deviation(found: Comparison | None) -> Exhibit | None:
     effects.append(["Total, after rounding and selection", value(found.selected_effect, _EFFECT)])
     parts = [Grid(["Component", "Effect"], effects, title="Effect on the average factor", totals=2)]
     inputs = [
-        [key, excerpt(a or ""), excerpt(b or "")]
+        [key, excerpt(a or "–"), excerpt(b or "–")]
         for key, a, b in found.inputs
         if not key.startswith(("filing.", "manual."))
     ]
@@ -104,7 +104,10 @@ def deviation(found: Comparison | None) -> Exhibit | None:
         parts.append(
             Grid(["Limit", "Base", "This filing", "Change"], rows, title=found.b.filing.tables[key].short_name)
         )
-    notes = [
+    notes = ["A dash marks an input that isn't declared: it is estimated, derived or left at its default."] * any(
+        "–" in row for row in inputs
+    )
+    notes += [
         f"The base is the filing that this one extends, {base.sections.filing.designation or base.stem}.",
         "Effects are measured on the base's weights.",
         "A component's effect is its average over every order in which the changes could be made, so the parts add up.",

@@ -8,12 +8,14 @@ import attrs
 
 from ilfkit.components import ESTIMATION, KINDS
 from ilfkit.errors import refuse
-from ilfkit.filing.model import Filing
+from ilfkit.filing.sections import Claims
 from ilfkit.options import fields_of, values_of
 from ilfkit.plain import in_words
 from ilfkit.review.costs import exact_factors
 from ilfkit.review.hybrids import Tables, hybrids
 from ilfkit.review.review import Review
+
+_NO_FACTORS = ("documents", "bootstrap")
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -101,8 +103,10 @@ def _selected_level(
 
 def _inputs(review: Review, estimated: list[str]) -> dict[str, str]:
     """The settings in force, by key. An inherited one that was dropped isn't among them."""
-    filing: Filing = review.filing
-    found = dict(_flat("", {key: value for key, value in values_of(filing.sections).items() if key != "documents"}))
+    filing = review.filing
+    sections = {key: value for key, value in values_of(filing.sections).items() if key not in _NO_FACTORS}
+    usual = dict(_flat("claims", Claims()))
+    found = {key: value for key, value in _flat("", sections) if usual.get(key) != value}
     if review.counts:
         found["claims.file"] = ", ".join(f"{file.name} ({file.sha256[:8]})" for file in review.counts.files)
     for key, table in filing.tables.items():
