@@ -39,7 +39,7 @@ class Runner:
         if not factors_only:
             scenarios = {name: self._scenario(name, found) for name in filing.scenarios}
             found = self._with_intervals(attrs.evolve(found, scenarios=scenarios))
-        return Result(found, functools.cache(lambda: self._deviation(found)))
+        return Result(found, functools.cache(lambda: self._deviation(found, filing.chain[:-1])))
 
     def _count(self, filing: Filing) -> Counts | None:
         if not filing.uses_claims:
@@ -77,9 +77,8 @@ class Runner:
         ]
         return attrs.evolve(found, intervals=intervals, warnings=(*found.warnings, *warnings))
 
-    def _deviation(self, found: Review) -> Comparison | None:
+    def _deviation(self, found: Review, chain: Sequence[Node]) -> Comparison | None:
         """The comparison with the state's filing that this one extends, if the factors differ from it."""
-        chain = found.filing.chain[:-1]
         if not any(file.get("filing", "state") for file in chain):
             return None
         try:
@@ -92,8 +91,10 @@ class Runner:
             for limit, row in found.tables[key].rows.items()
             if limit in table.rows
         )
-        same_state = parent.filing.sections.filing.state == found.filing.sections.filing.state
-        return compare(parent, found) if changed and same_state else None
+        ours, theirs = found.filing.sections.filing, parent.filing.sections.filing
+        if not changed and ours.designation == theirs.designation:  # the same filing, with intervals added, say
+            return self._deviation(found, chain[:-1])
+        return compare(parent, found) if changed and ours.state == theirs.state else None
 
 
 def _layering(filing: Filing) -> list[object]:

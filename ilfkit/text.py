@@ -57,7 +57,8 @@ def csv_text(text: str) -> str:
     return "'" + text if re.match(r"\s*[=+\-@]| *[\t\r\n]", text) else text
 
 
-def excerpt(value: object) -> str:
-    """A user's value for a message: short, and free of control characters."""
+def excerpt(value: object, width: int = 60) -> str:
+    """A user's value for a message: short, and free of control characters. A list is cut between its items."""
     text = re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", str(value))
-    return text if len(text) <= 60 else text[:57] + "..."
+    items, comma, rest = text[: width - 3].rpartition(", ")
+    return text if len(text) <= width else (items + comma or rest) + "..."

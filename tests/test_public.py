@@ -1,6 +1,7 @@
 """All that programs and plugins may rely on. Entries are only ever added here."""
 
 import inspect
+import json
 
 import click
 import pytest
@@ -9,6 +10,7 @@ import ilfkit
 import ilfkit.testing
 from ilfkit.cli import main
 from ilfkit.hookspecs import Hooks
+from tests.support import DATA, cli, extending
 
 SIGNATURES = {
     "run": "(filing, *, plugins=(), claims=None)",
@@ -75,3 +77,36 @@ def test_the_flags(words):
         command = command.get_command(click.Context(command), word)
     flags = {flag for parameter in command.params for flag in parameter.opts if flag.startswith("-")}
     assert flags == {*FLAGS[words].split(), "--plugin"}
+
+
+def filing_keys(schema, path):
+    """Each key that the schema allows, with a component's options under each of its models."""
+    yield path
+    for key, part in schema.get("properties", {}).items():
+        yield from filing_keys(part, f"{path}.{key}")
+    for part in (schema.get("items"), schema.get("additionalProperties")):
+        yield from filing_keys(part, f"{path}.*") if isinstance(part, dict) else ()
+    for rule in schema.get("allOf", ()):
+        yield from filing_keys(rule["then"], f"{path}({rule['if']['properties']['model']['const']})")
+
+
+def result_keys(value, path):
+    yield path
+    for key, item in value.items() if isinstance(value, dict) else ():
+        yield from () if key[0].isdigit() else result_keys(item, f"{path}.{key}")
+    for item in value if isinstance(value, list) else ():
+        yield from result_keys(item, path)
+
+
+def all_keys(folder):
+    schema = json.loads(cli("schema").stdout)
+    keys = {*filing_keys(schema, "filing")}
+    for kind, component in schema["definitions"].items():
+        keys |= {key for key in filing_keys(component, f"filing.{kind}") if "(" in key}
+    benchmark = "tables.heavy.severity = { means = [4_500, 25_000, 500_000], weights = [0.77, 0.2, 0.03] }"
+    text = f'bootstrap.replicates = 20\ncredibility = {{ model = "layer", k = 300 }}\n{benchmark}'
+    return keys | {*result_keys(ilfkit.run(extending(folder, text, "examples/synthetic")).to_dict(), "result")}
+
+
+def test_no_key_of_format_1_is_lost(tmp_path):
+    assert set((DATA / "format-1-keys.txt").read_text().split()) - all_keys(tmp_path) == set()

@@ -6,6 +6,7 @@ from typing import Any
 from ilfkit.result import COST_KEYS, rows_of
 from ilfkit.review.factors import Factors, Priced
 from ilfkit.review.review import Review
+from ilfkit.text import excerpt
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 0) -> Iterator[str]:
@@ -81,10 +82,7 @@ def _table_lines(review: Review, table: Priced) -> Iterator[str]:
 
 
 def comparison_lines(found: dict[str, Any], decimals: int) -> Iterator[str]:
-    def short(value: str | None) -> str:
-        return "-" if value is None else value if len(value) <= 40 else value[:37] + "..."
-
-    inputs = [[entry["key"], short(entry["a"]), short(entry["b"])] for entry in found["inputs"]]
+    inputs = [[entry["key"], *(excerpt(entry[side] or "-", 40) for side in "ab")] for entry in found["inputs"]]
     yield from columns([["Input", "A", "B"], *inputs], left=3) if inputs else ["The inputs are the same."]
     for key, table in found["tables"].items():
         rows = [

@@ -77,7 +77,7 @@ def deviation(found: Comparison | None) -> Exhibit | None:
     effects.append(["Total, after rounding and selection", value(found.selected_effect, _EFFECT)])
     parts = [Grid(["Component", "Effect"], effects, title="Effect on the average factor", totals=2)]
     inputs = [
-        [key, excerpt(a or "–"), excerpt(b or "–")]
+        [key, excerpt(a or "–", 50), excerpt(b or "–", 50)]
         for key, a, b in found.inputs
         if not key.startswith(("filing.", "manual."))
     ]

@@ -3,6 +3,7 @@
 import datetime
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
 import attrs
@@ -117,6 +118,11 @@ def _width(text: str) -> float:
 def printable(text: str) -> str:
     """The text on one line, without the characters that XML and PDF can't hold."""
     return re.sub("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+", " ", text)
+
+
+def unprintable(text: str) -> list[str]:
+    """The letters of scripts without capitals, and the emoji. The PDF's fonts lack them, and Typst doesn't say so."""
+    return sorted(c for c in set(text) if (c > "\u0600" and unicodedata.category(c) == "Lo") or c >= "\U0001f000")
 
 
 def _entry(cell: Cell) -> Entry:

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from ilfkit.documents import context, maths
 from ilfkit.documents.document import Document, Logo, Look, Parts, parse, to_markdown
 from ilfkit.documents.exhibits import Numbered, build_exhibits
-from ilfkit.documents.layout import printable
+from ilfkit.documents.layout import printable, unprintable
 from ilfkit.documents.templating import Templates, read_text
 from ilfkit.documents.web import to_html
 from ilfkit.errors import InputError, refuse
@@ -69,6 +69,7 @@ def _documents(
         remedy = "Name a folder, relative to the filing. `ilfkit new templates` starts one."
         raise InputError(filing.root.at("documents", "templates").problem("isn't a folder", remedy))
     files: dict[str, bytes] = {}
+    shown = ""
     templates, parts = Templates(folder), Parts()
     look, variables = (
         _look(result._review, templates, _logo(filing)),
@@ -79,7 +80,13 @@ def _documents(
             document = parse(templates.render(f"{name}.md", variables), parts, look)
             _check_formulas(document, templates)
             files |= {f"{name}.{form}": _write(document, form, heading.issued) for form in wanted}
+            shown += to_markdown(document).decode() if "pdf" in wanted else ""
     warnings = _misnamed(templates)
+    if lacking := unprintable(shown):
+        warnings.append(
+            f"{filing.stem}: the PDF's fonts lack {excerpt(' '.join(lacking))}, which it shows as boxes. "
+            "Spell them in Latin letters, or print the HTML from a browser."
+        )
     if missing := context.missing_keys(heading):
         warnings.append(f"{filing.stem}: the documents are marked as a draft. Give {listing(missing)} under [filing].")
     if kept := _left_by_another_publisher(filing):

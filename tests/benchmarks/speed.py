@@ -107,13 +107,11 @@ def memory():
     theirs = min(timeit.repeat(lambda: KaplanMeierFitter().fit(size, ~censored, entry=entry), number=1, repeat=3))
     report("1M claims to survival / lifelines", min(timeit.repeat(survival, number=1, repeat=5)), theirs)
 
-    runs = np.array([both_fits(seed) for seed in range(5)])
+    runs = np.array([both_fits(seed) for seed in range(30)])
     report("100k claims to a curve / lossmodels", *np.median(runs[:, :2], axis=0))
-    print(
-        "root mean square error of LAS at 1M: ours {:.2%}, lossmodels {:.2%}".format(
-            *np.sqrt(np.mean(runs[:, 2:] ** 2, 0))
-        )
-    )
+    ours, theirs = runs[:, 2:].T
+    print(f"root mean square error of LAS at 1M: ours {np.mean(ours**2) ** 0.5:.2%}", end=", ")
+    print(f"lossmodels {np.mean(theirs**2) ** 0.5:.2%}; ours is closer in {sum(abs(ours) < abs(theirs))} seeds")
 
 
 def both_fits(seed):

@@ -94,6 +94,12 @@ def ilfkit_ulae_models():
     assert "## Deviation from CA-2020-IALL1" in text
 
 
+def test_a_file_that_changes_no_factor_keeps_the_deviation_of_the_one_it_extends(tmp_path):
+    extending(tmp_path, 'filing.designation = "OWN"\nulae.factor = 0.5', name="company.toml")
+    assert "## Deviation from CA-2020-IALL1" in circular(extending(tmp_path, 'filing.title = "T"', "company.toml"))
+    assert "## Deviation" not in circular(extending(tmp_path, 'filing.designation = "NEXT"', "company.toml"))
+
+
 def test_claims_get_an_account_intervals_and_sensitivity(tmp_path):
     sizes = [0, *(round(500 * 1.02**n) for n in range(300))]
     write(tmp_path, "\n".join(["indemnity", *map(str, sizes)]), "claims.csv")

@@ -123,6 +123,15 @@ def test_names_stay_text(tmp_path):
         assert text.count(re.sub(r"[\s\x07]", "", name)) == text.count("SUM(A1)") >= 2, file
 
 
+def test_letters_that_the_pdf_cant_show_get_a_warning(tmp_path):
+    def lacking(publisher, form):
+        result = ilfkit.run(extending(tmp_path, f'filing.publisher = "{publisher}"'))
+        return [warning for warning in render(result, [form])[1] if "fonts lack" in warning]
+
+    assert "京 東" in lacking("東京 Mutual", "pdf")[0]
+    assert lacking("東京 Mutual", "html") == lacking("Société Nº 1 Ωμέγα Росгосстрах", "pdf") == []
+
+
 @settings(max_examples=300, deadline=None, derandomize=True)
 @given(st.text("ab1 \\`*_[]()<>|$~#&;!-+=.:\"'\n\t", min_size=1, max_size=12).filter(str.strip))
 def test_escaped_text_reads_as_itself(text):
