@@ -1,6 +1,7 @@
 """The commands, for Python."""
 
 import hashlib
+import numbers
 import os
 import warnings
 from collections.abc import Collection, Iterable, Sequence
@@ -31,7 +32,10 @@ Amount = float | str
 
 def run(filing: PathLike, *, plugins: Iterable[PathLike] = (), claims: object = None) -> Result:
     """Computes a filing, given by its path or shipped name. `claims` is a polars or pandas DataFrame."""
-    files = [plugins] if isinstance(plugins, str | os.PathLike) else plugins
+    files = list(plugins) if isinstance(plugins, Iterable) and not isinstance(plugins, str) else [plugins]
+    for role, given in (("filing", filing), *(("plugin", file) for file in files)):
+        if not isinstance(given, str | os.PathLike):
+            raise refuse(f"a {role} is given as a {type(given).__name__}", f"Give the path of one {role}'s file.")
     return Runner(load_registry(files), claims).run(read_chain(filing))
 
 
@@ -133,6 +137,8 @@ def _amount(name: str, value: Any) -> float:
 
 def table_key(review: Review, name: str | None) -> str:
     tables = review.filing.tables
+    if not isinstance(name, str | None):
+        raise refuse(f"the table is given as a {type(name).__name__}", "Name one table at a time.")
     if name in tables or (name is None and len(tables) == 1):
         return name or next(iter(tables))
     found = [key for key, table in tables.items() if fold(name or "") in map(fold, (key, table.name, table.short_name))]
@@ -162,7 +168,9 @@ def draw_claims(
 ) -> Iterable["polars.DataFrame"]:
     from ilfkit.claims import simulate as simulating
 
+    if not all(isinstance(number, numbers.Real) and float(number).is_integer() for number in (claims, seed)):
+        raise refuse("claims and seed must be whole numbers", "Say how many claims to draw, as in claims=1000.")
     if claims < 1 or seed < 0 or not (0 <= unclassified < 1 and 0 <= excess < 1):
         remedy = "Ask for at least one claim, a seed of 0 or more, and shares from 0 to below 1."
         raise refuse("these claims can't be simulated", remedy)
-    return simulating.simulate(review, claims, seed, unclassified, excess, table and table_key(review, table))
+    return simulating.simulate(review, int(claims), int(seed), unclassified, excess, table and table_key(review, table))

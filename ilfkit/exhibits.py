@@ -76,11 +76,15 @@ class Chart:
     marks: Mapping[str, float] = attrs.Factory(dict)
 
 
+def _notes(notes: Sequence[str]) -> Sequence[str]:
+    return [notes] if isinstance(notes, str) else notes
+
+
 @attrs.frozen
 class Exhibit:
     title: str
     parts: Sequence[Grid | Chart]
-    notes: Sequence[str] = attrs.field(default=(), kw_only=True)
+    notes: Sequence[str] = attrs.field(default=(), kw_only=True, converter=_notes)
 
 
 def shared_options(usages: Sequence[Usage]) -> dict[str, Any]:
@@ -99,7 +103,8 @@ def option_grids(usages: Sequence[Usage], formats: Mapping[str, str] | None = No
 
     def cell(key: str, value: Any, table: str | None = None) -> Cell:
         if isinstance(value, int | float) and not isinstance(value, bool):
-            return Cell(value, formats[key], name=key, table=table)
+            dollars = fields[key].option.unit == "dollars" and value % 1 == 0 and formats[key] == "General"
+            return Cell(value, "#,##0" if dollars else formats[key], name=key, table=table)
         return Cell(None if value is None else in_words(value))
 
     grids = []

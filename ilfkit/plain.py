@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -45,3 +45,14 @@ def in_words(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.10g}"
     return value.name if isinstance(value, Path) else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def flattened(prefix: str, value: Any) -> Iterator[tuple[str, str]]:
+    """Each setting under its dotted key, in words."""
+    if attrs.has(type(value)) and not isinstance(value, DataFile):
+        value = values_of(value)
+    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
+        for key, item in value.items():
+            yield from flattened(f"{prefix}.{key}".lstrip("."), item)
+    elif value is not None and value != ():
+        yield prefix, in_words(value)

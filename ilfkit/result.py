@@ -184,4 +184,9 @@ def _scenario(name: str, review: Review) -> dict[str, Any]:
     tables = {
         key: [{k: row[k] for k in keys} for row in rows_of(review, table)] for key, table in review.tables.items()
     }
-    return {"name": name, "tables": tables, "overall": factors_of(review.overall)}
+    return {
+        "name": name,
+        "changes": review.filing.own_settings,
+        "tables": tables,
+        "overall": factors_of(review.overall),
+    }

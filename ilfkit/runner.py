@@ -9,7 +9,7 @@ import attrs
 
 from ilfkit.errors import InputError
 from ilfkit.filing.load import load
-from ilfkit.filing.model import Filing
+from ilfkit.filing.model import FiledTable, Filing
 from ilfkit.filing.source import Node
 from ilfkit.registry import Registry
 from ilfkit.result import Result
@@ -38,7 +38,13 @@ class Runner:
         found = review(filing, self._count(filing))
         if not factors_only:
             scenarios = {name: self._scenario(name, found) for name in filing.scenarios}
-            found = self._with_intervals(attrs.evolve(found, scenarios=scenarios))
+            theirs = [
+                f'In the scenario "{name}": {warning}'
+                for name, scenario in scenarios.items()
+                for warning in scenario.warnings
+                if warning not in (*found.warnings, *scenario.filing.warnings)
+            ]
+            found = self._with_intervals(attrs.evolve(found, scenarios=scenarios, warnings=(*found.warnings, *theirs)))
         return Result(found, functools.cache(lambda: self._deviation(found, filing.chain[:-1])))
 
     def _count(self, filing: Filing) -> Counts | None:
@@ -51,10 +57,7 @@ class Runner:
 
     def _scenario(self, name: str, base: Review) -> Review:
         filing = base.filing.scenarios[name]
-        # An override was judged on the filing's own factors, and a scenario shows indications.
-        tables = {
-            key: attrs.evolve(t, declared=attrs.evolve(t.declared, overrides=())) for key, t in filing.tables.items()
-        }
+        tables = {key: _as_scenario(table, base.filing.tables[key]) for key, table in filing.tables.items()}
         filing = attrs.evolve(filing, tables=tables)
         try:
             same = _layering(filing) == _layering(base.filing)
@@ -95,6 +98,15 @@ class Runner:
         if not changed and ours.designation == theirs.designation:  # the same filing, with intervals added, say
             return self._deviation(found, chain[:-1])
         return compare(parent, found) if changed and ours.state == theirs.state else None
+
+
+def _as_scenario(table: FiledTable, base: FiledTable) -> FiledTable:
+    # An override was judged on the filing's own factors, and a scenario shows indications.
+    table = attrs.evolve(table, declared=attrs.evolve(table.declared, overrides=()))
+    if not table.estimated or "truncation" in table.components["tail"].arguments:
+        return table
+    # Another family of tail starts where the filing's does, or the scenario would change two things.
+    return table.truncated_at(base.components["tail"].arguments.get("truncation"))
 
 
 def _layering(filing: Filing) -> list[object]:

@@ -3,6 +3,7 @@
 import importlib.util
 import math
 import tempfile
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ import numpy as np
 
 from ilfkit.components import COSTS, ESTIMATION, KINDS
 from ilfkit.errors import InputError, suggest
-from ilfkit.filing.source import Node, read_toml
+from ilfkit.filing.source import Node, parse_toml
 from ilfkit.numerics import Array, integral_to
 from ilfkit.options import fields_of
 from ilfkit.registry import Model, Supplier, check_class, load_registry
@@ -63,7 +64,7 @@ trend = { rate = 0.05, to = 2022-01-01 }
 def check(component: str, model: type, options: str = "") -> None:
     """Raises AssertionError unless the class is a sound model of that component.
 
-    `options` is TOML, as a filing would have it under [component]. A path in it must be absolute.
+    `options` is TOML, as a filing would have it under [component]. A path in it starts from the working folder.
     The model runs in a small filing, on declared curves and on claims as far as it applies to each.
     """
     __tracebackhide__ = True
@@ -97,9 +98,7 @@ def _check(kind: str, cls: Any, options: str) -> None:
 
 
 def _toml(text: str, label: str) -> Node:
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "check.toml")).write_text(text, encoding="utf-8")
-        return read_toml(path, label)
+    return parse_toml(text.encode(), Path("check.toml"), label)
 
 
 def _claims() -> "polars.DataFrame":
@@ -131,7 +130,10 @@ def _exercise(kind: str, runner: Runner, chain: list[Node]) -> None:
     if to_json(result) != to_json(runner.run(chain)):
         raise guards.fault(component, "gave another result the second time", "Keep no state, and seed any randomness.")
     files, _ = render(result, ("md", "html", "pdf", "xlsx"))
-    if importlib.util.find_spec("ironcalc") and (difference := _recalculated(files["exhibits.xlsx"])):
+    if not importlib.util.find_spec("ironcalc"):
+        if any(hasattr(component.model, member) for member in ("formula", "las_formula", "exhibits")):
+            warnings.warn("The model's workbook formulas weren't checked: pip install ironcalc", stacklevel=4)
+    elif difference := _recalculated(files["exhibits.xlsx"]):
         raise guards.fault(component, f"disagrees with its workbook formulas: {difference}", "Mend one or the other.")
 
 

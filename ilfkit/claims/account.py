@@ -16,6 +16,8 @@ from ilfkit.tabular import blocks
 from ilfkit.text import counted, csv_text
 from ilfkit.values import Flags, Indices
 
+#: What messages call claims that come from Python.
+FRAME = "DataFrame"
 _SHOWN = 5
 
 
@@ -150,5 +152,7 @@ class Account:
                 Problem(f"{reason.text}: {counted(total, 'row')} ({where})", remedy, self.labels[source], line)
             )
         listed = f"They are listed in {self.out}." if self.out else "To list them all, add --unreadable FILE."
+        if self.labels == [FRAME]:
+            listed = "A line is a row's position, counted from 1."
         remedy = f'{listed} To leave them out and count them, set unreadable = "skip" under [claims].'
         return InputError(*problems, Problem(f"{counted(self.unreadable, 'row')} of claims can't be read", remedy))

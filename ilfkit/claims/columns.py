@@ -1,6 +1,5 @@
 """Which files and columns hold a filing's claims."""
 
-import difflib
 import glob
 import typing
 from collections.abc import Collection
@@ -9,24 +8,18 @@ from pathlib import Path
 from ilfkit.errors import InputError
 from ilfkit.filing.model import Filing
 from ilfkit.filing.sections import Claims, ColumnName
-from ilfkit.tabular.header import Header, Request
-from ilfkit.text import excerpt, fold
+from ilfkit.tabular.header import Request
+from ilfkit.text import fold
 
 #: The columns that can give each time, the most exact first.
 ACCIDENT = ("accident_date", "accident_year")
 PAYMENT = ("payment_date", "payment_year", "lag")
 
-_USUAL_NAMES = {
-    "policy_limit": ("limit", "limits", "occurrence limit", "pol limit", "csl"),
-    "attachment": ("attachment point", "attach", "retention", "sir"),
-    "accident_date": ("loss date", "date of loss", "acc date", "dol"),
-    "payment_date": ("paid date", "date paid", "settlement date", "closed date", "close date"),
-    "table": ("ilf table", "table name"),
-    "state": ("st", "state code", "risk state"),
-    "occurrence_id": ("occurrence", "occurrence number", "occurrence no"),
-    "reserve": ("reserves", "case reserve", "outstanding"),
-    "count": ("claim count", "claims", "occurrences", "n"),
-}
+#: Headers that aren't used unless the filing names them, but whose cells can show that it should.
+CLAIM_NUMBERS = tuple(
+    f"claim{gap}{word}" for word in ("id", "no", "no.", "num", "number", "nbr", "#") for gap in (" ", "")
+)
+STATUSES = ("status", "claim status", "open closed", "open/closed")
 
 
 def time_columns(names: Collection[str]) -> tuple[str | None, str | None]:
@@ -77,27 +70,9 @@ def request_for(filing: Filing, claims: Claims) -> Request:
     return Request(
         headers=usual | mapped,
         required=list(dict.fromkeys(["indemnity", *mapped])),
+        watched=(*CLAIM_NUMBERS, *STATUSES),
         sheets=(claims.sheet,) if isinstance(claims.sheet, str) else claims.sheet or (),
         encoding=claims.encoding,
         missing_remedy='Give the file\'s own headers under [claims], like columns = { indemnity = "Paid Loss" }.',
         sheets_remedy='Name the one to read under [claims], or several: sheet = ["2017", "2018"].',
     )
-
-
-def near_misses(header: Header, name: str) -> list[str]:
-    """Warnings of headers that look like a column which the table would otherwise lack."""
-    present = set(header.positions)
-    for group in (ACCIDENT, PAYMENT):
-        present |= set(group) if present & set(group) else set()
-    meanings = {
-        spelling: column
-        for column in typing.get_args(ColumnName)
-        if column not in present
-        for spelling in (fold(column), *_USUAL_NAMES.get(column, ()))
-    }
-    return [
-        f'{name}: column "{excerpt(text)}" isn\'t used. If it is the {meanings[near]}, say so under [claims]: '
-        f'columns = {{ {meanings[near]} = "{excerpt(text)}" }}.'
-        for text in header.unused
-        for near in difflib.get_close_matches(fold(text)[:100], meanings, n=1, cutoff=0.86)
-    ]

@@ -12,11 +12,12 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.claims.account import Account, Reason, mark
-from ilfkit.claims.columns import claim_files, near_misses, request_for, time_columns
+from ilfkit.claims.account import FRAME, Account, Reason, mark
+from ilfkit.claims.columns import claim_files, request_for, time_columns
 from ilfkit.claims.fields import Fields, conventions
 from ilfkit.claims.layers import HALF_CENT, Tally, boundaries
 from ilfkit.claims.occurrences import Payments, merged
+from ilfkit.claims.oversights import near_misses, telling_cells
 from ilfkit.claims.rows import RowReader, Rows
 from ilfkit.claims.trend import Trends
 from ilfkit.claims.years import Calendar
@@ -55,7 +56,7 @@ def count_claims(
             while True:  # twice at most: the second time, every convention is known from the start
                 with contextlib.closing(_Pass(filing, claims, learned, unreadable_out)) as reading:
                     request = attrs.evolve(request, types=reading.types)
-                    blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, "DataFrame"))
+                    blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, FRAME))
                     reading.take(blocks, advance)
                     misread = [convention.settle(label) for label, both in learned.items() for convention in both]
                     if not any(misread):
@@ -98,6 +99,7 @@ class _Pass:
         self.account, self.payments = Account(out), Payments()
         self.readers: dict[str, RowReader] = {}
         self.columns: set[str] = set()
+        self.sampled: set[str] = set()
         self.warnings: list[str] = []
 
     def take(self, blocks: Iterator[tuple[Block, Shape]], advance: Callable[[float], None]) -> None:
@@ -116,6 +118,9 @@ class _Pass:
     def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
         if block.label not in self.readers:
             self._begin(block)
+        if block.label not in self.sampled and not shape.empty.all():
+            self.sampled.add(block.label)
+            self._warn(block, telling_cells(block))
         rows, ids = self.readers[block.label].read(block, shape)
         mark(rows.flaw, self.calendar.early(rows), Reason.EARLY)
         return rows, ids, block.done
@@ -133,9 +138,12 @@ class _Pass:
         if self.claims.reserves == "running" and {"occurrence_id", "reserve"} <= columns and not self.calendar.payment:
             raise refuse("has no payment dates to put its running reserves in order", "Add a payment_date.", label)
         self.columns = columns
-        self.warnings += near_misses(block.header, Path(label).name)
+        self._warn(block, near_misses(block.header))
         both = self.learned.setdefault(label, conventions(self.claims))
         self.readers[label] = RowReader(Fields(self.filing, self.claims, *both), self.account)
+
+    def _warn(self, block: Block, warnings: Iterator[str]) -> None:
+        self.warnings += [f"{Path(block.label).name}: {warning}" for warning in warnings]
 
     def _count(self, rows: Rows) -> None:
         reason = rows.reason

@@ -110,7 +110,9 @@ def price(
     result = compute(filing, plugins, factors_only=True)
     found = api.price(result, table=table, limit=limit, attachment=attachment, deductible=deductible)
     warn(found["warnings"])
+    terms = (f"{key} {found[key]:,.0f}" for key in ("limit", "attachment", "deductible") if found[key])
     lines = [
+        f"Table {found['table']}, {', '.join(terms)}",
         f"Indemnity per ground-up occurrence: {found['indemnity']:,.2f}",
         f"Factor: {found['factor']:.4f}",
         found["treatment"],

@@ -163,6 +163,7 @@ def _claims(review: Review) -> dict[str, Any] | None:
         "own_sources": last_to_set(chain, "experience", "sources") >= last_to_set(chain, "claims"),
         "own_valuation": last_to_set(chain, "experience", "evaluated") >= last_to_set(chain, "claims"),
         "layers": len(counts.boundaries),
+        "has_limits": counts.has_limits,
         "has_lags": bool(cells.lag.any()),
         "has_excess": bool(cells.excess.any()),
         "has_unclassified": bool((cells.table == len(review.tables)).any()),

@@ -61,8 +61,14 @@ def sensitivity(review: Review) -> Exhibit | None:
             for limit in sections.limits.exhibit
         ]
         grids.append(Grid(["Limit", "As filed", *review.scenarios], rows, title=table.settled.table.name))
+    changes = [
+        [name, key, setting]
+        for name, case in review.scenarios.items()
+        for key, setting in case.filing.own_settings.items()
+    ]
+    parts = [Grid(["Scenario", "Input", "Value"], changes, title="What each scenario changes"), *grids]
     notes = ["Each column gives the indicated factors with that one change made to the filing."]
-    return Exhibit("Sensitivity of the factors", grids, notes=notes) if grids else None
+    return Exhibit("Sensitivity of the factors", parts, notes=notes) if grids else None
 
 
 def deviation(found: Comparison | None) -> Exhibit | None:

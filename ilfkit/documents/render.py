@@ -93,6 +93,12 @@ def _documents(
         warnings.append(
             f"{filing.stem}: the documents show another publisher's {listing(kept)}. Set your own under [filing]."
         )
+    base = result._deviation and result._deviation.a.filing
+    if base and heading.designation and heading.designation == base.sections.filing.designation and not kept:
+        warnings.append(
+            f"{filing.stem}: the documents carry the designation of {base.stem}, but other factors. "
+            "Set your own publisher, circular and designation under [filing]."
+        )
     return files, warnings
 
 

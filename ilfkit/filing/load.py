@@ -19,6 +19,7 @@ from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.filing.tables import TableBuilder
 from ilfkit.options import fields_of
 from ilfkit.registry import Registry
+from ilfkit.text import fold
 
 
 def load(chain: Sequence[Node], registry: Registry, claims_given: bool = False) -> Filing:
@@ -93,6 +94,11 @@ def _check_shapes(chain: Sequence[Node], root: Node, structurer: Structurer) -> 
         for node in filter(None, (table.get("allocation") for table in tables)):
             remedy = "Move it to [allocation]. To keep composite-rated claims out, set composite_rated = false."
             structurer.fault(node, "one allocation serves all tables", remedy)
+    spellings: dict[str, Node] = {}
+    for key, node in root.at("tables").children.items():
+        if (first := spellings.setdefault(fold(key), node)) is not node and first.source is not node.source:
+            structurer.fault(node, "would be a new table", f"To change the inherited one, write {first.path[-1]}.")
+            structurer.stop_if_faulty()
     count = len(root.at("tables").children)
     if not count:
         structurer.fault(root.at("tables"), "the filing has no table", "Add one: [tables.NAME].")

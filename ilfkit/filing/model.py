@@ -8,6 +8,8 @@ import attrs
 from ilfkit.datafile import DataFile
 from ilfkit.filing.sections import Sections, Table
 from ilfkit.filing.source import Node, Source
+from ilfkit.options import fields_of
+from ilfkit.plain import flattened
 from ilfkit.registry import Model
 
 
@@ -50,6 +52,15 @@ class FiledTable:
     def short_name(self) -> str:
         return self.declared.short_name or self.name
 
+    def truncated_at(self, point: float | None) -> "FiledTable":
+        """The table with its tail held at this point, if the tail takes one as an option."""
+        tail = self.components["tail"]
+        option = fields_of(tail.supplied.cls).get("truncation")
+        if point is None or option is None or option.required:
+            return self
+        tail = attrs.evolve(tail, arguments={**tail.arguments, option.argument: point})
+        return attrs.evolve(self, components={**self.components, "tail": tail})
+
 
 @attrs.frozen(eq=False)
 class Filing:
@@ -70,6 +81,11 @@ class Filing:
     @property
     def uses_claims(self) -> bool:
         return any(table.estimated for table in self.tables.values())
+
+    @property
+    def own_settings(self) -> dict[str, str]:
+        """What the last file sets, by dotted key. For a scenario, that is what it changes."""
+        return dict(flattened("", self.chain[-1].plain()))
 
     def owns(self, node: Node) -> bool:
         """Whether a value was written in the filing's own file, and not inherited."""

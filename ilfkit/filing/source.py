@@ -76,6 +76,10 @@ def read_toml(path: Path, label: str) -> Node:
     if len(data) > caps.FILING_BYTES:
         message = f"is larger than the limit of {caps.FILING_BYTES:,} bytes for a filing"
         raise refuse(message, "Claims belong in a file of their own, named under [claims].", label)
+    return parse_toml(data, path, label)
+
+
+def parse_toml(data: bytes, path: Path, label: str) -> Node:
     source = Source(path, label, decode(data), hashlib.sha256(data).hexdigest())
     try:
         return _wrap(tomli.loads(source.text), source, ())

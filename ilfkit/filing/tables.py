@@ -80,6 +80,10 @@ class TableBuilder:
             remedy = f"Give it a fit method, or set use_claims = false under [tables.{table}]."
             return self.structurer.fault(node, f'the model "{choice.model}" can\'t be fitted to claims', remedy)
         found = tuple(key for key, field in fields.items() if field.required) if fitted else ()
+        for key in found if kind != "severity" else ():  # a declared curve is the benchmark
+            if (value := node.get(key)) and self._depth(value) >= self._claims_at():
+                remedy = 'Use model = "declared" for your own weights.' if kind == "lag" else _GIVE_A_DEFAULT
+                self.structurer.warn(value, "isn't used, since the model fits it to the claims", remedy)
         otherwise = ' To do without it, set model = "none".' if "none" in models else ""
         if kind == "severity":
             otherwise = f" It goes under [tables.{table}.severity]. Or add [claims], to estimate the curve."
@@ -166,4 +170,5 @@ class TableBuilder:
         return self._depth(changes[-1]) if changes else 0
 
 
+_GIVE_A_DEFAULT = "To let a filing set it, give that field a default in the plugin."
 _RESTATE = "Declare it in your own file if you want it."

@@ -69,10 +69,4 @@ def bootstrap(
 
 def _held(settled: Settled) -> Settled:
     """The table with a suggested truncation point held where the real claims put it."""
-    tail, point = settled.table.components["tail"], settled.components["tail"].model.truncation
-    if point is None or "truncation" not in attrs.fields_dict(tail.supplied.cls):
-        return settled
-    tail = attrs.evolve(tail, arguments={**tail.arguments, "truncation": point})
-    return attrs.evolve(
-        settled, table=attrs.evolve(settled.table, components={**settled.table.components, "tail": tail})
-    )
+    return attrs.evolve(settled, table=settled.table.truncated_at(settled.components["tail"].model.truncation))

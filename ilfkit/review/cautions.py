@@ -27,6 +27,8 @@ def cautions(filing: Filing, priced: Priced) -> Iterator[str]:
         found.append("there are no claims, so the benchmark curve stands.")
     if priced.faults:
         found.append(f"the selected factors are not consistent at {listing(f'{limit:,}' for limit in priced.faults)}.")
+    if far := [row for row in priced.rows.values() if row.current and not 0.5 < row.selected / row.current < 2]:
+        found.append(f"the factor at {far[0].limit:,} goes from {far[0].current:g} to {far[0].selected:g}. Check both.")
     if unfiled := [limit for limit in settled.limit_weights if limit not in filing.sections.limits.filed]:
         found.append(f"inherited limit weights include {counted(len(unfiled), 'limit')} that the filing doesn't list.")
     for component in settled.components.values():
@@ -52,7 +54,7 @@ def _of_estimate(filing: Filing, priced: Priced, estimate: Estimate) -> Iterator
     solid = own.boundaries[own.claims >= THIN_LAYER]
     reach = solid[-1] if len(solid) else 0
     if beyond := [limit for limit in filing.sections.limits.filed if limit > reach]:
-        source = "follow the benchmark" if estimate.blended else "are extrapolated"
+        source = "take their steps mostly from the benchmark" if estimate.blended else "are extrapolated"
         yield f"limits from {beyond[0]:,} up {source}: fewer than {THIN_LAYER} claims count in their layers."
     if estimate.truncation is None and estimate.smoothed.boundaries[-1] < own.highest_limit:
         yield f"no claim can count in the layer above {own.boundaries[-1]:,.0f}, and there is no tail to stand in."

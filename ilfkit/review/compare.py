@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import attrs
 
@@ -10,7 +9,7 @@ from ilfkit.components import ESTIMATION, KINDS
 from ilfkit.errors import refuse
 from ilfkit.filing.sections import Claims
 from ilfkit.options import fields_of, values_of
-from ilfkit.plain import in_words
+from ilfkit.plain import flattened
 from ilfkit.review.costs import exact_factors
 from ilfkit.review.hybrids import Tables, hybrids
 from ilfkit.review.review import Review
@@ -105,13 +104,14 @@ def _inputs(review: Review, estimated: list[str]) -> dict[str, str]:
     """The settings in force, by key. An inherited one that was dropped isn't among them."""
     filing = review.filing
     sections = {key: value for key, value in values_of(filing.sections).items() if key not in _NO_FACTORS}
-    usual = dict(_flat("claims", Claims()))
-    found = {key: value for key, value in _flat("", sections) if usual.get(key) != value}
+    usual = dict(flattened("claims", Claims()))
+    found = {key: value for key, value in flattened("", sections) if usual.get(key) != value}
     if review.counts:
         found["claims.file"] = ", ".join(f"{file.name} ({file.sha256[:8]})" for file in review.counts.files)
     for key, table in filing.tables.items():
-        found |= _flat(f"tables.{key}", table.declared)
-        for kind, component in table.components.items():
+        found |= flattened(f"tables.{key}", table.declared)
+        standing = {} if review.settled[key].estimate else table.benchmark  # for want of any claim
+        for kind, component in {**table.components, **standing}.items():
             if key in estimated or kind not in ESTIMATION:
                 fields = fields_of(component.supplied.cls).values()
                 given = {
@@ -119,18 +119,8 @@ def _inputs(review: Review, estimated: list[str]) -> dict[str, str]:
                     for field in fields
                     if field.argument in component.arguments
                 }
-                found |= _flat(f"tables.{key}.{kind}", {"model": component.supplied.name} | given)
+                found |= flattened(f"tables.{key}.{kind}", {"model": component.supplied.name} | given)
     return found
-
-
-def _flat(prefix: str, value: Any) -> Iterator[tuple[str, str]]:
-    if attrs.has(type(value)) and not hasattr(value, "sha256"):
-        value = values_of(value)
-    if isinstance(value, Mapping) and all(isinstance(key, str) for key in value):
-        for key, item in value.items():
-            yield from _flat(f"{prefix}.{key}".lstrip("."), item)
-    elif value is not None and value != ():
-        yield prefix, in_words(value)
 
 
 def _collapsed(

@@ -51,6 +51,8 @@ def price_cover(review: Review, table: str, limit: float, attachment: float, ded
         )
     elif top > HIGHEST_SOUND_LIMIT:
         warnings.append(f"The cover reaches {top:,.0f}. Little data stands behind any curve there.")
+    if not bottom and (row := review.tables[table].rows.get(round(top))) and row.selected != row.indicated:
+        warnings.append(f"This is the indicated factor. The one selected for {row.limit:,} is {row.selected:g}.")
     return Price(
         table=table,
         limit=limit,

@@ -155,7 +155,7 @@ def _standing_overrides(
         if override.limit not in filing.sections.limits.filed:
             why = "that limit isn't filed"
         elif indicated[override.limit] != override.indicated:
-            why = f"the indicated factor is now {indicated[override.limit]:g}, not {override.indicated:g}"
+            why = f"the indicated factor is {indicated[override.limit]:g}, not {override.indicated:g}"
         elif node.source in table.superseded and (settled.estimate or not table.estimated):
             why = "the curve has been replaced"
         elif rounded(override.factor, filing.sections.rounding.factors) != override.factor:
@@ -165,6 +165,6 @@ def _standing_overrides(
             continue
         if filing.owns(node):
             remedy = "Judge it again and bring it up to date, or remove it."
-            raise InputError(node.problem(f"the override at {override.limit:,} no longer holds: {why}", remedy))
+            raise InputError(node.problem(f"the override at {override.limit:,} doesn't hold: {why}", remedy))
         warnings.append(f"{table.name}: the inherited override at {override.limit:,} lapses, since {why}.")
     return tuple(standing), tuple(warnings)

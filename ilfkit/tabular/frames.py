@@ -36,6 +36,8 @@ def read_frame(frame: Any, request: Request, label: str) -> Iterator[Block]:
         return _blocks(frame.columns, frame.height, lambda positions: [frame[:, positions]], request, label)
     if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
         raise refuse(f"the claims are a {type(frame).__name__}", "Pass a polars or pandas DataFrame.")
+    if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
+        frame = frame.reset_index(levels)  # a named index is a column to its owner
     names = [str(name) for name in frame.columns]
 
     def parts(positions: list[int]) -> list[pl.DataFrame]:
@@ -72,8 +74,10 @@ def _blocks(
     label: str,
 ) -> Iterator[Block]:
     header = read_header(names, request, label, None)
-    kept = sorted({0, *header.positions.values()})  # the first column is where a total row says so
-    header = attrs.evolve(header, positions={name: kept.index(n) for name, n in header.positions.items()})
+    # The first column is where a total row says so.
+    kept = sorted({0, *header.positions.values(), *header.watched.values()})
+    positions, watched = ({name: kept.index(n) for name, n in at.items()} for at in (header.positions, header.watched))
+    header = attrs.evolve(header, positions=positions, watched=watched)
     start = 0
     for part in parts(kept):
         part = pl.DataFrame([_plain(column, n in header.positions.values(), label) for n, column in enumerate(part)])

@@ -24,6 +24,8 @@ class Request:
     required: Sequence[str]
     #: Whether the other columns are wanted too, under their own headers.
     others: bool = False
+    #: Folded headers of columns that aren't needed, but worth a look if they are there.
+    watched: Sequence[str] = ()
     sheets: Sequence[str] = ()
     encoding: str | None = None
     #: Given a file's label, the types that its columns can be read as without changing any cell's meaning.
@@ -42,6 +44,8 @@ class Request:
 class Header:
     positions: Mapping[str, int]
     unused: tuple[str, ...]
+    #: Positions, by the file's own headers.
+    watched: Mapping[str, int]
 
 
 def likeliest(rows: Sequence[Row], request: Request) -> int:
@@ -65,7 +69,7 @@ def read_header(row: Row, request: Request, label: str, line: int | None) -> Hea
     for position in positions.values():
         if folded.count(folded[position]) > 1:
             raise refuse(f'has two columns called "{excerpt(cells[position])}"', "Rename one of them.", label, line)
-    return Header(positions, tuple(unused))
+    return Header(positions, tuple(unused), {cell: n for cell, n in unused.items() if folded[n] in request.watched})
 
 
 def too_wide(label: str, line: int | None = None) -> InputError:

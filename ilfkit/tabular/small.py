@@ -6,12 +6,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from ilfkit import caps
 from ilfkit.errors import refuse
+from ilfkit.numerics import Array
 from ilfkit.tabular import numbers
 from ilfkit.tabular.blocks import Block
-from ilfkit.tabular.cells import Convention, as_text
+from ilfkit.tabular.cells import BAD, Convention, as_text
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
 from ilfkit.text import excerpt
@@ -48,13 +50,27 @@ def _read(path: Path, request: Request, mark: Convention) -> Rows:
             raise refuse("has two columns for one number", "Remove one of them.", block.label)
         for name, tidy in names.items():
             cells = block.column(name).gather(kept)
-            values = numbers.read_numbers(cells, mark, block.label, lines, block.commas)
+            values = _numbers(cells, mark, block, lines)
+            if name not in request.required and not re.search(r"\d", name) and _is_remarks(values):
+                continue
             for line, cell, value in zip(lines.tolist(), cells, values.tolist(), strict=True):
                 if abs(value) > 1e30:
                     message = f'"{excerpt(cell)}" in column "{excerpt(name)}" isn\'t a number'
                     raise refuse(message, "Write a number, or leave the cell blank.", block.label, line)
                 rows.setdefault(line, {})[tidy] = None if np.isnan(value) else value
     return dict(sorted(rows.items()))
+
+
+def _numbers(cells: pl.Series, mark: Convention, block: Block, lines: Indices) -> Array:
+    percent = np.zeros(len(cells), bool)
+    if cells.dtype == pl.String:
+        percent = cells.str.contains(r"\d\s*%\s*$").fill_null(False).to_numpy()
+        cells = cells.str.replace(r"(\d)\s*%\s*$", "$1")
+    return np.asarray(numbers.read_numbers(cells, mark, block.label, lines, block.commas) / np.where(percent, 100, 1))
+
+
+def _is_remarks(values: Array) -> bool:
+    return bool((values == BAD).any() and not np.isfinite(values).any())
 
 
 def _require_headers(block: Block, rows: Indices) -> None:

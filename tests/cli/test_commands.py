@@ -4,6 +4,8 @@ import os
 import subprocess
 import sys
 
+import pytest
+
 import ilfkit
 from tests.support import DATA, ROOT, STANDALONE, cli, extending, write
 
@@ -73,3 +75,41 @@ def test_an_empty_template_gives_no_empty_circular(tmp_path):
     write(tmp_path, "", "circular.md")
     outcome = cli("build", extending(tmp_path, 'documents.templates = "."'), "--out", tmp_path / "out")
     assert (outcome.exit_code, "circular.md: is empty" in outcome.stderr) == (2, True)
+
+
+def test_other_factors_under_an_inherited_designation_get_a_warning(tmp_path):
+    outcome = cli("build", extending(tmp_path, "ulae.factor = 0.5"), "--out", tmp_path / "out", "--format", "md")
+    assert "carry the designation of wisconsin-2020, but other factors" in outcome.stderr
+
+
+def test_a_current_factor_without_its_decimal_point_gets_a_warning(tmp_path):
+    assert (
+        "at 1,000,000 goes from 172 to 1.85"
+        in cli("check", extending(tmp_path, "tables.heavy.current.1M = 172")).stderr
+    )
+
+
+def test_a_table_in_the_wrong_case_is_one_fault(tmp_path):
+    outcome = cli("check", extending(tmp_path, "tables.Heavy.weight = 0.1"))
+    assert (outcome.stderr.count("error:"), "write heavy." in outcome.stderr) == (1, True)
+
+
+def test_a_price_names_its_cover_and_a_selection_that_differs():
+    outcome = cli("price", "wisconsin-2020", "--table", "zone_rated", "--limit", "60k")
+    assert outcome.stdout.startswith("Table zone_rated, limit 60,000\n")
+    assert "selected for 60,000 is 0.86" in outcome.stderr
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: ilfkit.run({"format": 1}),
+        lambda: ilfkit.run("wisconsin-2020", plugins=[ilfkit]),
+        lambda: ilfkit.build(["wisconsin-2020"]),
+        lambda: ilfkit.price("wisconsin-2020", table=["heavy"], limit=1e6),
+        lambda: ilfkit.simulate("wisconsin-2020", claims=0.5),
+    ],
+)
+def test_python_arguments_of_the_wrong_kind(call):
+    with pytest.raises(ilfkit.InputError, match=r"is given as a|whole numbers"):
+        call()

@@ -31,7 +31,7 @@ def test_a_replaced_curve_leaves_nothing_stale(tmp_path):
 
 def test_a_stale_override_of_ones_own_is_an_error(tmp_path):
     override = 'overrides = [{ limit = "1M", factor = 1.86, indicated = 1.84, reason = "Judgment" }]'
-    with pytest.raises(ilfkit.InputError, match=r"child.toml:4: .*now 1.85, not 1.84"):
+    with pytest.raises(ilfkit.InputError, match=r"child.toml:4: .*is 1.85, not 1.84"):
         ilfkit.run(extending(tmp_path, f"[tables.heavy]\n{override}"))
 
 

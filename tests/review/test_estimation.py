@@ -175,10 +175,23 @@ def test_a_scenario_is_the_filing_with_that_change(tmp_path, book):
     changes = ["trend.rate = 0.08", 'tail.truncation = "450k"', 'tail.model = "weibull"', "risk_load.lambda = 3e-7"]
     text = "".join(f'[[sensitivity]]\nname = "case {n}"\n{change}\n' for n, change in enumerate(changes))
     result = heavy(tmp_path, book, text)
+    changes[2] += f"\ntail.truncation = {HEAVY['truncation']}"  # a scenario keeps the point, where a filing drops it
+    assert result.to_dict()["sensitivity"][0]["changes"] == {"trend.rate": "0.08"}
     for change, scenario in zip(changes, result.to_dict()["sensitivity"], strict=True):
         top = scenario["tables"]["heavy"][-1]["unrounded"]
         assert top == rows(heavy(tmp_path, book, change + "\n"), "heavy")[10_000_000]["unrounded"]
         assert top != rows(result, "heavy")[10_000_000]["unrounded"]
+
+
+def test_a_scenarios_own_warnings_are_passed_on(tmp_path, book):
+    result = heavy(tmp_path, book, '[[sensitivity]]\nname = "Fat"\ntail.alpha = 0.9\n')
+    assert [w for w in result.warnings if "no finite mean" in w and w.startswith('In the scenario "Fat": Heavy')]
+
+
+def test_a_declared_value_that_the_fit_replaces_is_pointed_out(tmp_path, book):
+    assert not any("isn't used" in warning for warning in heavy(tmp_path, book).warnings)
+    warnings = heavy(tmp_path, book, "lag.ratios = [0.3, 0.2, 0.4]\n").warnings
+    assert any("child.toml:3: lag.ratios: isn't used" in warning for warning in warnings)
 
 
 def test_compare_tells_the_steps_of_estimation_apart(tmp_path, book):

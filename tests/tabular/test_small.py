@@ -48,3 +48,13 @@ def test_a_triangle_in_a_workbook(tmp_path):
 def test_refusals(tmp_path, rows, message):
     with pytest.raises(InputError, match=message):
         read(tmp_path, "accident_year,ultimate_indemnity,15\n" + rows)
+
+
+def test_percentages_and_remarks(tmp_path):
+    head = "accident_year,ultimate_indemnity,share,Note\n"
+    assert read(tmp_path, head + "2016,9,12.5 %,checked\n2017,9,0.5,\n") == {
+        2: {"accident_year": 2016, "ultimate_indemnity": 9, "share": 0.125},
+        3: {"accident_year": 2017, "ultimate_indemnity": 9, "share": 0.5},
+    }
+    with pytest.raises(InputError, match='"checked" in column "Note"'):
+        read(tmp_path, head + "2016,9,1,checked\n2017,9,1,7\n")
