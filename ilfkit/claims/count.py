@@ -1,12 +1,11 @@
 """Takes a filing's claims from their files to counts by layer."""
 
-import collections
-import contextlib
 import importlib
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from itertools import starmap
 from pathlib import Path
-from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -26,14 +25,13 @@ from ilfkit.errors import refuse
 from ilfkit.filing.model import Filing
 from ilfkit.filing.sections import Claims, Experience
 from ilfkit.review.counts import Counts, InputFile
-from ilfkit.tabular.blocks import Block, Shape, shaped
+from ilfkit.tabular.ahead import ahead
+from ilfkit.tabular.blocks import Block, Shape, Shaped, shaped
 from ilfkit.tabular.cells import Convention
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
 from ilfkit.text import counted, listing
-
-T = TypeVar("T")
 
 
 def count_claims(
@@ -54,7 +52,7 @@ def count_claims(
             files = pool.submit(_fingerprints, paths)
             pool.submit(importlib.import_module, "scipy.optimize")  # the fit will need it, and it is slow to import
             while True:  # twice at most: the second time, every convention is known from the start
-                with contextlib.closing(_Pass(filing, claims, learned, unreadable_out)) as reading:
+                with closing(_Pass(filing, claims, learned, unreadable_out)) as reading:
                     request = attrs.evolve(request, types=reading.types)
                     blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, FRAME))
                     reading.take(blocks, advance)
@@ -70,20 +68,11 @@ def _fingerprints(paths: Sequence[Path]) -> tuple[InputFile, ...]:
     return tuple(InputFile(path.name, digest(path)) for path in paths)
 
 
-def _file_blocks(paths: Sequence[Path], request: Request) -> Iterator[tuple[Block, Shape]]:
+def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
     ends = np.cumsum([0, *(path.stat().st_size + 1 for path in paths)])
     for path, start, end in zip(paths, ends[:-1] / ends[-1], ends[1:] / ends[-1], strict=True):
         for block, shape in read_table(path, request):
             yield attrs.evolve(block, done=float(start + (end - start) * block.done)), shape
-
-
-def _ahead(items: Iterator[T]) -> Generator[T, None, None]:
-    """Makes the next two items in another thread while this one is used."""
-    with ThreadPoolExecutor(1) as pool:
-        coming = collections.deque(pool.submit(next, items, None) for _ in range(2))
-        while item := coming.popleft().result():
-            coming.append(pool.submit(next, items, None))
-            yield item
 
 
 class _Pass:
@@ -102,9 +91,9 @@ class _Pass:
         self.sampled: set[str] = set()
         self.warnings: list[str] = []
 
-    def take(self, blocks: Iterator[tuple[Block, Shape]], advance: Callable[[float], None]) -> None:
+    def take(self, blocks: Shaped, advance: Callable[[float], None]) -> None:
         """Three steps overlap: splitting into cells, reading their values, and counting."""
-        with contextlib.closing(_ahead(self._read(*item) for item in _ahead(blocks))) as parsed:
+        with closing(blocks), closing(ahead(blocks)) as split, closing(ahead(starmap(self._read, split))) as parsed:
             for rows, ids, done in parsed:
                 if ids is None:
                     self._count(rows)

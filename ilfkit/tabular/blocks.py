@@ -1,6 +1,6 @@
 """A run of a table's rows, as every kind of file hands them over."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Mapping
 
 import attrs
 import numpy as np
@@ -49,7 +49,10 @@ class Shape:
     last: int | None = None
 
 
-def shaped(blocks: Iterable[Block]) -> Iterator[tuple[Block, Shape]]:
+Shaped = Generator[tuple[Block, Shape], None, None]
+
+
+def shaped(blocks: Iterable[Block]) -> Shaped:
     """One table's blocks. The latest with any data is held back, since only the last row can be the total."""
     held: tuple[Block, Shape] | None = None
     for block in blocks:

@@ -1,9 +1,10 @@
 """Splits delimited text into cells: regular stretches with polars, and the others row by row."""
 
 import csv
+import itertools
 import os
 import statistics
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import BinaryIO
 
 import attrs
@@ -12,6 +13,7 @@ import polars as pl
 
 from ilfkit import caps
 from ilfkit.errors import refuse
+from ilfkit.tabular.ahead import mapped
 from ilfkit.tabular.blocks import STRAY_QUOTE, TOO_MANY_FIELDS, Block
 from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header
 from ilfkit.tabular.stream import pieces
@@ -20,6 +22,9 @@ from ilfkit.values import Indices
 
 _BLOCK_CELLS = 4_000_000
 _MISSES = 3
+
+#: By position, for the columns that needn't be text.
+_Types = Mapping[int, pl.DataType]
 
 
 @attrs.frozen
@@ -51,35 +56,49 @@ def read_delimited(file: BinaryIO, request: Request, label: str) -> Iterator[Blo
     data = data[len("".join(head[:line]).encode()) :]
     commas = layout.delimiter == "," or (layout.named == 1 and b'"' in data)
 
-    def block(split: _Split) -> Block:
+    def types() -> _Types:
+        return {header.positions[name]: kind for name, kind in request.types(label).items()}
+
+    for split in _splits(data, source, layout, types):
         lines, done = split.starts + line + 1, file.tell() / max(size, 1)
-        return Block(
+        yield Block(
             label=label, header=header, cells=split.cells, lines=lines, faults=split.faults, commas=commas, done=done
         )
-
-    yield block(_by_row(b"", layout, True))  # so that a table without rows still shows its header
-    missed: list[dict[int, pl.DataType]] = []
-    for more in _ending(source):
-        while data:
-            part, lines = _part(data, layout.width)
-            types, split = {header.positions[name]: kind for name, kind in request.types(label).items()}, None
-            if types and missed[-_MISSES:] != [types] * _MISSES:  # a file that keeps straying isn't read twice over
-                split = _at_once(part, lines, layout, types)
-                missed = [] if split else [*missed, types]
-            split = split or _at_once(part, lines, layout, {})
-            split = split or _by_row(part, layout, more is None and len(part) == len(data))
-            if not split.size and len(part) < len(data):
-                split = _by_row(data, layout, more is None)
-            if not split.size:
-                break  # a quoted field goes on in the next piece
-            yield block(split)
-            data, line = data[split.size :], line + split.lines
-        data += more or b""
+        line += split.lines
 
 
-def _ending(source: Iterator[bytes]) -> Iterator[bytes | None]:
-    yield from source
-    yield None
+def _splits(first: bytes, source: Iterator[bytes], layout: _Layout, types: Callable[[], _Types]) -> Iterator[_Split]:
+    """All the rows of the first piece and the rest. Other threads try the rest as types beforehand."""
+    missed: list[_Types] = []
+
+    def typed(piece: bytes) -> tuple[bytes, _Split | None]:
+        wanted = types()
+        if not wanted or missed[-_MISSES:] == [wanted] * _MISSES:  # a file that keeps straying isn't read twice over
+            return piece, None
+        split = _at_once(*_part(piece, layout.width), layout, wanted)
+        missed[:] = [] if split else [*missed, wanted]
+        return piece, split
+
+    yield _by_row(b"", layout, True)  # so that a table without rows still shows its header
+    data = b""
+    for piece, quick in itertools.chain([(first, None)], mapped(typed, source)):
+        if quick and not data:  # otherwise the piece starts inside a row
+            yield quick
+            piece = piece[quick.size :]
+        data += piece
+        while data and (split := _as_text(data, layout, final=False)).size:
+            yield split
+            data = data[split.size :]
+    while data:
+        yield (split := _as_text(data, layout, final=True))
+        data = data[split.size :]
+
+
+def _as_text(data: bytes, layout: _Layout, final: bool) -> _Split:
+    """The first rows. None are split if a quoted field goes on beyond the data."""
+    part, lines = _part(data, layout.width)
+    split = _at_once(part, lines, layout, {}) or _by_row(part, layout, final and len(part) == len(data))
+    return split if split.size or len(part) == len(data) else _by_row(data, layout, final)
 
 
 def _records(lines: list[str], delimiter: str, final: bool) -> Iterator[tuple[int, int, list[str] | None]]:
@@ -139,7 +158,7 @@ def _less(data: bytes) -> bytes:
     return data[: data.rindex(b"\n", 0, -1) + 1]
 
 
-def _at_once(data: bytes, lines: int, layout: _Layout, types: Mapping[int, pl.DataType]) -> _Split | None:
+def _at_once(data: bytes, lines: int, layout: _Layout, types: _Types) -> _Split | None:
     if b'"' in data and (_count(data, '"') % 2 or f'{layout.delimiter} "'.encode() in data):
         return None
     cells = read_cells(data, layout.delimiter, [types.get(n, pl.String()) for n in range(layout.width)])

@@ -1,16 +1,15 @@
 """Opens a table of any kind. The file's first bytes tell which, whatever its name."""
 
-from collections.abc import Iterator
 from pathlib import Path
 
 from ilfkit.errors import refuse
-from ilfkit.tabular.blocks import Block, Shape, shaped
+from ilfkit.tabular.blocks import Shaped, shaped
 from ilfkit.tabular.delimited import read_delimited
 from ilfkit.tabular.frames import read_parquet
 from ilfkit.tabular.header import Request
 
 
-def read_table(path: Path, request: Request) -> Iterator[tuple[Block, Shape]]:
+def read_table(path: Path, request: Request) -> Shaped:
     label = str(path)
     try:
         with path.open("rb") as file:

@@ -53,7 +53,7 @@ def both_ways(folder, monkeypatch, data, keys='unreadable = "skip"'):
 
 @pytest.mark.parametrize(("column", "cell"), ODD)
 def test_an_odd_cell_late_in_a_file(tmp_path, monkeypatch, typed_blocks, column, cell):
-    data = text([*BOOK * 10, *changed(column, [cell], BOOK[:1]), *BOOK])
+    data = text([*BOOK * 16, *changed(column, [cell], BOOK[:1]), *BOOK])
     quick, slow = both_ways(tmp_path, monkeypatch, data)
     assert typed_blocks
     assert quick == slow
@@ -71,10 +71,18 @@ def test_an_odd_cell_late_in_a_file(tmp_path, monkeypatch, typed_blocks, column,
     ],
 )
 def test_what_follows_whole_numbers(tmp_path, monkeypatch, typed_blocks, keys, delimiter, last):
-    data = text([*changed("indemnity", ["10", "20", "30", "40", "50"]) * 12, *last], delimiter=delimiter)
+    data = text([*changed("indemnity", ["10", "20", "30", "40", "50"]) * 16, *last], delimiter=delimiter)
     quick, slow = both_ways(tmp_path, monkeypatch, data, keys)
     assert typed_blocks
     assert quick == slow
+
+
+def test_a_note_that_looks_like_rows_and_spans_pieces(tmp_path, typed_blocks):
+    rows = [[*row, ""] for row in BOOK * 12]
+    plain = count(tmp_path, text(rows * 2, [*HEADER, "note"]))
+    noted = [*rows, [*rows[0][:-1], text(rows[:20], rows[0])], *rows[1:]]
+    assert sums(count(tmp_path, text(noted, [*HEADER, "note"]))) == sums(plain)
+    assert typed_blocks
 
 
 @pytest.mark.parametrize("largest", [1e9, 4e18])
