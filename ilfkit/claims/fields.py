@@ -19,6 +19,7 @@ from ilfkit.text import fold
 from ilfkit.values import Flags, Indices
 
 _MOST_SPELLINGS = 1_000
+_SAMPLE = 200
 
 
 def conventions(claims: Claims) -> tuple[Convention, Convention]:
@@ -38,21 +39,32 @@ class Fields:
     order: Convention
     #: Of the tables and the states so far.
     _spellings: dict[str, pl.Enum] = attrs.Factory(dict)
+    #: The columns that have to be read as text, since they hold the likes of $1,000 or 6/30/2018.
+    _spelled: frozenset[str] = frozenset({"table", "state", "occurrence_id"})
 
     def types(self, names: Collection[str]) -> dict[str, pl.DataType]:
         """The types in which these columns' cells have only one meaning, by what the file has shown so far."""
         number = pl.Float64() if self.decimal.known and self.decimal.choice == "." else pl.Int64()
         worded = any(isinstance(code, str) for code in self.claims.no_limit)
-        texts = ("table", "state", "occurrence_id", *["policy_limit"] * worded)
+        texts = (*self._spelled, *["policy_limit"] * worded)
         types: dict[str, pl.DataType] = {
             name: pl.Date() if name.endswith("date") else number for name in names if name not in texts
         }
         return types | self._spellings
 
+    def _cells(self, block: Block, name: str) -> pl.Series:
+        cells = block.column(name)
+        if cells.dtype == pl.String:
+            top = cells.head(_SAMPLE)
+            plain = dates.as_iso(top) if name.endswith("date") else top.cast(pl.Float64, strict=False)
+            if plain.dtype == pl.String or plain.null_count() > top.null_count():
+                self._spelled |= {name}
+        return cells
+
     def numbers(self, block: Block, name: str, blank: float) -> Array:
         if name not in block.header.positions:
             return np.full(len(block.lines), blank, float)
-        values = read_numbers(block.column(name), self.decimal, block.label, block.lines, block.commas)
+        values = read_numbers(self._cells(block, name), self.decimal, block.label, block.lines, block.commas)
         gaps = np.isnan(values)
         return np.where(gaps, blank, values) if gaps.any() else values
 
@@ -60,7 +72,7 @@ class Fields:
         if name is None:
             return np.full(len(block.lines), np.nan)
         if name.endswith("date"):
-            return dates.read_dates(block.column(name), self.order, block.label, block.lines)
+            return dates.read_dates(self._cells(block, name), self.order, block.label, block.lines)
         values = self.numbers(block, name, np.nan)
         span = (1, caps.LAG) if name == "lag" else (dates.FIRST_YEAR, dates.LAST_YEAR)
         return np.where(is_whole(values, *span), values, BAD)

@@ -36,7 +36,7 @@ def date_order(declared: str | None, remedy: str) -> Convention:
 def read_dates(cells: pl.Series, order: Convention, label: str, lines: Indices) -> Array:
     """NaN for a blank, and BAD for nonsense."""
     if cells.dtype == pl.String:
-        cells = _as_iso(cells)
+        cells = as_iso(cells)
     if cells.dtype == pl.Date:
         days = cells.to_physical().to_numpy().astype(float)
         days[(days < _day(FIRST_YEAR, 1, 1)) | (days > _day(LAST_YEAR, 12, 31))] = BAD
@@ -58,7 +58,7 @@ def read_dates(cells: pl.Series, order: Convention, label: str, lines: Indices) 
     return np.asarray((month_first if order.choice == "month_first" else day_first)[again][codes])
 
 
-def _as_iso(cells: pl.Series) -> pl.Series:
+def as_iso(cells: pl.Series) -> pl.Series:
     """The dates, if every cell is one written 2018-06-30. Otherwise the cells as they are."""
     for part in (cells.head(10), cells):
         dates = part.str.to_date(ISO, strict=False, cache=False)

@@ -77,6 +77,15 @@ def test_what_follows_whole_numbers(tmp_path, monkeypatch, typed_blocks, keys, d
     assert quick == slow
 
 
+def test_spelled_columns_leave_the_others_typed(tmp_path, typed_blocks):
+    plain = sums(count(tmp_path, text(BOOK * 16)))
+    typed_blocks.clear()
+    book = changed("payment_date", ["3/4/2016", "6/30/2018", "7/1/2016", "11/13/2017", "8/9/2017"])
+    book = changed("policy_limit", ["1M", "", "$100,000", "1M", "1M"], book)
+    assert sums(count(tmp_path, text(book * 16))) == plain
+    assert typed_blocks
+
+
 def test_a_note_that_looks_like_rows_and_spans_pieces(tmp_path, typed_blocks):
     rows = [[*row, ""] for row in BOOK * 12]
     plain = count(tmp_path, text(rows * 2, [*HEADER, "note"]))
