@@ -10,7 +10,7 @@ from ilfkit.components import ESTIMATION, KINDS
 from ilfkit.errors import InputError, suggest
 from ilfkit.filing.checks import check_filing
 from ilfkit.filing.choices import choose
-from ilfkit.filing.inherit import merge
+from ilfkit.filing.inherit import SHIPPED, merge
 from ilfkit.filing.model import Component, Filing
 from ilfkit.filing.scalars import shown
 from ilfkit.filing.sections import Scenario, Sections
@@ -25,8 +25,7 @@ from ilfkit.text import fold
 def load(chain: Sequence[Node], registry: Registry, claims_given: bool = False) -> Filing:
     """`claims_given` says that the claims come from Python, so that the filing needs no [claims]."""
     if claims_given:
-        own = chain[-1]
-        chain = [*chain[:-1], attrs.evolve(own, value=own.children | {"claims": own.at("claims")})]
+        chain = _with_claims(chain)
     structurer = Structurer()
     filing = _load(chain, registry, structurer, scenario=False)
     if filing.sections.claims and not claims_given and not filing.sections.claims.file:
@@ -43,6 +42,15 @@ def load(chain: Sequence[Node], registry: Registry, claims_given: bool = False) 
             )
     structurer.stop_if_faulty()
     return attrs.evolve(filing, scenarios=scenarios, warnings=(*filing.warnings, *lapsed))
+
+
+def _with_claims(chain: Sequence[Node]) -> list[Node]:
+    own = chain[-1]
+    if own.source.path.is_relative_to(SHIPPED) and not own.get("claims"):
+        # Nobody can edit a shipped filing, so the claims extend it, and what was judged on its curves lapses.
+        own = Node({}, attrs.evolve(own.source))
+        chain = [*chain, own]
+    return [*chain[:-1], attrs.evolve(own, value=own.children | {"claims": own.at("claims")})]
 
 
 def _load(chain: Sequence[Node], registry: Registry, structurer: Structurer, scenario: bool) -> Filing:

@@ -92,6 +92,13 @@ def test_weights_come_from_basic_limit_losses(tmp_path):
     assert found["a"]["limit_weights"] == {"10000": 0.0909, "20000": 0, "40000": 0.9091}
 
 
+def test_a_shipped_filing_takes_a_dataframe_as_a_file_that_extends_it_does(tmp_path):
+    claims = ilfkit.simulate("wisconsin-2020", claims=300_000)
+    direct, extended = (ilfkit.run(filing, claims=claims) for filing in ("wisconsin-2020", extending(tmp_path, "")))
+    assert direct.to_dict()["tables"] == extended.to_dict()["tables"]
+    assert any("override at 60,000 lapses" in warning for warning in direct.warnings)
+
+
 def test_an_empty_table(tmp_path, book):
     with pytest.raises(ilfkit.InputError, match="table light_medium has no claims"):
         ilfkit.run(extending(tmp_path, ""), claims=book)
