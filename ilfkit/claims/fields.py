@@ -14,7 +14,7 @@ from ilfkit.states import NAMES, state_code
 from ilfkit.tabular import dates
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import BAD, BLANKS, Convention, as_text, distinct
-from ilfkit.tabular.numbers import decimal_mark, read_numbers
+from ilfkit.tabular.numbers import decimal_mark, is_point, read_numbers
 from ilfkit.text import fold
 from ilfkit.values import Flags, Indices
 
@@ -44,7 +44,7 @@ class Fields:
 
     def types(self, names: Collection[str]) -> dict[str, pl.DataType]:
         """The types in which these columns' cells have only one meaning, by what the file has shown so far."""
-        number = pl.Float64() if self.decimal.known and self.decimal.choice == "." else pl.Int64()
+        number = pl.Float64() if is_point(self.decimal) else pl.Int64()
         worded = any(isinstance(code, str) for code in self.claims.no_limit)
         texts = (*self._spelled, *["policy_limit"] * worded)
         types: dict[str, pl.DataType] = {
@@ -80,7 +80,7 @@ class Fields:
     def limits(self, block: Block) -> Array:
         if "policy_limit" not in block.header.positions or not self.claims.no_limit:
             return self.numbers(block, "policy_limit", np.inf)
-        cells = block.column("policy_limit")
+        cells = self._cells(block, "policy_limit")
         codes = [code for code in self.claims.no_limit if not isinstance(code, str)]
         if words := [code.strip().lower() for code in self.claims.no_limit if isinstance(code, str)]:
             coded = as_text(cells).str.strip_chars().str.to_lowercase().is_in(words).fill_null(False)

@@ -22,7 +22,7 @@ def read_parquet(path: Path, request: Request, label: str) -> Iterator[Block]:
         scan = pl.scan_parquet(path, glob=False)
         names, height = scan.collect_schema().names(), scan.select(pl.len()).collect().item()
 
-        def parts(positions: list[int]) -> Iterator[pl.DataFrame]:
+        def parts(positions: list[int], sampled: set[int]) -> Iterator[pl.DataFrame]:
             for start in range(0, max(height, 1), _PARQUET_ROWS):
                 yield scan.select(pl.nth(positions)).slice(start, _PARQUET_ROWS).collect()
 
@@ -33,15 +33,19 @@ def read_parquet(path: Path, request: Request, label: str) -> Iterator[Block]:
 
 def read_frame(frame: Any, request: Request, label: str) -> Iterator[Block]:
     if isinstance(frame, pl.DataFrame):
-        return _blocks(frame.columns, frame.height, lambda positions: [frame[:, positions]], request, label)
+        return _blocks(frame.columns, frame.height, lambda positions, sampled: [frame[:, positions]], request, label)
     if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
         raise refuse(f"the claims are a {type(frame).__name__}", "Pass a polars or pandas DataFrame.")
     if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(levels)  # a named index is a column to its owner
     names = [str(name) for name in frame.columns]
 
-    def parts(positions: list[int]) -> list[pl.DataFrame]:
-        return [pl.DataFrame([_from_pandas(frame.iloc[:, n]).alias(f"{names[n]} ({n})") for n in positions])]
+    def parts(positions: list[int], sampled: set[int]) -> list[pl.DataFrame]:
+        # Converting millions of claim numbers would take longer than the whole review.
+        columns = {
+            f"{names[n]} ({n})": _from_pandas(frame.iloc[: ROWS if n in sampled else None, n]) for n in positions
+        }
+        return [pl.DataFrame({name: s.extend_constant(None, len(frame) - len(s)) for name, s in columns.items()})]
 
     return _blocks(names, len(frame), parts, request, label)
 
@@ -69,17 +73,19 @@ def _text(value: object) -> str:
 def _blocks(
     names: Sequence[str],
     height: int,
-    parts: Callable[[list[int]], Iterable[pl.DataFrame]],
+    parts: Callable[[list[int], set[int]], Iterable[pl.DataFrame]],
     request: Request,
     label: str,
 ) -> Iterator[Block]:
+    """`parts` gives the columns at these positions. Of the sampled ones, only the first block is looked at."""
     header = read_header(names, request, label, None)
     # The first column is where a total row says so.
     kept = sorted({0, *header.positions.values(), *header.watched.values()})
+    sampled = {*header.watched.values()} - {0}
     positions, watched = ({name: kept.index(n) for name, n in at.items()} for at in (header.positions, header.watched))
     header = attrs.evolve(header, positions=positions, watched=watched)
     start = 0
-    for part in parts(kept):
+    for part in parts(kept, sampled):
         part = pl.DataFrame([_plain(column, n in header.positions.values(), label) for n, column in enumerate(part)])
         for offset in range(0, max(part.height, 1), ROWS):
             cells = part.slice(offset, ROWS)
