@@ -4,15 +4,19 @@ The names in `__all__`, `ilfkit.testing.check` and the protocols in docs/plugins
 """
 
 from ilfkit.api import build, compare, price, run, simulate
-from ilfkit.datafile import DataFile
-from ilfkit.errors import InputError, OptionError
-from ilfkit.exhibits import Cell, Chart, Exhibit, Grid, Series, option_grids
-from ilfkit.hookspecs import hookimpl
-from ilfkit.options import Option
+from ilfkit.plugin_api.consistency import inconsistent_limits
+from ilfkit.plugin_api.errors import InputError, OptionError
+from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series, option_grids
+from ilfkit.plugin_api.hookspecs import hookimpl
+from ilfkit.plugin_api.numerics import Array, integral_to, least_squares, rounded_shares
+from ilfkit.plugin_api.optional import ability
+from ilfkit.plugin_api.options import Option
+from ilfkit.plugin_api.values import Basis, Empirical, Indication, LagCounts, Unclassified, Usage
 from ilfkit.result import Result
-from ilfkit.values import Basis, Empirical, Indication, LagCounts, Unclassified, Usage
+from ilfkit.tabular.datafile import DataFile
 
 __all__ = [
+    "Array",
     "Basis",
     "Cell",
     "Chart",
@@ -29,11 +33,16 @@ __all__ = [
     "Series",
     "Unclassified",
     "Usage",
+    "ability",
     "build",
     "compare",
     "hookimpl",
+    "inconsistent_limits",
+    "integral_to",
+    "least_squares",
     "option_grids",
     "price",
+    "rounded_shares",
     "run",
     "simulate",
 ]

@@ -8,18 +8,20 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ilfkit.errors import refuse, suggest
+from ilfkit.analysis.comparison import compare_reviews
+from ilfkit.documents.formats.data import to_json
 from ilfkit.filing.inherit import read_chain
+from ilfkit.filing.registry import load_registry
 from ilfkit.filing.scalars import Unfit, to_number
-from ilfkit.options import Option
-from ilfkit.plain import plain
-from ilfkit.registry import load_registry
-from ilfkit.result import Result, to_json
-from ilfkit.review import compare as comparing
-from ilfkit.review.covers import price_cover
-from ilfkit.review.review import Review
+from ilfkit.plugin_api.errors import refuse, suggest
+from ilfkit.plugin_api.options import Option
+from ilfkit.plugin_api.plain import plain
+from ilfkit.pricing.covers import price_cover
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.review import Review
+from ilfkit.result import Result
 from ilfkit.runner import Runner
-from ilfkit.text import fold
+from ilfkit.tabular.text import fold
 
 if TYPE_CHECKING:
     import polars
@@ -32,11 +34,20 @@ Amount = float | str
 
 def run(filing: PathLike, *, plugins: Iterable[PathLike] = (), claims: object = None) -> Result:
     """Computes a filing, given by its path or shipped name. `claims` is a polars or pandas DataFrame."""
-    files = list(plugins) if isinstance(plugins, Iterable) and not isinstance(plugins, str) else [plugins]
-    for role, given in (("filing", filing), *(("plugin", file) for file in files)):
-        if not isinstance(given, str | os.PathLike):
-            raise refuse(f"a {role} is given as a {type(given).__name__}", f"Give the path of one {role}'s file.")
-    return Runner(load_registry(files), claims).run(read_chain(filing))
+    files = list(plugins) if _is_list(plugins) else [plugins]
+    _require_path("filing", filing)
+    paths = [_require_path("plugin", file) for file in files]
+    return Runner(load_registry(paths), claims).run(read_chain(filing))
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
+def _require_path(role: str, given: object) -> PathLike:
+    if not isinstance(given, str | os.PathLike):
+        raise refuse(f"a {role} is given as a {type(given).__name__}", f"Give the path of one {role}'s file.")
+    return given
 
 
 def _result(filing: PathLike | Result) -> Result:
@@ -52,7 +63,9 @@ def build(*filings: PathLike | Result, out: PathLike = "out", formats: Collectio
 
 
 def chosen_formats(formats: Collection[str]) -> list[str]:
-    names = [name.strip().lower() for name in (formats.split(",") if isinstance(formats, str) else formats)]
+    if isinstance(formats, str):
+        formats = formats.split(",")
+    names = [name.strip().lower() for name in formats]
     for name in names:
         if name not in FORMATS:
             raise refuse(f'unknown format "{name}"', suggest(name, FORMATS, "formats"))
@@ -61,43 +74,47 @@ def chosen_formats(formats: Collection[str]) -> list[str]:
 
 def write_documents(results: Sequence[Result], out: Path, formats: Collection[str]) -> tuple[list[Path], list[str]]:
     from ilfkit.documents.render import render, render_index  # only this command needs their libraries
-    from ilfkit.output import Build, write_build
+    from ilfkit.documents.writing import Build, write_build
 
-    builds, cautions = [], []
-    for result in results:
-        filing, (files, found) = result._review.filing, render(result, formats)
-        source, digest = filing.chain[-1].source, hashlib.sha256(to_json(result).encode()).hexdigest()
-        builds.append(Build(filing.stem, source.path, source.sha256, digest, files))
-        cautions += found
-    paths, found = write_build(out, builds, render_index(results, formats) if len(results) > 1 else None)
-    return paths, [*cautions, *found]
+    reviews = [result._review for result in results]
+    builds = []
+    cautions = []
+    for review in reviews:
+        files, about_documents = render(review, formats)
+        source = review.filing.chain[-1].source
+        digest = hashlib.sha256(to_json(review).encode()).hexdigest()
+        builds.append(Build(review.filing.stem, source.path, source.sha256, digest, files))
+        cautions += about_documents
+    index = render_index(reviews, formats) if len(reviews) > 1 else None
+    paths, about_folders = write_build(out, builds, index)
+    return paths, [*cautions, *about_folders]
 
 
 def compare(a: PathLike | Result, b: PathLike | Result) -> dict[str, Any]:
     """What differs from A to B: inputs, factors, the weighted effect and each component's part of it."""
-    found = comparing.compare(_result(a)._review, _result(b)._review)
+    comparison = compare_reviews(_result(a)._review, _result(b)._review)
     tables = {}
-    for key, effect in found.table_effects.items():
-        old, new = found.a.tables[key].rows, found.b.tables[key].rows
-        rows = [
-            {
-                "limit": limit,
-                "a": row.selected,
-                "b": new[limit].selected,
-                "change": new[limit].unrounded / row.unrounded - 1,
-            }
-            for limit, row in old.items()
-            if limit in new
-        ]
+    for key, effect in comparison.table_effects.items():
+        rows = _side_by_side(comparison.a.tables[key], comparison.b.tables[key])
         tables[key] = {"rows": rows, "effect": effect}
     return {
-        "inputs": [{"key": key, "a": before, "b": after} for key, before, after in found.inputs],
+        "inputs": [difference._asdict() for difference in comparison.differences],
         "tables": tables,
-        "effect": found.effect,
-        "parts": plain(found.parts, json=True),
-        "selected_effect": found.selected_effect,
-        "warnings": list(found.warnings),
+        "effect": comparison.effect,
+        "parts": plain(comparison.parts, json=True),
+        "selected_effect": comparison.selected_effect,
+        "warnings": list(comparison.warnings),
     }
+
+
+def _side_by_side(a: PricedTable, b: PricedTable) -> list[dict[str, float]]:
+    rows = []
+    for limit, old in a.rows.items():
+        if limit in b.rows:
+            new = b.rows[limit]
+            change = new.unrounded / old.unrounded - 1
+            rows.append({"limit": limit, "a": old.selected, "b": new.selected, "change": change})
+    return rows
 
 
 def price(
@@ -111,21 +128,28 @@ def price(
     """Prices a limit, an excess layer or a deductible as a dict. If any amount is a list, so is the answer."""
     review = _result(filing)._review
     key = table_key(review, table)
-    given = {"limit": limit, "attachment": attachment, "deductible": deductible}
-    lists = {
-        name: list(value) for name, value in given.items() if isinstance(value, Iterable) and not isinstance(value, str)
-    }
-    if len(lengths := {len(values) for values in lists.values()}) > 1:
+    given: dict[str, Any] = {"limit": limit, "attachment": attachment, "deductible": deductible}
+    lists = {name: list(value) for name, value in given.items() if _is_list(value)}
+    if not lists:
+        return _price_one(review, key, **given)
+    if len({len(values) for values in lists.values()}) > 1:
         raise refuse(f"the lists {', '.join(lists)} differ in length", "Give one value, or one for each cover.")
     prices = []
-    for n in range(max(lengths, default=1)):
-        top, above, less = (_amount(name, lists[name][n] if name in lists else value) for name, value in given.items())
-        if above and less:
-            raise refuse("a cover has both an attachment and a deductible", "Give one of them.")
-        if top <= less:
-            raise refuse(f"a limit of {top:,.0f} leaves no cover", "Give a limit above zero and above any deductible.")
-        prices.append(plain(price_cover(review, key, top, above, less), json=True))
-    return prices if lists else prices[0]
+    for values in zip(*lists.values(), strict=True):
+        cover = given | dict(zip(lists, values, strict=True))
+        prices.append(_price_one(review, key, **cover))
+    return prices
+
+
+def _price_one(review: Review, table: str, limit: Any, attachment: Any, deductible: Any) -> Any:
+    limit = _amount("limit", limit)
+    attachment = _amount("attachment", attachment)
+    deductible = _amount("deductible", deductible)
+    if attachment and deductible:
+        raise refuse("a cover has both an attachment and a deductible", "Give one of them.")
+    if limit <= deductible:
+        raise refuse(f"a limit of {limit:,.0f} leaves no cover", "Give a limit above zero and above any deductible.")
+    return plain(price_cover(review, table, limit, attachment, deductible), json=True)
 
 
 def _amount(name: str, value: Any) -> float:
@@ -139,13 +163,16 @@ def table_key(review: Review, name: str | None) -> str:
     tables = review.filing.tables
     if not isinstance(name, str | None):
         raise refuse(f"the table is given as a {type(name).__name__}", "Name one table at a time.")
-    if name in tables or (name is None and len(tables) == 1):
-        return name or next(iter(tables))
-    found = [key for key, table in tables.items() if fold(name or "") in map(fold, (key, table.name, table.short_name))]
-    if len(found) != 1:
+    if name is None and len(tables) == 1:
+        return next(iter(tables))
+    if name is not None and name in tables:
+        return name
+    wanted = fold(name or "")
+    matches = [key for key, table in tables.items() if wanted in (fold(key), fold(table.name), fold(table.short_name))]
+    if len(matches) != 1:
         message = f'no one table is called "{name}"' if name else "no table is named"
         raise refuse(message, suggest(name or "", tables, "tables"), review.filing.chain[-1].source.label)
-    return found[0]
+    return matches[0]
 
 
 def simulate(
@@ -166,11 +193,12 @@ def simulate(
 def draw_claims(
     review: Review, claims: int, seed: int, table: str | None, unclassified: float, excess: float
 ) -> Iterable["polars.DataFrame"]:
-    from ilfkit.claims import simulate as simulating
+    from ilfkit.analysis import simulation  # polars is slow to import
 
     if not all(isinstance(number, numbers.Real) and float(number).is_integer() for number in (claims, seed)):
         raise refuse("claims and seed must be whole numbers", "Say how many claims to draw, as in claims=1000.")
     if claims < 1 or seed < 0 or not (0 <= unclassified < 1 and 0 <= excess < 1):
         remedy = "Ask for at least one claim, a seed of 0 or more, and shares from 0 to below 1."
         raise refuse("these claims can't be simulated", remedy)
-    return simulating.simulate(review, int(claims), int(seed), unclassified, excess, table and table_key(review, table))
+    key = table_key(review, table) if table else None
+    return simulation.simulate(review, int(claims), int(seed), unclassified, excess, key)

@@ -10,16 +10,20 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from ilfkit.components import COSTS, ESTIMATION, KINDS
-from ilfkit.errors import InputError, suggest
+from ilfkit.documents.formats.data import to_json
+from ilfkit.estimation.credibility import z_for
+from ilfkit.filing import guards, members
+from ilfkit.filing.model import Component
+from ilfkit.filing.registry import Model, Supplier, check_class, load_registry, own_member
 from ilfkit.filing.source import Node, parse_toml
-from ilfkit.numerics import Array, integral_to
-from ilfkit.options import fields_of
-from ilfkit.registry import Model, Supplier, check_class, load_registry
-from ilfkit.result import to_json
-from ilfkit.review import guards
-from ilfkit.review.costs import costs
-from ilfkit.review.factors import Priced
+from ilfkit.plugin_api import optional
+from ilfkit.plugin_api.components import COSTS, ESTIMATION, FITTED, KINDS
+from ilfkit.plugin_api.errors import InputError, suggest
+from ilfkit.plugin_api.numerics import Array, integral_to
+from ilfkit.plugin_api.options import fields_of
+from ilfkit.plugin_api.values import Basis
+from ilfkit.pricing.costs import costs_at
+from ilfkit.pricing.factors import PricedTable
 from ilfkit.runner import Runner
 
 if TYPE_CHECKING:
@@ -80,21 +84,25 @@ def check(component: str, model: type, options: str = "") -> None:
 def _check(kind: str, cls: Any, options: str) -> None:
     supplier = Supplier(getattr(cls, "__module__", "plugin"), "under test")
     check_class(kind, cls, supplier.name)
-    if not (getattr(cls, "explanation", None) or cls.__doc__):
+    if not (own_member(cls, "explanation") or cls.__doc__):
         raise AssertionError(f"{cls.__name__} needs a docstring or an explanation, for the circular to describe it.")
     registry = load_registry()
-    registry[kind][cls.name] = Model(cls.name, cls, supplier)
+    model = Model(cls.name, cls, supplier, default=registry[kind][KINDS[kind].default].cls)
+    registry[kind][cls.name] = model
+
+    # The filing is a chain of files, of which the last names the model and gives its options.
+    filing = _toml(_FILING, "ilfkit.testing")
     given = _toml(options, "options")
-    filing, with_claims = (_toml(text, "ilfkit.testing") for text in (_FILING, _WITH_CLAIMS))
-    section = attrs.evolve(given, value=given.children | {"model": Node(cls.name, given.source, ("model",))})
+    name = Node(cls.name, given.source, ("model",))
+    section = attrs.evolve(given, value=given.children | {"model": name})
     own = attrs.evolve(given, value={kind: section})
 
-    fits = hasattr(cls, "fit")
+    fits = kind in FITTED and members.offers(model, optional.Fittable)
     complete = all(key in given.children for key, field in fields_of(cls).items() if field.required)
     if kind not in ESTIMATION and (complete or not fits):
         _exercise(kind, Runner(registry), [filing, own])
     if kind != "severity" or fits:
-        _exercise(kind, Runner(registry, _claims()), [filing, with_claims, own])
+        _exercise(kind, Runner(registry, _claims()), [filing, _toml(_WITH_CLAIMS, "ilfkit.testing"), own])
 
 
 def _toml(text: str, label: str) -> Node:
@@ -105,8 +113,10 @@ def _claims() -> "polars.DataFrame":
     """Pareto claims in two tables, with policy limits and lags. A tenth are of unknown table."""
     import polars
 
-    random, count = np.random.default_rng(1), 20_000
-    heavy, limit = random.random(count) < 0.4, random.choice([5e5, 1e6, 5e6], count)
+    random = np.random.default_rng(1)
+    count = 20_000
+    heavy = random.random(count) < 0.4
+    limit = random.choice([5e5, 1e6, 5e6], count)
     size = np.where(heavy, 20_000, 8_000) * random.pareto(1.2, count)
     columns = {
         "indemnity": np.clip(size.round(), 1, limit),
@@ -122,60 +132,74 @@ def _exercise(kind: str, runner: Runner, chain: list[Node]) -> None:
     """The engine's guards catch most faults. The rest are those that only show over several calls."""
     from ilfkit.documents.render import render
 
-    result = attrs.evolve(runner.run(chain), find_deviation=lambda: None)
-    for table in result._review.tables.values():
-        component = table.settled.components[kind]
-        if fault := _fault(kind, table):
+    review = attrs.evolve(runner.run(chain)._review, find_deviation=lambda: None)
+    for table in review.tables.values():
+        component = table.components[kind]
+        fault = _fault(component, table)
+        if fault:
             raise guards.fault(component, fault)
-    if to_json(result) != to_json(runner.run(chain)):
+    if to_json(review) != to_json(runner.run(chain)._review):
         raise guards.fault(component, "gave another result the second time", "Keep no state, and seed any randomness.")
-    files, _ = render(result, ("md", "html", "pdf", "xlsx"))
-    if not importlib.util.find_spec("ironcalc"):
-        if any(hasattr(component.model, member) for member in ("formula", "las_formula", "exhibits")):
-            warnings.warn("The model's workbook formulas weren't checked: pip install ironcalc", stacklevel=4)
-    elif difference := _recalculated(files["exhibits.xlsx"]):
-        raise guards.fault(component, f"disagrees with its workbook formulas: {difference}", "Mend one or the other.")
+    files, _ = render(review, ("md", "html", "pdf", "xlsx"))
+    _check_workbook(component, files["exhibits.xlsx"])
 
 
-def _fault(kind: str, table: Priced) -> str | None:
-    component, basis = table.settled.components[kind], table.costs.basis
-    limits = np.array(basis.limits)
-    if kind == "severity":
-        curve = basis.curve
-        integrands = {"las": curve.survival, "secm": lambda sizes: 2 * sizes * curve.survival(sizes)}
-        for name, integrand in integrands.items():
-            if not _close(getattr(curve, name)(limits), integral_to(integrand, limits), 5e-3):
-                return f"returned a {name} that isn't the integral that its survival gives"
-        for name in ("survival", "las", "secm"):
-            if not _close(getattr(curve, name)(limits[::-1])[::-1], getattr(curve, name)(limits)):
-                return f"returned a {name} that depends on the order of the sizes"
-    if kind in COSTS:
-        alone = np.concatenate([costs(table.settled, [limit]).total for limit in limits])
-        if not _close(alone, costs(table.settled, limits.tolist()).total):
+def _check_workbook(component: Component, workbook: bytes) -> None:
+    if importlib.util.find_spec("ironcalc"):
+        difference = _recalculated(workbook)
+        if difference:
+            message = f"disagrees with its workbook formulas: {difference}"
+            raise guards.fault(component, message, "Mend one or the other.")
+        return
+    with_formulas = (optional.HasFormula, optional.HasLasFormula, optional.HasExhibits)
+    if any(members.offers(component.supplied, protocol) for protocol in with_formulas):
+        warnings.warn("The model's workbook formulas weren't checked: pip install ironcalc", stacklevel=5)
+
+
+def _fault(component: Component, table: PricedTable) -> str | None:
+    if component.kind == "severity":
+        return _fault_of_curve(table.costs.basis)
+    if component.kind in COSTS:
+        limits = table.costs.basis.limits.tolist()
+        one_by_one = np.concatenate([costs_at(table.inputs, [limit]).total for limit in limits])
+        if not _close(one_by_one, costs_at(table.inputs, limits).total):
             return "returned a cost that depends on which other limits are priced, so that `ilfkit price` would differ"
-    if kind == "credibility":
-        claims = np.r_[0, np.geomspace(1, 1e9, 50)]
-        z = guards.checked(component, "Z", guards.call(component, lambda: component.model.z(claims)), claims.shape, 1)
+    if component.kind == "credibility":
+        z = z_for(component, np.append(0, np.geomspace(1, 1e9, 50)))
         if (np.diff(z) < -1e-9).any():
             return "returned a Z that falls as claims are added"
     return None
 
 
-def _close(found: Array, expected: Array, tolerance: float = 1e-6) -> bool:
-    return bool(np.allclose(found, expected, rtol=tolerance, atol=1e-12))
+def _fault_of_curve(basis: Basis) -> str | None:
+    curve = basis.curve
+    limits = np.array(basis.limits)
+    if not _close(curve.las(limits), integral_to(curve.survival, limits), 5e-3):
+        return "returned a las that isn't the integral that its survival gives"
+    if not _close(curve.secm(limits), integral_to(lambda sizes: 2 * sizes * curve.survival(sizes), limits), 5e-3):
+        return "returned a secm that isn't the integral that its survival gives"
+    for name, function in (("survival", curve.survival), ("las", curve.las), ("secm", curve.secm)):
+        if not _close(np.flip(function(np.flip(limits))), function(limits)):
+            return f"returned a {name} that depends on the order of the sizes"
+    return None
+
+
+def _close(values: Array, expected: Array, tolerance: float = 1e-6) -> bool:
+    return bool(np.allclose(values, expected, rtol=tolerance, atol=1e-12))
 
 
 def _recalculated(workbook: bytes) -> str | None:
     """The first cell whose formula doesn't give the value that the engine stored in it."""
     ironcalc = importlib.import_module("ironcalc")
     with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "exhibits.xlsx")).write_bytes(workbook)
+        path = Path(folder, "exhibits.xlsx")
+        path.write_bytes(workbook)
         book = ironcalc.load_from_xlsx(str(path), "en", "UTC")
     stored = {cell: book.get_cell_value(*cell) for cell in book.get_all_cells() if book.get_cell_formula(*cell)}
     book.evaluate()
     for cell, value in stored.items():
-        found = book.get_cell_value(*cell)
-        numbers = isinstance(found, float) and isinstance(value, float)
-        if found != value and not (numbers and math.isclose(found, value, rel_tol=1e-6, abs_tol=1e-9)):
-            return f"{book.get_cell_formula(*cell)} gives {found}, where the model gave {value}"
+        calculated = book.get_cell_value(*cell)
+        numbers = isinstance(calculated, float) and isinstance(value, float)
+        if calculated != value and not (numbers and math.isclose(calculated, value, rel_tol=1e-6, abs_tol=1e-9)):
+            return f"{book.get_cell_formula(*cell)} gives {calculated}, where the model gave {value}"
     return None

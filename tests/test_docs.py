@@ -8,8 +8,8 @@ import attrs
 import pytest
 
 import ilfkit
-from ilfkit.components import KINDS
-from ilfkit.hookspecs import Hooks
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.hookspecs import Hooks
 from tests.support import ROOT, cli
 
 REFERENCE = (ROOT / "docs/plugins.md").read_text("utf-8")

@@ -35,6 +35,11 @@ SIGNATURES = {
     "Unclassified": "(*, lag, layer, censored, outside, eligible, classified, survival)",
     "Indication": "(*, limits, indicated, unrounded, in_exhibit, basic, decimals)",
     "Usage": "(*, key, name, model, basis, estimated, empirical)",
+    "ability": "(method)",
+    "inconsistent_limits": "(limits, factors, decimals)",
+    "integral_to": "(function, limits)",
+    "least_squares": "(residuals, start, *, jacobian=None, evaluations=400)",
+    "rounded_shares": "(amounts, decimals)",
 }
 MEMBERS = {"Result": {"to_dict", "warnings"}, "DataFile": {"path", "sha256", "rows", "error"}}
 HOOKS = "trend_models allocators lag_models credibility_models tail_smoothers severity_models alae_models ulae_models"
@@ -60,7 +65,7 @@ def arguments(function):
 
 
 def test_the_names():
-    assert set(ilfkit.__all__) == {*SIGNATURES, *MEMBERS, "InputError", "hookimpl"}
+    assert set(ilfkit.__all__) == {*SIGNATURES, *MEMBERS, "InputError", "hookimpl", "Array"}
     assert {name: arguments(getattr(ilfkit, name)) for name in SIGNATURES} == SIGNATURES
     assert {name: {m for m in dir(getattr(ilfkit, name)) if m[0] != "_"} for name in MEMBERS} == MEMBERS
     assert (ilfkit.testing.__all__, arguments(ilfkit.testing.check)) == (["check"], "(component, model, options='')")

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import pytest
 
-from ilfkit.registry import load_registry
+from ilfkit.filing.registry import load_registry
 from ilfkit.testing import check
 
 OPTIONS = {

@@ -11,10 +11,10 @@ import attrs
 import numpy as np
 import numpy.typing as npt
 
-from ilfkit.errors import InputError, Problem, refuse
+from ilfkit.plugin_api.errors import InputError, Problem, refuse
+from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular import blocks
-from ilfkit.text import counted, csv_text
-from ilfkit.values import Flags, Indices
+from ilfkit.tabular.text import counted, csv_text
 
 #: What messages call claims that come from Python.
 FRAME = "DataFrame"

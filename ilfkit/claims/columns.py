@@ -5,11 +5,11 @@ import typing
 from collections.abc import Collection
 from pathlib import Path
 
-from ilfkit.errors import InputError
 from ilfkit.filing.model import Filing
 from ilfkit.filing.sections import Claims, ColumnName
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular.header import Request
-from ilfkit.text import fold
+from ilfkit.tabular.text import fold
 
 #: The columns that can give each time, the most exact first.
 ACCIDENT = ("accident_date", "accident_year")

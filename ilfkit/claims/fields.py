@@ -6,17 +6,16 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit import caps
 from ilfkit.filing.model import Filing
 from ilfkit.filing.sections import Claims
-from ilfkit.numerics import Array
-from ilfkit.states import NAMES, state_code
-from ilfkit.tabular import dates
+from ilfkit.filing.states import NAMES, state_code
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags, Indices
+from ilfkit.tabular import caps, dates
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import BAD, BLANKS, Convention, as_text, distinct
 from ilfkit.tabular.numbers import decimal_mark, is_point, read_numbers
-from ilfkit.text import fold
-from ilfkit.values import Flags, Indices
+from ilfkit.tabular.text import fold
 
 _MOST_SPELLINGS = 1_000
 _SAMPLE = 200

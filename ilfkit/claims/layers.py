@@ -1,18 +1,18 @@
 """Sums claims by layer, a block at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import attrs
 import numpy as np
 import numpy.typing as npt
 
+from ilfkit.claims.counts import CENSORED, UNCOVERED, Cells, ClaimsByLimit
 from ilfkit.claims.rows import UNITS, Rows
 from ilfkit.claims.sums import Sums
 from ilfkit.filing.model import Filing
-from ilfkit.numerics import Array
-from ilfkit.review.counts import CENSORED, UNCOVERED, Cells, Policies
-from ilfkit.values import Indices
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Indices
 
 #: A payment this close to its limit has reached it.
 HALF_CENT = 0.005
@@ -27,11 +27,11 @@ _UNLIMITED = 2**40 - 1  # above any amount that is accepted
 _SPARE_BITS = 45  # leaves a float's exponent and seven binary digits
 
 
-def boundaries(filing: Filing) -> Array:
+def boundaries(filing: Filing, extra: Collection[float]) -> Array:
     declared = filing.sections.claims.layers if filing.sections.claims else None
     tails = [table.components["tail"] for table in filing.tables.values() if table.estimated]
     points = [point for tail in tails if (point := tail.arguments.get("truncation"))]
-    return np.array(sorted({*(declared or _USUAL), *filing.sections.limits.filed, *points}), float)
+    return np.array(sorted({*(declared or _USUAL), *filing.sections.limits.filed, *points, *extra}), float)
 
 
 @attrs.define
@@ -62,12 +62,12 @@ class Tally:
         key, count, units, rows = self._cells.total()
         return Cells(**_unpacked(key, _KIND | _CELL), count=count, rows=rows, size=units / count / UNITS)
 
-    def policies(self) -> Policies:
+    def policies(self) -> ClaimsByLimit:
         key, count, units, _ = self._policies.total()
         parts = _unpacked(key, _KIND | _POLICY) | {"count": count, "basic_losses": units / UNITS}
         parts["limit"] = np.where(parts["limit"] < _UNLIMITED, parts["limit"], np.inf)
         own = ~parts.pop("excess") & (parts["table"] < self.tables)
-        return Policies(**{name: values[own] for name, values in parts.items()})
+        return ClaimsByLimit(**{name: values[own] for name, values in parts.items()})
 
 
 def _layers(sizes: Array, edges: Array) -> Indices:

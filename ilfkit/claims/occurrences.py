@@ -11,8 +11,8 @@ import polars as pl
 
 from ilfkit.claims.account import Reason, mark
 from ilfkit.claims.rows import UNITS, Rows
-from ilfkit.numerics import Array
-from ilfkit.values import Flags
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags
 
 #: More rows than this wait on disk, in parts that each hold whole occurrences.
 HELD_ROWS = 500_000

@@ -10,7 +10,7 @@ from ilfkit.filing.sections import ColumnName
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import BLANKS, as_text
 from ilfkit.tabular.header import Header
-from ilfkit.text import excerpt, fold
+from ilfkit.tabular.text import excerpt, fold
 
 _USUAL_NAMES = {
     "policy_limit": ("limit", "limits", "occurrence limit", "pol limit", "csl"),

@@ -4,16 +4,16 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit import caps
 from ilfkit.claims.account import Account, Reason, Reasons, mark
 from ilfkit.claims.columns import time_columns
 from ilfkit.claims.fields import Fields, is_whole
-from ilfkit.errors import suggest
-from ilfkit.numerics import Array
+from ilfkit.plugin_api.errors import suggest
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags, Indices
+from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import Block, Shape, has_gaps
 from ilfkit.tabular.cells import BLANKS, as_text
-from ilfkit.text import excerpt
-from ilfkit.values import Flags, Indices
+from ilfkit.tabular.text import excerpt
 
 #: Amounts are summed in these parts of a dollar, as whole numbers, so that the order of rows can't matter.
 UNITS = 10_000

@@ -4,8 +4,8 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.numerics import Array
-from ilfkit.values import Indices
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Indices
 
 _COLUMNS = ("key", "count", "units", "rows")
 _SLOT_BITS = 18

@@ -4,12 +4,12 @@ import attrs
 import numpy as np
 
 from ilfkit.claims.years import middle
-from ilfkit.errors import InputError
+from ilfkit.filing import guards
 from ilfkit.filing.model import Component, Filing
-from ilfkit.numerics import Array
-from ilfkit.review import guards
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Indices
 from ilfkit.tabular.dates import LAST_YEAR
-from ilfkit.values import Indices
 
 _YEARS = LAST_YEAR + 2
 

@@ -6,13 +6,13 @@ import functools
 import attrs
 import numpy as np
 
-from ilfkit import caps
 from ilfkit.claims.account import Reason, Reasons, mark
 from ilfkit.claims.rows import Rows
 from ilfkit.filing.sections import Experience
-from ilfkit.numerics import Array
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags, Indices
+from ilfkit.tabular import caps
 from ilfkit.tabular.dates import FIRST_YEAR, LAST_YEAR, day_number
-from ilfkit.values import Flags, Indices
 
 Span = tuple[int, int]
 Window = tuple[datetime.date, datetime.date]

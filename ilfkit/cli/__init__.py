@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ilfkit.cli.common import for_terminal
-from ilfkit.errors import InputError
+from ilfkit.plugin_api.errors import InputError
 
 _MODULES = dict.fromkeys(("factors", "build", "check", "compare", "price", "simulate"), "commands")
 _MODULES |= {"new": "new", "plugins": "plugins", "schema": "plugins"}

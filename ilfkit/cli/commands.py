@@ -10,9 +10,9 @@ import click
 from ilfkit import api
 from ilfkit.cli import terminal
 from ilfkit.cli.common import compute, for_terminal, plugin_option, progress, unreadable_option, warn
-from ilfkit.errors import InputError, Problem, refuse
-from ilfkit.result import to_csv, to_json
-from ilfkit.text import listing
+from ilfkit.documents.formats.data import to_csv, to_json
+from ilfkit.plugin_api.errors import InputError, Problem, refuse
+from ilfkit.tabular.text import listing
 
 if TYPE_CHECKING:
     import polars
@@ -38,7 +38,7 @@ def factors(filing: str, form: str, unreadable: Path | None, plugins: Plugins) -
     if form == "table":
         _show(terminal.factor_lines(result._review))
     else:
-        click.echo((to_csv if form == "csv" else to_json)(result), nl=False)
+        click.echo((to_csv if form == "csv" else to_json)(result._review), nl=False)
 
 
 @click.command()
@@ -69,10 +69,11 @@ def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -
             problems += error.problems
             continue
         faults = [
-            f"{filing}: table {key} is not consistent at {listing(f'{limit:,}' for limit in table.faults)}: "
+            f"{filing}: table {key} is not consistent at "
+            f"{listing(f'{limit:,}' for limit in table.inconsistent_limits)}: "
             "the factor falls there, or costs more per dollar than the step before."
             for key, table in tables.items()
-            if table.faults
+            if table.inconsistent_limits
         ]
         faulty = faulty or bool(faults)
         _show(faults or [f"{filing}: valid, and every table is consistent."])
@@ -142,7 +143,7 @@ def simulate(
     plugins: Plugins,
 ) -> None:
     """Write a synthetic claim file, drawn from a filing's curves."""
-    from ilfkit.claims.simulate import write_claims
+    from ilfkit.documents.formats.claim_file import write_claims
 
     if out.exists() and not force:
         raise refuse("already exists", "Choose another name, or add --force to replace it.", out)

@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from ilfkit.filing.inherit import read_chain
-from ilfkit.registry import load_registry
+from ilfkit.filing.registry import load_registry
 from ilfkit.result import Result
 from ilfkit.runner import Runner
 

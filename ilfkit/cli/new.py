@@ -4,11 +4,11 @@ from pathlib import Path
 
 import click
 
-from ilfkit import scaffold
+from ilfkit.cli import scaffold
 from ilfkit.cli.common import for_terminal, plugin_option
-from ilfkit.components import KINDS
-from ilfkit.output import write_new
-from ilfkit.registry import load_registry
+from ilfkit.documents.writing import write_new
+from ilfkit.filing.registry import load_registry
+from ilfkit.plugin_api.components import KINDS
 
 _PATH = click.Path(path_type=Path)
 

@@ -9,11 +9,13 @@ import attrs
 import click
 
 from ilfkit.cli.common import for_terminal, plugin_option
-from ilfkit.components import KINDS
+from ilfkit.filing import members
+from ilfkit.filing.registry import Model, load_registry
 from ilfkit.filing.schema import filing_schema
-from ilfkit.options import Field, fields_of
-from ilfkit.plain import in_words
-from ilfkit.registry import Model, load_registry
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.optional import Fittable
+from ilfkit.plugin_api.options import Field, fields_of
+from ilfkit.plugin_api.plain import in_words
 
 
 @click.command()
@@ -32,6 +34,8 @@ def plugins(component: str | None, plugins: tuple[Path, ...]) -> None:
 
 def _describe(model: Model, default: bool) -> Iterator[str]:
     yield f"  {model.name}{' (default)' * default}, from {model.supplier.name} {model.supplier.version}"
+    if model.hides:
+        yield f"    It hides the model of that name from {model.hides.name}, which comes with ilfkit."
     if model.cls.__doc__:
         yield "    " + " ".join(inspect.cleandoc(model.cls.__doc__).split("\n\n")[0].split())
     fields = fields_of(model.cls)
@@ -41,7 +45,7 @@ def _describe(model: Model, default: bool) -> Iterator[str]:
 
 def _need(model: Model, field: Field) -> str:
     if field.required:
-        return "required, unless fitted to claims" if hasattr(model.cls, "fit") else "required"
+        return "required, unless fitted to claims" if members.offers(model, Fittable) else "required"
     unset = field.default is None or isinstance(field.default, attrs.Factory)  # type: ignore[arg-type]
     return "optional" if unset or not in_words(field.default) else f"default {in_words(field.default)}"
 

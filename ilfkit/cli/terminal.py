@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ilfkit.result import COST_KEYS, rows_of
-from ilfkit.review.factors import Factors, Priced
-from ilfkit.review.review import Review
-from ilfkit.text import excerpt
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.documents.formats.data import COST_KEYS, rows_of
+from ilfkit.pricing.changes import Factors
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.tabular.text import excerpt
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 0) -> Iterator[str]:
@@ -25,10 +26,10 @@ def change(value: float | None, decimals: int = 1) -> str:
     return "" if value is None else f"{value:+.{decimals}%}" if round(value, decimals + 2) else f"{0:.{decimals}%}"
 
 
-def factor_lines(review: Review) -> Iterator[str]:
+def factor_lines(review: FullReview) -> Iterator[str]:
     decimals = review.filing.sections.rounding.factors
     for table in review.tables.values():
-        yield from (table.settled.table.name, *_table_lines(review, table), "")
+        yield from (table.name, *_table_lines(review, table), "")
     if (overall := review.overall).selected is not None:
         moved = (
             f" from {number(overall.current, decimals + 1)} ({change(overall.selected_change)})"
@@ -51,12 +52,12 @@ def factor_lines(review: Review) -> Iterator[str]:
         ]
         yield from (
             "",
-            f"{table.settled.table.name}: indicated factors by scenario",
+            f"{table.name}: indicated factors by scenario",
             *columns([["Limit", *cases], *rows]),
         )
 
 
-def _table_lines(review: Review, table: Priced) -> Iterator[str]:
+def _table_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
     rounding, asked = review.filing.sections.rounding, review.filing.sections.bootstrap
     level = f"{asked.level:.0%}" if asked else ""
 

@@ -7,23 +7,23 @@ from typing import Any
 
 from markupsafe import Markup
 
-from ilfkit.components import KINDS
+from ilfkit.analysis.comparison import Comparison
+from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.document import Contents, Masthead, PageBreak, Parts, Section, anchor
-from ilfkit.documents.exhibits import Numbered, manual_grids
+from ilfkit.documents.exhibits.illustration import illustration
+from ilfkit.documents.exhibits.numbering import Numbered, manual_grids
 from ilfkit.documents.explanations import explain
-from ilfkit.documents.illustration import illustration
+from ilfkit.documents.formats.data import factors_of, input_files, rows_of
 from ilfkit.documents.layout import bands, printable
 from ilfkit.documents.templating import Templates
 from ilfkit.filing.inherit import last_to_set
-from ilfkit.filing.sections import Heading
-from ilfkit.plain import plain
-from ilfkit.result import Result, factors_of, input_files, rows_of
-from ilfkit.review.cautions import HIGHEST_SOUND_LIMIT
-from ilfkit.review.compare import Comparison
-from ilfkit.review.consistency import faults
-from ilfkit.review.factors import Priced
-from ilfkit.review.review import Review
-from ilfkit.states import state_name
+from ilfkit.filing.sections import FilingDetails
+from ilfkit.filing.states import state_name
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.consistency import inconsistent_limits
+from ilfkit.plugin_api.plain import plain
+from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT
+from ilfkit.pricing.factors import PricedTable
 
 #: The [filing] keys without which a document is a draft, and what stands in for each.
 PLACEHOLDERS = {
@@ -38,11 +38,11 @@ PLACEHOLDERS = {
 }
 
 
-def missing_keys(heading: Heading) -> list[str]:
+def missing_keys(heading: FilingDetails) -> list[str]:
     return [key for key in PLACEHOLDERS if not getattr(heading, key)]
 
 
-def heading_of(review: Review) -> dict[str, Any]:
+def heading_of(review: FullReview) -> dict[str, Any]:
     heading = review.filing.sections.filing
     found: dict[str, Any] = plain(heading) | {key: PLACEHOLDERS[key] for key in missing_keys(heading)}
     found["state"] = state_name(found["state"])
@@ -71,7 +71,7 @@ def layout_functions(parts: Parts) -> dict[str, Any]:
     }
 
 
-def figures(review: Review) -> dict[str, Any]:
+def figures(review: FullReview) -> dict[str, Any]:
     """What the index needs too."""
     sections = review.filing.sections
     places = "0" * sections.rounding.factors
@@ -86,8 +86,9 @@ def figures(review: Review) -> dict[str, Any]:
     }
 
 
-def variables(result: Result, exhibits: Mapping[str, Numbered], templates: Templates, parts: Parts) -> dict[str, Any]:
-    review = result._review
+def variables(
+    review: FullReview, exhibits: Mapping[str, Numbered], templates: Templates, parts: Parts
+) -> dict[str, Any]:
     sections, shown, links = review.filing.sections, [], {}
     for key, numbered in exhibits.items():
         exhibit, title = numbered.exhibit, f"Exhibit {numbered.number}. {numbered.exhibit.title}"
@@ -121,36 +122,37 @@ def variables(result: Result, exhibits: Mapping[str, Numbered], templates: Templ
             "claims": _claims(review),
             "bootstrap": plain(sections.bootstrap) if review.intervals else None,
             "scenarios": list(review.scenarios),
-            "deviation": _deviation(result._deviation),
+            "deviation": _deviation(review.deviation),
             "record": _record(review),
         }
     )
 
 
-def _table(review: Review, priced: Priced) -> dict[str, Any]:
-    table, rows = priced.settled.table, plain(rows_of(review, priced))
+def _table(review: FullReview, priced: PricedTable) -> dict[str, Any]:
+    table, rows = priced.filed, plain(rows_of(review, priced))
     sections, filed, indicated = review.filing.sections, [r["limit"] for r in rows], [r["indicated"] for r in rows]
     reasons = {override.limit: override.reason for override in priced.overrides}
     return {
         "key": table.key,
         "name": table.name,
         "short_name": table.short_name,
-        "weight": priced.settled.weight,
+        "weight": priced.weight,
         "multistate": table.declared.multistate,
         "composite_rated": table.declared.composite_rated,
-        "estimated": priced.settled.estimate is not None,
-        "from_experience": table.from_experience and (priced.settled.estimate is not None or not table.estimated),
+        "estimated": priced.estimate is not None,
+        "from_experience": table.from_experience and (priced.estimate is not None or not table.estimated),
         "average": factors_of(priced.average),
         "rows": rows,
         "departures": [
             row | {"reason": reasons.get(row["limit"])} for row in rows if row["selected"] != row["indicated"]
         ],
-        "for_consistency": not priced.faults and bool(faults(filed, indicated, sections.rounding.factors)),
-        "inconsistent": list(priced.faults),
+        "for_consistency": not priced.inconsistent_limits
+        and bool(inconsistent_limits(filed, indicated, sections.rounding.factors)),
+        "inconsistent": list(priced.inconsistent_limits),
     }
 
 
-def _claims(review: Review) -> dict[str, Any] | None:
+def _claims(review: FullReview) -> dict[str, Any] | None:
     if not (counts := review.counts):
         return None
     chain = review.filing.chain
@@ -180,14 +182,14 @@ def _deviation(found: Comparison | None) -> dict[str, Any] | None:
     }
 
 
-def _record(review: Review) -> dict[str, Any]:
+def _record(review: FullReview) -> dict[str, Any]:
     models: dict[tuple[str, ...], list[str]] = {}
     for kind, described in KINDS.items():
-        for settled in review.settled.values():
+        for settled in review.inputs.values():
             if component := settled.components.get(kind):
                 model = component.supplied
                 key = (described.title, model.name, model.supplier.name, model.supplier.version)
-                models.setdefault(key, []).append(settled.table.short_name)
+                models.setdefault(key, []).append(settled.filed.short_name)
     return {
         "version": metadata.version("ilfkit"),
         "models": [

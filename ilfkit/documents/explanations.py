@@ -8,21 +8,20 @@ from typing import Any
 
 from markupsafe import Markup
 
-from ilfkit.components import KINDS
+from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.document import escape
-from ilfkit.documents.exhibits import uses
+from ilfkit.documents.exhibits.numbering import uses
 from ilfkit.documents.templating import Templates, read_text
-from ilfkit.exhibits import shared_options
+from ilfkit.filing import members
 from ilfkit.filing.model import Component
-from ilfkit.plain import plain
-from ilfkit.review import guards
-from ilfkit.review.review import Review
-from ilfkit.review.usage import facts
-from ilfkit.text import listing
-from ilfkit.values import Usage
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.exhibits import shared_options
+from ilfkit.plugin_api.plain import plain
+from ilfkit.plugin_api.values import Usage
+from ilfkit.tabular.text import listing
 
 
-def explain(review: Review, templates: Templates, links: Mapping[str, Markup]) -> dict[str, dict[str, Any]]:
+def explain(review: FullReview, templates: Templates, links: Mapping[str, Markup]) -> dict[str, dict[str, Any]]:
     """The title, explanation and summary of each component that has something to say."""
     by_kind: dict[str, list[list[tuple[Component, Usage]]]] = {}
     for (kind, name), used in uses(review).items():
@@ -49,7 +48,7 @@ def explain(review: Review, templates: Templates, links: Mapping[str, Markup]) -
     return found
 
 
-def _idle(review: Review, kind: str, name: str, used: Sequence[tuple[Component, Usage]]) -> bool:
+def _idle(review: FullReview, kind: str, name: str, used: Sequence[tuple[Component, Usage]]) -> bool:
     if kind == "allocation" and review.counts and all(usage.estimated for _, usage in used):
         return not (review.counts.cells.table == len(review.tables)).any()
     return kind == "credibility" and name == KINDS[kind].default
@@ -66,20 +65,18 @@ def _context(used: Sequence[tuple[Component, Usage]], links: Sequence[Markup]) -
 
 def _table(component: Component, usage: Usage) -> dict[str, Any]:
     about = {"key": usage.key, "name": usage.name, "estimated": usage.estimated}
-    return about | {"options": plain(usage.model), "facts": plain(facts(component, usage) or {})}
+    return about | {"options": plain(usage.model), "facts": plain(members.facts(component, usage) or {})}
 
 
 def _wording(component: Component, attribute: str, templates: Templates, context: Mapping[str, Any]) -> str | None:
     supplied = component.supplied
     name = f"components/{component.kind}-{supplied.name}{'-summary' * (attribute == 'summary')}.md"
-    source = getattr(supplied.cls, attribute, None)
+    source = members.summary(component) if attribute == "summary" else members.explanation(component)
     if isinstance(source, Path):
         templates.supplied[name] = read_text(source), str(source)
     elif isinstance(source, str):
         label = f'the {attribute} of the {component.kind} model "{supplied.name}" of plugin {supplied.supplier.name}'
         templates.supplied[name] = inspect.cleandoc(source) if source[:1] != "\n" else textwrap.dedent(source), label
-    elif source is not None:
-        raise guards.fault(component, f"has an {attribute} that is neither text nor a Path", "Make it one of them.")
     elif not templates.company_file(name):
         return None
     return templates.render(name, context).strip()

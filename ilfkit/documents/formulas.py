@@ -6,8 +6,8 @@ from collections.abc import Mapping
 
 import attrs
 
-from ilfkit.exhibits import Cell
-from ilfkit.numerics import NOISE_DECIMALS
+from ilfkit.plugin_api.exhibits import Cell
+from ilfkit.plugin_api.numerics import NOISE_DECIMALS
 
 #: A model's cells are named within "kind:model". The engine's own are named within this.
 ENGINE = ""
@@ -17,7 +17,7 @@ _MOMENT = re.compile(r"\b(LAS|SECM)\(")
 
 
 @attrs.frozen
-class Cost(Cell):
+class CostCell(Cell):
     """A cell of the engine's whose formula is a model's, and so uses that model's names."""
 
     scope: str = attrs.field(default=ENGINE, kw_only=True)

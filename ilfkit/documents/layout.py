@@ -10,7 +10,7 @@ import attrs
 from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents.numbers import formatted
-from ilfkit.exhibits import Cell, Chart, Grid, Revised
+from ilfkit.plugin_api.exhibits import Cell, Chart, Grid, Revised
 
 # Widths are in ems of a table's type. The frames give a line of text this many.
 LINE = 54.0

@@ -3,7 +3,7 @@
 import datetime
 import re
 
-from ilfkit.numerics import rounded
+from ilfkit.plugin_api.numerics import rounded
 
 _FORMAT = re.compile(r"(?P<sign>\+)?(?P<dollar>\$)?(?P<grouped>#,##)?0(?:\.(?P<decimals>0+))?(?P<kind>%|E\+00)?")
 

@@ -8,62 +8,62 @@ from urllib.parse import quote
 import attrs
 from markupsafe import Markup
 
-from ilfkit.documents import context, maths
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.documents import context
 from ilfkit.documents.document import Document, Logo, Look, Parts, parse, to_markdown
-from ilfkit.documents.exhibits import Numbered, build_exhibits
+from ilfkit.documents.exhibits.numbering import Numbered, build_exhibits
+from ilfkit.documents.formats import maths
+from ilfkit.documents.formats.data import to_csv, to_json
+from ilfkit.documents.formats.web import to_html
 from ilfkit.documents.layout import printable, unprintable
 from ilfkit.documents.templating import Templates, read_text
-from ilfkit.documents.web import to_html
-from ilfkit.errors import InputError, refuse
 from ilfkit.filing.model import Filing
-from ilfkit.result import Result, to_csv, to_json
-from ilfkit.review.review import Review
-from ilfkit.text import excerpt, listing
+from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.tabular.text import excerpt, listing
 
 _DOCUMENTS = {"circular": ("pdf", "html", "md"), "manual-page": ("pdf", "docx", "html", "md")}
 _SIGNATURES = {b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "jpeg"}
 _MOST_LOGO_BYTES = 5_000_000
 
 
-def render(result: Result, formats: Collection[str]) -> tuple[dict[str, bytes], list[str]]:
+def render(review: FullReview, formats: Collection[str]) -> tuple[dict[str, bytes], list[str]]:
     """The files by name, and the warnings."""
     files: dict[str, bytes] = {}
     warnings: list[str] = []
-    exhibits = build_exhibits(result) if set(formats) - {"csv", "json"} else {}
+    exhibits = build_exhibits(review) if set(formats) - {"csv", "json"} else {}
     if set(formats) & set(_DOCUMENTS["manual-page"]):
-        files, warnings = _documents(result, exhibits, formats)
+        files, warnings = _documents(review, exhibits, formats)
     if "xlsx" in formats:
-        from ilfkit.documents.workbook import workbook
+        from ilfkit.documents.formats.workbook import workbook
 
-        files["exhibits.xlsx"] = workbook(result, exhibits)
+        files["exhibits.xlsx"] = workbook(review, exhibits)
     if "csv" in formats:
-        files["factors.csv"] = to_csv(result).encode()
+        files["factors.csv"] = to_csv(review).encode()
     if "json" in formats:
-        files["result.json"] = to_json(result).encode()
+        files["result.json"] = to_json(review).encode()
     return files, warnings
 
 
-def render_index(results: Sequence[Result], formats: Collection[str]) -> bytes:
+def render_index(reviews: Sequence[FullReview], formats: Collection[str]) -> bytes:
     """A page that compares several filings, and links to their files in these formats."""
     names = [f"{name}.{form}" for name, forms in _DOCUMENTS.items() for form in forms if form in formats]
     names += [name for name in ("exhibits.xlsx", "factors.csv", "result.json") if name.split(".")[1] in formats]
     filings = [
-        context.figures(result._review)
-        | {"stem": stem, "files": {name: Markup(f"{quote(stem)}/{name}") for name in names}}
-        for result in results
-        for stem in [result._review.filing.stem]
+        context.figures(review) | {"stem": stem, "files": {name: Markup(f"{quote(stem)}/{name}") for name in names}}
+        for review in reviews
+        for stem in [review.filing.stem]
     ]
     parts, templates = Parts(), Templates(None)
     text = templates.render("index.md", {"filings": filings} | context.layout_functions(parts))
-    look = _look(results[0]._review, templates, logo=None)
+    look = _look(reviews[0], templates, logo=None)
     look = attrs.evolve(look, title="Increased limit factors", running_foot="", draft=False)
     return to_html(parse(text, parts, look), local_links=True)
 
 
 def _documents(
-    result: Result, exhibits: Mapping[str, Numbered], formats: Collection[str]
+    review: FullReview, exhibits: Mapping[str, Numbered], formats: Collection[str]
 ) -> tuple[dict[str, bytes], list[str]]:
-    filing = result._review.filing
+    filing = review.filing
     heading, folder = filing.sections.filing, filing.sections.documents.templates
     if folder and not folder.is_dir():
         remedy = "Name a folder, relative to the filing. `ilfkit new templates` starts one."
@@ -72,8 +72,8 @@ def _documents(
     shown = ""
     templates, parts = Templates(folder), Parts()
     look, variables = (
-        _look(result._review, templates, _logo(filing)),
-        context.variables(result, exhibits, templates, parts),
+        _look(review, templates, _logo(filing)),
+        context.variables(review, exhibits, templates, parts),
     )
     for name, possible in _DOCUMENTS.items():
         if wanted := [form for form in possible if form in formats]:
@@ -93,7 +93,7 @@ def _documents(
         warnings.append(
             f"{filing.stem}: the documents show another publisher's {listing(kept)}. Set your own under [filing]."
         )
-    base = result._deviation and result._deviation.a.filing
+    base = review.deviation and review.deviation.a.filing
     if base and heading.designation and heading.designation == base.sections.filing.designation and not kept:
         warnings.append(
             f"{filing.stem}: the documents carry the designation of {base.stem}, but other factors. "
@@ -116,17 +116,17 @@ def _left_by_another_publisher(filing: Filing) -> list[str]:
 
 def _write(document: Document, form: str, date: datetime.date | None) -> bytes:
     if form == "pdf":
-        from ilfkit.documents.pdf import to_pdf  # each format loads only its own library
+        from ilfkit.documents.formats.pdf import to_pdf  # each format loads only its own library
 
         return to_pdf(document, date)
     if form == "docx":
-        from ilfkit.documents.word import to_docx
+        from ilfkit.documents.formats.word import to_docx
 
         return to_docx(document, date)
     return to_html(document) if form == "html" else to_markdown(document)
 
 
-def _look(review: Review, templates: Templates, logo: Logo | None) -> Look:
+def _look(review: FullReview, templates: Templates, logo: Logo | None) -> Look:
     sections, heading, css = review.filing.sections, context.heading_of(review), templates.company_file("style.css")
     title, state = heading["title"], heading["state"]
     head = [*[state] * (state not in title), title, *[heading["line"]] * ((heading["line"] or "") not in title)]

@@ -16,8 +16,8 @@ from markupsafe import Markup
 import ilfkit_templates
 from ilfkit.documents.document import escape
 from ilfkit.documents.numbers import formatted
-from ilfkit.errors import InputError, refuse, suggest
-from ilfkit.text import counted, decode, excerpt, listing, long_date
+from ilfkit.plugin_api.errors import InputError, refuse, suggest
+from ilfkit.tabular.text import counted, decode, excerpt, listing, long_date
 
 FOLDER = Path(ilfkit_templates.__file__).parent
 OURS = "ilfkit/"

@@ -1,12 +1,12 @@
 """The checks that span several keys. Each passes over values that are already known to be faulty."""
 
-from ilfkit import caps
 from ilfkit.filing.inherit import WEIGHT_TOLERANCE
 from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.states import NAMES
 from ilfkit.filing.structure import BAD, Structurer
-from ilfkit.numerics import rounded
-from ilfkit.states import NAMES
-from ilfkit.text import fold
+from ilfkit.plugin_api.numerics import rounded
+from ilfkit.tabular import caps
+from ilfkit.tabular.text import fold
 
 
 def check_filing(filing: Filing, structurer: Structurer) -> None:

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import attrs
 
-from ilfkit.components import KINDS
 from ilfkit.filing.inherit import merge
+from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node
-from ilfkit.options import Field, fields_of
-from ilfkit.registry import Registry
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.options import Field, fields_of
 
 
 @attrs.frozen

@@ -7,11 +7,11 @@ from pathlib import Path
 import attrs
 
 import ilfkit_filings
-from ilfkit import caps
-from ilfkit.errors import InputError, refuse, suggest
 from ilfkit.filing.scalars import parse_dollars, shown
 from ilfkit.filing.sections import FORMAT
 from ilfkit.filing.source import Node, read_toml
+from ilfkit.plugin_api.errors import InputError, refuse, suggest
+from ilfkit.tabular import caps
 
 SHIPPED = Path(ilfkit_filings.__file__).resolve().parent
 

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 
 import attrs
 
-from ilfkit import caps
-from ilfkit.components import ESTIMATION, KINDS
-from ilfkit.errors import InputError, suggest
 from ilfkit.filing.checks import check_filing
 from ilfkit.filing.choices import choose
 from ilfkit.filing.inherit import SHIPPED, merge
 from ilfkit.filing.model import Component, Filing
+from ilfkit.filing.registry import Registry
 from ilfkit.filing.scalars import shown
 from ilfkit.filing.sections import Scenario, Sections
 from ilfkit.filing.source import Node, Source
 from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.filing.tables import TableBuilder
-from ilfkit.options import fields_of
-from ilfkit.registry import Registry
-from ilfkit.text import fold
+from ilfkit.plugin_api.components import ESTIMATION, KINDS
+from ilfkit.plugin_api.errors import InputError, suggest
+from ilfkit.plugin_api.options import fields_of
+from ilfkit.tabular import caps
+from ilfkit.tabular.text import fold
 
 
 def load(chain: Sequence[Node], registry: Registry, claims_given: bool = False) -> Filing:

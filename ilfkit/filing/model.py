@@ -5,12 +5,12 @@ from typing import Any
 
 import attrs
 
-from ilfkit.datafile import DataFile
-from ilfkit.filing.sections import Sections, Table
+from ilfkit.filing.registry import Model
+from ilfkit.filing.sections import DeclaredTable, Sections
 from ilfkit.filing.source import Node, Source
-from ilfkit.options import fields_of
-from ilfkit.plain import flattened
-from ilfkit.registry import Model
+from ilfkit.plugin_api.options import fields_of
+from ilfkit.plugin_api.plain import flattened
+from ilfkit.tabular.datafile import DataFile
 
 
 @attrs.frozen
@@ -30,7 +30,7 @@ class Component:
 @attrs.frozen(eq=False)
 class FiledTable:
     key: str
-    declared: Table
+    declared: DeclaredTable
     #: For a declared curve, the steps of estimation appear only if the filing describes them.
     components: Mapping[str, Component]
     estimated: bool

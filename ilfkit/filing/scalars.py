@@ -6,8 +6,8 @@ import re
 from decimal import Decimal
 from typing import Any
 
-from ilfkit.options import Option
-from ilfkit.text import excerpt
+from ilfkit.plugin_api.options import Option
+from ilfkit.tabular.text import excerpt
 
 _DOLLARS = re.compile(
     r"\$?\s*(\d{1,3}(?:[,_]\d{3}){1,6}|\d{1,20})(\.\d{1,2}|\.\d{3,6}(?=\s*[km]))?\s*(k|mm?)?", re.I | re.A

@@ -13,12 +13,12 @@ from typing import Any, Literal
 
 import attrs
 
-from ilfkit.components import KINDS
-from ilfkit.datafile import DataFile
-from ilfkit.filing.sections import FORMAT, Scenario, Sections, Table
+from ilfkit.filing.registry import Model, Registry
+from ilfkit.filing.sections import FORMAT, DeclaredTable, Scenario, Sections
 from ilfkit.filing.structure import MAPPINGS, SEQUENCES, choices_of
-from ilfkit.options import Field, Option, fields_of, unwrap
-from ilfkit.registry import Model, Registry
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.options import Field, Option, fields_of, unwrap
+from ilfkit.tabular.datafile import DataFile
 
 Schema = dict[str, Any]
 
@@ -50,7 +50,7 @@ def filing_schema(registry: Registry) -> Schema:
         "extends": {"description": "A path relative to this file, or a shipped filing", "type": "string"},
         **_keys(Sections),
         **components,
-        "tables": tables(_keys(Table)) | {"type": "object"},
+        "tables": tables(_keys(DeclaredTable)) | {"type": "object"},
         "sensitivity": {"description": "Scenarios to show beside the factors", "type": "array", "items": scenario},
     }
     return {

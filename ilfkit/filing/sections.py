@@ -8,14 +8,15 @@ from typing import Annotated, Literal
 
 import attrs
 
-from ilfkit import caps
-from ilfkit.errors import OptionError
-from ilfkit.options import Limit, Option
-from ilfkit.states import state_code
+from ilfkit.filing.states import state_code
+from ilfkit.plugin_api.errors import OptionError
+from ilfkit.plugin_api.options import Option
+from ilfkit.tabular import caps
 
 FORMAT = 1
 
 Date = datetime.date
+Limit = Annotated[int, Option(above=0, maximum=caps.DOLLARS, unit="dollars")]
 Share = Annotated[float, Option(minimum=0, maximum=1)]
 Factor = Annotated[float, Option(minimum=0.0001, maximum=1000)]
 Change = Annotated[float | None, Option("A change, as a fraction", above=-1, unit="rate")]
@@ -38,7 +39,7 @@ class Reference:
 
 
 @attrs.frozen
-class Heading:
+class FilingDetails:
     publisher: Annotated[str | None, Option("Who issues the documents")] = None
     state: Annotated[str | None, Option("The state's code or name")] = attrs.field(
         default=None, converter=attrs.converters.optional(state_code)
@@ -233,7 +234,7 @@ class Override:
 
 
 @attrs.frozen
-class Table:
+class DeclaredTable:
     name: Annotated[str | None, Option("The table's name, if not its key")] = None
     short_name: Annotated[str | None, Option("A name for column heads")] = None
     multistate: Annotated[bool, Option("Whether the curve uses every state's claims")] = False
@@ -251,7 +252,7 @@ class Table:
 @attrs.frozen
 class Sections:
     limits: Annotated[Limits, Option("The basic limit and the limits to price")]
-    filing: Annotated[Heading, Option("What the documents say of the filing")] = Heading()
+    filing: Annotated[FilingDetails, Option("What the documents say of the filing")] = FilingDetails()
     rounding: Annotated[Rounding, Option("Printed precision")] = Rounding()
     group: Annotated[Group | None, Option("The state group")] = None
     experience: Annotated[Experience | None, Option("The windows and sources of the data")] = None

@@ -10,9 +10,9 @@ from typing import Any
 import attrs
 import tomli
 
-from ilfkit import caps
-from ilfkit.errors import Problem, refuse
-from ilfkit.text import decode
+from ilfkit.plugin_api.errors import Problem, refuse
+from ilfkit.tabular import caps
+from ilfkit.tabular.text import decode
 
 KeyPath = tuple[str | int, ...]
 

@@ -13,13 +13,13 @@ from typing import Any, Literal
 
 import attrs
 
-from ilfkit.datafile import DataFile, digest
-from ilfkit.errors import InputError, OptionError, Problem, suggest
 from ilfkit.filing import scalars
+from ilfkit.filing.registry import describe_failure
 from ilfkit.filing.scalars import Unfit, shown
 from ilfkit.filing.source import Node
-from ilfkit.options import Field, fields_of, unwrap
-from ilfkit.registry import describe_failure
+from ilfkit.plugin_api.errors import InputError, OptionError, Problem, suggest
+from ilfkit.plugin_api.options import Field, fields_of, unwrap
+from ilfkit.tabular.datafile import DataFile, digest
 
 SEQUENCES = (tuple, list, collections.abc.Sequence)
 MAPPINGS = (dict, collections.abc.Mapping)

@@ -5,17 +5,19 @@ from typing import Any
 
 import attrs
 
-from ilfkit.components import ESTIMATION, FITTED, KINDS
-from ilfkit.errors import suggest
+from ilfkit.filing import members
 from ilfkit.filing.choices import Choice, choose
 from ilfkit.filing.inherit import last_to_set
 from ilfkit.filing.model import Component, FiledTable
+from ilfkit.filing.registry import Registry
 from ilfkit.filing.scalars import shown
-from ilfkit.filing.sections import Table
+from ilfkit.filing.sections import DeclaredTable, Limit
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
-from ilfkit.options import Limit, fields_of
-from ilfkit.registry import Registry
+from ilfkit.plugin_api.components import ESTIMATION, FITTED, KINDS
+from ilfkit.plugin_api.errors import suggest
+from ilfkit.plugin_api.optional import Fittable
+from ilfkit.plugin_api.options import fields_of
 
 
 @attrs.define
@@ -61,8 +63,8 @@ class TableBuilder:
             benchmark["alae"] = self.component("alae", key, self._since(self._choose("alae", key), benchmark_at))
 
         node = self._without_stale_keys(key, node, len(self.chain) if estimated else curve_at)
-        arguments = self.structurer.arguments(node, fields_of(Table), also=tuple(KINDS))
-        declared = self.structurer.create(node, Table, arguments)
+        arguments = self.structurer.arguments(node, fields_of(DeclaredTable), also=tuple(KINDS))
+        declared = self.structurer.create(node, DeclaredTable, arguments)
         superseded = tuple(file.source for file in self.chain[:curve_at])
         trend = self._choose("trend", key)
         trended = self.component("trend", key, trend) if trend.complete else None
@@ -75,7 +77,7 @@ class TableBuilder:
             given = shown(choice.named.value if choice.named else choice.model)
             return self.structurer.fault(choice.named or choice.node, f"unknown model {given}", remedy)
         supplied, fields, node = models[choice.model], choice.fields, choice.node
-        fitted = estimated and kind in FITTED and hasattr(supplied.cls, "fit")
+        fitted = estimated and kind in FITTED and members.offers(supplied, Fittable)
         if estimated and kind == "severity" and not fitted:
             remedy = f"Give it a fit method, or set use_claims = false under [tables.{table}]."
             return self.structurer.fault(node, f'the model "{choice.model}" can\'t be fitted to claims', remedy)

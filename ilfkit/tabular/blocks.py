@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.header import Header
-from ilfkit.values import Flags, Indices
 
 ROWS = 125_000
 

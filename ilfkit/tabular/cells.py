@@ -4,9 +4,9 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.errors import refuse
-from ilfkit.text import excerpt
-from ilfkit.values import Indices
+from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.values import Indices
+from ilfkit.tabular.text import excerpt
 
 #: How databases, R, SAS and pandas write a blank.
 BLANKS = ("", "null", "(null)", "\\n", "n/a", "n.a.", "na", "<na>", "nan", "nat", "none", ".", "(blank)")

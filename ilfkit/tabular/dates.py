@@ -7,9 +7,9 @@ import re
 import numpy as np
 import polars as pl
 
-from ilfkit.numerics import Array
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Indices
 from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
-from ilfkit.values import Indices
 
 FIRST_YEAR, LAST_YEAR = 1900, 2200
 ISO = "%Y-%m-%d"

@@ -11,14 +11,14 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit import caps
-from ilfkit.errors import refuse
+from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.values import Indices
+from ilfkit.tabular import caps
 from ilfkit.tabular.ahead import mapped
 from ilfkit.tabular.blocks import STRAY_QUOTE, TOO_MANY_FIELDS, Block
 from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header
 from ilfkit.tabular.stream import pieces
 from ilfkit.tabular.typed import read_cells
-from ilfkit.values import Indices
 
 _BLOCK_CELLS = 4_000_000
 _MISSES = 3

@@ -8,11 +8,11 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.errors import refuse
+from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular.blocks import ROWS, Block
 from ilfkit.tabular.header import Request, read_header
 from ilfkit.tabular.numbers import EXACT
-from ilfkit.text import excerpt
+from ilfkit.tabular.text import excerpt
 
 _PARQUET_ROWS = 4 * ROWS
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Mapping, Sequence
 import attrs
 import polars as pl
 
-from ilfkit import caps
-from ilfkit.errors import InputError, refuse
-from ilfkit.text import excerpt, fold, listing
+from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.tabular import caps
+from ilfkit.tabular.text import excerpt, fold, listing
 
 #: How far down a header may be.
 SEARCHED_ROWS = 100

@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from ilfkit.numerics import Array
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Indices
 from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
-from ilfkit.values import Indices
 
 #: Follows a true number that has to travel as text. With an exponent, its point can only be a decimal mark.
 EXACT = "e0"

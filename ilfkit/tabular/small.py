@@ -8,16 +8,15 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from ilfkit import caps
-from ilfkit.errors import refuse
-from ilfkit.numerics import Array
-from ilfkit.tabular import numbers
+from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Indices
+from ilfkit.tabular import caps, numbers
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import BAD, Convention, as_text
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
-from ilfkit.text import excerpt
-from ilfkit.values import Indices
+from ilfkit.tabular.text import excerpt
 
 Rows = dict[int, dict[str, float | None]]
 

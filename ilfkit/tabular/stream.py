@@ -6,9 +6,9 @@ import zlib
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from ilfkit import caps
-from ilfkit.errors import refuse
-from ilfkit.text import marked_encoding
+from ilfkit.plugin_api.errors import refuse
+from ilfkit.tabular import caps
+from ilfkit.tabular.text import marked_encoding
 
 PIECE_BYTES = 8_000_000
 

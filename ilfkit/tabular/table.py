@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ilfkit.errors import refuse
+from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular.blocks import Shaped, shaped
 from ilfkit.tabular.delimited import read_delimited
 from ilfkit.tabular.frames import read_parquet

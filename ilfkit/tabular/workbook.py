@@ -12,12 +12,12 @@ import fastexcel
 import numpy as np
 import polars as pl
 
-from ilfkit import caps
-from ilfkit.errors import refuse, suggest
+from ilfkit.plugin_api.errors import refuse, suggest
+from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import ROWS, Block
 from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header, too_wide
 from ilfkit.tabular.numbers import EXACT
-from ilfkit.text import excerpt, fold, listing
+from ilfkit.tabular.text import excerpt, fold, listing
 
 _PLACE = r"""\sr=["']([A-Za-z]+)(\d+)["']"""
 # An error, or a formula that was never calculated. fastexcel gives both as blanks, which would mean "no limit".

@@ -10,8 +10,11 @@ from .risk_load import Meyers
 from .selection import Consistent
 from .severity import MixedExponential
 from .tail import ParetoTail
+from .tail_fit import LayerTail
 from .trend import Exponential
 from .ulae import Percent
+
+__all__ = ["LayerTail"]
 
 
 @ilfkit.hookimpl

@@ -8,8 +8,7 @@ from typing import Annotated, Any, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Basis, Cell, DataFile, Exhibit, Grid, Option, OptionError, Usage
-from ilfkit.numerics import Array
+from ilfkit import Array, Basis, Cell, DataFile, Exhibit, Grid, Option, OptionError, Usage, ability
 
 from .triangle import Triangle
 
@@ -57,6 +56,12 @@ class PerOccurrence:
     @property
     def selected(self) -> float:
         return float(np.mean(sorted(self.by_year.values())[1:-1])) if self.ratio is None else self.ratio
+
+    @ability
+    @staticmethod
+    def policy_years(latest: int) -> list[int]:
+        """The second, third and fourth latest accident years weight the average severity."""
+        return [latest - 1, latest - 2, latest - 3]
 
     def severity(self, basis: Basis) -> float:
         if self.average_severity is not None:

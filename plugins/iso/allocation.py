@@ -5,9 +5,13 @@ from typing import ClassVar
 
 import attrs
 import numpy as np
+import numpy.typing as npt
 
-from ilfkit import Unclassified
-from ilfkit.numerics import Array
+from ilfkit import Array, Unclassified, ability
+
+from .lag import POOLED_LAG
+
+Flags = npt.NDArray[np.bool_]
 
 
 @attrs.frozen
@@ -16,6 +20,17 @@ class Bayes:
 
     name: ClassVar[str] = "bayes"
     explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "allocation.md"
+
+    @ability
+    @staticmethod
+    def pooled_lag() -> int:
+        return POOLED_LAG
+
+    @ability
+    @staticmethod
+    def eligible_tables(excess: Flags, composite_rated: Flags) -> Flags:
+        """An excess claim may be any table's. A ground-up claim without a class is composite-rated."""
+        return excess[:, None] | composite_rated
 
     def shares(self, claims: Unclassified) -> Array:
         # The first count that knows any eligible table: own origin and lag, own origin, then everywhere.

@@ -5,7 +5,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from ilfkit.numerics import Array
+from ilfkit import Array
 
 
 @attrs.frozen

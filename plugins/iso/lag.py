@@ -7,9 +7,10 @@ from typing import Annotated, Any, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import Cell, Exhibit, Grid, LagCounts, Option, OptionError, Usage
-from ilfkit.numerics import Array
+from ilfkit import Array, Cell, Exhibit, Grid, LagCounts, Option, OptionError, Usage, ability
 
+#: Lags from this one up share one survival curve, and one weight.
+POOLED_LAG = 5
 _HIGHEST_R3 = 0.95
 _Ratio = Annotated[float, Option(minimum=0)]
 
@@ -36,6 +37,10 @@ class Geometric:
     def weights(self) -> list[float]:
         r1, r2, r3 = self.ratios
         return [count / self.k for count in (1, r1, r1 * r2, r1 * r2 * r3, r1 * r2 * r3**2 / (1 - r3))]
+
+    @ability
+    def late_lag_ratio(self) -> float:
+        return self.ratios[2]
 
     @classmethod
     def fit(cls, lags: LagCounts) -> Self:

@@ -3,8 +3,7 @@
 import attrs
 import numpy as np
 
-from ilfkit import Empirical
-from ilfkit.numerics import Array, least_squares, printable_shares
+from ilfkit import Array, Empirical, least_squares, rounded_shares
 
 _HIGHEST_MEAN = 1e8
 _MOST_COMPONENTS = 12
@@ -60,7 +59,7 @@ def fit_mixture(empirical: Empirical, match_las: bool) -> tuple[tuple[float, ...
     weights = distance.best_weights(grid)[0]
     means = _polished(distance, *_merged(grid[weights > 0], weights[weights > 0]))
     weights = distance.best_weights(means)[0]
-    printed = np.array(printable_shares(weights, 6))
+    printed = np.array(rounded_shares(weights, 6))
     # A light component keeps its share of the mean when its weight is rounded.
     light = (printed > 0) & (printed < 1e-3) & (means < _HIGHEST_MEAN)
     means[light] *= np.sqrt(weights[light] / printed[light])
@@ -105,4 +104,4 @@ def _polished(distance: _Distance, means: Array, weights: Array) -> Array:
         moved, shares = unpack(logs)
         return np.hstack([distance.columns(moved) * shares, (distance.slopes(moved) * shares)[:, free]])
 
-    return unpack(least_squares(residuals, np.zeros(count + free.sum()), jacobian, evaluations=25))[0]
+    return unpack(least_squares(residuals, np.zeros(count + free.sum()), jacobian=jacobian, evaluations=25))[0]

@@ -8,11 +8,12 @@ from typing import Annotated, Any, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import Basis, Cell, Exhibit, Grid, Option, OptionError, Usage, option_grids
-from ilfkit.filing.inherit import WEIGHT_TOLERANCE
-from ilfkit.numerics import Array
-from ilfkit.options import Limit
+from ilfkit import Array, Basis, Cell, Exhibit, Grid, Option, OptionError, Usage, option_grids
 
+from .options import Limit
+
+#: How far from 1 the limit weights may sum, since published ones are rounded.
+_WEIGHT_TOLERANCE = 5e-4
 # The three-point rule for the uncertain scale of severity.
 _ODDS = np.array([1, 4, 1]) / 6
 _SCALES = ("(1-SQRT(3*{a}))", "1", "(1+SQRT(3*{a}))")
@@ -59,7 +60,7 @@ class Meyers:
             )
         if self.lambda_ is not None and self.target is not None:
             raise OptionError("target", "can't stand beside lambda", "Keep one of them.")
-        if self.limit_weights is not None and abs(sum(self.limit_weights.values()) - 1) > WEIGHT_TOLERANCE:
+        if self.limit_weights is not None and abs(sum(self.limit_weights.values()) - 1) > _WEIGHT_TOLERANCE:
             raise OptionError("limit_weights", "the weights don't sum to 1", "Make them sum to 1.")
 
     def scaled(self, scale: float) -> Self:

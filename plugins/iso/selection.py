@@ -7,9 +7,7 @@ from typing import ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Indication
-from ilfkit.numerics import Array
-from ilfkit.review.consistency import follows
+from ilfkit import Array, Indication, inconsistent_limits
 
 
 @attrs.frozen
@@ -28,8 +26,9 @@ class Consistent:
             longer = []
             for move, ((exhibit_moves, distance, moves), table) in itertools.product((0, -1, 1), best.values()):
                 step = indicated + move
-                points = list(zip(limits[max(n - 2, 0) : n + 1], (*table[-2:], step), strict=True))
-                if (move and (limit == indication.basic or step <= 0)) or (n and not follows(points)):
+                if (move and (limit == indication.basic or step <= 0)) or inconsistent_limits(
+                    limits[max(n - 2, 0) : n + 1], (*table[-2:], step), 0
+                ):
                     continue
                 gap = round(distance + abs(step - exact), 7)
                 score = (exhibit_moves + abs(move) * int(indication.in_exhibit[n]), gap, moves + abs(move))

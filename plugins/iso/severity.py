@@ -7,11 +7,14 @@ from typing import Annotated, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import Cell, Empirical, Exhibit, Grid, Option, OptionError, Usage, caps
-from ilfkit.numerics import Array
-from ilfkit.review.cautions import POOR_FIT
+from ilfkit import Array, Cell, Empirical, Exhibit, Grid, Option, OptionError, Usage
 
 from .mixture_fit import fit_mixture
+from .options import MOST_DOLLARS
+
+_MOST_MEANS = 100
+#: A miss in LAS above this is worth a word about match_las.
+_POOR_FIT = 0.015
 
 
 @attrs.frozen
@@ -22,14 +25,14 @@ class MixedExponential:
     explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "severity.md"
 
     means: Annotated[
-        tuple[Annotated[float, Option(minimum=0.001, maximum=caps.DOLLARS, unit="dollars")], ...], Option("Each mean")
+        tuple[Annotated[float, Option(minimum=0.001, maximum=MOST_DOLLARS, unit="dollars")], ...], Option("Each mean")
     ]
     weights: Annotated[tuple[Annotated[float, Option(minimum=0, maximum=1)], ...], Option("Their weights")]
     match_las: Annotated[bool, Option("Fit the empirical LAS as well as the survival")] = False
 
     def __attrs_post_init__(self) -> None:
-        if not 1 <= len(self.means) <= caps.MIXTURE_COMPONENTS:
-            raise OptionError("means", f"has {len(self.means):,} means", f"Give 1 to {caps.MIXTURE_COMPONENTS}.")
+        if not 1 <= len(self.means) <= _MOST_MEANS:
+            raise OptionError("means", f"has {len(self.means):,} means", f"Give 1 to {_MOST_MEANS}.")
         if len(self.weights) != len(self.means):
             message = f"there are {len(self.weights)} weights for {len(self.means)} means"
             raise OptionError("weights", message, "Give one weight for each mean.")
@@ -60,7 +63,7 @@ class MixedExponential:
 
     def cautions(self, usage: Usage) -> list[str]:
         data = usage.empirical
-        if data is None or self.match_las or np.all(np.abs(self.las(data.boundaries) / data.las - 1) <= POOR_FIT):
+        if data is None or self.match_las or np.all(np.abs(self.las(data.boundaries) / data.las - 1) <= _POOR_FIT):
             return []
         return ["match_las = true under its severity would bring the fit closer to the empirical LAS."]
 

@@ -7,9 +7,9 @@ from typing import Annotated, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Exhibit, Option, Usage
-from ilfkit.numerics import Array
-from ilfkit.tails import LayerTail
+from ilfkit import Array, Exhibit, Option, Usage
+
+from .tail_fit import LayerTail
 
 
 @attrs.frozen

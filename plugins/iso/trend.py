@@ -9,8 +9,7 @@ from typing import Annotated, Any, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Cell, Chart, Exhibit, Grid, Option, OptionError, Series, Usage, option_grids
-from ilfkit.numerics import Array
+from ilfkit import Array, Cell, Chart, Exhibit, Grid, Option, OptionError, Series, Usage, option_grids
 
 _SPANS = (24, 12)
 

@@ -7,8 +7,7 @@ from typing import Annotated, Any, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Basis, Cell, Exhibit, Grid, Option, OptionError, Usage, option_grids
-from ilfkit.numerics import Array
+from ilfkit import Array, Basis, Cell, Exhibit, Grid, Option, OptionError, Usage, option_grids
 
 _Amounts = tuple[Annotated[float, Option(minimum=0)], ...]
 

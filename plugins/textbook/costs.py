@@ -5,8 +5,7 @@ from typing import Annotated, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Basis, Option
-from ilfkit.numerics import Array, integral_to
+from ilfkit import Array, Basis, Option, integral_to
 
 
 @attrs.frozen

@@ -6,9 +6,9 @@ from typing import Annotated, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import Empirical, Option, OptionError, Usage, caps
-from ilfkit.numerics import Array, least_squares
+from ilfkit import Array, Empirical, Option, OptionError, Usage, least_squares
 
+_MOST_DOLLARS = 10**12
 _EXPLANATION = """
 FAMILY
 
@@ -78,7 +78,7 @@ class Pareto:
     )
 
     alpha: Annotated[float, Option("The shape", above=0, maximum=1000)]
-    theta: Annotated[float, Option("The scale", minimum=0.001, maximum=caps.DOLLARS, unit="dollars")]
+    theta: Annotated[float, Option("The scale", minimum=0.001, maximum=_MOST_DOLLARS, unit="dollars")]
 
     def survival(self, sizes: Array) -> Array:
         return np.exp(-self.alpha * np.log1p(sizes / self.theta))
@@ -101,7 +101,7 @@ class Pareto:
     @classmethod
     def fit(cls, empirical: Empirical) -> Self:
         def parameters(free: Array) -> list[float]:
-            return list(np.clip(np.exp(free), [0.01, 0.001], [1000, caps.DOLLARS]).tolist())
+            return list(np.clip(np.exp(free), [0.01, 0.001], [1000, _MOST_DOLLARS]).tolist())
 
         return cls(*_fitted(cls, parameters, np.log([1.5, empirical.las[-1] / 2]), empirical))
 

@@ -6,9 +6,11 @@ from typing import Annotated, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Option, OptionError, Unclassified, caps
-from ilfkit.filing.inherit import WEIGHT_TOLERANCE
-from ilfkit.numerics import Array
+from ilfkit import Array, Option, OptionError, Unclassified
+
+#: How far from 1 the lag weights may sum, since published ones are rounded.
+_WEIGHT_TOLERANCE = 5e-4
+_MOST_LAGS = 100
 
 
 @attrs.frozen
@@ -48,9 +50,9 @@ class DeclaredLag:
     weights: Annotated[tuple[Annotated[float, Option(minimum=0, maximum=1)], ...], Option("The weight of each lag")]
 
     def __attrs_post_init__(self) -> None:
-        if abs(sum(self.weights) - 1) > WEIGHT_TOLERANCE or len(self.weights) > caps.LAG:
+        if abs(sum(self.weights) - 1) > _WEIGHT_TOLERANCE or len(self.weights) > _MOST_LAGS:
             message = f"the {len(self.weights)} weights sum to {sum(self.weights):.6g}"
-            raise OptionError("weights", message, f"Give up to {caps.LAG} weights that sum to 1.")
+            raise OptionError("weights", message, f"Give up to {_MOST_LAGS} weights that sum to 1.")
 
 
 @attrs.frozen

@@ -4,8 +4,7 @@ from typing import ClassVar
 
 import attrs
 
-from ilfkit import Indication
-from ilfkit.numerics import Array
+from ilfkit import Array, Indication
 
 
 @attrs.frozen

@@ -1,14 +1,17 @@
 """Tails other than the Pareto."""
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 import attrs
 import numpy as np
 
-from ilfkit import Empirical, Option
-from ilfkit.numerics import Array
-from ilfkit.tails import LayerTail
+from ilfkit import Array, Empirical, Option
+
+if TYPE_CHECKING:
+    from iso import LayerTail  # mypy knows the package by its folder's name
+else:
+    from ilfkit_iso import LayerTail
 
 _EXPLANATION = r"""
 Few claims reach the highest layers. Above a table's truncation point $T$,

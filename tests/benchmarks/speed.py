@@ -17,8 +17,8 @@ import numpy as np
 import polars as pl
 
 import ilfkit
-from ilfkit.claims.count import count_claims
-from ilfkit.review.survival import by_lag, tally
+from ilfkit.claims.reading import count_claims
+from ilfkit.estimation.survival import TableClaims, layer_sums, survival_by_lag
 from ilfkit_iso.severity import MixedExponential
 
 TRUTH = MixedExponential((4e3, 2.5e4, 1e5, 6e5, 4e6), (0.74, 0.19, 0.05, 0.018, 0.002))
@@ -101,8 +101,10 @@ def memory():
 
     def survival():
         counts = count_claims(filing, frame)
-        layers = tally(counts.cells, np.arange(len(counts.cells.count)), counts.cells.count, counts.boundaries, 1)
-        return by_lag(layers, counts.boundaries)
+        layers = layer_sums(
+            counts.cells, TableClaims(np.arange(len(counts.cells.count)), counts.cells.count), counts.boundaries, 1
+        )
+        return survival_by_lag(layers, counts.boundaries)
 
     theirs = min(timeit.repeat(lambda: KaplanMeierFitter().fit(size, ~censored, entry=entry), number=1, repeat=3))
     report("1M claims to survival / lifelines", min(timeit.repeat(survival, number=1, repeat=5)), theirs)

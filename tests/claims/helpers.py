@@ -3,10 +3,10 @@
 import attrs
 import numpy as np
 
-from ilfkit.claims.count import count_claims
+from ilfkit.claims.reading import count_claims
 from ilfkit.filing.inherit import read_chain
 from ilfkit.filing.load import load
-from ilfkit.registry import load_registry
+from ilfkit.filing.registry import load_registry
 from tests.support import NO_COSTS, write
 
 HEADER = ["table", "state", "accident_date", "payment_date", "indemnity", "policy_limit", "attachment"]
@@ -54,7 +54,7 @@ def count(folder, data=None, keys="", frame=None, out=None, **options):
 
 def sums(counts, without=()):
     """All that estimation sees, in a form that compares exactly."""
-    parts = {"cells": counts.cells, "policies": counts.policies}
+    parts = {"cells": counts.cells, "by_limit": counts.by_limit}
     return {
         (part, name): np.asarray(values).tolist()
         for part, arrays in parts.items()

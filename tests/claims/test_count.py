@@ -10,8 +10,8 @@ import pytest
 
 import ilfkit
 from ilfkit.claims import occurrences
-from ilfkit.errors import InputError
-from ilfkit.review.counts import CENSORED, ENDS, UNCOVERED
+from ilfkit.claims.counts import CENSORED, ENDS, UNCOVERED
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import stream
 from tests.claims.helpers import BOOK, HEADER, ONE_TABLE, WINDOWS, count, filing_path, sums, text
 
@@ -31,8 +31,8 @@ def test_the_book(tmp_path):
         (1, True, False, 2017, 1, CENSORED, 100_000),  # 1 July
         (2, False, True, 2015, 4, ENDS, 140_000.25),
     ]
-    assert counts.policies.limit.tolist() == [1e6, np.inf, 1e5]
-    assert counts.policies.basic_losses.tolist() == [1234.5, 1e5, 1e5]
+    assert counts.by_limit.limit.tolist() == [1e6, np.inf, 1e5]
+    assert counts.by_limit.basic_losses.tolist() == [1234.5, 1e5, 1e5]
     assert (counts.accident_years, counts.payment_years, len(counts.boundaries)) == ((2011, 2018), (2014, 2018), 68)
     assert (counts.left_out, counts.warnings) == ({"negative net payment": 1}, ())
     assert counts.files[0].sha256 == hashlib.sha256(text().encode()).hexdigest()
@@ -128,7 +128,7 @@ def test_the_list_of_unreadable_rows(tmp_path):
 def test_columns_and_codes(tmp_path):
     data = "loss,limit\n5,-99\n5,none given\n5,0\n"
     keys = 'columns = { indemnity = "Loss", policy_limit = "limit" }\nno_limit = [-99, 0, "None Given"]'
-    assert count(tmp_path, data, keys, rest=ONE_TABLE).policies.limit.tolist() == [np.inf]
+    assert count(tmp_path, data, keys, rest=ONE_TABLE).by_limit.limit.tolist() == [np.inf]
     assert 'policy_limit = "limit"' in count(tmp_path, data, 'columns.indemnity = "loss"', rest=ONE_TABLE).warnings[0]
     with pytest.raises(InputError, match='no column "cap"'):
         count(tmp_path, data, keys.replace('"limit"', '"cap"'), rest=ONE_TABLE)

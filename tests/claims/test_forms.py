@@ -11,9 +11,8 @@ import pytest
 import xlsxwriter
 
 import ilfkit
-from ilfkit import caps
-from ilfkit.errors import InputError
-from ilfkit.tabular import stream
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.tabular import caps, stream
 from tests.claims.helpers import BOOK, HEADER, ONE_TABLE, changed, count, filing_path, sums, text
 
 

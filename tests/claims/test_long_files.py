@@ -8,7 +8,7 @@ import pytest
 
 from ilfkit.claims import fields
 from ilfkit.claims import sums as summing
-from ilfkit.errors import InputError
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import delimited, stream
 from tests.claims.helpers import BOOK, HEADER, changed, count, sums, text
 

@@ -29,4 +29,4 @@ def test_unused_columns(tmp_path, as_frame, header, cells, words):
 
 def test_a_named_index_is_a_column(tmp_path):
     frame = pd.DataFrame({"indemnity": [1, 2], "Policy Limit": [5, 9]}).set_index("Policy Limit")
-    assert count(tmp_path, frame=frame, rest=ONE_TABLE).policies.limit.tolist() == [5, 9]
+    assert count(tmp_path, frame=frame, rest=ONE_TABLE).by_limit.limit.tolist() == [5, 9]

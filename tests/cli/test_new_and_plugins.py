@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from ilfkit.components import KINDS
+from ilfkit.plugin_api.components import KINDS
 from tests.support import ROOT, cli
 
 ACME = ROOT / "plugins/acme/ilfkit_acme.py"

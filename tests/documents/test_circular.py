@@ -10,7 +10,7 @@ from tests.support import NO_COSTS, ROOT, STANDALONE, extending, write
 
 
 def circular(filing, **arguments):
-    return render(ilfkit.run(filing, **arguments), ["md"])[0]["circular.md"].decode()
+    return render(ilfkit.run(filing, **arguments)._review, ["md"])[0]["circular.md"].decode()
 
 
 @pytest.fixture(scope="module")
@@ -63,12 +63,12 @@ def test_a_replaced_curve_isnt_credited_to_the_reviews_data(tmp_path):
 
 
 def test_missing_keys_give_a_marked_draft_and_one_warning(tmp_path):
-    files, warnings = render(ilfkit.run(write(tmp_path, STANDALONE + '[filing]\nstate = "OH"')), ["md", "html"])
+    files, warnings = render(ilfkit.run(write(tmp_path, STANDALONE + '[filing]\nstate = "OH"'))._review, ["md", "html"])
     assert all(b"Draft, not for filing" in data for data in files.values())
     assert b"[effective date]" in files["circular.html"]
     keys = "publisher, circular, designation, issued, submission, effective and applies_to"
     assert [keys in warning for warning in warnings] == [True]
-    assert render(ilfkit.run(write(tmp_path, STANDALONE)), ["csv", "json"])[1] == []
+    assert render(ilfkit.run(write(tmp_path, STANDALONE))._review, ["csv", "json"])[1] == []
 
 
 def test_a_plugin_without_wording_gets_its_docstring_and_a_deviation(tmp_path):
@@ -128,7 +128,7 @@ def test_own_claims_arent_credited_to_the_inherited_sources(tmp_path):
 
 
 def test_the_index_compares_the_states():
-    page = render_index([ilfkit.run("wisconsin-2020"), ilfkit.run("connecticut-2020")], ["pdf"]).decode()
+    page = render_index([ilfkit.run(name)._review for name in ("wisconsin-2020", "connecticut-2020")], ["pdf"]).decode()
     cells = [re.findall(r"<t[dh][^>]*>(.*?)</t[dh]>", row) for row in page.split("<tr>")]
     assert ["Limit", "Wisconsin", "Connecticut"] in cells
     assert ["60,000", "0.86", "–"] in cells

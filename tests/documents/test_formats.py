@@ -17,8 +17,8 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 import ilfkit
-from ilfkit.documents.charts import svg
 from ilfkit.documents.document import escape
+from ilfkit.documents.formats.charts import svg
 from ilfkit.documents.render import render
 from tests.support import STANDALONE, extending, rows, write
 
@@ -29,7 +29,7 @@ MARKDOWN = MarkdownIt().enable(["table", "strikethrough"]).use(dollarmath_plugin
 
 @pytest.fixture(scope="module")
 def wisconsin():
-    return render(ilfkit.run("wisconsin-2020"), PROSE)[0]
+    return render(ilfkit.run("wisconsin-2020")._review, PROSE)[0]
 
 
 def word_body(data):
@@ -118,7 +118,7 @@ def test_names_stay_text(tmp_path):
     name = '=SUM(A1) <b> #read("x") $x$ | {{ 1 }} é\tü *a* _b_ `c` [d](e) &amp; \\ \x07 #'
     quoted = json.dumps(name, ensure_ascii=False)
     toml = f"[filing]\npublisher = {quoted}\n[tables.heavy]\nname = {quoted}\nshort_name = {quoted}"
-    for file, data in render(ilfkit.run(extending(tmp_path, toml)), PROSE)[0].items():
+    for file, data in render(ilfkit.run(extending(tmp_path, toml))._review, PROSE)[0].items():
         text = text_of(file, data).replace(" ", "")
         assert text.count(re.sub(r"[\s\x07]", "", name)) == text.count("SUM(A1)") >= 2, file
 
@@ -126,7 +126,7 @@ def test_names_stay_text(tmp_path):
 def test_letters_that_the_pdf_cant_show_get_a_warning(tmp_path):
     def lacking(publisher, form):
         result = ilfkit.run(extending(tmp_path, f'filing.publisher = "{publisher}"'))
-        return [warning for warning in render(result, [form])[1] if "fonts lack" in warning]
+        return [warning for warning in render(result._review, [form])[1] if "fonts lack" in warning]
 
     assert "京 東" in lacking("東京 Mutual", "pdf")[0]
     assert lacking("東京 Mutual", "html") == lacking("Société Nº 1 Ωμέγα Росгосстрах", "pdf") == []
@@ -144,7 +144,7 @@ def test_escaped_text_reads_as_itself(text):
 def test_twelve_tables_stay_inside_the_margins(tmp_path):
     table = STANDALONE[STANDALONE.index("[tables.fleet]") : STANDALONE.index("[ulae]")]
     more = "".join(table.replace("leet", f"leet_of_long_haul_vehicles_{n}") for n in range(11))
-    data = render(ilfkit.run(write(tmp_path, STANDALONE + more)), ["pdf"])[0]["circular.pdf"]
+    data = render(ilfkit.run(write(tmp_path, STANDALONE + more))._review, ["pdf"])[0]["circular.pdf"]
     starts = []
     for page in pypdf.PdfReader(io.BytesIO(data)).pages:
         page.extract_text(visitor_text=lambda text, m, tm, *_: text.strip() and starts.append(m[4] + tm[4] * m[0]))

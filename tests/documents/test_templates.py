@@ -21,7 +21,7 @@ def build(folder, templates, formats=("md",), keys=""):
     for name, text in templates.items():
         write(folder / "ours", text, name)
     filing = write(folder, f'{STANDALONE}[documents]\ntemplates = "ours"\n{keys}')
-    return render(ilfkit.run(filing), formats)
+    return render(ilfkit.run(filing)._review, formats)
 
 
 def in_a_block(text):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.integrate import quad
 
 import ilfkit
-from ilfkit.numerics import rounded
+from ilfkit.plugin_api.numerics import rounded
 from ilfkit_iso.selection import Consistent
 from ilfkit_iso.severity import MixedExponential
 from ilfkit_textbook.curves import Lognormal, Pareto

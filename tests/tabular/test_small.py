@@ -3,8 +3,8 @@
 import pytest
 import xlsxwriter
 
-from ilfkit import caps
-from ilfkit.errors import InputError
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.tabular import caps
 from ilfkit.tabular.small import read_numbers
 
 REQUIRED = ("accident_year", "ultimate_indemnity")

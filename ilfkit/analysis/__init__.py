@@ -1,0 +1,1 @@
+"""Questions about a review: what differs from another, how sure it is, and what if."""

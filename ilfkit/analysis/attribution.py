@@ -1,0 +1,172 @@
+"""Splits a change among its causes, by pricing every mix of the parts of two reviews, A and B."""
+
+import itertools
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+import attrs
+
+from ilfkit.estimation.allocation import allocate
+from ilfkit.filing.model import Component, FiledTable, Filing
+from ilfkit.plugin_api.components import COSTS, ESTIMATION, KINDS
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.options import Field, fields_of, values_of
+from ilfkit.pricing.calibration import calibrate
+from ilfkit.pricing.inputs import TableInputs, table_inputs
+from ilfkit.pricing.review import Review
+
+#: The parts that a mix takes from B: components, and "basis" for the basic limit and the weights.
+Parts = frozenset[str]
+Tables = Mapping[str, TableInputs]
+
+
+def shapley_split(averages: Mapping[Parts, float]) -> dict[str, float]:
+    """Each part's effect on the average factor, averaged over every order in which the changes could be made."""
+    changed = max(averages, key=len)
+    effects = {}
+    for part in (*KINDS, "basis"):
+        if part not in changed:
+            continue
+        effect = 0.0
+        for earlier in averages:
+            if part not in earlier:
+                # One order in this many makes exactly those changes before this one.
+                orders = len(changed) * math.comb(len(changed) - 1, len(earlier))
+                effect += (averages[earlier | {part}] - averages[earlier]) / orders
+        effects[part] = effect / averages[frozenset()]
+    return effects
+
+
+def mixed_reviews(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tables]:
+    """The tables under each set of the changed parts taken from B."""
+    changed = [part for part in (*COSTS, "basis") if _differs(a, b, keys, part)]
+    mixes: dict[Parts, Tables] = {}
+    for steps, curves in _mixed_curves(a, b, keys).items():
+        for parts in _subsets(changed):
+            tables = {key: _mixed_table(curves[key], a.inputs[key], b.inputs[key], parts) for key in keys}
+            if len(keys) == len(a.tables) == len(b.tables):  # a target is met over all tables, or not solved again
+                basis = b if "basis" in parts else a
+                tables = calibrate(tables, basis.filing.sections.limits.basic)
+            mixes[steps | parts] = tables
+    return mixes
+
+
+def _subsets(parts: Sequence[str]) -> list[Parts]:
+    """From the empty set to the whole."""
+    return [frozenset(chosen) for size in range(len(parts) + 1) for chosen in itertools.combinations(parts, size)]
+
+
+def _mixed_curves(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tables]:
+    by_step = _curves_by_step(a, b)
+    if by_step:
+        return by_step
+    if _differs(a, b, keys, "severity"):
+        return {frozenset(): a.inputs, frozenset(["severity"]): b.inputs}
+    return {frozenset(): a.inputs}
+
+
+def _curves_by_step(a: Review, b: Review) -> dict[Parts, Tables] | None:
+    """Where both estimate from the same claims, each step of the estimation can be changed by itself."""
+    if not (a.counts and b.counts and a.counts.files) or _data(a) != _data(b):
+        return None
+    steps = [step for step in (*ESTIMATION, "severity") if _step_differs(a.filing, b.filing, step)]
+    if not steps:
+        return None
+    # Trend and truncation points decide the counts, and only A's and B's counts are at hand.
+    if "trend" in steps and a.counts.boundaries.tolist() != b.counts.boundaries.tolist():
+        return None
+    decides_counts = "trend" if "trend" in steps else "tail"
+
+    curves: dict[Parts, Tables] = {frozenset(): a.inputs}
+    for from_b in _subsets(steps)[1:-1]:
+        filing = _mixed_filing(a.filing, b.filing, from_b)
+        counts = b.counts if decides_counts in from_b else a.counts
+        try:
+            curves[from_b] = table_inputs(filing, counts, allocate(filing, counts))
+        except InputError:  # the steps work only together
+            return None
+    curves[frozenset(steps)] = b.inputs
+    return curves
+
+
+def _data(review: Review) -> list[object]:
+    """All but the components that decides a review's curves."""
+    sections = review.filing.sections
+    data: list[object] = [sections.experience, sections.group, sections.limits.filed]
+    data.append(review.counts and review.counts.files)
+    data.append(sections.claims and attrs.evolve(sections.claims, file=None))
+    for table in review.filing.tables.values():
+        data += [table.key, table.estimated, table.declared.multistate, table.declared.composite_rated]
+        data.append(table.benchmark.get("severity"))
+    return data
+
+
+def _step_differs(a: Filing, b: Filing, step: str) -> bool:
+    return any(table.components.get(step) != b.tables[key].components.get(step) for key, table in a.tables.items())
+
+
+def _mixed_filing(a: Filing, b: Filing, from_b: Parts) -> Filing:
+    tables: dict[str, FiledTable] = {}
+    for key, table in a.tables.items():
+        taken = {kind: component for kind, component in b.tables[key].components.items() if kind in from_b}
+        tables[key] = attrs.evolve(table, components={**table.components, **taken})
+    unclassified = b.unclassified if "allocation" in from_b else a.unclassified
+    return attrs.evolve(a, tables=tables, unclassified=unclassified)
+
+
+def _differs(a: Review, b: Review, keys: Sequence[str], part: str) -> bool:
+    if part == "basis" and a.filing.sections.limits.basic != b.filing.sections.limits.basic:
+        return True
+    return any(_table_differs(a.inputs[key], b.inputs[key], part) for key in keys)
+
+
+def _table_differs(a: TableInputs, b: TableInputs, part: str) -> bool:
+    if part == "basis":
+        return a.limit_weights != b.limit_weights or a.weight != b.weight
+    if part == "severity" and a.policy_limits != b.policy_limits:
+        return True
+    return not _same_model(a.components[part], b.components[part], ignoring=_curve_options(a, b, part))
+
+
+def _same_model(a: Component, b: Component, ignoring: Collection[str] = ()) -> bool:
+    def options(component: Component) -> str:
+        # As text, since a plugin's fitted parameters may be arrays.
+        return repr({key: value for key, value in values_of(component.model).items() if key not in ignoring})
+
+    return a.supplied.cls is b.supplied.cls and options(a) == options(b)
+
+
+def _curve_options(a: TableInputs, b: TableInputs, kind: str) -> dict[str, Field]:
+    """The options of A's cost that go with the curve, where the curves differ."""
+    if _same_model(a.components["severity"], b.components["severity"]):
+        return {}
+    fields = fields_of(a.components[kind].supplied.cls)
+    return {key: field for key, field in fields.items() if field.option.describes_curve}
+
+
+def _mixed_table(curve: TableInputs, a: TableInputs, b: TableInputs, from_b: Parts) -> TableInputs:
+    """This curve, with each cost and the weights from A or from B."""
+    basis = b if "basis" in from_b else a
+    limit_weights = basis.limit_weights or a.limit_weights or b.limit_weights
+    weight = next((table.weight for table in (basis, a, b) if table.weight is not None), None)
+    mixed = attrs.evolve(curve, limit_weights=limit_weights, weight=weight)
+    for kind in COSTS:
+        source = b if kind in from_b else a
+        mixed = mixed.with_component(_cost_on_curve(source, mixed, kind))
+    return mixed
+
+
+def _cost_on_curve(source: TableInputs, curve: TableInputs, kind: str) -> Component:
+    """The source's cost model, on another curve. An average severity goes with its curve, and so is that curve's."""
+    cost = source.components[kind]
+    curves_own = curve.components[kind]
+    options = {}
+    for field in _curve_options(source, curve, kind).values():
+        if curves_own.supplied.cls is cost.supplied.cls:
+            options[field.argument] = getattr(curves_own.model, field.attribute)
+        else:
+            options[field.argument] = field.default
+    can_be_derived = bool(curve.policy_limits or curve.limit_weights)
+    if not options or (None in options.values() and not can_be_derived):
+        return cost
+    return attrs.evolve(cost, model=attrs.evolve(cost.model, **options))

@@ -1,0 +1,106 @@
+"""The change in the average factor from one review to another, and how much of it each component caused."""
+
+from collections.abc import Mapping
+
+import attrs
+
+from ilfkit.analysis.attribution import Parts, Tables, mixed_reviews, shapley_split
+from ilfkit.analysis.differences import Difference, differences
+from ilfkit.plugin_api.errors import refuse
+from ilfkit.pricing.costs import exact_factors
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.review import Review
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Comparison:
+    a: Review
+    b: Review
+    differences: tuple[Difference, ...]
+    #: The change in the average factor on A's weights: unrounded, and as selected.
+    effect: float | None
+    selected_effect: float | None
+    #: The components' shares of `effect`. "basis" is the basic limit and the limit weights inside the costs.
+    parts: Mapping[str, float]
+    table_effects: Mapping[str, float | None]
+    warnings: tuple[str, ...]
+
+
+@attrs.frozen
+class _Weights:
+    """A's weights, on which both reviews are averaged."""
+
+    of_tables: Mapping[str, float]
+    of_limits: Mapping[str, Mapping[int, float]]
+
+    def table_averages(self, tables: Tables, basic: int) -> dict[str, float]:
+        averages = {}
+        for key, weights in self.of_limits.items():
+            factors = exact_factors(tables[key], list(weights), basic)
+            averages[key] = float(factors @ list(weights.values()))
+        return averages
+
+    def overall(self, table_averages: Mapping[str, float]) -> float:
+        return sum(weight * table_averages[key] for key, weight in self.of_tables.items())
+
+    def selected_average(self, review: Review) -> float | None:
+        """None if the review lacks a limit that carries weight."""
+        total = 0.0
+        for key, table_weight in self.of_tables.items():
+            rows = review.tables[key].rows
+            for limit, weight in self.of_limits[key].items():
+                if limit not in rows:
+                    return None
+                total += table_weight * weight * rows[limit].selected
+        return total
+
+
+def compare_reviews(a: Review, b: Review) -> Comparison:
+    keys = [key for key in a.tables if key in b.tables]
+    if not keys:
+        raise refuse(f"{a.filing.stem} and {b.filing.stem} have no table in common", "Give their tables the same keys.")
+    weights = _Weights(
+        of_tables={key: _table_weight(a.tables[key]) for key in keys},
+        of_limits={key: _limit_weights(a, key) for key in keys},
+    )
+
+    # Each table's average factor, under each set of the changed parts taken from B.
+    averages: dict[Parts, dict[str, float]] = {}
+    for from_b, tables in mixed_reviews(a, b, keys).items():
+        basis = b if "basis" in from_b else a
+        averages[from_b] = weights.table_averages(tables, basis.filing.sections.limits.basic)
+    before = averages[frozenset()]
+    after = averages[max(averages, key=len)]
+    if not weights.overall(before):
+        raise refuse("the tables in common have no weight", f"Give them weight in {a.filing.stem}.")
+
+    selected_before = weights.selected_average(a)
+    selected_after = weights.selected_average(b)
+    return Comparison(
+        a=a,
+        b=b,
+        differences=differences(a, b, keys),
+        effect=weights.overall(after) / weights.overall(before) - 1,
+        selected_effect=selected_after / selected_before - 1 if selected_before and selected_after else None,
+        parts=shapley_split({from_b: weights.overall(by_table) for from_b, by_table in averages.items()}),
+        table_effects={key: after[key] / before[key] - 1 for key in keys},
+        warnings=_warnings(a, b, keys),
+    )
+
+
+def _table_weight(table: PricedTable) -> float:
+    return 1.0 if table.weight is None else table.weight
+
+
+def _limit_weights(review: Review, key: str) -> dict[int, float]:
+    weights = review.tables[key].limit_weights or dict.fromkeys(review.filing.sections.limits.exhibit, 1.0)
+    total = sum(weights.values())
+    return {limit: weight / total for limit, weight in weights.items() if weight}
+
+
+def _warnings(a: Review, b: Review, keys: list[str]) -> tuple[str, ...]:
+    unmatched = sorted(set(a.tables) ^ set(b.tables))
+    warnings = [f"Table {key} is in only one of the filings, and is left out." for key in unmatched]
+    if any(not a.tables[key].limit_weights or a.tables[key].weight is None for key in keys):
+        warnings.append(f"{a.filing.stem} lacks weights, so its tables or exhibit limits count equally in the effect.")
+    return tuple(warnings)

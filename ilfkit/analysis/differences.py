@@ -1,0 +1,80 @@
+"""The inputs that differ between two reviews."""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from ilfkit.filing.model import Component
+from ilfkit.filing.sections import Claims
+from ilfkit.plugin_api.components import ESTIMATION
+from ilfkit.plugin_api.options import fields_of, values_of
+from ilfkit.plugin_api.plain import flattened
+from ilfkit.pricing.review import Review
+
+_SECTIONS_THAT_MOVE_NO_FACTOR = ("documents", "bootstrap")
+
+
+class Difference(NamedTuple):
+    """A dotted key, with its value in words in each review that sets it."""
+
+    key: str
+    a: str | None
+    b: str | None
+
+
+def differences(a: Review, b: Review, tables: list[str]) -> tuple[Difference, ...]:
+    estimated = [key for key in tables if a.filing.tables[key].estimated or b.filing.tables[key].estimated]
+    settings_a = _settings(a, estimated)
+    settings_b = _settings(b, estimated)
+    differing = {}
+    for key in settings_a | settings_b:
+        if settings_a.get(key) != settings_b.get(key):
+            differing[key] = (settings_a.get(key), settings_b.get(key))
+
+    listed: dict[str, Difference] = {}
+    for key, values in differing.items():
+        name = _key_for_all_tables(key, differing, tables, estimated) or key
+        listed.setdefault(name, Difference(name, *values))
+    return tuple(listed.values())
+
+
+def _settings(review: Review, estimated: list[str]) -> dict[str, str]:
+    """The settings in force, by key. An inherited one that was dropped isn't among them."""
+    sections = values_of(review.filing.sections)
+    for section in _SECTIONS_THAT_MOVE_NO_FACTOR:
+        del sections[section]
+    defaults = dict(flattened("claims", Claims()))
+    settings = {key: value for key, value in flattened("", sections) if defaults.get(key) != value}
+    if review.counts:
+        settings["claims.file"] = ", ".join(f"{file.name} ({file.sha256[:8]})" for file in review.counts.files)
+
+    for key, table in review.filing.tables.items():
+        settings |= flattened(f"tables.{key}", table.declared)
+        components = dict(table.components)
+        if not review.tables[key].estimate:
+            components |= table.benchmark  # which stands for want of any claim
+        for kind, component in components.items():
+            if key in estimated or kind not in ESTIMATION:
+                settings |= flattened(f"tables.{key}.{kind}", dict(_options_given(component)))
+    return settings
+
+
+def _options_given(component: Component) -> Iterator[tuple[str, object]]:
+    yield "model", component.supplied.name
+    for field in fields_of(component.supplied.cls).values():
+        if field.argument in component.arguments:
+            yield field.key, component.arguments[field.argument]
+
+
+def _key_for_all_tables(
+    key: str, differing: Mapping[str, object], tables: list[str], estimated: list[str]
+) -> str | None:
+    """The key without its table, if it is a component's option that changed alike in every table that uses it."""
+    table = next((table for table in tables if key.startswith(f"tables.{table}.")), None)
+    if table is None:
+        return None
+    option = key.removeprefix(f"tables.{table}.")
+    kind, dot, _ = option.partition(".")
+    users = estimated if kind in ESTIMATION else tables
+    if dot and all(differing.get(f"tables.{user}.{option}") == differing[key] for user in users):
+        return option
+    return None

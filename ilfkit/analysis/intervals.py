@@ -1,0 +1,103 @@
+"""Intervals for LAS and factors, by redoing the whole estimation on resampled counts."""
+
+from collections.abc import Callable, Mapping
+
+import attrs
+import numpy as np
+
+from ilfkit.claims.counts import Counts
+from ilfkit.estimation.allocation import allocate
+from ilfkit.estimation.estimate import estimate_curve
+from ilfkit.estimation.survival import TableClaims
+from ilfkit.filing.model import Filing
+from ilfkit.filing.sections import Bootstrap, Limits
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.pricing.costs import costs_at
+from ilfkit.pricing.inputs import TableInputs
+from ilfkit.pricing.review import Review
+
+
+@attrs.frozen(eq=False)
+class Intervals:
+    """The low and the high end at each filed limit."""
+
+    las: Array
+    factor: Array
+    replicates: int
+    #: Resamples that left a layer below the truncation point without a claim.
+    failed: int
+
+
+@attrs.define
+class _Replicates:
+    """One table's results so far."""
+
+    table: TableInputs
+    las: list[Array] = attrs.Factory(list)
+    factors: list[Array] = attrs.Factory(list)
+    failures: list[InputError] = attrs.Factory(list)
+
+    def add(self, resample: Counts, claims: TableClaims, limits: Limits) -> None:
+        try:
+            components, _ = estimate_curve(self.table.filed, resample, claims, limits.filed)
+            costs = costs_at(self.table.with_component(components["severity"]), limits.filed)
+        except InputError as error:
+            self.failures.append(error.with_traceback(None))
+            return
+        self.las.append(costs.basis.las)
+        self.factors.append(costs.total / costs.total[limits.filed.index(limits.basic)])
+
+
+def bootstrap(
+    review: Review, counts: Counts, asked: Bootstrap, advance: Callable[[float], None]
+) -> dict[str, Intervals]:
+    filing = review.filing
+    tables = {}
+    for index, table in enumerate(review.inputs.values()):
+        if table.estimate:
+            # A suggested truncation point is held where the real claims put it.
+            held = attrs.evolve(table, filed=table.filed.truncated_at(table.estimate.truncation))
+            tables[index] = _Replicates(held)
+    if not tables:
+        return {}
+
+    random = np.random.default_rng(asked.seed)
+    for done in range(1, asked.replicates + 1):
+        resample = _resample(counts, random)
+        allocated = allocate(filing, resample)
+        for index, replicates in tables.items():
+            replicates.add(resample, allocated[index], filing.sections.limits)
+        advance(done / asked.replicates)
+    return {replicates.table.filed.key: _intervals(filing, replicates, asked) for replicates in tables.values()}
+
+
+def _resample(counts: Counts, random: np.random.Generator) -> Counts:
+    """Drawing the cells' counts is the same as drawing claims with replacement, and doesn't grow with them."""
+    total = counts.cells.count.sum()
+    drawn = random.multinomial(round(total), counts.cells.count / total)
+    return attrs.evolve(counts, cells=attrs.evolve(counts.cells, count=drawn.astype(float)))
+
+
+def _intervals(filing: Filing, replicates: _Replicates, asked: Bootstrap) -> Intervals:
+    if len(replicates.failures) > asked.replicates / 2:
+        cause = replicates.failures[-1].problems[0].message
+        message = f"most resamples of table {replicates.table.filed.key} can't be estimated: {cause}"
+        remedy = "Lower its truncation point or use credibility, or do without intervals."
+        raise InputError(filing.root.at("bootstrap").problem(message, remedy))
+    ends = [(1 - asked.level) / 2, (1 + asked.level) / 2]
+    return Intervals(
+        las=np.quantile(replicates.las, ends, axis=0),
+        factor=np.quantile(replicates.factors, ends, axis=0),
+        replicates=len(replicates.las),
+        failed=len(replicates.failures),
+    )
+
+
+def interval_warnings(filing: Filing, intervals: Mapping[str, Intervals]) -> list[str]:
+    return [
+        f"{filing.tables[key].name}: {table.failed} of {table.failed + table.replicates} resamples were too thin to "
+        "use, so the intervals are somewhat too narrow."
+        for key, table in intervals.items()
+        if table.failed
+    ]

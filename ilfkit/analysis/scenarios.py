@@ -1,0 +1,62 @@
+"""Reviews each of a filing's sensitivity scenarios."""
+
+from collections.abc import Callable, Mapping
+
+import attrs
+
+from ilfkit.estimation.tail import is_suggested, truncation_point
+from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.review import Review, review_filing
+
+
+def review_scenarios(base: Review, count_and_review: Callable[[Filing], Review]) -> dict[str, Review]:
+    scenarios = {}
+    for name, filing in base.filing.scenarios.items():
+        tables = {key: _as_scenario(table, base.tables[key]) for key, table in filing.tables.items()}
+        filing = attrs.evolve(filing, tables=tables)
+        try:
+            if _layering(filing) == _layering(base.filing):
+                scenarios[name] = review_filing(filing, base.counts)
+            else:
+                scenarios[name] = count_and_review(filing)
+        except InputError as error:
+            problems = [
+                attrs.evolve(problem, message=f'in the scenario "{name}": {problem.message}')
+                for problem in error.problems
+            ]
+            raise InputError(*problems) from error
+    return scenarios
+
+
+def scenario_warnings(base: Review, scenarios: Mapping[str, Review]) -> list[str]:
+    """Those that the filing itself doesn't get."""
+    warnings = []
+    for name, scenario in scenarios.items():
+        for warning in scenario.warnings:
+            if warning not in base.warnings and warning not in scenario.filing.warnings:
+                warnings.append(f'In the scenario "{name}": {warning}')
+    return warnings
+
+
+def _as_scenario(table: FiledTable, base: PricedTable) -> FiledTable:
+    # An override was judged on the filing's own factors, and a scenario shows indications.
+    table = attrs.evolve(table, declared=attrs.evolve(table.declared, overrides=()))
+    if not table.estimated or "truncation" in table.components["tail"].arguments:
+        return table
+    # Another family of tail starts where the filing's does, or the scenario would change two things.
+    if base.estimate and not is_suggested(base.components["tail"]):
+        return table.truncated_at(truncation_point(base.components["tail"]))
+    return table.truncated_at(base.filed.components["tail"].arguments.get("truncation"))
+
+
+def _layering(filing: Filing) -> list[object]:
+    """What decides the layer that a claim is counted in."""
+    layering: list[object] = [filing.unclassified.get("trend")]
+    for table in filing.tables.values():
+        if table.estimated:
+            tail = table.components["tail"]
+            # Any option may hold the truncation point of a tail that has none of that name.
+            layering += [table.components["trend"], tail.arguments.get("truncation", tail.arguments)]
+    return layering

@@ -1,0 +1,67 @@
+"""Claims, reduced to what estimation needs. Its size doesn't grow with the number of claims."""
+
+from collections.abc import Mapping
+
+import attrs
+
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags, Indices
+
+# How a claim stands in the layer that its size falls in.
+ENDS = 0  # it counts there, and doesn't survive
+UNCOVERED = 1  # it is below its limit, but the policy doesn't cover the whole layer
+CENSORED = 2  # it reached its limit
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Cells:
+    """Claims that are alike in every way that estimation can see share one entry."""
+
+    #: A position among the filing's tables. One past the last is unclassified.
+    table: Indices
+    outside: Flags
+    excess: Flags
+    year: Indices  # 0 if unknown
+    lag: Indices  # from 1; 0 if unknown
+    #: The first layer that lies wholly above the attachment point.
+    entry: Indices
+    #: The layer that holds the size. One past the last is above all boundaries.
+    layer: Indices
+    status: Indices
+    count: Array
+    rows: Array
+    #: The average trended ground-up size.
+    size: Array
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class ClaimsByLimit:
+    """Classified ground-up claims by their untrended policy limit: whole dollars, or infinite where there is none."""
+
+    table: Indices
+    outside: Flags
+    year: Indices
+    limit: Array
+    count: Array
+    basic_losses: Array
+
+
+@attrs.frozen
+class InputFile:
+    name: str
+    sha256: str
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Counts:
+    boundaries: Array
+    cells: Cells
+    by_limit: ClaimsByLimit
+    has_limits: bool
+    #: The first and last fiscal year of each window, where the claims have dates.
+    accident_years: tuple[int, int] | None
+    payment_years: tuple[int, int] | None
+    rows_read: int
+    left_out: Mapping[str, int]
+    files: tuple[InputFile, ...]
+    warnings: tuple[str, ...]

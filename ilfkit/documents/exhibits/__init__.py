@@ -1,0 +1,1 @@
+"""What the documents show, as grids and charts."""

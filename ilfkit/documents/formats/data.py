@@ -1,0 +1,195 @@
+"""A review's figures as JSON and CSV."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.intervals import Intervals
+from ilfkit.claims.counts import Counts, InputFile
+from ilfkit.estimation.lag import lag_weights
+from ilfkit.filing import members
+from ilfkit.filing.model import Component
+from ilfkit.plugin_api.options import fields_of, values_of
+from ilfkit.plugin_api.plain import plain
+from ilfkit.plugin_api.values import Empirical
+from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.review import Review
+from ilfkit.pricing.usage import usage
+from ilfkit.tabular.text import csv_text
+
+RESULT_FORMAT = 1
+COST_KEYS = ("las", "alae", "ulae", "process_risk", "parameter_risk")
+_FACTOR_KEYS = ("indicated", "selected", "current")
+_CHANGE_KEYS = ("indicated_change", "selected_change")
+_FILING_KEYS = ("state", "effective", "publisher", "circular", "designation")
+_SCENARIO_KEYS = ("limit", "las", "indicated", "unrounded")
+
+
+def to_json(review: FullReview) -> str:
+    return json.dumps(to_dict(review), indent=1) + "\n"
+
+
+def to_dict(review: FullReview) -> dict[str, Any]:
+    sections = review.filing.sections
+    filing = {key: getattr(sections.filing, key) for key in _FILING_KEYS}
+    figures = {
+        "format": RESULT_FORMAT,
+        "filing": filing | {"basic_limit": sections.limits.basic},
+        "tables": {key: _table(review, table) for key, table in review.tables.items()},
+        "overall": factors_of(review.overall) | {"risk_load_share": review.overall.risk_load_share},
+        "claims": _claims(review, review.counts) if review.counts else None,
+        "sensitivity": [_scenario(name, scenario) for name, scenario in review.scenarios.items()] or None,
+        "files": [attrs.asdict(file) for file in input_files(review)],
+        "warnings": review.warnings,
+    }
+    return dict(plain(figures, json=True))
+
+
+def to_csv(review: FullReview) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    for table, *figures in flat_rows(review):
+        writer.writerow([csv_text(table), *figures])
+    return text.getvalue()
+
+
+def flat_rows(review: FullReview) -> Iterator[list[str]]:
+    """The heads, and then a row for each table and limit."""
+    rounding = review.filing.sections.rounding
+    decimals = dict.fromkeys(COST_KEYS, rounding.costs)
+    decimals |= dict.fromkeys(_FACTOR_KEYS, rounding.factors)
+    decimals |= dict.fromkeys(_CHANGE_KEYS, CHANGE_DECIMALS)
+    if review.intervals:
+        decimals |= dict.fromkeys(("las_low", "las_high"), rounding.costs)
+        decimals |= dict.fromkeys(("factor_low", "factor_high"), rounding.factors + 1)
+    yield ["table", "limit", *decimals]
+    for key, table in review.tables.items():
+        for row in rows_of(review, table):
+            cells = ["" if row[name] is None else f"{row[name]:.{places}f}" for name, places in decimals.items()]
+            yield [key, str(row["limit"]), *cells]
+
+
+def rows_of(review: FullReview, table: PricedTable) -> list[dict[str, Any]]:
+    keys = ("limit", *COST_KEYS, *_FACTOR_KEYS, *_CHANGE_KEYS, "unrounded")
+    rows = []
+    for n, limit in enumerate(review.filing.sections.limits.filed):
+        row = {key: getattr(table.rows[limit], key) for key in keys}
+        if review.intervals:
+            row |= _interval_ends(review.intervals.get(table.key), n)
+        rows.append(row)
+    return rows
+
+
+def _interval_ends(intervals: Intervals | None, n: int) -> dict[str, float | None]:
+    keys = ("las_low", "las_high", "factor_low", "factor_high")
+    if intervals is None:
+        return dict.fromkeys(keys)
+    return dict(zip(keys, (*intervals.las[:, n], *intervals.factor[:, n]), strict=True))
+
+
+def factors_of(factors: Factors) -> dict[str, Any]:
+    return {key: getattr(factors, key) for key in (*_FACTOR_KEYS, *_CHANGE_KEYS)}
+
+
+def input_files(review: Review) -> list[InputFile]:
+    files = [InputFile(file.source.path.name, file.source.sha256) for file in review.filing.chain]
+    files += [InputFile(file.path.name, file.sha256) for file in review.filing.data_files]
+    if review.counts:
+        files += review.counts.files
+    for table in review.tables.values():
+        for component in table.components.values():
+            supplier = component.supplied.supplier
+            if supplier.sha256:
+                files.append(InputFile(supplier.name, supplier.sha256))
+    return list(dict.fromkeys(files))
+
+
+def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
+    lag = table.components.get("lag")
+    return {
+        "name": table.name,
+        "weight": table.weight,
+        "limit_weights": table.limit_weights or None,
+        "components": {kind: _component(table, component) for kind, component in table.components.items()},
+        "rows": rows_of(review, table),
+        "average": factors_of(table.average),
+        "inconsistent_limits": table.inconsistent_limits,
+        "severity": {"means": None, "weights": None} | _parameters(table.components["severity"]),
+        "lag": {"ratios": None} | _parameters(lag) | {"weights": lag_weights(lag)} if lag else None,
+        **_estimate(table),
+        "bootstrap": _bootstrap(review, table),
+    }
+
+
+def _parameters(component: Component) -> dict[str, Any]:
+    """What a fit finds, or a filing must declare."""
+    fields = fields_of(component.supplied.cls)
+    return {key: value for key, value in values_of(component.model).items() if fields[key].required}
+
+
+def _estimate(table: PricedTable) -> dict[str, Any]:
+    estimate = table.estimate
+    if estimate is None:
+        return dict.fromkeys(("tail", "empirical", "smoothed", "blended", "claims_by_lag"))
+    return {
+        "tail": values_of(table.components["tail"].model),
+        "empirical": _layers(estimate.own) | {"claims": estimate.own.claims},
+        "smoothed": _layers(estimate.smoothed),
+        "blended": _layers(estimate.blended) | {"z": estimate.z} if estimate.blended else None,
+        "claims_by_lag": estimate.claims_by_lag,
+    }
+
+
+def _layers(data: Empirical) -> dict[str, Any]:
+    return {"boundaries": [round(size) for size in data.boundaries], "survival": data.survival, "las": data.las}
+
+
+def _bootstrap(review: FullReview, table: PricedTable) -> dict[str, Any] | None:
+    asked = review.filing.sections.bootstrap
+    intervals = review.intervals.get(table.key)
+    if not asked or not intervals:
+        return None
+    return {"level": asked.level, "replicates": intervals.replicates, "failed": intervals.failed}
+
+
+def _component(table: PricedTable, component: Component) -> dict[str, Any]:
+    return {
+        "model": component.supplied.name,
+        "plugin": component.supplied.supplier.name,
+        "version": component.supplied.supplier.version,
+        "facts": members.facts(component, usage(table, component)),
+    }
+
+
+def _claims(review: Review, counts: Counts) -> dict[str, Any]:
+    cells = counts.cells
+    groups, group_of_cell = np.unique(
+        np.column_stack([cells.table, cells.year, cells.lag]), axis=0, return_inverse=True
+    )
+    totals = np.bincount(group_of_cell.ravel(), cells.count)
+    keys = [*review.tables, None]  # the last is unclassified
+    occurrences = [
+        {"table": keys[table], "accident_year": year or None, "lag": lag or None, "count": round(total)}
+        for (table, year, lag), total in zip(groups.tolist(), totals, strict=True)
+    ]
+    return {"read": counts.rows_read, "used": review.rows_used, "left_out": review.left_out, "occurrences": occurrences}
+
+
+def _scenario(name: str, review: Review) -> dict[str, Any]:
+    tables = {}
+    for key, table in review.tables.items():
+        rows = [table.rows[limit] for limit in review.filing.sections.limits.filed]
+        tables[key] = [{figure: getattr(row, figure) for figure in _SCENARIO_KEYS} for row in rows]
+    return {
+        "name": name,
+        "changes": review.filing.own_settings,
+        "tables": tables,
+        "overall": factors_of(review.overall),
+    }

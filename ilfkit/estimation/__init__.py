@@ -1,0 +1,1 @@
+"""Counts by layer to a severity curve."""

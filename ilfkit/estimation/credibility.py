@@ -1,0 +1,52 @@
+"""Blends a table's own experience with its benchmark curve, layer by layer."""
+
+import attrs
+import numpy as np
+
+from ilfkit.estimation.survival import accumulate, per_layer
+from ilfkit.filing import guards
+from ilfkit.filing.model import Component, FiledTable
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Empirical
+
+
+def z_for(credibility: Component, claims: Array) -> Array:
+    """The model's weight for layers with these numbers of claims, checked."""
+    answer = guards.call(credibility, lambda: credibility.model.z(claims.copy()))
+    return guards.checked(credibility, "Z", answer, claims.shape, most=1)
+
+
+def uses_benchmark(table: FiledTable) -> bool:
+    """Whether the model gives the benchmark any weight, as it would where there are no claims."""
+    credibility = table.components["credibility"]
+    if z_for(credibility, np.zeros(1))[0] >= 1:
+        return False
+    if not table.benchmark:
+        remedy = "Extend a filing that declares this table's curve, or declare one under its severity."
+        raise guards.fault(credibility, "has no benchmark curve to blend with", remedy)
+    return True
+
+
+def blend_with_benchmark(own: Empirical, table: FiledTable, boundaries: Array) -> tuple[Empirical, Array]:
+    """The blend at every boundary, and each layer's Z."""
+    credibility = table.components["credibility"]
+    benchmark = guards.GuardedCurve(table.benchmark["severity"])
+
+    def to_the_top(values: Array) -> Array:
+        """NaN in the layers above those that the claims reach."""
+        return np.pad(values, (0, len(boundaries) - len(values)), constant_values=np.nan)
+
+    own_survival, own_cost = per_layer(to_the_top(own.survival), to_the_top(own.las))
+    benchmark_survival, benchmark_cost = per_layer(benchmark.survival(boundaries), benchmark.las(boundaries))
+    claims = np.where(np.isfinite(own_survival), to_the_top(own.claims), 0)
+    z = z_for(credibility, claims) * (claims > 0)
+
+    conditional_survival = z * np.nan_to_num(own_survival) + (1 - z) * np.nan_to_num(benchmark_survival)
+    layer_cost = z * np.nan_to_num(own_cost) + (1 - z) * np.nan_to_num(benchmark_cost)
+    survival, las = accumulate(conditional_survival, layer_cost)
+
+    # The tail weighs layers by their claims. A blended layer is worth n / Z of them, as far up as limits are priced.
+    at_least_one = np.maximum(claims, 1)
+    worth = at_least_one / np.maximum(z_for(credibility, at_least_one), 1e-9)
+    worth = np.where(boundaries <= own.highest_limit, worth, claims)
+    return attrs.evolve(own, boundaries=boundaries, survival=survival, las=las, claims=worth), z

@@ -1,0 +1,100 @@
+"""Every call into a model passes through here, so that a wrong result stops the run and names its source."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import attrs
+import numpy as np
+
+from ilfkit.filing.model import Component
+from ilfkit.filing.registry import describe_failure
+from ilfkit.plugin_api.errors import InputError, OptionError
+from ilfkit.plugin_api.numerics import Array
+
+T = TypeVar("T")
+
+# Room for float noise in a model's arithmetic.
+_SLACK = 1e-7
+
+
+def fault(component: Component, message: str, remedy: str = "") -> InputError:
+    supplied = component.supplied
+    table = f" for table {component.table}" if component.table else ""
+    who = f'the {component.kind} model "{supplied.name}" of plugin {supplied.supplier.name}{table}'
+    remedy = remedy or "Check its options. If they are right, the plugin needs mending: ilfkit.testing checks a model."
+    return InputError(component.node.problem(f"{who} {message}", remedy))
+
+
+def call(component: Component, function: Callable[[], T]) -> T:
+    try:
+        with np.errstate(all="ignore"):  # what comes back is checked instead
+            return function()
+    except InputError:
+        raise
+    except OptionError as error:
+        table = f" (table {component.table})" if component.table else ""
+        raise InputError(component.node.at(error.key).problem(error.message + table, error.remedy)) from error
+    except (Exception, SystemExit) as error:
+        raise fault(component, f"raised {describe_failure(error)}") from error
+
+
+def checked(component: Component, what: str, result: Any, shape: tuple[int, ...], most: float = 1e30) -> Array:
+    """The result as an array of this shape, of finite numbers from 0 to `most`."""
+    try:
+        values = np.array(result)
+    except (TypeError, ValueError):
+        values = np.array(None)
+    if values.dtype.kind not in "iuf":
+        raise fault(component, f"returned {type(result).__name__} in place of numbers for {what}")
+    if values.shape != shape:
+        raise fault(component, f"returned the wrong shape for {what}: {values.shape}, where {shape} is needed")
+    if not np.isfinite(values).all():
+        raise fault(component, f"returned NaN or infinity for {what}")
+    if values.size and values.min() < 0:
+        raise fault(component, f"returned a negative value for {what}: {values.min():g}")
+    if values.size and values.max() > most * (1 + _SLACK):
+        raise fault(component, f"returned {values.max():g} for {what}, which can't be above {most:g}")
+    return values.astype(float)
+
+
+def checked_survival(component: Component, model: Any, sizes: Array) -> Array:
+    """Survival at rising sizes."""
+    survival = checked(component, "survival", call(component, lambda: model.survival(sizes.copy())), sizes.shape, 1)
+    if (rises := np.diff(survival) > _SLACK * survival[:-1]).any():
+        raise fault(component, f"returned a survival that rises, at {sizes[rises.argmax() + 1]:,.0f}")
+    return survival
+
+
+@attrs.frozen
+class GuardedCurve:
+    """The curve as other models get it, so that its faults are laid at its own door."""
+
+    component: Component
+
+    def survival(self, sizes: Array, /) -> Array:
+        return self._evaluate("survival", sizes, 1)
+
+    def las(self, limits: Array, /) -> Array:
+        return self._evaluate("las", limits)
+
+    def secm(self, limits: Array, /) -> Array:
+        return self._evaluate("secm", limits)
+
+    def _evaluate(self, method: str, sizes: Array, most: float = 1e30) -> Array:
+        flat = np.array(sizes, dtype=float).ravel()
+        result = call(self.component, lambda: getattr(self.component.model, method)(flat))
+        return checked(self.component, method, result, flat.shape, most).reshape(np.shape(sizes))
+
+
+def check_curve(component: Component, limits: Array) -> None:
+    """Stops unless survival, LAS and SECM go together at these rising limits and below them."""
+    curve = GuardedCurve(component)
+    sizes = np.union1d(limits, np.geomspace(limits[0] / 1000, limits[-1], 40)[:-1])
+    survival, las, secm = checked_survival(component, component.model, sizes), curve.las(sizes), curve.secm(sizes)
+    # Each step of LAS is an integral of the survival, so the survival at its two ends bounds it.
+    steps, widths, room = np.diff(las, prepend=0), np.diff(sizes, prepend=0), 1e-4 * las
+    wrong = (steps < widths * survival - room) | (steps > widths * np.r_[1, survival[:-1]] + room)
+    if wrong.any():
+        raise fault(component, f"returned a LAS that can't go with its survival, at {sizes[wrong.argmax()]:,.0f}")
+    if (wrong := (secm < las**2 * (1 - 1e-4)) | (secm > las * sizes * (1 + 1e-4))).any():
+        raise fault(component, f"returned a secm that can't go with its LAS, at {sizes[wrong.argmax()]:,.0f}")

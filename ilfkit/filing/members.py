@@ -1,0 +1,146 @@
+"""The one reader of what a model may add: the protocols of plugin_api/optional.py. Every call is guarded."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ilfkit.filing import guards
+from ilfkit.filing.model import Component
+from ilfkit.filing.registry import Model, own_member
+from ilfkit.plugin_api import optional
+from ilfkit.plugin_api.components import members_of
+from ilfkit.plugin_api.exhibits import Exhibit
+from ilfkit.plugin_api.values import Flags, Usage
+from ilfkit.tabular import caps
+
+_ABILITIES = {protocol for protocols in optional.ABILITIES.values() for protocol in protocols}
+
+
+def offers(supplied: Model, protocol: type) -> bool:
+    """Whether the model has the protocol's member. An ability must also be marked as one."""
+    [name] = members_of(protocol)
+    member = own_member(supplied.cls, name)
+    if protocol in _ABILITIES:
+        return hasattr(member, optional.ABILITY_MARK)
+    return member is not None
+
+
+def _own_or_default(component: Component, protocol: type) -> Any:
+    """The model, if it has this ability. Otherwise its component's default model, whose rule then holds."""
+    if offers(component.supplied, protocol):
+        return component.model
+    return component.supplied.default
+
+
+def explanation(component: Component) -> str | Path | None:
+    return _wording(component, optional.Explained)
+
+
+def summary(component: Component) -> str | Path | None:
+    return _wording(component, optional.Summarized)
+
+
+def _wording(component: Component, protocol: type) -> str | Path | None:
+    [name] = members_of(protocol)
+    wording = own_member(component.supplied.cls, name)
+    if wording is None or isinstance(wording, str | Path):
+        return wording
+    raise guards.fault(component, f"has an {name} that is neither text nor a Path", "Make it one of them.")
+
+
+def facts(component: Component, usage: Usage) -> dict[str, Any] | None:
+    if not offers(component.supplied, optional.HasFacts):
+        return None
+    return guards.call(component, lambda: dict(component.model.facts(usage)))
+
+
+def cautions(component: Component, usage: Usage) -> list[str]:
+    if not offers(component.supplied, optional.HasCautions):
+        return []
+    return guards.call(component, lambda: [str(caution) for caution in component.model.cautions(usage)])
+
+
+def exhibits(component: Component, usages: Sequence[Usage], check: Callable[[Any], Exhibit]) -> list[Exhibit] | None:
+    """The model's own exhibits, or None if it leaves them to the engine. What `check` raises is the model's fault."""
+    if not offers(component.supplied, optional.HasExhibits):
+        return None
+    return guards.call(component, lambda: [check(exhibit) for exhibit in component.supplied.cls.exhibits(usages)])
+
+
+def cost_formulas(component: Component) -> tuple[str | None, str | None]:
+    """A cost's workbook formula, then that of its parameter risk."""
+    if not offers(component.supplied, optional.HasFormula):
+        return None, None
+    given = guards.call(component, component.model.formula)
+    if given is None:
+        return None, None
+    if isinstance(given, str):
+        return given, "0"
+    if not isinstance(given, tuple) or len(given) != 2 or not all(isinstance(text, str | None) for text in given):
+        raise guards.fault(component, "returned a formula that isn't text")
+    return given
+
+
+def curve_formulas(component: Component) -> dict[str, str | None]:
+    """A curve's workbook formulas, under the names by which other formulas call them."""
+    formulas: dict[str, str | None] = {"LAS": None, "SECM": None}
+    if offers(component.supplied, optional.HasLasFormula):
+        formulas["LAS"] = guards.call(component, component.model.las_formula)
+    if offers(component.supplied, optional.HasSecmFormula):
+        formulas["SECM"] = guards.call(component, component.model.secm_formula)
+    return formulas
+
+
+def fitted(component: Component, data: object) -> Component:
+    """The component with its model estimated from the data, unless it is one that is only ever declared."""
+    if component.model is not None:
+        return component
+    cls = component.supplied.cls
+    model = guards.call(component, lambda: cls.fit(data, **component.arguments))
+    if not isinstance(model, cls):
+        raise guards.fault(component, f"returned {type(model).__name__} from fit, in place of a {cls.__name__}")
+    return attrs.evolve(component, model=model)
+
+
+def target(risk_load: Component) -> float | None:
+    """The share that risk load is to add, if the engine is to solve for it."""
+    is_option = "target" in attrs.fields_dict(risk_load.supplied.cls)
+    if is_option and not offers(risk_load.supplied, optional.Scalable):
+        return None  # the model's own affair
+    share: float | None = guards.call(risk_load, lambda: getattr(risk_load.model, "target", None))
+    return share
+
+
+def scaled(risk_load: Component, scale: float) -> Component:
+    model = guards.call(risk_load, lambda: risk_load.model.scaled(scale))
+    return attrs.evolve(risk_load, model=model)
+
+
+def pooled_lag(allocation: Component) -> int:
+    answer = guards.call(allocation, lambda: _own_or_default(allocation, optional.PoolsLags).pooled_lag())
+    lag = float(guards.checked(allocation, "the pooled lag", answer, (), most=caps.LAG))
+    if lag < 1 or not lag.is_integer():
+        raise guards.fault(allocation, f"returned {lag:g} for the pooled lag, which must be a whole number from 1 up")
+    return int(lag)
+
+
+def eligible_tables(allocation: Component, excess: Flags, composite_rated: Flags) -> Flags:
+    model = _own_or_default(allocation, optional.RestrictsTables)
+    answer = guards.call(allocation, lambda: np.array(model.eligible_tables(excess, composite_rated), dtype=float))
+    shape = (len(excess), len(composite_rated))
+    return guards.checked(allocation, "the eligible tables", answer, shape, most=1) > 0
+
+
+def late_lag_ratio(lag: Component) -> float | None:
+    if not offers(lag.supplied, optional.HasLateLags):
+        return None
+    answer = guards.call(lag, lag.model.late_lag_ratio)
+    return float(guards.checked(lag, "the ratio of late lags", answer, (), most=1))
+
+
+def policy_years(alae: Component, latest: int) -> list[int]:
+    model = _own_or_default(alae, optional.PicksPolicyYears)
+    return guards.call(alae, lambda: [int(year) for year in model.policy_years(latest)])

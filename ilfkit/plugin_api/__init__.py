@@ -1,0 +1,1 @@
+"""What the engine and its plugins agree on. A plugin imports these through `ilfkit`."""

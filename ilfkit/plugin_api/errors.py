@@ -1,0 +1,58 @@
+"""The errors that users see. Each names the place, the fault and the remedy."""
+
+import difflib
+from collections.abc import Iterable
+
+import attrs
+
+
+@attrs.frozen
+class Problem:
+    message: str
+    remedy: str
+    file: str | None = None
+    line: int | None = None
+    key: str | None = None
+
+    def __str__(self) -> str:
+        place = f"{self.file}:{self.line}" if self.line else self.file
+        fault = ": ".join(part for part in (place, self.key, self.message) if part)
+        return f"{fault}\n  {self.remedy}"
+
+
+class InputError(Exception):
+    """A filing, a data file, a template or a plugin is at fault. Its text says where, and what to do."""
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*dict.fromkeys(problems))
+        self.problems: tuple[Problem, ...] = self.args
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class OptionError(ValueError):
+    """Raised by a model against one of its options. The engine adds the file and the line."""
+
+    def __init__(self, key: str, message: str, remedy: str) -> None:
+        super().__init__(key, message, remedy)
+        self.key = key
+        self.message = message
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.key}: {self.message}. {self.remedy}"
+
+
+def refuse(message: str, remedy: str, file: object = None, line: int | None = None) -> InputError:
+    return InputError(Problem(message, remedy, None if file is None else str(file), line))
+
+
+def suggest(given: str, known: Iterable[str], kind: str) -> str:
+    """The remedy for an unknown name: the nearest known one, then all of them."""
+    names = list(known)
+    if not names:
+        return f"Remove it: there are no {kind} here."
+    near = difflib.get_close_matches(given.lower()[:100], names, n=1)
+    guess = f'Did you mean "{near[0]}"? ' if near else ""
+    return f"{guess}Use one of these {kind}: {', '.join(names)}."

@@ -1,0 +1,111 @@
+"""What a model may add to the members that its component requires. filing/members.py is the one reader of them.
+
+An option is never one of these, whatever it is called, and no other name on a model means anything to the engine.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Protocol, Self, TypeVar
+
+from ilfkit.plugin_api.exhibits import Exhibit
+from ilfkit.plugin_api.values import Flags, Usage
+
+Method = TypeVar("Method")
+
+# Members that count by their name alone.
+
+
+class Explained(Protocol):
+    @property
+    def explanation(self) -> str | Path:
+        """A class attribute: the model's part of the circular, as a Jinja template of Markdown."""
+
+
+class Summarized(Protocol):
+    @property
+    def summary(self) -> str | Path:
+        """The same, for the cover."""
+
+
+class HasFacts(Protocol):
+    def facts(self, usage: Usage, /) -> Mapping[str, Any]:
+        """Figures for those templates and for the JSON result."""
+
+
+class HasCautions(Protocol):
+    def cautions(self, usage: Usage, /) -> Iterable[str]:
+        """Warnings about one table."""
+
+
+class HasExhibits(Protocol):
+    @classmethod
+    def exhibits(cls, usages: Sequence[Usage], /) -> Iterable[Exhibit]:
+        """The model's exhibits, for all the tables that use it."""
+
+
+class HasFormula(Protocol):
+    def formula(self) -> str | tuple[str, str] | None:
+        """A cost's workbook formula, or those of process and parameter risk."""
+
+
+class HasLasFormula(Protocol):
+    def las_formula(self) -> str | None:
+        """A curve's workbook formula for LAS, in terms of {x}."""
+
+
+class HasSecmFormula(Protocol):
+    def secm_formula(self) -> str | None:
+        """The same, for the limited second moment."""
+
+
+class Fittable(Protocol):
+    @classmethod
+    def fit(cls, data: Any, /, **options: Any) -> Self:
+        """A lag, tail or severity model, estimated from claims.
+
+        It gets the filing's values for the fields that have a default. Fields without one are its to find.
+        """
+
+
+class Scalable(Protocol):
+    def scaled(self, scale: float, /) -> Self:
+        """A risk load at this scale. Where its `target` isn't None, the engine solves for the scale that meets it."""
+
+
+# Abilities: members that count only where they are marked, since a released plugin may use any name for its own ends.
+
+ABILITY_MARK = "_ilfkit_ability"
+
+
+def ability(method: Method) -> Method:
+    """Marks a model's method as one that the engine is to call."""
+    function = getattr(method, "__func__", method)  # under @staticmethod or @classmethod
+    setattr(function, ABILITY_MARK, True)
+    return method
+
+
+class PoolsLags(Protocol):
+    def pooled_lag(self) -> int:
+        """An allocator: the lag from which claims are allocated together."""
+
+
+class RestrictsTables(Protocol):
+    def eligible_tables(self, excess: Flags, composite_rated: Flags, /) -> Flags:
+        """An allocator: [entry, table], from whether each entry is excess and each table's `composite_rated`."""
+
+
+class HasLateLags(Protocol):
+    def late_lag_ratio(self) -> float:
+        """A lag model: each lag's claims over the one before, among the lags of its last weight. For simulation."""
+
+
+class PicksPolicyYears(Protocol):
+    def policy_years(self, latest: int, /) -> Sequence[int]:
+        """An ALAE model: the accident years whose claims give `Basis.policy_limits`."""
+
+
+ABILITIES: dict[str, tuple[type, ...]] = {
+    "allocation": (PoolsLags, RestrictsTables),
+    "lag": (HasLateLags,),
+    "alae": (PicksPolicyYears,),
+}

@@ -1,0 +1,115 @@
+"""What the engine hands to a model. Every array is read-only."""
+
+from collections.abc import Mapping
+from typing import Any, Protocol
+
+import attrs
+import numpy as np
+import numpy.typing as npt
+
+from ilfkit.plugin_api.numerics import Array
+
+Flags = npt.NDArray[np.bool_]
+Indices = npt.NDArray[np.intp]
+
+
+class Curve(Protocol):
+    """The size X of one occurrence's indemnity. Each method maps a 1-D array of dollars to one of the same length."""
+
+    def survival(self, sizes: Array, /) -> Array:
+        """P(X > size)."""
+
+    def las(self, limits: Array, /) -> Array:
+        """The limited average severity, E[min(X, limit)]."""
+
+    def secm(self, limits: Array, /) -> Array:
+        """The limited second moment, E[min(X, limit)^2]."""
+
+
+def _read_only(values: Any) -> Any:
+    # A model that changed an array in place would corrupt the steps after it.
+    view = np.asarray(values).view()
+    view.flags.writeable = False
+    return view
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Basis:
+    """What a cost is computed from. Costs of steps that have not run yet are zero."""
+
+    limits: Array = attrs.field(converter=_read_only)
+    curve: Curve
+    las: Array = attrs.field(converter=_read_only)
+    alae: Array = attrs.field(converter=_read_only)
+    ulae: Array = attrs.field(converter=_read_only)
+    #: Each limit sold, with its share of basic-limit losses. Empty if unknown.
+    limit_weights: Mapping[int, float]
+    #: Each policy limit, with its share of the claims of recent accident years. Empty without claims.
+    policy_limits: Mapping[float, float]
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Empirical:
+    """A table's experience by layer. Entry j describes the layer that ends at boundaries[j]; the first starts at 0."""
+
+    boundaries: Array = attrs.field(converter=_read_only)
+    survival: Array = attrs.field(converter=_read_only)
+    las: Array = attrs.field(converter=_read_only)
+    #: How many claims each layer rests on.
+    claims: Array = attrs.field(converter=_read_only)
+    #: The range of the filed limits.
+    lowest_limit: float = 0
+    highest_limit: float
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class LagCounts:
+    """Ground-up claims, with a row an accident year and a column a lag, starting at 1."""
+
+    counts: Array = attrs.field(converter=_read_only)
+    #: Whether the payment window can show that lag for that year.
+    visible: Flags = attrs.field(converter=_read_only)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Unclassified:
+    """Claims of unknown table. Claims that are alike share one entry of the first five arrays."""
+
+    lag: Indices = attrs.field(converter=_read_only)  # from 0, up to the allocator's pooled lag
+    layer: Indices = attrs.field(converter=_read_only)
+    censored: Flags = attrs.field(converter=_read_only)
+    outside: Flags = attrs.field(converter=_read_only)
+    #: [entry, table]: whether the table can take the claim.
+    eligible: Flags = attrs.field(converter=_read_only)
+    #: [inside or outside the group, lag, table]: classified claims.
+    classified: Array = attrs.field(converter=_read_only)
+    #: [table, lag, layer]: the classified claims' survival at the layer's lower boundary, NaN where unknown.
+    survival: Array = attrs.field(converter=_read_only)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Indication:
+    """One table's indicated factors, by rising limit."""
+
+    limits: Array = attrs.field(converter=_read_only)
+    indicated: Array = attrs.field(converter=_read_only)
+    #: The ratios of the printed costs, before they were rounded to `indicated`.
+    unrounded: Array = attrs.field(converter=_read_only)
+    in_exhibit: Flags = attrs.field(converter=_read_only)
+    basic: int
+    decimals: int
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Usage:
+    """One table's use of a model, for its exhibits, facts and cautions."""
+
+    key: str
+    name: str
+    #: The model as it ran: fitted parameters and a solved scale are filled in.
+    model: Any
+    basis: Basis
+    #: Whether the table's curve came from claims in this run.
+    estimated: bool
+    #: For such a table, what the curve was fitted to, from the lowest limit to the truncation point.
+    empirical: Empirical | None

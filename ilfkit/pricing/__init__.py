@@ -1,0 +1,1 @@
+"""A curve to costs, factors, selections and changes."""

@@ -1,0 +1,146 @@
+"""One table's costs to its indicated and selected factors: ILF(L) = cost(L) / cost(basic limit)."""
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from ilfkit.estimation.estimate import Estimate
+from ilfkit.filing import guards
+from ilfkit.filing.model import Component, FiledTable, Filing
+from ilfkit.filing.sections import Override, Sections
+from ilfkit.plugin_api.consistency import inconsistent_limits
+from ilfkit.plugin_api.numerics import Array, round_half_up
+from ilfkit.plugin_api.values import Indication
+from ilfkit.pricing.changes import Factors, average
+from ilfkit.pricing.costs import Costs, costs_at, exact_factors, require_basic_cost
+from ilfkit.pricing.inputs import TableInputs
+from ilfkit.pricing.selection import select, standing_overrides
+
+
+@attrs.frozen(kw_only=True)
+class Row(Factors):
+    limit: int
+    las: float
+    alae: float
+    ulae: float
+    process_risk: float
+    parameter_risk: float
+    indicated: float
+    selected: float
+    #: The factor with no rounding anywhere.
+    unrounded: float
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class PricedTable:
+    inputs: TableInputs
+    costs: Costs
+    #: The filed limits, and any other that carries weight.
+    rows: Mapping[int, Row]
+    average: Factors
+    overrides: tuple[Override, ...]
+    #: Where the selected factors fail the consistency test.
+    inconsistent_limits: tuple[int, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def filed(self) -> FiledTable:
+        return self.inputs.filed
+
+    @property
+    def key(self) -> str:
+        return self.filed.key
+
+    @property
+    def name(self) -> str:
+        return self.filed.name
+
+    @property
+    def short_name(self) -> str:
+        return self.filed.short_name
+
+    @property
+    def components(self) -> Mapping[str, Component]:
+        return self.inputs.components
+
+    @property
+    def estimate(self) -> Estimate | None:
+        return self.inputs.estimate
+
+    @property
+    def weight(self) -> float | None:
+        return self.inputs.weight
+
+    @property
+    def limit_weights(self) -> Mapping[int, float]:
+        return self.inputs.limit_weights
+
+
+def price_table(filing: Filing, table: TableInputs) -> PricedTable:
+    sections = filing.sections
+    basic = sections.limits.basic
+    decimals = sections.rounding.factors
+    limits = sorted({*sections.limits.filed, *table.limit_weights})
+    at_basic = limits.index(basic)
+
+    guards.check_curve(table.components["severity"], np.array(limits, dtype=float))
+    costs = costs_at(table, limits, sections.rounding.costs)
+    require_basic_cost(table, costs.unloaded[at_basic])
+
+    ratios = costs.total / costs.total[at_basic]
+    indicated = dict(zip(limits, round_half_up(ratios, decimals).tolist(), strict=True))
+    overrides, warnings = standing_overrides(filing, table, indicated)
+    selected = indicated | select(table.components["selection"], _indication(sections, limits, ratios))
+    selected |= {override.limit: override.factor for override in overrides}
+
+    current = _current_factors(table.filed, basic)
+    unloaded = round_half_up(costs.unloaded / costs.unloaded[at_basic], decimals)
+    unrounded = exact_factors(table, limits, basic)
+    rows = {}
+    for n, limit in enumerate(limits):
+        rows[limit] = Row(
+            limit=limit,
+            las=float(costs.basis.las[n]),
+            alae=float(costs.basis.alae[n]),
+            ulae=float(costs.basis.ulae[n]),
+            process_risk=float(costs.process_risk[n]),
+            parameter_risk=float(costs.parameter_risk[n]),
+            indicated=indicated[limit],
+            selected=selected[limit],
+            current=current.get(limit),
+            unloaded=float(unloaded[n]),
+            unrounded=float(unrounded[n]),
+        )
+
+    filed_factors = [selected[limit] for limit in sections.limits.filed]
+    return PricedTable(
+        inputs=table,
+        costs=costs,
+        rows=rows,
+        average=average([(weight, rows[limit]) for limit, weight in table.limit_weights.items()], decimals),
+        overrides=overrides,
+        inconsistent_limits=tuple(inconsistent_limits(sections.limits.filed, filed_factors, decimals)),
+        warnings=warnings,
+    )
+
+
+def _indication(sections: Sections, limits: list[int], ratios: Array) -> Indication:
+    """What the selection model is told: the filed limits alone."""
+    filed = sections.limits.filed
+    unrounded = ratios[np.isin(limits, filed)]
+    return Indication(
+        limits=np.array(filed, dtype=float),
+        indicated=round_half_up(unrounded, sections.rounding.factors),
+        unrounded=unrounded,
+        in_exhibit=np.isin(filed, sections.limits.exhibit),
+        basic=sections.limits.basic,
+        decimals=sections.rounding.factors,
+    )
+
+
+def _current_factors(table: FiledTable, basic: int) -> dict[int, float]:
+    """Where there are any, the one at the basic limit goes without saying."""
+    if not table.declared.current:
+        return {}
+    return {basic: 1.0, **table.declared.current}

@@ -1,0 +1,62 @@
+"""Runs the steps in order, from a filing and its counts to the overall change."""
+
+from collections.abc import Mapping
+
+import attrs
+
+from ilfkit.claims.counts import Counts
+from ilfkit.estimation.allocation import allocate, unused_rows
+from ilfkit.filing.model import Filing
+from ilfkit.pricing.calibration import calibrate
+from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT, table_cautions
+from ilfkit.pricing.changes import Factors, average
+from ilfkit.pricing.factors import PricedTable, price_table
+from ilfkit.pricing.inputs import TableInputs, table_inputs
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Review:
+    filing: Filing
+    counts: Counts | None
+    #: The rows of claims that weren't used, by reason.
+    left_out: Mapping[str, int]
+    tables: Mapping[str, PricedTable]
+    overall: Factors
+    warnings: tuple[str, ...]
+
+    @property
+    def rows_used(self) -> int:
+        if not self.counts:
+            return 0
+        return self.counts.rows_read - sum(self.left_out.values())
+
+    @property
+    def inputs(self) -> dict[str, TableInputs]:
+        return {key: table.inputs for key, table in self.tables.items()}
+
+
+def review_filing(filing: Filing, counts: Counts | None) -> Review:
+    allocated = allocate(filing, counts) if counts else []
+    inputs = table_inputs(filing, counts, allocated)
+    inputs = calibrate(inputs, filing.sections.limits.basic)
+    tables = {key: price_table(filing, table) for key, table in inputs.items()}
+    overall = average([(table.weight, table.average) for table in tables.values()], filing.sections.rounding.factors)
+
+    left_out = {}
+    if counts:
+        left_out = {**counts.left_out, **unused_rows(filing, counts.cells, allocated)}
+    warnings = _warnings(filing, counts, tables)
+    return Review(filing=filing, counts=counts, left_out=left_out, tables=tables, overall=overall, warnings=warnings)
+
+
+def _warnings(filing: Filing, counts: Counts | None, tables: Mapping[str, PricedTable]) -> tuple[str, ...]:
+    warnings = list(filing.warnings)
+    if counts:
+        warnings += counts.warnings
+    for table in tables.values():
+        warnings += table_cautions(filing, table)
+    if filing.sections.limits.filed[-1] > HIGHEST_SOUND_LIMIT:
+        warnings.append(
+            f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."
+        )
+    return tuple(warnings)

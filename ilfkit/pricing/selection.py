@@ -1,0 +1,58 @@
+"""Indicated factors to selected ones: the selection model's choice, and the filing's overrides."""
+
+from collections.abc import Mapping
+
+from ilfkit.filing import guards
+from ilfkit.filing.model import Component, Filing
+from ilfkit.filing.sections import Override
+from ilfkit.filing.source import Node
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.numerics import round_half_up, rounded
+from ilfkit.plugin_api.values import Indication
+from ilfkit.pricing.inputs import TableInputs
+
+
+def select(selection: Component, indication: Indication) -> dict[int, float]:
+    """The model's factors by limit, rounded and checked."""
+    answer = guards.call(selection, lambda: selection.model.select(indication))
+    factors = guards.checked(selection, "the factors", answer, indication.limits.shape)
+    limits = [int(limit) for limit in indication.limits]
+    selected = dict(zip(limits, round_half_up(factors, indication.decimals).tolist(), strict=True))
+    if selected[indication.basic] != 1:
+        raise guards.fault(selection, "moved the factor at the basic limit away from 1")
+    return selected
+
+
+def standing_overrides(
+    filing: Filing, table: TableInputs, indicated: Mapping[int, float]
+) -> tuple[tuple[Override, ...], tuple[str, ...]]:
+    """The overrides that hold, and a warning for each inherited one that doesn't. One's own must hold."""
+    standing = []
+    warnings = []
+    for index, override in enumerate(table.filed.declared.overrides):
+        node = table.filed.node.at("overrides").value[index]
+        why = _why_stale(override, node, filing, table, indicated)
+        if why is None:
+            standing.append(override)
+        elif filing.owns(node):
+            remedy = "Judge it again and bring it up to date, or remove it."
+            raise InputError(node.problem(f"the override at {override.limit:,} doesn't hold: {why}", remedy))
+        else:
+            warnings.append(f"{table.filed.name}: the inherited override at {override.limit:,} lapses, since {why}.")
+    return tuple(standing), tuple(warnings)
+
+
+def _why_stale(
+    override: Override, node: Node, filing: Filing, table: TableInputs, indicated: Mapping[int, float]
+) -> str | None:
+    """An override holds only for the curve and the indication that it was judged on."""
+    benchmark_stands = table.filed.estimated and not table.estimate
+    if override.limit not in filing.sections.limits.filed:
+        return "that limit isn't filed"
+    if indicated[override.limit] != override.indicated:
+        return f"the indicated factor is {indicated[override.limit]:g}, not {override.indicated:g}"
+    if node.source in table.filed.superseded and not benchmark_stands:
+        return "the curve has been replaced"
+    if rounded(override.factor, filing.sections.rounding.factors) != override.factor:
+        return "the factors now have fewer decimals"
+    return None

@@ -1,0 +1,33 @@
+"""What a model is told of its use in a table."""
+
+import attrs
+
+from ilfkit.estimation.estimate import Estimate
+from ilfkit.filing.model import Component
+from ilfkit.plugin_api.values import Empirical, Usage
+from ilfkit.pricing.factors import PricedTable
+
+
+def usage(table: PricedTable, component: Component) -> Usage:
+    return Usage(
+        key=table.key,
+        name=table.short_name,
+        model=component.model,
+        basis=table.costs.basis,
+        estimated=table.estimate is not None,
+        empirical=priced_layers(table.estimate) if table.estimate else None,
+    )
+
+
+def priced_layers(estimate: Estimate) -> Empirical:
+    """What the curve was fitted to, from the lowest limit to the truncation point."""
+    data = estimate.smoothed
+    top = estimate.truncation or data.highest_limit
+    priced = (data.boundaries >= data.lowest_limit) & (data.boundaries <= top)
+    return attrs.evolve(
+        data,
+        boundaries=data.boundaries[priced],
+        survival=data.survival[priced],
+        las=data.las[priced],
+        claims=data.claims[priced],
+    )

@@ -1,0 +1,60 @@
+"""The weights of tables and limits: those declared, or else the claims' shares of basic-limit losses."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ilfkit.claims.counts import Counts
+from ilfkit.filing import members
+from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.plugin_api.numerics import rounded_shares
+
+WEIGHT_DECIMALS = 4
+#: An unlimited policy is priced to here or to the top of the layers, where even a curve with no mean has a value.
+_UNLIMITED = 1e8
+
+
+def table_weights(filing: Filing, counts: Counts | None) -> list[float | None]:
+    declared = [table.declared.weight for table in filing.tables.values()]
+    if declared == [None]:
+        return [1.0]
+    if declared[0] is not None or counts is None:
+        return declared
+    claims = counts.by_limit
+    losses = np.bincount(claims.table, claims.basic_losses * ~claims.outside, len(declared))
+    if not losses.all():  # a table that the claim file doesn't cover would silently weigh nothing
+        return declared
+    return list(rounded_shares(losses, WEIGHT_DECIMALS))
+
+
+def limit_weights(table: FiledTable, index: int, counts: Counts | None, exhibit: Sequence[int]) -> dict[int, float]:
+    declared = table.declared.limit_weights
+    if declared:
+        return {limit: weight for limit, weight in declared.items() if weight or limit in exhibit}
+    if counts is None or not counts.has_limits:
+        return {}
+    claims = counts.by_limit
+    own = (claims.table == index) & ~claims.outside
+    if not own.any():
+        return {}
+    # A policy counts towards the lowest exhibit limit that covers it, or else the highest.
+    covering = np.minimum(np.searchsorted(exhibit, claims.limit[own]), len(exhibit) - 1)
+    losses = np.bincount(covering, claims.basic_losses[own], len(exhibit))
+    return dict(zip(exhibit, rounded_shares(losses, WEIGHT_DECIMALS), strict=True))
+
+
+def policy_limits(table: FiledTable, index: int, counts: Counts) -> dict[float, float]:
+    """Each policy limit's share of the claims of the years that the ALAE model picks, or of all if those have none."""
+    claims = counts.by_limit
+    chosen = (claims.table == index) & (table.declared.multistate | ~claims.outside)
+    if counts.accident_years:
+        _, latest = counts.accident_years
+        picked = chosen & np.isin(claims.year, members.policy_years(table.components["alae"], latest))
+        if picked.any():
+            chosen = picked
+    if not chosen.any():
+        return {}
+    highest = max(counts.boundaries[-1], _UNLIMITED)
+    limits, which = np.unique(np.minimum(claims.limit[chosen], highest), return_inverse=True)
+    numbers = np.bincount(which, claims.count[chosen])
+    return dict(zip(limits.tolist(), (numbers / numbers.sum()).tolist(), strict=True))

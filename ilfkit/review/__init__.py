@@ -1,1 +1,0 @@
-"""Counts to curves, costs, factors and changes. Nothing here reads or writes a file."""

@@ -1,0 +1,32 @@
+"""A small table of numbers that a model's option names, such as a triangle."""
+
+import errno
+import hashlib
+from pathlib import Path
+
+import attrs
+
+from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.plugin_api.options import NamedFile
+
+
+def digest(path: Path) -> str:
+    if path.exists() and not path.is_file():
+        raise OSError(errno.EINVAL, "it isn't a file")
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@attrs.frozen
+class DataFile(NamedFile):
+    """The type of an option that names a CSV, xlsx or Parquet file. It is read like a claim file."""
+
+    def rows(self, *required: str) -> dict[int, dict[str, float | None]]:
+        """Each row by its line number. The header is the first row that has the required columns."""
+        from ilfkit.tabular.small import read_numbers  # polars is slow to import
+
+        return read_numbers(self.path, required)
+
+    def error(self, line: int | None, message: str, remedy: str) -> InputError:
+        """An error to raise, which names this file and the line."""
+        return refuse(message, remedy, self.path, line)
