@@ -12,8 +12,18 @@ import click
 from ilfkit.cli.common import for_terminal
 from ilfkit.plugin_api.errors import InputError
 
-_MODULES = dict.fromkeys(("factors", "build", "check", "compare", "price", "simulate"), "commands")
-_MODULES |= {"new": "new", "plugins": "plugins", "schema": "plugins"}
+#: The module of each command.
+_MODULES = {
+    "factors": "commands",
+    "build": "commands",
+    "check": "commands",
+    "compare": "commands",
+    "price": "commands",
+    "simulate": "commands",
+    "new": "new",
+    "plugins": "plugins",
+    "schema": "plugins",
+}
 
 
 class _Commands(click.Group):
@@ -23,11 +33,10 @@ class _Commands(click.Group):
         return list(_MODULES)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> Any:
-        return (
-            getattr(importlib.import_module(f"{__name__}.{_MODULES[cmd_name]}"), cmd_name)
-            if cmd_name in _MODULES
-            else None
-        )
+        if cmd_name not in _MODULES:
+            return None
+        module = importlib.import_module(f"{__name__}.{_MODULES[cmd_name]}")
+        return getattr(module, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         atexit.register(gc.freeze)  # sweeping every object on the way out takes a tenth of a short command

@@ -12,7 +12,6 @@ from ilfkit.cli import terminal
 from ilfkit.cli.common import compute, for_terminal, plugin_option, progress, unreadable_option, warn
 from ilfkit.documents.formats.data import to_csv, to_json
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
-from ilfkit.tabular.text import listing
 
 if TYPE_CHECKING:
     import polars
@@ -38,7 +37,8 @@ def factors(filing: str, form: str, unreadable: Path | None, plugins: Plugins) -
     if form == "table":
         _show(terminal.factor_lines(result._review))
     else:
-        click.echo((to_csv if form == "csv" else to_json)(result._review), nl=False)
+        write = to_csv if form == "csv" else to_json
+        click.echo(write(result._review), nl=False)
 
 
 @click.command()
@@ -50,7 +50,8 @@ def factors(filing: str, form: str, unreadable: Path | None, plugins: Plugins) -
 def build(filings: tuple[str, ...], out: Path, formats: str, unreadable: Path | None, plugins: Plugins) -> None:
     """Write the circular, manual page, workbook and data files."""
     chosen = api.chosen_formats(formats)
-    paths, warnings = api.write_documents([compute(filing, plugins, unreadable) for filing in filings], out, chosen)
+    results = [compute(filing, plugins, unreadable) for filing in filings]
+    paths, warnings = api.write_documents(results, out, chosen)
     warn(warnings)
     _show(map(str, paths))
 
@@ -61,20 +62,15 @@ def build(filings: tuple[str, ...], out: Path, formats: str, unreadable: Path | 
 @plugin_option
 def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -> None:
     """Validate filings, and test their factors for consistency."""
-    problems, faulty = list[Problem](), False
+    problems: list[Problem] = []
+    faulty = False
     for filing in filings:
         try:
-            tables = compute(filing, plugins, unreadable, factors_only=True)._review.tables
+            review = compute(filing, plugins, unreadable, factors_only=True)._review
         except InputError as error:
             problems += error.problems
             continue
-        faults = [
-            f"{filing}: table {key} is not consistent at "
-            f"{listing(f'{limit:,}' for limit in table.inconsistent_limits)}: "
-            "the factor falls there, or costs more per dollar than the step before."
-            for key, table in tables.items()
-            if table.inconsistent_limits
-        ]
+        faults = [f"{filing}: {fault}" for fault in terminal.inconsistency_lines(review)]
         faulty = faulty or bool(faults)
         _show(faults or [f"{filing}: valid, and every table is consistent."])
     if problems:
@@ -90,10 +86,10 @@ def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -
 def compare(a: str, b: str, form: str, plugins: Plugins) -> None:
     """Show what differs from A to B, and which component caused how much."""
     results = [compute(filing, plugins, factors_only=True) for filing in (a, b)]
-    found = api.compare(*results)
-    warn(found["warnings"])
+    comparison = api.compare(*results)
+    warn(comparison["warnings"])
     decimals = max(result._review.filing.sections.rounding.factors for result in results)
-    _show([json.dumps(found, indent=1)] if form == "json" else terminal.comparison_lines(found, decimals))
+    _show([json.dumps(comparison, indent=1)] if form == "json" else terminal.comparison_lines(comparison, decimals))
 
 
 @click.command()
@@ -109,16 +105,9 @@ def price(
 ) -> None:
     """Price any limit, excess layer or deductible."""
     result = compute(filing, plugins, factors_only=True)
-    found = api.price(result, table=table, limit=limit, attachment=attachment, deductible=deductible)
-    warn(found["warnings"])
-    terms = (f"{key} {found[key]:,.0f}" for key in ("limit", "attachment", "deductible") if found[key])
-    lines = [
-        f"Table {found['table']}, {', '.join(terms)}",
-        f"Indemnity per ground-up occurrence: {found['indemnity']:,.2f}",
-        f"Factor: {found['factor']:.4f}",
-        found["treatment"],
-    ]
-    _show([json.dumps(found, indent=1)] if form == "json" else lines)
+    cover = api.price(result, table=table, limit=limit, attachment=attachment, deductible=deductible)
+    warn(cover["warnings"])
+    _show([json.dumps(cover, indent=1)] if form == "json" else terminal.price_lines(cover))
 
 
 @click.command()
@@ -147,16 +136,16 @@ def simulate(
 
     if out.exists() and not force:
         raise refuse("already exists", "Choose another name, or add --force to replace it.", out)
-    chunks = api.draw_claims(
-        compute(filing, plugins, factors_only=True)._review, claims, seed, table, unclassified, excess
-    )
+    review = compute(filing, plugins, factors_only=True)._review
+    chunks = api.draw_claims(review, claims, seed, table, unclassified, excess)
 
     def watched() -> Iterator["polars.DataFrame"]:
         with progress("Drawing claims") as advance:
             done = 0
             for chunk in chunks:
                 yield chunk
-                advance((done := done + len(chunk)) / claims)
+                done += len(chunk)
+                advance(done / claims)
 
     write_claims(watched(), out)
     _show([f"Wrote {claims:,} synthetic claims to {out}."])

@@ -1,6 +1,7 @@
 """What the commands share."""
 
 import contextlib
+import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -31,7 +32,8 @@ unreadable_option = click.option(
 
 
 def compute(filing: str, plugins: Iterable[Path], unreadable: Path | None = None, factors_only: bool = False) -> Result:
-    result = Runner(load_registry(plugins), None, progress, unreadable).run(read_chain(filing), factors_only)
+    runner = Runner(load_registry(plugins), progress=progress, unreadable_out=unreadable)
+    result = runner.run(read_chain(filing), factors_only)
     warn(result.warnings)
     return result
 
@@ -43,7 +45,7 @@ def warn(warnings: Iterable[str]) -> None:
 
 def for_terminal(text: str) -> str:
     """Users' text can't move the cursor or recolour the terminal."""
-    return "".join(c if c in "\n\t" or not (c < " " or "\x7f" <= c <= "\x9f") else "?" for c in text)
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
 @contextlib.contextmanager

@@ -23,7 +23,8 @@ from ilfkit.plugin_api.plain import in_words
 @plugin_option
 def plugins(component: str | None, plugins: tuple[Path, ...]) -> None:
     """List each component's models, with their options and suppliers."""
-    registry, lines = load_registry(plugins), []
+    registry = load_registry(plugins)
+    lines = []
     for kind in [component] if component else KINDS:
         lines.append(f"[{kind}]  {KINDS[kind].title}, hook {KINDS[kind].hook}")
         for model in registry[kind].values():
@@ -33,14 +34,18 @@ def plugins(component: str | None, plugins: tuple[Path, ...]) -> None:
 
 
 def _describe(model: Model, default: bool) -> Iterator[str]:
-    yield f"  {model.name}{' (default)' * default}, from {model.supplier.name} {model.supplier.version}"
+    name = f"{model.name} (default)" if default else model.name
+    yield f"  {name}, from {model.supplier.name} {model.supplier.version}"
     if model.hides:
         yield f"    It hides the model of that name from {model.hides.name}, which comes with ilfkit."
     if model.cls.__doc__:
-        yield "    " + " ".join(inspect.cleandoc(model.cls.__doc__).split("\n\n")[0].split())
+        first_paragraph = inspect.cleandoc(model.cls.__doc__).split("\n\n")[0]
+        yield "    " + " ".join(first_paragraph.split())
     fields = fields_of(model.cls)
+    width = max(map(len, fields), default=0)
     for key, field in fields.items():
-        yield f"      {key.ljust(max(map(len, fields)))}  " + f"{field.option.help} ({_need(model, field)})".lstrip()
+        meaning = f"{field.option.help} ({_need(model, field)})".lstrip()
+        yield f"      {key.ljust(width)}  {meaning}"
 
 
 def _need(model: Model, field: Field) -> str:

@@ -11,7 +11,8 @@ from typing import Any
 import jinja2
 
 import ilfkit_templates
-from ilfkit.filing.inherit import SHIPPED, find, merge, read_chain
+from ilfkit.filing.inherit import SHIPPED, find, read_chain
+from ilfkit.filing.merge import merge
 from ilfkit.filing.registry import Registry
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.errors import refuse
@@ -60,10 +61,11 @@ def plugin_files(folder: Path, kind: str, registry: Registry) -> dict[Path, byte
     name = re.sub("^ilfkit_", "", folder.name.lower().replace("-", "_"))
     if name in _OWN_PACKAGES or name in registry[kind]:
         raise refuse(f'the name "{name}" is taken by an installed plugin or model', "Choose another.", folder)
+    words = name if name.endswith(f"_{kind}") else f"{name}_{kind}"
     context = {
         "name": name,
         "module": f"ilfkit_{name}",
-        "cls": f"{name}_{kind}".removesuffix(f"_{kind}" * name.endswith(f"_{kind}")).title().replace("_", ""),
+        "cls": words.title().replace("_", ""),
         "kind": kind,
         "hook": KINDS[kind].hook,
         "needs_claims": kind in ESTIMATION,

@@ -7,15 +7,19 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.formats.data import COST_KEYS, rows_of
 from ilfkit.pricing.changes import Factors
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import excerpt
+from ilfkit.tabular.text import excerpt, listing
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 0) -> Iterator[str]:
-    """The first row heads the rest. A column with nothing under its head is left out."""
-    kept = [n for n in range(len(rows[0])) if any(row[n] for row in rows[1:])]
-    widths = {n: max(len(row[n]) for row in rows) for n in kept}
-    for row in (rows[0], ["-" * widths.get(n, 0) for n in range(len(rows[0]))], *rows[1:]):
-        yield "  ".join(row[n].ljust(widths[n]) if n < left else row[n].rjust(widths[n]) for n in kept).rstrip()
+    """The first row heads the rest, and the first `left` columns are text. An empty column is left out."""
+    aligned = []
+    for n, (head, *cells) in enumerate(zip(*rows, strict=True)):
+        if any(cells):
+            width = max(len(text) for text in (head, *cells))
+            align = str.ljust if n < left else str.rjust
+            aligned.append([align(text, width) for text in (head, "-" * width, *cells)])
+    for line in zip(*aligned, strict=True):
+        yield "  ".join(line).rstrip()
 
 
 def number(value: float | None, decimals: int) -> str:
@@ -23,80 +27,121 @@ def number(value: float | None, decimals: int) -> str:
 
 
 def change(value: float | None, decimals: int = 1) -> str:
-    return "" if value is None else f"{value:+.{decimals}%}" if round(value, decimals + 2) else f"{0:.{decimals}%}"
+    if value is None:
+        return ""
+    if round(value, decimals + 2) == 0:
+        return f"{0:.{decimals}%}"
+    return f"{value:+.{decimals}%}"
 
 
 def factor_lines(review: FullReview) -> Iterator[str]:
-    decimals = review.filing.sections.rounding.factors
     for table in review.tables.values():
-        yield from (table.name, *_table_lines(review, table), "")
-    if (overall := review.overall).selected is not None:
-        moved = (
-            f" from {number(overall.current, decimals + 1)} ({change(overall.selected_change)})"
-            if overall.current
-            else ""
-        )
-        share = f"Risk load adds {overall.risk_load_share:.1%}."
-        yield f"Overall average factor: {number(overall.selected, decimals + 1)}{moved}. {share}"
+        yield table.name
+        yield from _table_lines(review, table)
+        yield ""
+    if review.overall.selected is not None:
+        yield _overall_line(review)
     if review.intervals:
         yield "Intervals show sampling error only: not that of trend, tail family, expenses or risk load."
     if review.counts:
         yield f"Claim rows: {review.counts.rows_read:,} read, {review.rows_used:,} used."
-        yield from (f"  left out, {reason}: {rows:,}" for reason, rows in review.left_out.items())
-    for key, table in review.tables.items() if review.scenarios else ():
-        cases = {"As filed": table} | {name: scenario.tables[key] for name, scenario in review.scenarios.items()}
-        limits = review.filing.sections.limits.exhibit
-        rows = [
-            [f"{limit:,}", *(number(case.rows[limit].indicated, decimals) for case in cases.values())]
-            for limit in limits
-        ]
-        yield from (
-            "",
-            f"{table.name}: indicated factors by scenario",
-            *columns([["Limit", *cases], *rows]),
-        )
+        for reason, rows in review.left_out.items():
+            yield f"  left out, {reason}: {rows:,}"
+    if review.scenarios:
+        for table in review.tables.values():
+            yield ""
+            yield f"{table.name}: indicated factors by scenario"
+            yield from _scenario_lines(review, table)
 
 
 def _table_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
-    rounding, asked = review.filing.sections.rounding, review.filing.sections.bootstrap
+    rounding = review.filing.sections.rounding
+    asked = review.filing.sections.bootstrap
     level = f"{asked.level:.0%}" if asked else ""
-
-    def factors(found: Factors, decimals: int) -> list[str]:
-        return [
-            *(number(f, decimals) for f in (found.indicated, found.selected, found.current)),
-            change(found.selected_change),
-        ]
-
-    def interval(row: dict[str, Any], name: str, decimals: int) -> str:
-        ends = [number(row.get(f"{name}_{end}"), decimals) for end in ("low", "high")]
-        return " to ".join(ends) if all(ends) else ""
-
-    heads = ["Limit", "LAS", "ALAE", "ULAE", "Process", "Parameter", "Indicated", "Selected", "Current", "Change"]
-    rows = [[*heads, f"LAS, {level}", f"Factor, {level}"]]
+    cost_heads = ["LAS", "ALAE", "ULAE", "Process", "Parameter"]
+    factor_heads = ["Indicated", "Selected", "Current", "Change"]
+    rows = [["Limit", *cost_heads, *factor_heads, f"LAS, {level}", f"Factor, {level}"]]
     for row in rows_of(review, table):
-        costs = (number(row[key], rounding.costs) for key in COST_KEYS)
-        ends = interval(row, "las", rounding.costs), interval(row, "factor", rounding.factors)
-        rows.append([f"{row['limit']:,}", *costs, *factors(table.rows[row["limit"]], rounding.factors), *ends])
+        costs = [number(row[key], rounding.costs) for key in COST_KEYS]
+        factors = _factor_cells(table.rows[row["limit"]], rounding.factors)
+        intervals = [_interval(row, "las", rounding.costs), _interval(row, "factor", rounding.factors)]
+        rows.append([f"{row['limit']:,}", *costs, *factors, *intervals])
     if table.average.selected is not None:
-        rows.append(["Average", *[""] * 5, *factors(table.average, rounding.factors + 1), "", ""])
+        no_costs = ["" for _ in cost_heads]
+        rows.append(["Average", *no_costs, *_factor_cells(table.average, rounding.factors + 1), "", ""])
     return columns(rows)
 
 
-def comparison_lines(found: dict[str, Any], decimals: int) -> Iterator[str]:
-    inputs = [[entry["key"], *(excerpt(entry[side] or "-", 40) for side in "ab")] for entry in found["inputs"]]
-    yield from columns([["Input", "A", "B"], *inputs], left=3) if inputs else ["The inputs are the same."]
-    for key, table in found["tables"].items():
-        rows = [
-            [f"{r['limit']:,}", number(r["a"], decimals), number(r["b"], decimals), change(r["change"], 2)]
-            for r in table["rows"]
-        ]
-        yield from (
-            "",
-            f"{key}: {change(table['effect'], 2)}",
-            *columns([["Limit", "A", "B", "Unrounded change"], *rows]),
-        )
-    parts = [[part, change(effect, 2)] for part, effect in found["parts"].items()]
-    yield from ("", "Effect on the average factor, unrounded and on A's weights")
-    yield from columns([["Component", "Effect"], *parts, ["Total", change(found["effect"], 2)]], left=1)
-    if found["selected_effect"] is not None:
-        yield f"After rounding and selection: {change(found['selected_effect'], 2)}"
+def _factor_cells(factors: Factors, decimals: int) -> list[str]:
+    return [
+        number(factors.indicated, decimals),
+        number(factors.selected, decimals),
+        number(factors.current, decimals),
+        change(factors.selected_change),
+    ]
+
+
+def _interval(row: dict[str, Any], name: str, decimals: int) -> str:
+    low = number(row.get(f"{name}_low"), decimals)
+    high = number(row.get(f"{name}_high"), decimals)
+    return f"{low} to {high}" if low and high else ""
+
+
+def _overall_line(review: FullReview) -> str:
+    overall = review.overall
+    decimals = review.filing.sections.rounding.factors + 1
+    line = f"Overall average factor: {number(overall.selected, decimals)}"
+    if overall.current:
+        line += f" from {number(overall.current, decimals)} ({change(overall.selected_change)})"
+    return f"{line}. Risk load adds {overall.risk_load_share:.1%}."
+
+
+def _scenario_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
+    sections = review.filing.sections
+    cases = {"As filed": table} | {name: scenario.tables[table.key] for name, scenario in review.scenarios.items()}
+    rows = [["Limit", *cases]]
+    for limit in sections.limits.exhibit:
+        factors = [number(case.rows[limit].indicated, sections.rounding.factors) for case in cases.values()]
+        rows.append([f"{limit:,}", *factors])
+    return columns(rows)
+
+
+def inconsistency_lines(review: FullReview) -> Iterator[str]:
+    for table in review.tables.values():
+        if table.inconsistent_limits:
+            limits = listing(f"{limit:,}" for limit in table.inconsistent_limits)
+            yield (
+                f"table {table.key} is not consistent at {limits}: "
+                "the factor falls there, or costs more per dollar than the step before."
+            )
+
+
+def price_lines(cover: dict[str, Any]) -> Iterator[str]:
+    terms = [f"{key} {cover[key]:,.0f}" for key in ("limit", "attachment", "deductible") if cover[key]]
+    yield f"Table {cover['table']}, {', '.join(terms)}"
+    yield f"Indemnity per ground-up occurrence: {cover['indemnity']:,.2f}"
+    yield f"Factor: {cover['factor']:.4f}"
+    yield cover["treatment"]
+
+
+def comparison_lines(comparison: dict[str, Any], decimals: int) -> Iterator[str]:
+    inputs = [["Input", "A", "B"]]
+    for entry in comparison["inputs"]:
+        inputs.append([entry["key"], excerpt(entry["a"] or "-", 40), excerpt(entry["b"] or "-", 40)])
+    yield from columns(inputs, left=3) if comparison["inputs"] else ["The inputs are the same."]
+
+    for key, table in comparison["tables"].items():
+        rows = [["Limit", "A", "B", "Unrounded change"]]
+        for row in table["rows"]:
+            factors = [number(row["a"], decimals), number(row["b"], decimals)]
+            rows.append([f"{row['limit']:,}", *factors, change(row["change"], 2)])
+        yield ""
+        yield f"{key}: {change(table['effect'], 2)}"
+        yield from columns(rows)
+
+    parts = [[part, change(effect, 2)] for part, effect in comparison["parts"].items()]
+    yield ""
+    yield "Effect on the average factor, unrounded and on A's weights"
+    yield from columns([["Component", "Effect"], *parts, ["Total", change(comparison["effect"], 2)]], left=1)
+    if comparison["selected_effect"] is not None:
+        yield f"After rounding and selection: {change(comparison['selected_effect'], 2)}"

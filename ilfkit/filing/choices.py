@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import attrs
 
-from ilfkit.filing.inherit import merge
+from ilfkit.filing.merge import merge
 from ilfkit.filing.registry import Registry
-from ilfkit.filing.source import Node
+from ilfkit.filing.source import Node, Source
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, fields_of
 
@@ -24,13 +24,13 @@ class Choice:
 
     @property
     def parameters(self) -> dict[str, Node]:
-        return {
-            key: node for key, node in self.node.children.items() if key in self.fields and self.fields[key].required
-        }
+        """The options given that have no default."""
+        required = {key for key, field in self.fields.items() if field.required}
+        return {key: node for key, node in self.node.children.items() if key in required}
 
     @property
     def complete(self) -> bool:
-        return len(self.parameters) == sum(field.required for field in self.fields.values())
+        return all(key in self.node.children for key, field in self.fields.items() if field.required)
 
 
 def choose(
@@ -40,51 +40,109 @@ def choose(
 
     The exception: from file number `prevail_from` on, options for all tables beat a table's from before that file.
     """
-
-    def fields(model: str) -> dict[str, Field]:
-        return fields_of(registry[kind][model].cls) if model in registry[kind] else {}
-
-    def update(options: dict[str, Node], given: dict[str, Node], model: str) -> dict[str, Node]:
-        void = {old for key in given if key in fields(model) for old in fields(model)[key].option.replaces}
-        kept = {key: node for key, node in options.items() if key not in void}
-        return kept | {key: merge(options.get(key), node) for key, node in given.items()}
-
-    def name(node: Node | None) -> str:
-        return KINDS[kind].default if node is None else str(node.value)
-
-    shared: dict[str, Node] = {}
-    own: dict[str, Node] = {}
-    shared_name = own_name = place = None
-    shadowed: list[Node] = []
+    settings = _Settings(kind, registry)
+    place = chain[-1].at(kind)
     for depth, file in enumerate(chain):
-        if section := file.get(kind):
-            given = dict(section.children)
-            named = given.pop("model", None)
+        for_all = file.get(kind)
+        if for_all:
             if prevail_from is not None and depth >= prevail_from:
-                old = {earlier.source for earlier in chain[:prevail_from]}
-                if named and own_name and own_name.source in old:
-                    own, own_name = (own if name(own_name) == name(named) else {}), None
-                if name(own_name or shared_name) == name(shared_name):
-                    kept = update(own, given, name(shared_name))
-                    own = {key: node for key, node in own.items() if kept.get(key) is node or node.source not in old}
-            if named and name(named) != name(shared_name):
-                shared, own = {}, own if own_name else {}
-            shared_name = named or shared_name
-            shared, place = update(shared, given, name(shared_name)), section
-            if own_name and name(own_name) != name(shared_name):
-                shadowed += [named] if named else []
-            else:
-                shadowed += [node for key, node in given.items() if key in own and own[key].plain() != node.plain()]
-        if table is not None and (section := file.get("tables", table, kind)):
-            given = dict(section.children)
-            named = given.pop("model", None)
-            if named and name(named) != name(own_name or shared_name):
-                own = {}
-            own_name = named or own_name
-            own, place = update(own, given, name(own_name or shared_name)), section
-            shadowed = [node for node in shadowed if not named and node.path[-1] not in given]
+                settings.give_way_to(for_all, older={earlier.source for earlier in chain[:prevail_from]})
+            settings.read_for_all(for_all)
+            place = for_all
+        own = None if table is None else file.get("tables", table, kind)
+        if own:
+            settings.read_own(own)
+            place = own
+    return settings.choice(place)
 
-    model = name(own_name or shared_name)
-    options = update(shared if model == name(shared_name) else {}, own, model)
-    place = place or chain[-1].at(kind)
-    return Choice(model, fields(model), attrs.evolve(place, value=options), own_name or shared_name, tuple(shadowed))
+
+@attrs.define
+class _Settings:
+    """What the files so far say of one component: for all tables, and for one table alone."""
+
+    kind: str
+    registry: Registry
+    named_for_all: Node | None = None
+    options_for_all: dict[str, Node] = attrs.Factory(dict)
+    named_own: Node | None = None
+    own_options: dict[str, Node] = attrs.Factory(dict)
+    shadowed: list[Node] = attrs.Factory(list)
+
+    @property
+    def model_for_all(self) -> str:
+        return str(self.named_for_all.value) if self.named_for_all else KINDS[self.kind].default
+
+    @property
+    def model(self) -> str:
+        """The table's."""
+        return str(self.named_own.value) if self.named_own else self.model_for_all
+
+    def read_for_all(self, section: Node) -> None:
+        named, options = _split(section)
+        if named and str(named.value) != self.model_for_all:
+            # The old model's options go with it, unless the table has named it for itself.
+            self.options_for_all = {}
+            if not self.named_own:
+                self.own_options = {}
+        self.named_for_all = named or self.named_for_all
+        self.options_for_all = self._updated(self.options_for_all, options, self.model_for_all)
+
+        if self.model == self.model_for_all:
+            for key, node in options.items():
+                if key in self.own_options and self.own_options[key].plain() != node.plain():
+                    self.shadowed.append(node)
+        elif named:
+            self.shadowed.append(named)
+
+    def read_own(self, section: Node) -> None:
+        named, options = _split(section)
+        if named and str(named.value) != self.model:
+            self.own_options = {}
+        self.named_own = named or self.named_own
+        self.own_options = self._updated(self.own_options, options, self.model)
+        # What the table now says for itself was meant to win.
+        self.shadowed = [] if named else [node for node in self.shadowed if node.path[-1] not in options]
+
+    def give_way_to(self, section: Node, older: set[Source]) -> None:
+        """Drops what the table set in the older files, where this section for all tables says otherwise."""
+        named, options = _split(section)
+        if named and self.named_own and self.named_own.source in older:
+            if str(named.value) != self.model:
+                self.own_options = {}
+            self.named_own = None
+        if self.model == self.model_for_all:
+            overruled = set(options) | self._made_void(options, self.model)
+            for key in overruled:
+                if key in self.own_options and self.own_options[key].source in older:
+                    del self.own_options[key]
+
+    def choice(self, place: Node) -> Choice:
+        inherited = self.options_for_all if self.model == self.model_for_all else {}
+        options = self._updated(inherited, self.own_options, self.model)
+        return Choice(
+            model=self.model,
+            fields=self._fields(self.model),
+            node=attrs.evolve(place, value=options),
+            named=self.named_own or self.named_for_all,
+            shadowed=tuple(self.shadowed),
+        )
+
+    def _updated(self, old: dict[str, Node], new: dict[str, Node], model: str) -> dict[str, Node]:
+        void = self._made_void(new, model)
+        kept = {key: node for key, node in old.items() if key not in void}
+        return kept | {key: merge(old.get(key), node) for key, node in new.items()}
+
+    def _made_void(self, options: dict[str, Node], model: str) -> set[str]:
+        """The alternatives to these options, such as `target` to `lambda`."""
+        fields = self._fields(model)
+        return {replaced for key in options if key in fields for replaced in fields[key].option.replaces}
+
+    def _fields(self, model: str) -> dict[str, Field]:
+        models = self.registry[self.kind]
+        return fields_of(models[model].cls) if model in models else {}
+
+
+def _split(section: Node) -> tuple[Node | None, dict[str, Node]]:
+    """The model that a section names, and its options."""
+    options = dict(section.children)
+    return options.pop("model", None), options

@@ -59,8 +59,10 @@ def checked(component: Component, what: str, result: Any, shape: tuple[int, ...]
 
 def checked_survival(component: Component, model: Any, sizes: Array) -> Array:
     """Survival at rising sizes."""
-    survival = checked(component, "survival", call(component, lambda: model.survival(sizes.copy())), sizes.shape, 1)
-    if (rises := np.diff(survival) > _SLACK * survival[:-1]).any():
+    answer = call(component, lambda: model.survival(sizes.copy()))
+    survival = checked(component, "survival", answer, sizes.shape, most=1)
+    rises = np.diff(survival) > _SLACK * survival[:-1]
+    if rises.any():
         raise fault(component, f"returned a survival that rises, at {sizes[rises.argmax() + 1]:,.0f}")
     return survival
 
@@ -90,11 +92,21 @@ def check_curve(component: Component, limits: Array) -> None:
     """Stops unless survival, LAS and SECM go together at these rising limits and below them."""
     curve = GuardedCurve(component)
     sizes = np.union1d(limits, np.geomspace(limits[0] / 1000, limits[-1], 40)[:-1])
-    survival, las, secm = checked_survival(component, component.model, sizes), curve.las(sizes), curve.secm(sizes)
+    survival = checked_survival(component, component.model, sizes)
+    las = curve.las(sizes)
+    secm = curve.secm(sizes)
+    tolerance = 1e-4
+
     # Each step of LAS is an integral of the survival, so the survival at its two ends bounds it.
-    steps, widths, room = np.diff(las, prepend=0), np.diff(sizes, prepend=0), 1e-4 * las
-    wrong = (steps < widths * survival - room) | (steps > widths * np.r_[1, survival[:-1]] + room)
+    steps = np.diff(las, prepend=0)
+    widths = np.diff(sizes, prepend=0)
+    least = widths * survival - tolerance * las
+    most = widths * np.append(1, survival[:-1]) + tolerance * las
+    wrong = (steps < least) | (steps > most)
     if wrong.any():
         raise fault(component, f"returned a LAS that can't go with its survival, at {sizes[wrong.argmax()]:,.0f}")
-    if (wrong := (secm < las**2 * (1 - 1e-4)) | (secm > las * sizes * (1 + 1e-4))).any():
+
+    # A variance isn't negative, and no limited claim is above its limit.
+    wrong = (secm < las**2 * (1 - tolerance)) | (secm > las * sizes * (1 + tolerance))
+    if wrong.any():
         raise fault(component, f"returned a secm that can't go with its LAS, at {sizes[wrong.argmax()]:,.0f}")

@@ -1,25 +1,26 @@
 """Loads a filing: every file, merged, typed and checked."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import attrs
 
 from ilfkit.filing.checks import check_filing
 from ilfkit.filing.choices import choose
-from ilfkit.filing.inherit import SHIPPED, merge
-from ilfkit.filing.model import Component, Filing
+from ilfkit.filing.components import ComponentBuilder
+from ilfkit.filing.inherit import SHIPPED
+from ilfkit.filing.merge import merge
+from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.filing.registry import Registry
-from ilfkit.filing.scalars import shown
-from ilfkit.filing.sections import Scenario, Sections
-from ilfkit.filing.source import Node, Source
+from ilfkit.filing.scenarios import scenario_files
+from ilfkit.filing.sections import Sections
+from ilfkit.filing.shapes import check_shapes
+from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.filing.tables import TableBuilder
-from ilfkit.plugin_api.components import ESTIMATION, KINDS
-from ilfkit.plugin_api.errors import InputError, suggest
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.options import fields_of
-from ilfkit.tabular import caps
-from ilfkit.tabular.text import fold
 
 
 def load(chain: Sequence[Node], registry: Registry, claims_given: bool = False) -> Filing:
@@ -27,21 +28,22 @@ def load(chain: Sequence[Node], registry: Registry, claims_given: bool = False) 
     if claims_given:
         chain = _with_claims(chain)
     structurer = Structurer()
-    filing = _load(chain, registry, structurer, scenario=False)
+    filing = _load(chain, registry, structurer, is_scenario=False)
     if filing.sections.claims and not claims_given and not filing.sections.claims.file:
         structurer.fault(filing.root.at("claims", "file"), "is missing", 'Name the claim file: file = "claims.csv".')
-    scenarios, lapsed = {}, []
-    for name, layer in _scenario_layers(filing, structurer).items():
+
+    scenarios = {}
+    warnings = list(filing.warnings)
+    for name, file in scenario_files(filing, structurer).items():
         try:
-            scenarios[name] = _load([*chain, layer], registry, Structurer(files=structurer.files), scenario=True)
+            scenarios[name] = _load([*chain, file], registry, Structurer(files=structurer.files), is_scenario=True)
         except InputError as error:
             if filing.owns(filing.root.at("sensitivity")):
                 raise
-            lapsed.append(
-                f'The inherited scenario "{name}" lapses: {error.problems[0].key}: {error.problems[0].message}.'
-            )
+            cause = error.problems[0]
+            warnings.append(f'The inherited scenario "{name}" lapses: {cause.key}: {cause.message}.')
     structurer.stop_if_faulty()
-    return attrs.evolve(filing, scenarios=scenarios, warnings=(*filing.warnings, *lapsed))
+    return attrs.evolve(filing, scenarios=scenarios, warnings=tuple(warnings))
 
 
 def _with_claims(chain: Sequence[Node]) -> list[Node]:
@@ -53,103 +55,51 @@ def _with_claims(chain: Sequence[Node]) -> list[Node]:
     return [*chain[:-1], attrs.evolve(own, value=own.children | {"claims": own.at("claims")})]
 
 
-def _load(chain: Sequence[Node], registry: Registry, structurer: Structurer, scenario: bool) -> Filing:
+def _load(chain: Sequence[Node], registry: Registry, structurer: Structurer, is_scenario: bool) -> Filing:
     root = functools.reduce(merge, chain)
-    # Section by section, so that the checks between sections can still run on the sound ones.
-    fields = fields_of(Sections)
-    structurer.arguments(root, {}, also=("format", "extends", *fields, "tables", *KINDS, "sensitivity"))
-    sections = {
-        key: structurer.value(root.at(key), field.hint) if root.get(key) or field.required else field.default
-        for key, field in fields.items()
-    }
-    _check_shapes(chain, root, structurer)
+    sections = _sections(root, structurer)
+    check_shapes(chain, root, structurer)
 
-    builder = TableBuilder(chain, registry, structurer, root.get("claims") is not None, scenario)
-    nodes = list(root.at("tables").children.items())[: caps.TABLES]
-    tables = {key: builder.table(key, node) for key, node in nodes if isinstance(node.value, dict)}
-    unclassified = {}
-    for kind in KINDS:
-        shared = choose(kind, None, chain, registry)
-        if kind in ("trend", "allocation") and any(table.estimated for table in tables.values()):
-            if kind == "allocation" or root.get(kind):
-                unclassified[kind] = builder.component(kind, "", shared)
-        elif shared.model in registry[kind]:  # a slip here must show even if every table goes its own way
-            optional = {key: attrs.evolve(field, default=None) for key, field in shared.fields.items()}
-            if not any(_uses(table.components.get(kind), shared.model) for table in tables.values()):
-                structurer.arguments(shared.node, optional, ("model",))
-        else:
-            builder.component(kind, "", shared)
+    builder = TableBuilder(chain, registry, structurer, is_scenario)
+    nodes = root.at("tables").children
+    tables = {key: builder.build(key, node) for key, node in nodes.items() if isinstance(node.value, dict)}
+    unclassified = _shared_components(root, tables, ComponentBuilder(chain, registry, structurer))
 
-    filing = Filing(Sections(**sections), tables, unclassified, {}, tuple(chain), root, (), ())
+    filing = Filing(sections=sections, tables=tables, unclassified=unclassified, chain=tuple(chain), root=root)
     check_filing(filing, structurer)
     structurer.stop_if_faulty()
     warnings = tuple(dict.fromkeys(structurer.warnings))
     return attrs.evolve(filing, data_files=tuple(structurer.files.values()), warnings=warnings)
 
 
+def _sections(root: Node, structurer: Structurer) -> Sections:
+    """Section by section, so that the checks between sections can still run on the sound ones."""
+    fields = fields_of(Sections)
+    structurer.arguments(root, {}, also=("format", "extends", *fields, "tables", *KINDS, "sensitivity"))
+    sections = {}
+    for key, field in fields.items():
+        if root.get(key) or field.required:
+            sections[key] = structurer.value(root.at(key), field.hint)
+    return Sections(**sections)
+
+
+def _shared_components(root: Node, tables: Mapping[str, FiledTable], builder: ComponentBuilder) -> dict[str, Component]:
+    """Checks the sections for all tables, and returns those that claims of unknown table use."""
+    uses_claims = any(table.estimated for table in tables.values())
+    unclassified = {}
+    for kind in KINDS:
+        choice = choose(kind, None, builder.chain, builder.registry)
+        if uses_claims and kind in ("trend", "allocation"):
+            if kind == "allocation" or root.get(kind):
+                unclassified[kind] = builder.build(kind, "", choice)
+        elif choice.model not in builder.registry[kind]:
+            builder.build(kind, "", choice)  # which reports the unknown model
+        elif not any(_uses(table.components.get(kind), choice.model) for table in tables.values()):
+            # A slip here must show even if every table goes its own way.
+            optional = {key: attrs.evolve(field, default=None) for key, field in choice.fields.items()}
+            builder.structurer.arguments(choice.node, optional, ("model",))
+    return unclassified
+
+
 def _uses(component: object, model: str) -> bool:
     return component is BAD or (isinstance(component, Component) and component.supplied.name == model)
-
-
-def _check_shapes(chain: Sequence[Node], root: Node, structurer: Structurer) -> None:
-    for file in chain:
-        tables = list(file.at("tables").children.values())
-        holders = [node for holder in (file, *tables) for kind in KINDS if (node := holder.get(kind))]
-        for node in (file.at("tables"), *tables, *holders):
-            if not isinstance(node.value, dict):
-                example = '{ model = "name" }' if node in holders else "[tables.NAME]"
-                structurer.fault(node, f"{shown(node.value)} isn't a table", f"Write it like {example}.")
-        for node in filter(None, (table.get("allocation") for table in tables)):
-            remedy = "Move it to [allocation]. To keep composite-rated claims out, set composite_rated = false."
-            structurer.fault(node, "one allocation serves all tables", remedy)
-    spellings: dict[str, Node] = {}
-    for key, node in root.at("tables").children.items():
-        if (first := spellings.setdefault(fold(key), node)) is not node and first.source is not node.source:
-            structurer.fault(node, "would be a new table", f"To change the inherited one, write {first.path[-1]}.")
-            structurer.stop_if_faulty()
-    count = len(root.at("tables").children)
-    if not count:
-        structurer.fault(root.at("tables"), "the filing has no table", "Add one: [tables.NAME].")
-    if count > caps.TABLES:
-        structurer.fault(
-            root.at("tables"), f"{count:,} tables are above the limit of {caps.TABLES}", "Split the filing."
-        )
-        structurer.stop_if_faulty()
-
-
-def _scenario_layers(filing: Filing, structurer: Structurer) -> dict[str, Node]:
-    """Each [[sensitivity]] entry, as one more file on top of the filing."""
-    entries = filing.root.get("sensitivity")
-    if entries is None:
-        return {}
-    if not isinstance(entries.value, list) or len(entries.value) > caps.SCENARIOS:
-        structurer.fault(
-            entries, f"isn't a list of up to {caps.SCENARIOS} scenarios", "Start each with [[sensitivity]]."
-        )
-        return {}
-    layers = {}
-    for entry in entries.value:
-        named = structurer.arguments(entry, fields_of(Scenario), also=(*KINDS, "tables"))
-        if named is BAD:
-            continue
-        changes = {key: node for key, node in entry.children.items() if key != "name"}
-        if named["name"] in layers or not changes:
-            remedy = "Give each scenario its own name and a change, such as trend = { rate = 0.07 }."
-            structurer.fault(entry, "repeats a name, or changes nothing", remedy)
-        for key, table in entry.at("tables").children.items():
-            structurer.arguments(table, {}, also=tuple(KINDS))
-            if key not in filing.tables:
-                structurer.fault(table, "unknown table", suggest(key, filing.tables, "tables"))
-        if not filing.uses_claims:
-            for kind in set(changes) & set(ESTIMATION):
-                remedy = "Add [claims], or vary the expenses, the risk load or the curve's parameters."
-                structurer.fault(changes[kind], "can't change a declared curve", remedy)
-        layers[named["name"]] = _resourced(attrs.evolve(entry, value=changes), attrs.evolve(entry.source))
-    structurer.stop_if_faulty()
-    return layers
-
-
-def _resourced(node: Node, source: Source) -> Node:
-    """The same values under a source of their own, which is how one layer is told from another."""
-    value = {key: _resourced(child, source) for key, child in node.children.items()} or node.value
-    return Node(value, source, node.path)

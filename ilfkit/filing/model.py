@@ -27,7 +27,7 @@ class Component:
     node: Node = attrs.field(eq=False)
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, kw_only=True)
 class FiledTable:
     key: str
     declared: DeclaredTable
@@ -62,17 +62,18 @@ class FiledTable:
         return attrs.evolve(self, components={**self.components, "tail": tail})
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, kw_only=True)
 class Filing:
     sections: Sections
     tables: Mapping[str, FiledTable]
     #: The trend and the allocator for claims of unknown table.
     unclassified: Mapping[str, Component]
-    scenarios: Mapping[str, "Filing"]
+    #: The files, from the one that extends nothing to the filing's own, and all of them merged.
     chain: tuple[Node, ...]
     root: Node
-    data_files: tuple[DataFile, ...]
-    warnings: tuple[str, ...]
+    scenarios: Mapping[str, "Filing"] = attrs.Factory(dict)
+    data_files: tuple[DataFile, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def stem(self) -> str:

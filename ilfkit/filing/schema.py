@@ -15,7 +15,7 @@ import attrs
 
 from ilfkit.filing.registry import Model, Registry
 from ilfkit.filing.sections import FORMAT, DeclaredTable, Scenario, Sections
-from ilfkit.filing.structure import MAPPINGS, SEQUENCES, choices_of
+from ilfkit.filing.structure import MAPPINGS, SEQUENCES, choices_of, is_fixed_tuple
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, Option, fields_of, unwrap
 from ilfkit.tabular.datafile import DataFile
@@ -103,14 +103,15 @@ def _field(field: Field) -> Schema:
 
 def _value(hint: Any) -> Schema:
     hint, option = unwrap(hint)
-    origin, parts = typing.get_origin(hint) or hint, typing.get_args(hint)
+    origin = typing.get_origin(hint) or hint
+    parts = typing.get_args(hint)
     if hint in (int, float):
         return _number(option, whole=hint is int)
     if hint in _SCALARS:
         return _SCALARS[hint]
     if origin is Literal or isinstance(hint, enum.EnumType):
         return {"enum": list(choices_of(hint))}
-    if origin is tuple and parts and parts[-1] is not Ellipsis:
+    if is_fixed_tuple(origin, parts):
         return {"type": "array", "items": list(map(_value, parts)), "minItems": len(parts), "maxItems": len(parts)}
     if origin in SEQUENCES:
         return {"type": "array", "items": _value(parts[0] if parts else Any)}
@@ -131,6 +132,10 @@ def _number(option: Option, whole: bool) -> Schema:
         "exclusiveMinimum": option.above,
         "exclusiveMaximum": below,
     }
-    kind, pattern = "integer" if whole else "number", _DOLLARS if option.unit == "dollars" else _PERCENT
-    spelling = {"type": kind} if whole and option.unit != "dollars" else {"type": [kind, "string"], "pattern": pattern}
+    kind = "integer" if whole else "number"
+    spelling: Schema = {"type": kind}
+    if option.unit == "dollars":
+        spelling = {"type": [kind, "string"], "pattern": _DOLLARS}
+    elif not whole:
+        spelling = {"type": [kind, "string"], "pattern": _PERCENT}
     return spelling | {key: bound for key, bound in bounds.items() if bound is not None}

@@ -67,8 +67,9 @@ class FilingDetails:
 def _check_sizes(key: str, sizes: tuple[int, ...], most: int) -> None:
     if len(sizes) > most:
         raise OptionError(key, f"has {len(sizes):,} entries, above the limit of {most:,}", "List fewer.")
-    if twice := [size for size in sizes if sizes.count(size) > 1]:
-        raise OptionError(key, f"lists {twice[0]:,} twice", "List each amount once.")
+    for size in sizes:
+        if sizes.count(size) > 1:
+            raise OptionError(key, f"lists {size:,} twice", "List each amount once.")
 
 
 def _rising(limits: tuple[int, ...]) -> tuple[int, ...]:
@@ -131,9 +132,10 @@ class Experience:
             if window and (window[0].month, window[0].day) == (2, 29):
                 raise OptionError(key, "starts on a day that most years lack", "Start on 1 March.")
         if self.payments:
-            first, after = self.payments[0], self.payments[1] + datetime.timedelta(days=1)
+            first, last = self.payments
+            after = last + datetime.timedelta(days=1)
             if {(first.month, first.day), (after.month, after.day)} != {self.year_start}:
-                start = first.replace(month=self.year_start[0], day=self.year_start[1])
+                start = Date(first.year, *self.year_start)
                 end = start.replace(year=max(after.year, start.year + 1)) - datetime.timedelta(days=1)
                 remedy = f"A part year distorts the lags. Years start on {start.day} {start:%B}: try [{start}, {end}]."
                 raise OptionError("payments", "the payment window isn't whole fiscal years", remedy)

@@ -3,18 +3,16 @@
 import functools
 import hashlib
 import re
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import attrs
 import tomli
 
+from ilfkit.filing.key_lines import KeyPath, key_lines
 from ilfkit.plugin_api.errors import Problem, refuse
 from ilfkit.tabular import caps
 from ilfkit.tabular.text import decode
-
-KeyPath = tuple[str | int, ...]
 
 
 @attrs.frozen(eq=False)
@@ -27,7 +25,7 @@ class Source:
 
     @functools.cached_property
     def lines(self) -> dict[KeyPath, int]:
-        return _key_lines(self.text)
+        return key_lines(self.text)
 
 
 @attrs.frozen(eq=False)
@@ -58,13 +56,20 @@ class Node:
     def plain(self) -> Any:
         if isinstance(self.value, dict):
             return {key: node.plain() for key, node in self.value.items()}
-        return [node.plain() for node in self.value] if isinstance(self.value, list) else self.value
+        if isinstance(self.value, list):
+            return [node.plain() for node in self.value]
+        return self.value
 
     def problem(self, message: str, remedy: str) -> Problem:
-        lines = self.source.lines
-        line = next((lines[self.path[:n]] for n in range(len(self.path), 0, -1) if self.path[:n] in lines), 1)
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in self.path)
-        return Problem(message, remedy, self.source.label, line, key[1:] or None)
+        return Problem(message, remedy, self.source.label, self._line(), key.removeprefix(".") or None)
+
+    def _line(self) -> int:
+        """Where the value was written, or else the nearest table that would hold it."""
+        path = self.path
+        while path and path not in self.source.lines:
+            path = path[:-1]
+        return self.source.lines[path] if path else 1
 
 
 def read_toml(path: Path, label: str) -> Node:
@@ -112,63 +117,3 @@ def _wrap(value: Any, source: Source, path: KeyPath) -> Node:
     elif isinstance(value, list):
         value = [_wrap(item, source, (*path, index)) for index, item in enumerate(value)]
     return Node(value, source, path)
-
-
-_TOKEN = r'''(?sx) \#[^\n]* | """(?:\\.|[^\\])*?"{3,5} | \'\'\'.*?\'{3,5} | "(?:\\.|[^"\\])*" | '[^']*'
-    | [\[\]{}=,.\n] | [^\s\[\]{}=,.\#"']+'''
-
-
-def _tokens(text: str) -> Iterator[tuple[str, int]]:
-    line = 1
-    for token in re.findall(_TOKEN, text):
-        if token[0] != "#":
-            yield token, line
-        line += token.count("\n")
-
-
-def _key_lines(text: str) -> dict[KeyPath, int]:
-    """The line of every key and array item in valid TOML. tomli keeps no positions."""
-    lines: dict[KeyPath, int] = {}
-    arrays: dict[KeyPath, int] = {}
-    tokens = [("\n", 0), *reversed(list(_tokens(text)))]
-
-    def key(path: KeyPath, end: str) -> KeyPath:
-        while (token := tokens.pop())[0] != end:
-            if token[0] != ".":
-                if path in arrays:
-                    path = (*path, arrays[path])
-                path = (*path, tomli.loads(f"k={token[0]}")["k"] if token[0][0] in "\"'" else token[0])
-                lines.setdefault(path, token[1])
-        return path
-
-    def value(path: KeyPath) -> None:
-        opener, line = tokens.pop()
-        lines.setdefault(path, line)
-        if opener not in ("[", "{"):
-            while tokens[-1][0] not in (",", "]", "}", "\n"):
-                tokens.pop()
-            return
-        index = 0
-        while tokens[-1][0] not in ("]", "}"):
-            if tokens[-1][0] in (",", "\n"):
-                tokens.pop()
-            else:
-                value((*path, index) if opener == "[" else key(path, "="))
-                index += 1
-        tokens.pop()
-
-    table: KeyPath = ()
-    while tokens:
-        if tokens[-1][0] in ("\n", "]"):
-            tokens.pop()
-        elif tokens[-1][0] != "[":
-            value(key(table, "="))
-        elif tokens.pop() and tokens[-1][0] != "[":
-            table = key((), "]")
-        else:
-            line = tokens.pop()[1]
-            array = key((), "]")
-            arrays[array] = arrays.get(array, -1) + 1
-            table = (*array, arrays[array])
-            lines[table] = line
-    return lines

@@ -8,7 +8,7 @@ ND North Dakota,OH Ohio,OK Oklahoma,OR Oregon,PA Pennsylvania,PR Puerto Rico,RI 
 SD South Dakota,TN Tennessee,TX Texas,UT Utah,VT Vermont,VI Virgin Islands,VA Virginia,WA Washington,
 WV West Virginia,WI Wisconsin,WY Wyoming"""
 
-NAMES = {entry.strip()[:2]: entry.strip()[3:] for entry in _LIST.split(",")}
+NAMES = dict(entry.split(maxsplit=1) for entry in _LIST.split(","))
 _CODES = {spelling.casefold(): code for code, name in NAMES.items() for spelling in (code, name)}
 
 

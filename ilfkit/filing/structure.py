@@ -60,7 +60,8 @@ class Structurer:
             return self.fault(
                 node, f"{shown(node.value)} isn't a table", "Write it as { key = value }, or under a [heading]."
             )
-        before, arguments = len(self.problems), {}
+        before = len(self.problems)
+        arguments = {}
         for key, child in node.value.items():
             if key in fields:
                 arguments[fields[key].argument] = self.value(child, fields[key].hint)
@@ -88,7 +89,8 @@ class Structurer:
 
     def _convert(self, node: Node, hint: Any) -> Any:
         hint, option = unwrap(hint)
-        origin, parts = typing.get_origin(hint) or hint, typing.get_args(hint)
+        origin = typing.get_origin(hint) or hint
+        parts = typing.get_args(hint)
         if hint in (int, float):
             return scalars.to_number(node.value, option, whole=hint is int)
         if hint in _SCALARS:
@@ -124,10 +126,13 @@ class Structurer:
     def _sequence(self, node: Node, origin: Any, parts: tuple[Any, ...]) -> Any:
         if not isinstance(node.value, list):
             raise Unfit(f"{shown(node.value)} isn't an array", "Put the values in brackets: [first, second].")
-        fixed = origin is tuple and parts and parts[-1] is not Ellipsis
-        if fixed and len(node.value) != len(parts):
-            raise Unfit(f"has {len(node.value)} values", f"Give exactly {len(parts)}.")
-        hints = parts if fixed else [parts[0] if parts else Any] * len(node.value)
+        if is_fixed_tuple(origin, parts):
+            hints = parts
+        else:
+            item_hint = parts[0] if parts else Any
+            hints = (item_hint,) * len(node.value)
+        if len(node.value) != len(hints):
+            raise Unfit(f"has {len(node.value)} values", f"Give exactly {len(hints)}.")
         items = [self.value(item, hint) for item, hint in zip(node.value, hints, strict=True)]
         if any(item is BAD for item in items):
             return BAD
@@ -136,7 +141,8 @@ class Structurer:
     def _mapping(self, node: Node, key_hint: Any, value_hint: Any) -> Any:
         if not isinstance(node.value, dict):
             raise Unfit(f"{shown(node.value)} isn't a table", "Write it as { key = value, key = value }.")
-        before, mapping = len(self.problems), {}
+        before = len(self.problems)
+        mapping = {}
         numeric = unwrap(key_hint)[0] in (int, float)
         for text, child in node.value.items():
             if numeric and child.children and unwrap(value_hint)[0] is float:
@@ -147,17 +153,23 @@ class Structurer:
             if key is not BAD and key in mapping:
                 self.fault(child, "is given twice, in different spellings", "Remove one of them.")
             mapping[key] = self.value(child, value_hint)
-        return dict(sorted(mapping.items()) if numeric else mapping) if len(self.problems) == before else BAD
+        if len(self.problems) > before:
+            return BAD
+        return dict(sorted(mapping.items())) if numeric else mapping
 
     def _either(self, node: Node, hints: list[Any]) -> Any:
         for hint in hints[:-1]:
-            trial = Structurer(files=self.files)
-            if (value := trial.value(node, hint)) is not BAD:
+            value = Structurer(files=self.files).value(node, hint)  # its faults are thrown away
+            if value is not BAD:
                 return value
         return self.value(node, hints[-1])
 
 
 _SCALARS = {str: scalars.to_text, bool: scalars.to_flag, datetime.date: scalars.to_date}
+
+
+def is_fixed_tuple(origin: Any, parts: tuple[Any, ...]) -> bool:
+    return origin is tuple and bool(parts) and parts[-1] is not Ellipsis
 
 
 def choices_of(hint: Any) -> dict[Any, Any]:

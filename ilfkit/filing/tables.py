@@ -1,176 +1,160 @@
-"""Builds one table: its components, and what is left of its inheritance once its curve has been replaced."""
+"""Builds one table: where its curve comes from, and the component that it uses for each step."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 
-from ilfkit.filing import members
+from ilfkit.filing.chain import depth_of, first_to_set, last_to_set
 from ilfkit.filing.choices import Choice, choose
-from ilfkit.filing.inherit import last_to_set
+from ilfkit.filing.components import ComponentBuilder
+from ilfkit.filing.curve_history import curve_history
+from ilfkit.filing.lapses import Lapses
 from ilfkit.filing.model import Component, FiledTable
 from ilfkit.filing.registry import Registry
-from ilfkit.filing.scalars import shown
-from ilfkit.filing.sections import DeclaredTable, Limit
+from ilfkit.filing.sections import DeclaredTable
 from ilfkit.filing.source import Node
-from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.filing.structure import Structurer
 from ilfkit.plugin_api.components import ESTIMATION, FITTED, KINDS
-from ilfkit.plugin_api.errors import suggest
-from ilfkit.plugin_api.optional import Fittable
 from ilfkit.plugin_api.options import fields_of
 
 
-@attrs.define
+@attrs.frozen(kw_only=True)
+class _CurveSource:
+    estimated: bool
+    #: The file that gave the table its curve: by declaring it, or by adding the claims.
+    depth: int
+    #: The last whole curve that was declared, and its file. For an estimated table, that is the benchmark.
+    declared: Choice | None
+    declared_at: int
+    #: Whether that curve stands beside other tables' estimated ones.
+    kept: bool
+
+
+@attrs.frozen
 class TableBuilder:
     chain: Sequence[Node]
     registry: Registry
     structurer: Structurer
-    has_claims: bool
     #: The last file is a sensitivity scenario, whose options for all tables mean all tables.
-    scenario: bool
+    is_scenario: bool
 
-    def table(self, key: str, node: Node) -> Any:
-        estimated = self.has_claims and node.at("use_claims").value is not False
-        declared_at, benchmark_at = self._curve_history(key)
-        curve = None if benchmark_at is None else choose("severity", key, self.chain[: benchmark_at + 1], self.registry)
-        # A model named for the tables that are estimated doesn't take the curve of one that keeps its own.
-        keeps_curve = self.has_claims and not estimated and not self._choose("severity", key).parameters
-        declared_at = benchmark_at if keeps_curve and benchmark_at is not None else declared_at
-        curve_at = max(declared_at, last_to_set(self.chain, "claims")) if estimated else declared_at
-        # Windows given beside [claims] are the claims', and say nothing of a curve that was declared.
-        from_experience = estimated or declared_at <= last_to_set(self.chain, "experience") < self._claims_at()
+    @property
+    def _components(self) -> ComponentBuilder:
+        return ComponentBuilder(self.chain, self.registry, self.structurer)
 
+    @property
+    def _lapses(self) -> Lapses:
+        return Lapses(self.chain, self.registry, self.structurer)
+
+    @property
+    def _claims_at(self) -> int:
+        return first_to_set(self.chain, "claims")
+
+    @property
+    def _has_claims(self) -> bool:
+        return self._claims_at < len(self.chain)
+
+    def build(self, key: str, node: Node) -> FiledTable:
+        curve = self._curve_source(key, node)
         components = {}
         for kind in KINDS:
-            choice = self._choose(kind, key, curve_at if estimated and kind in FITTED else None)
-            if kind == "severity" and keeps_curve:
-                choice = curve or choice
-            if kind in ESTIMATION and not estimated:
-                if kind != "credibility" and (described := self._description(kind, key, choice, curve_at)):
-                    components[kind] = described
-            else:
-                components[kind] = self.component(kind, key, self._since(choice, curve_at), estimated)
-            for shadowed in choice.shadowed:
-                self.structurer.warn(
-                    shadowed,
-                    f"doesn't reach table {key}, which inherits a setting of its own",
-                    f"To change that too, set it under [tables.{key}.{kind}].",
-                )
+            component = self._component(kind, key, curve)
+            if component is not None:
+                components[kind] = component
+        benchmark = self._benchmark(key, curve)
 
-        benchmark = {}
-        if estimated and curve and benchmark_at is not None:
-            benchmark["severity"] = self.component("severity", key, curve)
-            benchmark["alae"] = self.component("alae", key, self._since(self._choose("alae", key), benchmark_at))
-
-        node = self._without_stale_keys(key, node, len(self.chain) if estimated else curve_at)
+        # No file's empirical LAS is that of a curve which is estimated here.
+        described_from = len(self.chain) if curve.estimated else curve.depth
+        node = self._lapses.keys_that_hold(key, node, described_from, self._choose("selection", key))
         arguments = self.structurer.arguments(node, fields_of(DeclaredTable), also=tuple(KINDS))
-        declared = self.structurer.create(node, DeclaredTable, arguments)
-        superseded = tuple(file.source for file in self.chain[:curve_at])
         trend = self._choose("trend", key)
-        trended = self.component("trend", key, trend) if trend.complete else None
-        return FiledTable(key, declared, components, estimated, from_experience, benchmark, superseded, trended, node)
+        # Windows given beside [claims] are the claims', and say nothing of a curve that was declared.
+        declared_from_experience = curve.depth <= last_to_set(self.chain, "experience") < self._claims_at
+        return FiledTable(
+            key=key,
+            declared=self.structurer.create(node, DeclaredTable, arguments),
+            components=components,
+            estimated=curve.estimated,
+            from_experience=curve.estimated or declared_from_experience,
+            benchmark=benchmark,
+            superseded=tuple(file.source for file in self.chain[: curve.depth]),
+            trend=self._components.build("trend", key, trend) if trend.complete else None,
+            node=node,
+        )
 
-    def component(self, kind: str, table: str, choice: Choice, estimated: bool = False) -> Any:
-        models = self.registry[kind]
-        if choice.model not in models:
-            remedy = f"{suggest(choice.model, models, 'models')} A plugin that isn't installed needs --plugin FILE."
-            given = shown(choice.named.value if choice.named else choice.model)
-            return self.structurer.fault(choice.named or choice.node, f"unknown model {given}", remedy)
-        supplied, fields, node = models[choice.model], choice.fields, choice.node
-        fitted = estimated and kind in FITTED and members.offers(supplied, Fittable)
-        if estimated and kind == "severity" and not fitted:
-            remedy = f"Give it a fit method, or set use_claims = false under [tables.{table}]."
-            return self.structurer.fault(node, f'the model "{choice.model}" can\'t be fitted to claims', remedy)
-        found = tuple(key for key, field in fields.items() if field.required) if fitted else ()
-        for key in found if kind != "severity" else ():  # a declared curve is the benchmark
-            if (value := node.get(key)) and self._depth(value) >= self._claims_at():
-                remedy = 'Use model = "declared" for your own weights.' if kind == "lag" else _GIVE_A_DEFAULT
-                self.structurer.warn(value, "isn't used, since the model fits it to the claims", remedy)
-        otherwise = ' To do without it, set model = "none".' if "none" in models else ""
-        if kind == "severity":
-            otherwise = f" It goes under [tables.{table}.severity]. Or add [claims], to estimate the curve."
-        wanted = {key: field for key, field in fields.items() if key not in found}
-        arguments = self.structurer.arguments(node, wanted, ("model", *found), otherwise)
-        model = None if fitted else self.structurer.create(node, supplied.cls, arguments)
-        return BAD if arguments is BAD or model is BAD else Component(kind, table, supplied, arguments, model, node)
+    def _curve_source(self, key: str, node: Node) -> _CurveSource:
+        estimated = self._has_claims and node.at("use_claims").value is not False
+        history = curve_history(key, self.chain, self.registry)
+        depth = history.changed_at
+        if estimated:
+            depth = max(depth, last_to_set(self.chain, "claims"))
+        if history.whole_at is None:
+            return _CurveSource(estimated=estimated, depth=depth, declared=None, declared_at=0, kept=False)
 
-    def _choose(self, kind: str, key: str, prevail_from: int | None = None) -> Choice:
-        return choose(kind, key, self.chain, self.registry, len(self.chain) - 1 if self.scenario else prevail_from)
+        # A model named for the tables that are estimated doesn't take the curve of one that keeps its own.
+        kept = self._has_claims and not estimated and not self._choose("severity", key).parameters
+        return _CurveSource(
+            estimated=estimated,
+            depth=history.whole_at if kept else depth,
+            declared=choose("severity", key, self.chain[: history.whole_at + 1], self.registry),
+            declared_at=history.whole_at,
+            kept=kept,
+        )
 
-    def _depth(self, node: Node) -> int:
-        return next(depth for depth, file in enumerate(self.chain) if file.source is node.source)
+    def _component(self, kind: str, key: str, curve: _CurveSource) -> Any:
+        # The file that adds claims speaks for every table that is fitted to them.
+        prevail_from = curve.depth if curve.estimated and kind in FITTED else None
+        choice = self._choose(kind, key, prevail_from)
+        if kind == "severity" and curve.kept and curve.declared:
+            choice = curve.declared
 
-    def _claims_at(self) -> int:
-        return next((depth for depth, file in enumerate(self.chain) if file.get("claims")), len(self.chain))
+        if curve.estimated or kind not in ESTIMATION:
+            standing = self._lapses.options_since(choice, curve.depth)
+            component = self._components.build(kind, key, standing, curve.estimated)
+        elif kind == "credibility":
+            component = None
+        else:
+            component = self._description(kind, key, choice, curve.depth)
 
-    def _curve_history(self, key: str) -> tuple[int, int | None]:
-        """The last file that changed the table's curve, and the last that left a whole curve declared."""
-        changed_at, whole_at, before = 0, None, None
-        for depth in range(len(self.chain)):
-            choice = choose("severity", key, self.chain[: depth + 1], self.registry)
-            curve = (choice.model, {name: node.plain() for name, node in choice.parameters.items()})
-            if curve != before:
-                changed_at, before = depth, curve
-                whole_at = depth if choice.complete and choice.model in self.registry["severity"] else whole_at
-        return changed_at, whole_at
+        for shadowed in choice.shadowed:
+            message = f"doesn't reach table {key}, which inherits a setting of its own"
+            self.structurer.warn(shadowed, message, f"To change that too, set it under [tables.{key}.{kind}].")
+        return component
 
-    def _since(self, choice: Choice, curve_at: int) -> Choice:
-        """Drops the options that describe an earlier curve."""
-        kept = {
-            key: node
-            for key, node in choice.node.children.items()
-            if not (key in choice.fields and choice.fields[key].option.describes_curve and self._depth(node) < curve_at)
+    def _benchmark(self, key: str, curve: _CurveSource) -> dict[str, Component]:
+        if not curve.estimated or not curve.declared:
+            return {}
+        alae = self._lapses.options_since(self._choose("alae", key), curve.declared_at)
+        return {
+            "severity": self._components.build("severity", key, curve.declared),
+            "alae": self._components.build("alae", key, alae),
         }
-        return attrs.evolve(choice, node=attrs.evolve(choice.node, value=kept))
 
     def _description(self, kind: str, key: str, choice: Choice, curve_at: int) -> Any:
-        """A step of estimation that the filing gives as the account of a declared curve."""
-        said = [*choice.node.children.values(), *filter(None, [choice.named])]
-        if not said:
+        """A step of estimation that the filing gives as the account of a declared curve, if it gives one."""
+        settings = list(choice.node.children.values())
+        if choice.named:
+            settings.append(choice.named)
+        if not settings:
             return None
-        if self.has_claims:
+        if self._has_claims:
             # What the files say from [claims] on is meant for the tables that are estimated.
-            first = self._claims_at()
-            earlier = attrs.evolve(self, chain=self.chain[:first], has_claims=False)
-            if first <= curve_at:
+            if self._claims_at <= curve_at:
                 return None
+            earlier = attrs.evolve(self, chain=self.chain[: self._claims_at])
             return earlier._description(kind, key, choose(kind, key, earlier.chain, self.registry), curve_at)
-        component = self.component(kind, key, choice)
-        newest = max(map(self._depth, said))
-        if curve_at <= last_to_set(self.chain, "experience") < newest:
-            self.structurer.warn(
-                max(said, key=self._depth),
-                "changes no factor, since the curves are declared",
-                "Add [claims] to estimate them with it, or declare other curves. The documents leave it out.",
-            )
+
+        component = self._components.build(kind, key, choice)
+        newest = max(settings, key=lambda node: depth_of(self.chain, node))
+        newest_at = depth_of(self.chain, newest)
+        if curve_at <= last_to_set(self.chain, "experience") < newest_at:
+            remedy = "Add [claims] to estimate them with it, or declare other curves. The documents leave it out."
+            self.structurer.warn(newest, "changes no factor, since the curves are declared", remedy)
             return None
-        return component if newest >= curve_at else None
+        return component if newest_at >= curve_at else None
 
-    def _without_stale_keys(self, key: str, node: Node, curve_at: int) -> Node:
-        kept = dict(node.children)
-        if las := kept.get("empirical_las"):
-            fresh = {limit: value for limit, value in las.children.items() if self._depth(value) >= curve_at}
-            kept["empirical_las"] = attrs.evolve(las, value=fresh) if las.children else las
-        selection = self._choose("selection", key)
-        if (overrides := kept.get("overrides")) and selection.named:
-            judged = choose("selection", key, self.chain[: self._depth(overrides) + 1], self.registry)
-            if judged.model != selection.model:
-                self.structurer.warn(kept.pop("overrides"), "lapses with the change of selection model", _RESTATE)
-        if current := kept.get("current"):
-            changed_at = self._basic_changed_at()
-            fresh = {limit: value for limit, value in current.children.items() if self._depth(value) >= changed_at}
-            if len(fresh) < len(current.children):
-                kept["current"] = attrs.evolve(current, value=fresh)
-                if not fresh:
-                    self.structurer.warn(current, "lapses with the change of basic limit", _RESTATE)
-        return attrs.evolve(node, value=kept) if isinstance(node.value, dict) else node
-
-    def _basic_changed_at(self) -> int:
-        basics = [basic for file in self.chain if (basic := file.get("limits", "basic"))]
-        amounts = [Structurer().value(basic, Limit) for basic in basics]
-        changes = [basic for basic, old, new in zip(basics[1:], amounts, amounts[1:], strict=False) if old != new]
-        return self._depth(changes[-1]) if changes else 0
-
-
-_GIVE_A_DEFAULT = "To let a filing set it, give that field a default in the plugin."
-_RESTATE = "Declare it in your own file if you want it."
+    def _choose(self, kind: str, key: str, prevail_from: int | None = None) -> Choice:
+        if self.is_scenario:
+            prevail_from = len(self.chain) - 1
+        return choose(kind, key, self.chain, self.registry, prevail_from)

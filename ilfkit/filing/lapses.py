@@ -1,0 +1,62 @@
+"""Drops what a table inherits once the thing that it was true of has changed."""
+
+import itertools
+from collections.abc import Sequence
+
+import attrs
+
+from ilfkit.filing.chain import depth_of
+from ilfkit.filing.choices import Choice, choose
+from ilfkit.filing.registry import Registry
+from ilfkit.filing.sections import Limit
+from ilfkit.filing.source import Node
+from ilfkit.filing.structure import Structurer
+
+_RESTATE = "Declare it in your own file if you want it."
+
+
+@attrs.frozen
+class Lapses:
+    chain: Sequence[Node]
+    registry: Registry
+    structurer: Structurer
+
+    def options_since(self, choice: Choice, curve_at: int) -> Choice:
+        """Drops the options that describe an earlier curve."""
+        kept = {}
+        for key, node in choice.node.children.items():
+            describes_curve = key in choice.fields and choice.fields[key].option.describes_curve
+            if not describes_curve or depth_of(self.chain, node) >= curve_at:
+                kept[key] = node
+        return attrs.evolve(choice, node=attrs.evolve(choice.node, value=kept))
+
+    def keys_that_hold(self, key: str, table: Node, curve_at: int, selection: Choice) -> Node:
+        kept = dict(table.children)
+        if "empirical_las" in kept:
+            kept["empirical_las"] = self._entries_since(kept["empirical_las"], curve_at)
+        if "overrides" in kept and self._selection_changed(key, kept["overrides"], selection):
+            self.structurer.warn(kept.pop("overrides"), "lapses with the change of selection model", _RESTATE)
+        if "current" in kept:
+            current = kept["current"]
+            kept["current"] = self._entries_since(current, self._basic_limit_changed_at())
+            if current.children and not kept["current"].children:
+                self.structurer.warn(current, "lapses with the change of basic limit", _RESTATE)
+        return attrs.evolve(table, value=kept)
+
+    def _entries_since(self, by_limit: Node, depth: int) -> Node:
+        if not by_limit.children:  # empty, or a fault for the structurer to report
+            return by_limit
+        fresh = {limit: node for limit, node in by_limit.children.items() if depth_of(self.chain, node) >= depth}
+        return attrs.evolve(by_limit, value=fresh)
+
+    def _selection_changed(self, key: str, overrides: Node, selection: Choice) -> bool:
+        until_judged = self.chain[: depth_of(self.chain, overrides) + 1]
+        return choose("selection", key, until_judged, self.registry).model != selection.model
+
+    def _basic_limit_changed_at(self) -> int:
+        basics = [file.at("limits", "basic") for file in self.chain if file.get("limits", "basic")]
+        changed_at = 0
+        for old, new in itertools.pairwise(basics):
+            if Structurer().value(old, Limit) != Structurer().value(new, Limit):
+                changed_at = depth_of(self.chain, new)
+        return changed_at

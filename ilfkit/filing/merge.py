@@ -1,0 +1,37 @@
+"""Lays a later file's values over an earlier one's."""
+
+import attrs
+
+from ilfkit.filing.scalars import parse_dollars
+from ilfkit.filing.source import Node
+
+#: How far from 1 a set of weights may sum, since published ones are rounded.
+WEIGHT_TOLERANCE = 5e-4
+
+
+def merge(old: Node | None, new: Node) -> Node:
+    """Tables merge key by key. Anything else is replaced."""
+    if old is None or not isinstance(old.value, dict) or not isinstance(new.value, dict) or _is_whole(new):
+        return new
+    merged = dict(old.children)
+    old_spellings = {_meaning(key): key for key in old.children}
+    for key, node in new.children.items():
+        spelling = old_spellings.pop(_meaning(key), key)
+        merged[spelling] = merge(old.children.get(spelling), node)
+    return attrs.evolve(new, value=merged)
+
+
+def _meaning(key: str) -> float | str:
+    """So that "1M" and 1_000_000 are one key."""
+    return parse_dollars(key) or key
+
+
+def _is_whole(node: Node) -> bool:
+    """Limit weights that sum to 1 by themselves can only mean the whole mix. A prior revision is one record."""
+    if node.path == ("filing", "prior"):
+        return "designation" in node.children
+    if node.path[-1:] != ("limit_weights",):
+        return False
+    weights = [child.value for child in node.children.values()]
+    are_shares = all(isinstance(weight, int | float) and abs(weight) <= 1 for weight in weights)
+    return are_shares and abs(sum(weights) - 1) <= WEIGHT_TOLERANCE
