@@ -9,9 +9,10 @@ from typing import Any
 from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.document import escape
-from ilfkit.documents.exhibits.numbering import uses
-from ilfkit.documents.templating import Templates, read_text
+from ilfkit.documents.exhibits.formulas import scope_of
+from ilfkit.documents.exhibits.models import ModelInUse, models_in_use
+from ilfkit.documents.templating import Templates, TemplateSource, read_text
+from ilfkit.documents.text import escape_markdown
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.components import KINDS
@@ -21,68 +22,112 @@ from ilfkit.plugin_api.values import Usage
 from ilfkit.tabular.text import listing
 
 
-def explain(review: FullReview, templates: Templates, links: Mapping[str, Markup]) -> dict[str, dict[str, Any]]:
+def explanations(review: FullReview, templates: Templates, links: Mapping[str, Markup]) -> dict[str, dict[str, Any]]:
     """The title, explanation and summary of each component that has something to say."""
-    by_kind: dict[str, list[list[tuple[Component, Usage]]]] = {}
-    for (kind, name), used in uses(review).items():
-        if not _idle(review, kind, name, used):
-            by_kind.setdefault(kind, []).append(used)
-    found = {}
-    for kind in (kind for kind in KINDS if kind in by_kind):
-        texts, summaries = [], []
-        for used in by_kind[kind]:
-            component = used[0][0]
-            key = f"{kind}:{component.supplied.name}"
-            context = _context(used, [link for name, link in links.items() if f"{name}:".startswith(f"{key}:")])
-            whose = f"**For {escape(listing(usage.name for _, usage in used))}:** " * (len(used) < len(review.tables))
-            text = _wording(component, "explanation", templates, context)
-            texts.append(f"{whose.strip()}\n\n{_docstring(component, context) if text is None else text}")
-            if summary := _wording(component, "summary", templates, context):
-                summaries.append(whose + summary)
-        found[kind] = {
-            "title": KINDS[kind].title,
-            "models": [used[0][0].supplied.name for used in by_kind[kind]],
-            "explanation": Markup("\n\n".join(texts).strip()),
-            "summary": Markup("\n\n".join(summaries)),
-        }
-    return found
+    by_kind = {}
+    for kind in KINDS:
+        models = [model for model in models_in_use(review, kind) if not _did_nothing(review, model)]
+        if models:
+            by_kind[kind] = {"title": KINDS[kind].title, **_explain_models(review, models, templates, links)}
+    return by_kind
 
 
-def _idle(review: FullReview, kind: str, name: str, used: Sequence[tuple[Component, Usage]]) -> bool:
-    if kind == "allocation" and review.counts and all(usage.estimated for _, usage in used):
-        return not (review.counts.cells.table == len(review.tables)).any()
-    return kind == "credibility" and name == KINDS[kind].default
+def has_unclassified_claims(review: FullReview) -> bool:
+    if not review.counts:
+        return False
+    unclassified = len(review.tables)  # they are counted as one table after the last
+    return bool((review.counts.cells.table == unclassified).any())
 
 
-def _context(used: Sequence[tuple[Component, Usage]], links: Sequence[Markup]) -> dict[str, Any]:
+def _did_nothing(review: FullReview, model: ModelInUse) -> bool:
+    if model.kind == "allocation" and review.counts and all(usage.estimated for usage in model.usages):
+        return not has_unclassified_claims(review)
+    return model.kind == "credibility" and model.name == KINDS["credibility"].default
+
+
+def _explain_models(
+    review: FullReview, models: Sequence[ModelInUse], templates: Templates, links: Mapping[str, Markup]
+) -> dict[str, Any]:
+    texts = []
+    summaries = []
+    for model in models:
+        component = model.components[0]
+        variables = _model_variables(model, links)
+        lead = _lead(review, model)
+
+        text = _wording(component, "explanation", templates, variables)
+        if text is None:
+            text = _docstring(component, variables["exhibit"])
+        texts.append(f"{lead.strip()}\n\n{text}")
+
+        summary = _wording(component, "summary", templates, variables)
+        if summary:
+            summaries.append(lead + summary)
     return {
-        "tables": [_table(component, usage) for component, usage in used],
-        "options": shared_options([usage for _, usage in used]),
-        "estimated": any(usage.estimated for _, usage in used),
-        "exhibit": links[0] if links else "",
+        "models": [model.name for model in models],
+        "explanation": Markup("\n\n".join(texts).strip()),
+        "summary": Markup("\n\n".join(summaries)),
+    }
+
+
+def _lead(review: FullReview, model: ModelInUse) -> str:
+    """Names the tables that use the model, unless they all do."""
+    if len(model.usages) == len(review.tables):
+        return ""
+    names = listing(usage.name for usage in model.usages)
+    return f"**For {escape_markdown(names)}:** "
+
+
+def _model_variables(model: ModelInUse, links: Mapping[str, Markup]) -> dict[str, Any]:
+    tables = [_table(component, usage) for component, usage in zip(model.components, model.usages, strict=True)]
+    return {
+        "tables": tables,
+        "options": shared_options(model.usages),
+        "estimated": any(usage.estimated for usage in model.usages),
+        "exhibit": links.get(scope_of(model.components[0]), ""),
     }
 
 
 def _table(component: Component, usage: Usage) -> dict[str, Any]:
-    about = {"key": usage.key, "name": usage.name, "estimated": usage.estimated}
-    return about | {"options": plain(usage.model), "facts": plain(members.facts(component, usage) or {})}
+    return {
+        "key": usage.key,
+        "name": usage.name,
+        "estimated": usage.estimated,
+        "options": plain(usage.model),
+        "facts": plain(members.facts(component, usage) or {}),
+    }
 
 
-def _wording(component: Component, attribute: str, templates: Templates, context: Mapping[str, Any]) -> str | None:
-    supplied = component.supplied
-    name = f"components/{component.kind}-{supplied.name}{'-summary' * (attribute == 'summary')}.md"
-    source = members.summary(component) if attribute == "summary" else members.explanation(component)
-    if isinstance(source, Path):
-        templates.supplied[name] = read_text(source), str(source)
-    elif isinstance(source, str):
-        label = f'the {attribute} of the {component.kind} model "{supplied.name}" of plugin {supplied.supplier.name}'
-        templates.supplied[name] = inspect.cleandoc(source) if source[:1] != "\n" else textwrap.dedent(source), label
+def _wording(component: Component, member: str, templates: Templates, variables: Mapping[str, Any]) -> str | None:
+    """The "explanation" or the "summary": the company's if it has one, or else the model's."""
+    model = component.supplied
+    if member == "summary":
+        name = f"components/{component.kind}-{model.name}-summary.md"
+        wording = members.summary(component)
+    else:
+        name = f"components/{component.kind}-{model.name}.md"
+        wording = members.explanation(component)
+
+    if isinstance(wording, Path):
+        templates.supplied[name] = TemplateSource(read_text(wording), label=str(wording))
+    elif isinstance(wording, str):
+        label = f'the {member} of the {component.kind} model "{model.name}" of plugin {model.supplier.name}'
+        templates.supplied[name] = TemplateSource(_unindented(wording), label)
     elif not templates.company_file(name):
         return None
-    return templates.render(name, context).strip()
+    return templates.render(name, variables).strip()
 
 
-def _docstring(component: Component, context: Mapping[str, Any]) -> str:
-    text = inspect.cleandoc(component.supplied.cls.__doc__ or f'The model is "{component.supplied.name}".')
-    pointer = f" {context['exhibit']} gives the figures." if context["exhibit"] else ""
-    return "\n\n".join(map(escape, text.split("\n\n"))) + pointer
+def _unindented(text: str) -> str:
+    if text.startswith("\n"):
+        return textwrap.dedent(text)  # keeps the first line, so that a message's line number is right
+    return inspect.cleandoc(text)
+
+
+def _docstring(component: Component, exhibit_link: str) -> str:
+    docstring = component.supplied.cls.__doc__ or f'The model is "{component.supplied.name}".'
+    paragraphs = inspect.cleandoc(docstring).split("\n\n")
+    text = "\n\n".join(escape_markdown(paragraph) for paragraph in paragraphs)
+    if exhibit_link:
+        text += f" {exhibit_link} gives the figures."
+    return text

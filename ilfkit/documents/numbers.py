@@ -5,25 +5,44 @@ import re
 
 from ilfkit.plugin_api.numerics import rounded
 
-_FORMAT = re.compile(r"(?P<sign>\+)?(?P<dollar>\$)?(?P<grouped>#,##)?0(?:\.(?P<decimals>0+))?(?P<kind>%|E\+00)?")
+_NUMBER_FORMAT = re.compile(
+    r"(?P<plus>\+)?"
+    r"(?P<dollar>\$)?"
+    r"(?P<commas>#,##)?"
+    r"0(?:\.(?P<decimals>0+))?"
+    r"(?:(?P<percent>%)|(?P<exponent>E\+00))?"
+)
 
 
-def formatted(value: float | str | datetime.date | None, excel_format: str = "General") -> str:
-    if value is None or isinstance(value, str | datetime.date):
-        return "" if value is None else str(value)
-    if excel_format == "General":
+def formatted(value: float | str | datetime.date | None, number_format: str = "General") -> str:
+    if value is None:
+        return ""
+    if isinstance(value, str | datetime.date):
+        return str(value)
+    if number_format == "General":
         return f"{value:.10g}"
-    if not (match := _FORMAT.fullmatch(excel_format)):
-        raise ValueError(f'"{excel_format}" isn\'t a number format like "#,##0", "0.00", "+0.0%" or "General"')
-    places = len(match["decimals"] or "")
-    if match["kind"] == "E+00":
-        return f"{value:.{places}E}"
-    number = rounded(value * 100 if match["kind"] else value, places)
-    sign = "-" if number < 0 else "+" if number > 0 and match["sign"] else ""
-    return (
-        f"{sign}{match['dollar'] or ''}{abs(number):{',' if match['grouped'] else ''}.{places}f}{match['kind'] or ''}"
-    )
+
+    match = _NUMBER_FORMAT.fullmatch(number_format)
+    if not match:
+        raise ValueError(f'"{number_format}" isn\'t a number format like "#,##0", "0.00", "+0.0%" or "General"')
+    asked = match.groupdict(default="")
+    decimals = len(asked["decimals"])
+    if asked["exponent"]:
+        return f"{value:.{decimals}E}"
+
+    number = rounded(value * 100 if asked["percent"] else value, decimals)
+    comma = "," if asked["commas"] else ""
+    digits = f"{abs(number):{comma}.{decimals}f}"
+    sign = ""
+    if number < 0:
+        sign = "-"
+    elif number > 0:
+        sign = asked["plus"]
+    return sign + asked["dollar"] + digits + asked["percent"]
 
 
-def fixed(decimals: int) -> str:
-    return "#,##0" + "." * bool(decimals) + "0" * decimals
+def decimals_format(decimals: int) -> str:
+    """The number format with commas and this many decimals."""
+    if not decimals:
+        return "#,##0"
+    return "#,##0." + "0" * decimals

@@ -1,62 +1,30 @@
-"""Jinja, in a sandbox that sees only plain data and the template folders. Every value comes out as escaped text."""
+"""Finds a template among the company's, the models' and ours, renders it, and says where it fails."""
 
-import datetime
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import attrs
 import jinja2
 from jinja2 import nodes
 from jinja2.exceptions import SecurityError
-from jinja2.runtime import Context
-from jinja2.sandbox import ImmutableSandboxedEnvironment
-from markupsafe import Markup
 
 import ilfkit_templates
-from ilfkit.documents.document import escape
-from ilfkit.documents.numbers import formatted
+from ilfkit.documents.sandbox import MOST_CHARACTERS, sandbox
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
-from ilfkit.tabular.text import counted, decode, excerpt, listing, long_date
+from ilfkit.tabular.text import decode, excerpt
 
 FOLDER = Path(ilfkit_templates.__file__).parent
-OURS = "ilfkit/"
-MOST_CHARACTERS = 5_000_000
+DOCUMENT_TEMPLATES = ("circular.md", "manual-page.md")
+_OURS = "ilfkit/"
 
 
-def _number(value: float, excel_format: str = "#,##0") -> str:
-    return formatted(value + 0, excel_format)  # the sum makes an undefined value say so
-
-
-_FILTERS: dict[str, Callable[..., str]] = {
-    "number": _number,
-    "dollars": lambda value: "$" + _number(value),
-    "percent": lambda value, decimals=1: _number(value, f"{0:.{decimals}f}%"),
-    "change": lambda value: _number(value, "+0.0%"),
-    "date": lambda value: long_date(value) if isinstance(value, datetime.date) else str(value),
-    "listing": listing,
-    "counted": counted,
-}
-
-
-@jinja2.pass_context  # which also keeps Jinja from escaping constants as HTML beforehand
-def _finalize(context: Context, value: object) -> Markup:
-    if isinstance(value, Markup):
-        return value
-    text = "" if value is None else long_date(value) if isinstance(value, datetime.date) else str(value)
-    return Markup(escape(text))
-
-
-class _Sandbox(ImmutableSandboxedEnvironment):
-    intercepted_binops = frozenset({"*", "**"})
-
-    def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
-        if operator == "**":
-            return float(left) ** right  # a float overflows at once, where a whole number would fill the memory
-        for items, times in ((left, right), (right, left)):
-            if isinstance(items, str | list | tuple) and len(items) * times > MOST_CHARACTERS:
-                raise OverflowError("the repeated text is too long")
-        return left * right
+@attrs.frozen
+class TemplateSource:
+    text: str
+    #: What messages call it.
+    label: str
 
 
 class Templates(jinja2.BaseLoader):
@@ -64,107 +32,151 @@ class Templates(jinja2.BaseLoader):
 
     def __init__(self, company: Path | None) -> None:
         self.company = company
-        #: The source of each template that was used, by the name that messages give it.
+        #: The models' own wording, by the name under which a company can replace it.
+        self.supplied: dict[str, TemplateSource] = {}
+        #: The text of each template that was used, by its label.
         self.sources: dict[str, str] = {}
-        self.supplied: dict[str, tuple[str, str]] = {}
-        self.environment = _Sandbox(
-            loader=self,
-            undefined=jinja2.StrictUndefined,
-            autoescape=True,  # so that a macro or super() isn't escaped twice
-            finalize=_finalize,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
-        self.environment.filters.update(_FILTERS)
-        del self.environment.filters["random"], self.environment.globals["lipsum"]  # a rebuild must be the same
+        self.environment = sandbox(self)
 
     def company_file(self, name: str) -> Path | None:
-        return _inside(self.company, name) if self.company else None
+        if not self.company:
+            return None
+        return _file_inside(self.company, name)
 
-    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, None]:
-        name = template.removeprefix(OURS)
-        own = self.company_file(name) if name == template else None
-        if not own and name in self.supplied:
-            source, label = self.supplied[name]
-        elif name.endswith(".md") and (path := own or _inside(FOLDER, name)):
-            source, label = read_text(path), str(path)
-        else:
-            raise jinja2.TemplateNotFound(template)
-        if own and not source.strip() and name in ("circular.md", "manual-page.md"):
-            raise refuse("is empty", f'Remove it, or start it with {{% extends "{OURS}{name}" %}}.', label)
-        self.sources[label] = source
-        if own:
-            self._check_blocks(source, label)
-        return source, label, None
-
-    def _check_blocks(self, source: str, label: str) -> None:
-        """Jinja would silently ignore a block that the extended template lacks."""
-        tree = self.environment.parse(source, filename=label)
-        parent = tree.find(nodes.Extends)
-        if parent and isinstance(parent.template, nodes.Const) and str(parent.template.value).startswith(OURS):
-            if not (path := _inside(FOLDER, parent.template.value.removeprefix(OURS))):
-                return
-            known = [block.name for block in self.environment.parse(read_text(path)).find_all(nodes.Block)]
-            for block in tree.body:
-                if isinstance(block, nodes.Block) and block.name not in known:
-                    raise refuse(
-                        f'unknown block "{block.name}"', suggest(block.name, known, "blocks"), label, block.lineno
-                    )
-
-    def render(self, name: str, context: Mapping[str, Any]) -> str:
-        pieces, size = [], 0
+    def render(self, name: str, variables: Mapping[str, Any]) -> str:
+        pieces = []
+        characters = 0
         try:
-            for piece in self.environment.get_template(name).generate(context):
+            for piece in self.environment.get_template(name).generate(variables):
                 pieces.append(piece)
-                if (size := size + len(piece)) > MOST_CHARACTERS:
+                characters += len(piece)
+                if characters > MOST_CHARACTERS:
                     message = f"the template gives more than {MOST_CHARACTERS:,} characters"
                     raise refuse(message, "Check its loops.", self.company_file(name) or name)
         except InputError:
             raise
         except Exception as error:  # a template is a program, and can fail like any other
-            raise self._explain(error, name, context) from error
+            message, remedy = _message_and_remedy(error, name, variables)
+            file, line = self._place_of(error, name)
+            raise refuse(message, remedy, file, line) from error
         return "".join(pieces)
-
-    def _explain(self, error: Exception, name: str, context: Mapping[str, Any]) -> InputError:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in self.sources]
-        file, line = (
-            (frames[-1].filename, frames[-1].lineno) if frames else (str(self.company_file(name) or name), None)
-        )
-        message, remedy = f"the template fails: {error}", "Mend that line."
-        match error:
-            case jinja2.TemplateSyntaxError():
-                file, line, message = error.filename or file, error.lineno, f"{error.message}"
-            case jinja2.UndefinedError():
-                missing = str(error).split("'")[-2:][0]
-                owners = [value for value in context.values() if isinstance(value, dict) and "attribute" in str(error)]
-                near = [key for owner in owners for key in owner if str(key)[:2] == missing[:2]]
-                message = f'"{excerpt(missing)}" is undefined' if "'" in str(error) else str(error)
-                remedy = suggest(missing, dict.fromkeys(map(str, near or context)), "names")
-            case jinja2.TemplateNotFound():
-                message = f'there is no template "{excerpt(error.name)}"'
-                remedy = f'Name a .md file inside the templates folder, or one of ours, such as "{OURS}circular.md".'
-            case SecurityError():
-                message, remedy = f"a template can't do this: {error}", "Use only the documented variables and filters."
-            case RecursionError():
-                message, remedy = "the template extends or includes itself", f'Ours is called "{OURS}{name}".'
-        return refuse(message, remedy, file, line)
 
     def locate(self, text: str) -> tuple[str | None, int | None]:
         """The template and the line that hold this text."""
-        start = text.strip().split("\n")[0]
-        for piece in (start, start[:12]):  # the rest may have come from a variable
+        first_line = text.strip().split("\n")[0]
+        for piece in (first_line, first_line[:12]):  # the rest may have come from a variable
             for label, source in self.sources.items():
                 if piece in source:
-                    return label, source[: source.index(piece)].count("\n") + 1
+                    before = source[: source.index(piece)]
+                    return label, before.count("\n") + 1
         return None, None
 
+    def get_source(self, environment: jinja2.Environment, template: str) -> tuple[str, str, None]:
+        """Jinja calls this for each template that it needs."""
+        company_file = None if template.startswith(_OURS) else self.company_file(template)
+        if company_file:
+            source = _read_template(company_file, template)
+            self.sources[source.label] = source.text
+            self._check_not_empty(source, template)
+            self._check_blocks(source)
+        else:
+            source = self._our_source(template)
+            self.sources[source.label] = source.text
+        return source.text, source.label, None
 
-def _inside(folder: Path, name: str) -> Path | None:
+    def _our_source(self, template: str) -> TemplateSource:
+        name = template.removeprefix(_OURS)
+        if name in self.supplied:
+            return self.supplied[name]
+        return _read_template(_file_inside(FOLDER, name), template)
+
+    def _check_not_empty(self, source: TemplateSource, name: str) -> None:
+        if name in DOCUMENT_TEMPLATES and not source.text.strip():
+            raise refuse("is empty", f'Remove it, or start it with {{% extends "{_OURS}{name}" %}}.', source.label)
+
+    def _check_blocks(self, source: TemplateSource) -> None:
+        """Jinja would silently ignore a block that the extended template lacks."""
+        tree = self.environment.parse(source.text, filename=source.label)
+        parent_file = _our_file_extended_by(tree)
+        if not parent_file:
+            return
+        parent = self.environment.parse(read_text(parent_file))
+        known = [block.name for block in parent.find_all(nodes.Block)]
+        for block in tree.body:
+            if isinstance(block, nodes.Block) and block.name not in known:
+                remedy = suggest(block.name, known, "blocks")
+                raise refuse(f'unknown block "{block.name}"', remedy, source.label, block.lineno)
+
+    def _place_of(self, error: Exception, name: str) -> tuple[str, int | None]:
+        """The template and the line at which rendering failed."""
+        file = str(self.company_file(name) or name)
+        line = None
+        for frame in traceback.extract_tb(error.__traceback__):
+            if frame.filename in self.sources:
+                file = frame.filename
+                line = frame.lineno
+        if isinstance(error, jinja2.TemplateSyntaxError):
+            return error.filename or file, error.lineno
+        return file, line
+
+
+def _message_and_remedy(error: Exception, name: str, variables: Mapping[str, Any]) -> tuple[str, str]:
+    match error:
+        case jinja2.TemplateSyntaxError():
+            return str(error.message), "Mend that line."
+        case jinja2.UndefinedError():
+            return _about_undefined(str(error), variables)
+        case jinja2.TemplateNotFound():
+            remedy = f'Name a .md file inside the templates folder, or one of ours, such as "{_OURS}circular.md".'
+            return f'there is no template "{excerpt(error.name)}"', remedy
+        case SecurityError():
+            return f"a template can't do this: {error}", "Use only the documented variables and filters."
+        case RecursionError():
+            return "the template extends or includes itself", f'Ours is called "{_OURS}{name}".'
+    return f"the template fails: {error}", "Mend that line."
+
+
+def _about_undefined(complaint: str, variables: Mapping[str, Any]) -> tuple[str, str]:
+    if "'" in complaint:
+        missing = complaint.split("'")[-2]  # Jinja quotes the missing name last
+        message = f'"{excerpt(missing)}" is undefined'
+    else:
+        missing = complaint
+        message = complaint
+
+    # Jinja doesn't say whose attribute is missing, so any variable's keys that start alike are candidates.
+    near = []
+    if "attribute" in complaint:
+        for variable in variables.values():
+            if isinstance(variable, dict):
+                near += [str(key) for key in variable if str(key)[:2] == missing[:2]]
+    return message, suggest(missing, dict.fromkeys(near or variables), "names")
+
+
+def _our_file_extended_by(tree: nodes.Template) -> Path | None:
+    extends = tree.find(nodes.Extends)
+    if not extends or not isinstance(extends.template, nodes.Const):
+        return None
+    name = str(extends.template.value)
+    if not name.startswith(_OURS):
+        return None
+    return _file_inside(FOLDER, name.removeprefix(_OURS))
+
+
+def _file_inside(folder: Path, name: str) -> Path | None:
     """The file of that name, unless the name or a link leads out of the folder."""
     if "\0" in name or ":" in name or name.startswith(("/", "\\")):
         return None
     path = folder / name
-    return path if path.resolve().is_relative_to(folder.resolve()) and path.is_file() else None
+    if path.resolve().is_relative_to(folder.resolve()) and path.is_file():
+        return path
+    return None
+
+
+def _read_template(path: Path | None, name: str) -> TemplateSource:
+    if not path or not name.endswith(".md"):
+        raise jinja2.TemplateNotFound(name)
+    return TemplateSource(read_text(path), label=str(path))
 
 
 def read_text(path: Path) -> str:

@@ -17,9 +17,9 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 import ilfkit
-from ilfkit.documents.document import escape
-from ilfkit.documents.formats.charts import svg
+from ilfkit.documents.formats.charts import to_svg as svg
 from ilfkit.documents.render import render
+from ilfkit.documents.text import escape_markdown as escape
 from tests.support import STANDALONE, extending, rows, write
 
 PROSE = ("pdf", "docx", "html", "md")

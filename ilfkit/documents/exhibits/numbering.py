@@ -1,118 +1,64 @@
-"""Gathers the engine's exhibits and the models', and numbers them."""
-
-from collections.abc import Iterator
-from typing import Any
+"""Puts the engine's exhibits and the models' in the circular's order, and numbers them."""
 
 import attrs
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.exhibits import changes, claims, factors
-from ilfkit.documents.numbers import fixed, formatted
-from ilfkit.filing import members
-from ilfkit.filing.model import Component
-from ilfkit.plugin_api.components import KINDS
-from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid, Revised, option_grids
-from ilfkit.plugin_api.values import Usage
-from ilfkit.pricing.usage import usage
-
-_ORDER = (
-    "trend",
-    "lag",
-    "severity",
-    "fit",
-    "alae",
-    "ulae",
-    "risk_load",
-    "allocation",
-    "tail",
-    "credibility",
-    "selection",
-)
-_MANUAL_COLUMNS = 6
+from ilfkit.documents.exhibits.account import account_exhibit
+from ilfkit.documents.exhibits.calculation import calculation_exhibit
+from ilfkit.documents.exhibits.credibility import credibility_exhibit
+from ilfkit.documents.exhibits.deviation import deviation_exhibit
+from ilfkit.documents.exhibits.fit import fit_exhibit
+from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, scope_of
+from ilfkit.documents.exhibits.intervals import intervals_exhibit
+from ilfkit.documents.exhibits.models import model_exhibits, models_in_use
+from ilfkit.documents.exhibits.sensitivity import sensitivity_exhibit
+from ilfkit.documents.exhibits.summary import summary_exhibit
+from ilfkit.plugin_api.exhibits import Exhibit
 
 
 @attrs.frozen
-class Numbered:
+class NumberedExhibit:
     number: int
-    #: The component whose model supplied it, if one did.
-    kind: str | None
+    #: What templates call it.
+    key: str
+    #: Whose names its formulas use: the engine's, or those of the model that supplied it.
+    scope: str
     exhibit: Exhibit
 
+    @property
+    def name(self) -> str:
+        return f"Exhibit {self.number}"
 
-def uses(review: FullReview) -> dict[tuple[str, str], list[tuple[Component, Usage]]]:
-    """The tables that use each model, by its component and name."""
-    found: dict[tuple[str, str], list[tuple[Component, Usage]]] = {}
-    for kind in KINDS:
-        for table in review.tables.values():
-            if component := table.components.get(kind):
-                found.setdefault((kind, component.supplied.name), []).append((component, usage(table, component)))
-    return found
+    @property
+    def heading(self) -> str:
+        return f"{self.name}. {self.exhibit.title}"
 
 
-def build_exhibits(review: FullReview) -> dict[str, Numbered]:
-    present = [(key, kind, exhibit) for key, kind, exhibit in _exhibits(review) if exhibit]
-    return {key: Numbered(number, kind, exhibit) for number, (key, kind, exhibit) in enumerate(present, 1)}
+def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
+    exhibits: list[NumberedExhibit] = []
 
+    def add(key: str, exhibit: Exhibit | None, scope: str = ENGINE_SCOPE) -> None:
+        if exhibit:  # None where the review has nothing to show
+            exhibits.append(NumberedExhibit(len(exhibits) + 1, key, scope, exhibit))
 
-def _exhibits(review: FullReview) -> Iterator[tuple[str, str | None, Exhibit | None]]:
-    review, models = review, uses(review)
-    yield "summary", None, factors.summary(review)
-    for key, table in review.tables.items():
-        yield f"table:{key}", None, factors.calculation(review, table)
-    for step in _ORDER:
-        if step == "fit":
-            yield "fit", None, claims.fit(review)
-        for (kind, name), users in models.items():
-            for n, exhibit in enumerate(_of_model(users) if kind == step else (), 1):
-                yield f"{kind}:{name}" + f":{n}" * (n > 1), kind, exhibit
-    yield "data", None, claims.account(review)
-    yield "credibility", None, claims.credibility(review)
-    yield "intervals", None, changes.intervals(review)
-    yield "sensitivity", None, changes.sensitivity(review)
-    yield "deviation", None, changes.deviation(review.deviation)
+    def add_models(kind: str) -> None:
+        for model in models_in_use(review, kind):
+            scope = scope_of(model.components[0])
+            for n, exhibit in enumerate(model_exhibits(model), 1):
+                key = scope if n == 1 else f"{scope}:{n}"
+                add(key, exhibit, scope)
 
-
-def _of_model(users: list[tuple[Component, Usage]]) -> list[Exhibit]:
-    component, usages = users[0][0], [use for _, use in users]
-    own = members.exhibits(component, usages, _checked)
-    if own is not None:
-        return own
-    grids = option_grids(usages)
-    title = f"{KINDS[component.kind].title}: {component.supplied.name.replace('_', ' ')}"
-    return [Exhibit(title, grids)] if grids else []
-
-
-def _checked(exhibit: Any) -> Exhibit:
-    """Prints each cell once here, where a fault can still be laid at the plugin's door."""
-    if not isinstance(exhibit, Exhibit):
-        raise TypeError("exhibits must return a list of ilfkit.Exhibit")
-    for grid in (part for part in exhibit.parts if isinstance(part, Grid)):
-        for cell in (cell for row in grid.rows for cell in row):
-            text = formatted(cell.value, cell.format)
-            if not isinstance(cell.value, str) and text.lower().strip("+-$%") in ("nan", "inf"):
-                raise ValueError(f"the exhibit {exhibit.title} holds NaN or infinity")
-    return exhibit
-
-
-def manual_grids(review: FullReview, marked: bool) -> list[Grid]:
-    limits, digits = review.filing.sections.limits.on_manual_page, fixed(review.filing.sections.rounding.factors)
-    unit = 1000 if all(limit % 1000 == 0 for limit in limits) else 1
-    tables = list(enumerate(review.tables.items(), 1))
-    width = -(-len(tables) // -(-len(tables) // _MANUAL_COLUMNS))  # even pieces
-
-    def factor(key: str, limit: int) -> Cell:
-        row = review.tables[key].rows[limit]
-        if marked and row.current != row.selected:
-            return Revised(row.selected, digits, old=row.current)
-        return Cell(row.selected, digits, table=key, limit=limit, formula="{selected}")
-
-    return [
-        Grid(
-            [
-                "Limit (thousands)" if unit > 1 else "Limit",
-                *(f"{n}. {table.name}" for n, (_, table) in piece),
-            ],
-            [[factors.label(limit // unit), *(factor(key, limit) for _, (key, _) in piece)] for limit in limits],
-        )
-        for piece in (tables[start : start + width] for start in range(0, len(tables), width))
-    ]
+    add("summary", summary_exhibit(review))
+    for table in review.tables.values():
+        add(f"table:{table.key}", calculation_exhibit(review, table))
+    for kind in ("trend", "lag", "severity"):
+        add_models(kind)
+    add("fit", fit_exhibit(review))
+    for kind in ("alae", "ulae", "risk_load", "allocation", "tail", "credibility", "selection"):
+        add_models(kind)
+    add("data", account_exhibit(review))
+    add("credibility", credibility_exhibit(review))
+    add("intervals", intervals_exhibit(review))
+    add("sensitivity", sensitivity_exhibit(review))
+    add("deviation", deviation_exhibit(review))
+    return exhibits

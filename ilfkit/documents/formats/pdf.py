@@ -9,44 +9,46 @@ from pathlib import Path
 import typst
 from markdown_it.tree import SyntaxTreeNode
 
-from ilfkit.documents.document import (
-    Contents,
-    Document,
-    Heading,
-    Masthead,
-    PageBreak,
-    Section,
-    exhibit_numbers,
-    web_address,
-)
-from ilfkit.documents.formats import charts, maths
-from ilfkit.documents.formats.maths import literal
-from ilfkit.documents.layout import LINE, LONG, Band, Entry, Table, printable, written_table
+from ilfkit.documents.bands import Band, written_band
+from ilfkit.documents.document import Document, DocumentBlock, DocumentHeading, web_address
+from ilfkit.documents.formats.charts import to_svg
+from ilfkit.documents.formats.typst_code import array, boolean, equation, string
+from ilfkit.documents.look import Look
+from ilfkit.documents.parts import Contents, Masthead, PageBreak, Section
+from ilfkit.documents.tables import LINE_WIDTH, LONG_TABLE_LINES, Entry, PrintedTable
 from ilfkit.documents.templating import FOLDER
+from ilfkit.documents.text import printable
 from ilfkit.plugin_api.errors import refuse
 
-_WRAPPERS = {"strong": "strong", "em": "emph", "s": "strike", "blockquote": "notice"}
-_FIXED = {"softbreak": '#" "', "hardbreak": "#linebreak()", "hr": "#line(length: 100%, stroke: 0.4pt)"}
+#: The Typst function for each kind of emphasis.
+_EMPHASES = {"strong": "strong", "em": "emph", "s": "strike"}
+_BREAKS = {"softbreak": '#" "', "hardbreak": "#linebreak()", "hr": "#line(length: 100%, stroke: 0.4pt)"}
 
 
-def to_pdf(document: Document, date: datetime.date | None) -> bytes:
+def to_pdf(document: Document, issued: datetime.date | None) -> bytes:
     look = document.look
-    files = {"main.typ": _Writer(document).source(date).encode(), "frame.typ": (FOLDER / "frame.typ").read_bytes()}
+    source = _frame(look, issued) + _TypstWriter(document).body()
+    files = {"main.typ": source.encode(), "frame.typ": (FOLDER / "frame.typ").read_bytes()}
+    inputs = {"colour": look.colour, "logo": ""}
     if look.logo:
         files["logo"] = look.logo.data
-    inputs = {"colour": look.colour, "logo": look.logo.format if look.logo else ""}
+        inputs["logo"] = look.logo.format
     try:
-        # Typst takes a picture only as a file, and can read nothing outside this folder.
-        with tempfile.TemporaryDirectory() as name:
-            for file, data in files.items():
-                Path(name, file).write_bytes(data)
-            main = str(Path(name, "main.typ"))
-            return typst.compile(main, root=name, font_paths=_fonts(), sys_inputs=inputs, format="pdf", timestamp=0)
+        return _typeset(files, inputs)
     except OSError as error:
         raise refuse(f"the PDF can't be made: {error.strerror}", "Make room in the temporary folder.") from error
     except typst.TypstError as error:
         remedy = "Check the logo, and any formula in your own templates or plugins. Or leave pdf out of --format."
         raise refuse(f"the PDF can't be typeset: {error.message}", remedy) from error
+
+
+def _typeset(files: dict[str, bytes], inputs: dict[str, str]) -> bytes:
+    # Typst takes a picture only as a file, and can read nothing outside this folder.
+    with tempfile.TemporaryDirectory() as folder:
+        for name, data in files.items():
+            Path(folder, name).write_bytes(data)
+        main = str(Path(folder, "main.typ"))
+        return typst.compile(main, root=folder, font_paths=_fonts(), sys_inputs=inputs, format="pdf", timestamp=0)
 
 
 @functools.cache
@@ -55,118 +57,161 @@ def _fonts() -> typst.Fonts:
     return typst.Fonts(include_system_fonts=False)
 
 
-def _array(items: list[str]) -> str:
-    return "(" + "".join(f"{item}, " for item in items) + ")"
+def _frame(look: Look, issued: datetime.date | None) -> str:
+    date = f"datetime(year: {issued.year}, month: {issued.month}, day: {issued.day})" if issued else "none"
+    arguments = [
+        f"title: {string(look.title)}",
+        f"author: {string(look.publisher)}",
+        f"date: {date}",
+        f"head: {string(look.running_head)}",
+        f"foot: {string(look.running_foot)}",
+        f"draft: {boolean(look.draft)}",
+    ]
+    return f'#import "frame.typ": *\n\n#show: frame.with({", ".join(arguments)})\n\n'
 
 
-class _Writer:
+class _TypstWriter:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.labels = {heading.anchor: f"<h{n}>" for n, heading in enumerate(document.headings.values())}
 
-    def source(self, date: datetime.date | None) -> str:
-        look = self.document.look
-        issued = f"datetime(year: {date.year}, month: {date.month}, day: {date.day})" if date else "none"
-        lines = [
-            '#import "frame.typ": *',
-            f"#show: frame.with(title: {literal(look.title)}, author: {literal(look.publisher)}, date: {issued}, "
-            f"head: {literal(look.running_head)}, foot: {literal(look.running_foot)}, "
-            f"draft: {str(look.draft).lower()})",
-        ]
-        keep = kept = False
+    def body(self) -> str:
+        """Where a section keeps each topic on one page, the topic's blocks go inside #topic[...]."""
+        pieces = []
+        keeps_topics = False
+        is_first_topic = True
+        inside_topic = False
         for block, following in itertools.pairwise([*self.document.blocks, None]):
-            topic = isinstance(block, SyntaxTreeNode) and block.tag == "h2"
-            if kept and (topic or isinstance(block, Section | PageBreak)):
-                lines.append("]")
-                kept = False
+            topic = self.topic_begun_by(block)
+            if inside_topic and (topic or isinstance(block, Section | PageBreak)):
+                pieces.append("]")
+                inside_topic = False
             if isinstance(block, Section):
-                keep, first = block.keep, True
-            elif keep and topic and isinstance(block, SyntaxTreeNode):
-                name = literal(self.document.headings[block].text.split(". ")[0])
-                lines.append(f"#topic({name}, first: {str(first).lower()})[")
-                kept, first = True, False
-            if isinstance(block, Band):  # a note stays with what it is about
-                lines.append(self.band(block, isinstance(following, SyntaxTreeNode) and following.type == "blockquote"))
-            elif block:
-                lines.append(self.block(block))
-        return "\n\n".join(lines) + "]" * kept
+                keeps_topics = block.keep
+                is_first_topic = True
+            elif topic and keeps_topics:
+                name = topic.text.split(". ")[0]
+                pieces.append(f"#topic({string(name)}, first: {boolean(is_first_topic)})[")
+                inside_topic = True
+                is_first_topic = False
+            if block:
+                pieces.append(self.block(block, following))
+        ending = "]" if inside_topic else ""
+        return "\n\n".join(pieces) + ending
 
-    def block(self, block: Section | PageBreak | Masthead | Contents | SyntaxTreeNode) -> str:
+    def topic_begun_by(self, block: DocumentBlock | None) -> DocumentHeading | None:
+        if isinstance(block, SyntaxTreeNode) and block.tag == "h2":
+            return self.document.headings[block]
+        return None
+
+    def block(self, block: DocumentBlock, following: DocumentBlock | None) -> str:
         match block:
-            case Section(prefix):
-                lead = literal(f"{prefix}-" if prefix else "")
-                return f"#set page(numbering: (n, ..) => {lead} + str(n))\n#counter(page).update(1)"
+            case Section():
+                prefix = f"{block.prefix}-" if block.prefix else ""
+                return f"#set page(numbering: (n, ..) => {string(prefix)} + str(n))\n#counter(page).update(1)"
             case PageBreak():
                 return "#pagebreak(weak: true)"
-            case Masthead(name, lines):
-                return f"#masthead({literal(name)}, {_array([literal(text) for line in lines for text in line])})"
+            case Masthead():
+                texts = [string(text) for line in block.lines for text in line]
+                return f"#masthead({string(block.name)}, {array(texts)})"
             case Contents():
-                return f"#contents({_array([self.contents_line(heading) for heading in self.document.contents])})"
+                lines = [self.contents_line(heading) for heading in self.document.contents]
+                return f"#contents({array(lines)})"
+            case Band():
+                note_follows = isinstance(following, SyntaxTreeNode) and following.type == "blockquote"
+                return self.band(block, keep_with_next=note_follows)
         return self.node(block)
 
-    def contents_line(self, heading: Heading) -> str:
-        texts = map(literal, (heading.text, exhibit_numbers(heading)))
-        return _array([str(heading.level), self.labels[heading.anchor], *texts])
+    def contents_line(self, heading: DocumentHeading) -> str:
+        label = self.labels[heading.anchor]
+        return array([str(heading.level), label, string(heading.text), string(heading.exhibit_ranges)])
 
-    def band(self, band: Band, sticky: bool = False) -> str:
+    def band(self, band: Band, keep_with_next: bool = False) -> str:
         items = []
         for item in band.items:
-            if isinstance(item, Table):
+            if isinstance(item, PrintedTable):
                 items.append(self.table(item, band.room))
             else:
-                picture = literal(charts.svg(item, self.document.look.colour, wide=band.slots == 1))
-                items.append(f"chart({literal(printable(item.title))}, {picture})")
-        width = band.room / LINE if band.slots == 1 else 1
-        return f"#band({band.slots}, {width:.0%}, {_array(items)}, sticky: {str(sticky).lower()})"
+                picture = to_svg(item, self.document.look.colour, wide=band.slots == 1)
+                items.append(f"chart({string(printable(item.title))}, {string(picture)})")
+        share_of_line = band.room / LINE_WIDTH if band.slots == 1 else 1
+        return f"#band({band.slots}, {share_of_line:.0%}, {array(items)}, sticky: {boolean(keep_with_next)})"
 
-    def table(self, table: Table, room: float) -> str:
-        widths = table.widths(room)
+    def table(self, table: PrintedTable, room: float) -> str:
+        widths = table.column_widths(room)
+        type_scale = min(room / sum(widths), 1)
         arguments = [
-            literal(table.title),
-            _array([f"{width:.2f}fr" for width in widths]),
-            _array(["right" if column.numeric else "left" for column in table.columns]),
-            _array([self.entry(column.head) for column in table.columns]),
-            _array([self.entry(entry) for row in table.rows for entry in row]),
+            string(table.title),
+            array(f"{width:.2f}fr" for width in widths),
+            array("right" if column.numeric else "left" for column in table.columns),
+            array(self.entry(head) for head in table.heads),
+            array(self.entry(entry) for row in table.rows for entry in row),
+            f"totals: {table.totals}",
+            f"scale: {type_scale:.3f}",
+            f"long: {boolean(table.lines(room) > LONG_TABLE_LINES)}",
         ]
-        long = str(table.lines(room) > LONG).lower()
-        options = f"totals: {table.totals}, scale: {min(room / sum(widths), 1):.3f}, long: {long}"
-        return f"sheet({', '.join(arguments)}, {options})"
+        return f"sheet({', '.join(arguments)})"
 
     def entry(self, entry: Entry) -> str:
         if entry.node:
             return f"[{self.node(entry.node)}]"
-        return literal(entry.text) if entry.old is None else f"revised({literal(entry.old)}, {literal(entry.text)})"
+        if entry.old is None:
+            return string(entry.text)
+        return f"revised({string(entry.old)}, {string(entry.text)})"
 
     def node(self, node: SyntaxTreeNode) -> str:
-        kind = node.type
-        if kind == "text":
-            return f"#{literal(node.content)}"
-        if kind in _FIXED:
-            return _FIXED[kind]
-        if kind == "table":
-            return self.band(Band([written_table(node)], 1))
-        if kind.startswith("math"):
-            return maths.to_typst(node.content, kind != "math_inline")
-        if kind in ("fence", "code_block", "code_inline"):
-            return f"#raw({literal(node.content)}, block: {str(kind != 'code_inline').lower()})"
-        children = [self.node(child) for child in node.children]
-        if kind in ("bullet_list", "ordered_list"):
-            start = f"enum(start: {node.attrs.get('start', 1)}, " if kind == "ordered_list" else "list("
-            return f"#{start}{', '.join(f'[{child}]' for child in children)})"
-        inner = ("\n\n" if kind in ("blockquote", "list_item") else "").join(children)
-        if kind == "heading":
-            heading = self.document.headings[node]
-            return f"#heading(level: {heading.level})[{inner}] {self.labels[heading.anchor]}"
-        if kind == "link":
-            if target := self.document.target(node):
-                return f"#refer({self.labels[target.anchor]})[{inner}]"
-            return f"#link({literal(address)})[{inner}]" if (address := web_address(node)) else inner
-        if kind == "paragraph" and node.level == 0 and _leads_in(node):
-            return f"#block(sticky: true)[{inner}]"
-        return f"#{_WRAPPERS[kind]}[{inner}]" if kind in _WRAPPERS else inner
+        match node.type:
+            case "text":
+                return f"#{string(node.content)}"
+            case kind if kind in _BREAKS:
+                return _BREAKS[kind]
+            case kind if kind in _EMPHASES:
+                return f"#{_EMPHASES[kind]}[{self.inside(node)}]"
+            case kind if kind.startswith("math"):
+                return equation(node)
+            case "table":
+                return self.band(written_band(node))
+            case "code_inline":
+                return f"#raw({string(node.content)}, block: false)"
+            case "fence" | "code_block":
+                return f"#raw({string(node.content)}, block: true)"
+            case "bullet_list":
+                return f"#list({self.list_items(node)})"
+            case "ordered_list":
+                return f"#enum(start: {node.attrs.get('start', 1)}, {self.list_items(node)})"
+            case "blockquote":
+                return f"#notice[{self.inside(node)}]"
+            case "heading":
+                heading = self.document.headings[node]
+                return f"#heading(level: {heading.level})[{self.inside(node)}] {self.labels[heading.anchor]}"
+            case "link":
+                return self.link(node)
+            case "paragraph" if node.level == 0 and _leads_in(node):
+                return f"#block(sticky: true)[{self.inside(node)}]"
+        return self.inside(node)
+
+    def inside(self, node: SyntaxTreeNode) -> str:
+        holds_paragraphs = node.type in ("blockquote", "list_item")
+        separator = "\n\n" if holds_paragraphs else ""
+        return separator.join(self.node(child) for child in node.children)
+
+    def list_items(self, node: SyntaxTreeNode) -> str:
+        return ", ".join(f"[{self.node(item)}]" for item in node.children)
+
+    def link(self, link: SyntaxTreeNode) -> str:
+        words = self.inside(link)
+        heading = self.document.linked_heading(link)
+        if heading:
+            return f"#refer({self.labels[heading.anchor]})[{words}]"
+        address = web_address(link)
+        if address:
+            return f"#link({string(address)})[{words}]"
+        return words
 
 
 def _leads_in(paragraph: SyntaxTreeNode) -> bool:
     """Whether it introduces what follows, and so mustn't end a page."""
+    if paragraph.children[0].content.endswith(":"):
+        return True
     following = paragraph.next_sibling
-    return paragraph.children[0].content.endswith(":") or bool(following and following.type == "math_block")
+    return following is not None and following.type == "math_block"

@@ -1,0 +1,93 @@
+"""Warnings about documents that were built, but may not be what their author meant."""
+
+import difflib
+import unicodedata
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.documents.details import missing_keys
+from ilfkit.documents.templating import DOCUMENT_TEMPLATES, Templates
+from ilfkit.filing.model import Filing
+from ilfkit.tabular.text import excerpt, listing
+
+#: The [filing] keys that each publisher must set for itself.
+_PUBLISHERS_KEYS = ("circular", "designation", "issued", "submission", "notes", "prior")
+_FIRST_EMOJI = "\U0001f000"
+
+
+def document_cautions(review: FullReview, templates: Templates, text_in_pdf: str) -> list[str]:
+    filing = review.filing
+    return [
+        *_misnamed_templates(templates),
+        *_letters_without_a_font(filing, text_in_pdf),
+        *_draft(filing),
+        *(_another_publishers_details(filing) or _designation_of_the_base(review)),
+    ]
+
+
+def _misnamed_templates(templates: Templates) -> list[str]:
+    """Company templates that were probably meant to replace one of ours."""
+    folder = templates.company
+    if not folder:
+        return []
+    known = [*DOCUMENT_TEMPLATES, *templates.supplied]
+    cautions = []
+    for path in sorted([*folder.glob("*.md"), *folder.glob("components/*.md")]):
+        name = path.relative_to(folder).as_posix()
+        if name in known or str(path) in templates.sources:
+            continue
+        least_likeness = 0.92 if "/" in name else 0.8  # the components' names are alike to begin with
+        near = difflib.get_close_matches(name.lower(), known, n=1, cutoff=least_likeness)
+        if near:
+            cautions.append(f"{path} isn't used. To replace our template, call it {near[0]}.")
+    return cautions
+
+
+def _letters_without_a_font(filing: Filing, text_in_pdf: str) -> list[str]:
+    letters = sorted(letter for letter in set(text_in_pdf) if _lacks_a_font(letter))
+    if not letters:
+        return []
+    return [
+        f"{filing.stem}: the PDF's fonts lack {excerpt(' '.join(letters))}, which it shows as boxes. "
+        "Spell them in Latin letters, or print the HTML from a browser."
+    ]
+
+
+def _lacks_a_font(letter: str) -> bool:
+    """The PDF's fonts lack the scripts without capitals, and the emoji. Typst doesn't say so."""
+    has_no_capital = letter > "\u0600" and unicodedata.category(letter) == "Lo"
+    return has_no_capital or letter >= _FIRST_EMOJI
+
+
+def _draft(filing: Filing) -> list[str]:
+    missing = missing_keys(filing.sections.filing)
+    if not missing:
+        return []
+    return [f"{filing.stem}: the documents are marked as a draft. Give {listing(missing)} under [filing]."]
+
+
+def _another_publishers_details(filing: Filing) -> list[str]:
+    given = filing.root.at("filing").children
+    if "publisher" not in given:
+        return []
+    sources = [file.source for file in filing.chain]
+    publishers_place = sources.index(given["publisher"].source)
+    if not any(file.get("filing", "publisher") for file in filing.chain[:publishers_place]):
+        return []
+    earlier_sources = sources[:publishers_place]
+    inherited = [key for key in _PUBLISHERS_KEYS if key in given and given[key].source in earlier_sources]
+    if not inherited:
+        return []
+    return [f"{filing.stem}: the documents show another publisher's {listing(inherited)}. Set your own under [filing]."]
+
+
+def _designation_of_the_base(review: FullReview) -> list[str]:
+    if not review.deviation:
+        return []
+    base = review.deviation.a.filing
+    designation = review.filing.sections.filing.designation
+    if not designation or designation != base.sections.filing.designation:
+        return []
+    return [
+        f"{review.filing.stem}: the documents carry the designation of {base.stem}, but other factors. "
+        "Set your own publisher, circular and designation under [filing]."
+    ]

@@ -1,0 +1,48 @@
+"""The details under [filing] as the documents show them, with stand-ins for those that a draft lacks."""
+
+import re
+from typing import Any
+
+from ilfkit.filing.sections import FilingDetails
+from ilfkit.filing.states import state_name
+from ilfkit.plugin_api.plain import plain
+
+#: The keys without which a document is a draft, and what stands in for each.
+_STAND_INS = {
+    "publisher": "[publisher]",
+    "state": "[state]",
+    "circular": "[circular number]",
+    "designation": "[designation]",
+    "issued": "[date of issue]",
+    "submission": "[submission date]",
+    "effective": "[effective date]",
+    "applies_to": "[written or effective]",
+}
+
+
+def missing_keys(details: FilingDetails) -> list[str]:
+    return [key for key in _STAND_INS if not getattr(details, key)]
+
+
+def shown_details(details: FilingDetails) -> dict[str, Any]:
+    shown: dict[str, Any] = plain(details)
+    for key in missing_keys(details):
+        shown[key] = _STAND_INS[key]
+    shown["state"] = state_name(shown["state"])
+    shown["title"] = details.title or f"{shown['state']} increased limit factors"
+    shown["edition"] = _edition(details)
+    shown["notes"] = _paragraphs("\n\n".join(details.notes))
+    for key in ("acknowledgment", "data_quality", "copyright"):
+        shown[key] = _paragraphs(shown[key] or "")
+    return shown
+
+
+def _edition(details: FilingDetails) -> str:
+    if not details.effective:
+        return "[edition]"
+    return f"{details.effective.month}-{details.effective:%y}"
+
+
+def _paragraphs(text: str) -> list[str]:
+    paragraphs = [paragraph.strip() for paragraph in re.split(r"\n\s*\n", text)]
+    return [paragraph for paragraph in paragraphs if paragraph]

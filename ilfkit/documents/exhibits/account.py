@@ -1,0 +1,79 @@
+"""The exhibit that accounts for the claims: the rows used, and the occurrences by year, lag and layer."""
+
+import itertools
+
+import numpy as np
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.claims.counts import Cells, Counts
+from ilfkit.documents.exhibits.cells import GridRow, by_boundary, computed_cell, row_label
+from ilfkit.plugin_api.exhibits import Exhibit, Grid
+from ilfkit.plugin_api.values import Flags
+
+#: Later lags share this one's column.
+_LAST_LAG_SHOWN = 5
+
+
+def account_exhibit(review: FullReview) -> Exhibit | None:
+    counts = review.counts
+    if not counts:
+        return None
+    grids = [_rows_grid(review, counts)]
+    names = [table.short_name for table in review.filing.tables.values()]
+    for index, name in enumerate([*names, "Unclassified"]):
+        in_table = counts.cells.table == index
+        if in_table.any():
+            grids.append(_year_and_lag_grid(counts.cells, in_table, name))
+    if any(table.estimate for table in review.tables.values()):
+        grids.append(_layers_grid(review, counts))
+    notes = [
+        "The occurrences by year and lag are all those inside the windows, as classified in the file.",
+        "The claims behind a layer are those that its table uses, with its fractions of unclassified ones.",
+    ]
+    return Exhibit("Account of the data", grids, notes=notes)
+
+
+def _rows_grid(review: FullReview, counts: Counts) -> Grid:
+    rows: list[GridRow] = [["Read", computed_cell(counts.rows_read)]]
+    for reason, number in review.left_out.items():
+        rows.append([f"Left out: {reason}", computed_cell(number)])
+    rows.append(["Used", computed_cell(review.rows_used)])
+    return Grid(["Claim file", "Rows"], rows, title="Rows", totals=1)
+
+
+def _year_and_lag_grid(cells: Cells, in_table: Flags, title: str) -> Grid:
+    lag_columns = _lag_columns(cells)
+
+    def row(label: str, in_row: Flags) -> GridRow:
+        by_lag = [computed_cell(cells.count[in_row & in_column].sum()) for in_column in lag_columns.values()]
+        return [label, *by_lag, computed_cell(cells.count[in_row].sum())]
+
+    rows = []
+    for year in np.unique(cells.year[in_table]).tolist():
+        if year:  # 0 stands for no year
+            rows.append(row(str(year), in_table & (cells.year == year)))
+    rows.append(row("All", in_table))
+    return Grid(["Accident year", *lag_columns, "Occurrences"], rows, title=title, totals=1)
+
+
+def _lag_columns(cells: Cells) -> dict[str, Flags]:
+    """Each column's head, and which of the counts it takes."""
+    if not cells.lag.any():
+        return {}
+    columns = {f"Lag {lag}": cells.lag == lag for lag in range(1, _LAST_LAG_SHOWN)}
+    columns[f"Lag {_LAST_LAG_SHOWN} and later"] = cells.lag >= _LAST_LAG_SHOWN
+    return columns
+
+
+def _layers_grid(review: FullReview, counts: Counts) -> Grid:
+    claims_by_table = {}
+    for table in review.tables.values():
+        if table.estimate:
+            claims_by_table[table.short_name] = by_boundary(table.estimate.own, table.estimate.own.claims)
+
+    rows = []
+    for low, high in itertools.pairwise([0, *counts.boundaries]):
+        if any(high in claims for claims in claims_by_table.values()):
+            figures = [computed_cell(claims.get(high, 0)) for claims in claims_by_table.values()]
+            rows.append([row_label(round(low)), row_label(round(high)), *figures])
+    return Grid(["From", "To", *claims_by_table], rows, title="Claims that each layer rests on")

@@ -1,0 +1,43 @@
+"""What the exhibits' workbook formulas share.
+
+A formula calls another cell {name}, or {name@limit} at another limit. formats/addresses.py finds the cell.
+"""
+
+from collections.abc import Sequence
+
+import attrs
+
+from ilfkit.filing.model import Component
+from ilfkit.filing.sections import Sections
+from ilfkit.plugin_api.exhibits import Cell
+from ilfkit.plugin_api.numerics import NOISE_DECIMALS
+
+#: Each model names its cells within a scope of its own, so that names can't clash. This is the engine's.
+ENGINE_SCOPE = ""
+
+
+@attrs.frozen
+class CostCell(Cell):
+    """A cell of the engine's whose formula is a model's, and so uses that model's names."""
+
+    scope: str = attrs.field(kw_only=True)
+
+
+def scope_of(component: Component) -> str:
+    return f"{component.kind}:{component.supplied.name}"
+
+
+def reference(name: str) -> str:
+    return "{" + name + "}"
+
+
+def rounding(formula: str, decimals: int) -> str:
+    """Rounds twice, as the engine does, so that float noise can't decide a tie."""
+    return f"ROUND(ROUND({formula},{decimals + NOISE_DECIMALS}),{decimals})"
+
+
+def factor_formula(costs: Sequence[str], sections: Sections) -> str:
+    """The sum of these costs at a row's limit, over their sum at the basic limit."""
+    at_limit = "+".join(reference(cost) for cost in costs)
+    at_basic = "+".join(reference(f"{cost}@{sections.limits.basic}") for cost in costs)
+    return rounding(f"({at_limit})/({at_basic})", sections.rounding.factors)

@@ -1,0 +1,61 @@
+"""The exhibit of the bootstrap's intervals for limited average severity and for the factors."""
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.intervals import Intervals
+from ilfkit.documents.exhibits.cells import computed_cell, row_label
+from ilfkit.documents.numbers import decimals_format
+from ilfkit.filing.sections import Sections
+from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
+from ilfkit.pricing.factors import PricedTable
+
+
+def intervals_exhibit(review: FullReview) -> Exhibit | None:
+    sections = review.filing.sections
+    if not review.intervals or not sections.bootstrap:
+        return None
+    grids = []
+    charts = []
+    for key, intervals in review.intervals.items():
+        grids.append(_intervals_grid(sections, review.tables[key], intervals))
+        charts.append(_intervals_chart(sections, review.tables[key], intervals))
+    notes = [
+        f"Each resample redoes allocation, lag, tail and fit. The random seed is {sections.bootstrap.seed}.",
+        "The intervals show sampling error alone. They leave out error in the trend, the truncation point, the "
+        "choice of tail family, any benchmark, the weights, the expense ratios and the risk load's parameters.",
+    ]
+    return Exhibit(f"{sections.bootstrap.level * 100:g}% intervals", [*grids, *charts], notes=notes)
+
+
+def _intervals_grid(sections: Sections, table: PricedTable, intervals: Intervals) -> Grid:
+    cost_format = decimals_format(sections.rounding.costs)
+    factor_format = decimals_format(sections.rounding.factors)
+    rows = []
+    for limit in sections.limits.exhibit:
+        position = sections.limits.filed.index(limit)
+        las_low, las_high = intervals.las[:, position]
+        factor_low, factor_high = intervals.factor[:, position]
+        rows.append(
+            [
+                row_label(limit),
+                Cell(table.rows[limit].las, cost_format, table=table.key, limit=limit, formula="{las}"),
+                computed_cell(las_low, cost_format),
+                computed_cell(las_high, cost_format),
+                Cell(table.rows[limit].indicated, factor_format, table=table.key, limit=limit, formula="{indicated}"),
+                computed_cell(factor_low, factor_format),
+                computed_cell(factor_high, factor_format),
+            ]
+        )
+    columns = ["Limit", "LAS", "LAS, low", "LAS, high", "Indicated factor", "Factor, low", "Factor, high"]
+    return Grid(columns, rows, title=f"{table.name}: {intervals.replicates:,} resamples")
+
+
+def _intervals_chart(sections: Sections, table: PricedTable, intervals: Intervals) -> Chart:
+    limits = sections.limits.exhibit
+    positions = [sections.limits.filed.index(limit) for limit in limits]
+    low, high = intervals.factor[:, positions].tolist()
+    series = [
+        Series("Indicated", limits, [table.rows[limit].unrounded for limit in limits]),
+        Series("High", limits, high, "dashed"),
+        Series("Low", limits, low, "dotted"),
+    ]
+    return Chart(title=table.short_name, series=series, x_label="Limit", y_label="Factor", log_x=True)

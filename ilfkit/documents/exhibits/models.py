@@ -1,0 +1,64 @@
+"""The exhibits of the models that ran: each model's own, or else a grid of its options."""
+
+import attrs
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.documents.numbers import formatted
+from ilfkit.filing import members
+from ilfkit.filing.model import Component
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid, option_grids
+from ilfkit.plugin_api.values import Usage
+from ilfkit.pricing.usage import usage
+
+
+@attrs.frozen
+class ModelInUse:
+    """One model, with a component and a usage for each table that uses it."""
+
+    kind: str
+    name: str
+    components: list[Component] = attrs.Factory(list)
+    usages: list[Usage] = attrs.Factory(list)
+
+
+def models_in_use(review: FullReview, kind: str) -> list[ModelInUse]:
+    by_name: dict[str, ModelInUse] = {}
+    for table in review.tables.values():
+        component = table.components.get(kind)
+        if component:
+            name = component.supplied.name
+            model = by_name.setdefault(name, ModelInUse(kind, name))
+            model.components.append(component)
+            model.usages.append(usage(table, component))
+    return list(by_name.values())
+
+
+def model_exhibits(model: ModelInUse) -> list[Exhibit]:
+    own_exhibits = members.exhibits(model.components[0], model.usages, _checked)
+    if own_exhibits is not None:
+        return own_exhibits
+    grids = option_grids(model.usages)
+    if not grids:
+        return []
+    name_in_words = model.name.replace("_", " ")
+    return [Exhibit(f"{KINDS[model.kind].title}: {name_in_words}", grids)]
+
+
+def _checked(exhibit: object) -> Exhibit:
+    """Prints each cell once here, where a fault can still be laid at the plugin's door."""
+    if not isinstance(exhibit, Exhibit):
+        raise TypeError("exhibits must return a list of ilfkit.Exhibit")
+    grids = [part for part in exhibit.parts if isinstance(part, Grid)]
+    for grid in grids:
+        for row in grid.rows:
+            if any(_prints_as_nan_or_infinity(cell) for cell in row):
+                raise ValueError(f"the exhibit {exhibit.title} holds NaN or infinity")
+    return exhibit
+
+
+def _prints_as_nan_or_infinity(cell: Cell) -> bool:
+    if isinstance(cell.value, str):
+        return False
+    text = formatted(cell.value, cell.format)
+    return text.lower().strip("+-$%") in ("nan", "inf")

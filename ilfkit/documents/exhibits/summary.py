@@ -1,0 +1,189 @@
+"""Exhibit 1: each table's factors, their changes from the current ones, and their averages."""
+
+from collections.abc import Callable
+
+import attrs
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, row_label
+from ilfkit.documents.exhibits.formulas import factor_formula, reference, rounding
+from ilfkit.documents.numbers import decimals_format
+from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
+from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
+from ilfkit.pricing.factors import PricedTable
+
+_WEIGHT_HEAD = "Basic-limit loss weight"
+_WEIGHT_FORMAT = "0.0000"
+
+
+@attrs.frozen
+class _FactorColumns:
+    """The columns that every grid of factors ends with."""
+
+    #: Whether there are current factors to compare with.
+    with_changes: bool
+    decimals: int
+
+    @property
+    def heads(self) -> list[str]:
+        if self.with_changes:
+            return ["Current factor", "Indicated factor", "Indicated change", "Selected factor", "Selected change"]
+        return ["Indicated factor", "Selected factor"]
+
+    def cells(
+        self,
+        factors: Factors,
+        prefix: str,
+        formula_of: Callable[[str], str | None],
+        table_key: str | None = None,
+        limit: int | None = None,
+    ) -> list[Cell]:
+        """Other formulas call these cells PREFIX_current, PREFIX_indicated and PREFIX_selected."""
+        is_average = limit is None
+        factor_format = decimals_format(self.decimals + 1 if is_average else self.decimals)
+
+        def factor_cell(factor: str, figure: float | None) -> Cell:
+            name = f"{prefix}_{factor}"
+            return Cell(figure, factor_format, name=name, formula=formula_of(factor), table=table_key, limit=limit)
+
+        def change_cell(factor: str, figure: float | None) -> Cell:
+            new = reference(f"{prefix}_{factor}")
+            current = reference(f"{prefix}_current")
+            formula = rounding(f"{new}/{current}-1", CHANGE_DECIMALS)
+            return Cell(figure, CHANGE_FORMAT, formula=formula, table=table_key, limit=limit)
+
+        if not self.with_changes:
+            return [factor_cell("indicated", factors.indicated), factor_cell("selected", factors.selected)]
+        return [
+            factor_cell("current", factors.current),
+            factor_cell("indicated", factors.indicated),
+            change_cell("indicated", factors.indicated_change),
+            factor_cell("selected", factors.selected),
+            change_cell("selected", factors.selected_change),
+        ]
+
+
+def summary_exhibit(review: FullReview) -> Exhibit:
+    columns = _FactorColumns(has_current_factors(review), review.filing.sections.rounding.factors)
+    tables = review.tables.values()
+    grids = [_table_grid(review, table, columns) for table in tables]
+    charts = [_factor_chart(review, table) for table in tables]
+    workings = [_unloaded_grid(review, table) for table in tables if table.limit_weights]
+    if review.overall.selected is not None:
+        grids.append(_overall_grid(review, columns))
+        workings.append(_risk_load_share_grid(review))
+
+    title = "Increased limit factors"
+    if columns.with_changes:
+        title += " and changes"
+    notes = []
+    if workings:
+        notes.append("A total is the weighted sum of the rounded factors above it.")
+    return Exhibit(title, [*grids, *charts, *workings], notes=notes)
+
+
+def has_current_factors(review: FullReview) -> bool:
+    return any(row.current is not None for table in review.tables.values() for row in table.rows.values())
+
+
+def _shown_limits(review: FullReview, table: PricedTable) -> list[int]:
+    """Any limit that carries weight is shown too, or the total wouldn't follow from the rows."""
+    return sorted({*review.filing.sections.limits.exhibit, *table.limit_weights})
+
+
+def _average_decimals(review: FullReview) -> int:
+    return review.filing.sections.rounding.factors + 1
+
+
+def _table_grid(review: FullReview, table: PricedTable, columns: _FactorColumns) -> Grid:
+    rows = [_limit_row(table, limit, columns) for limit in _shown_limits(review, table)]
+    if not table.limit_weights:
+        return Grid(["Limit", *columns.heads], rows, title=table.name)
+    rows.append(_table_total_row(review, table, columns))
+    return Grid(["Limit", _WEIGHT_HEAD, *columns.heads], rows, title=table.name, totals=1)
+
+
+def _limit_row(table: PricedTable, limit: int, columns: _FactorColumns) -> GridRow:
+    def from_calculation(factor: str) -> str | None:
+        if factor == "current":
+            return None  # an input
+        return reference(factor)
+
+    row: GridRow = [row_label(limit)]
+    if table.limit_weights:
+        weight = table.limit_weights.get(limit, 0)
+        row.append(Cell(weight, _WEIGHT_FORMAT, name="weight", table=table.key, limit=limit))
+    return [*row, *columns.cells(table.rows[limit], "shown", from_calculation, table.key, limit)]
+
+
+def _table_total_row(review: FullReview, table: PricedTable, columns: _FactorColumns) -> GridRow:
+    def average_over_limits(factor: str) -> str:
+        return _weighted_sum(review, "weight", f"shown_{factor}")
+
+    weight = Cell(sum(table.limit_weights.values()), _WEIGHT_FORMAT, table=table.key, formula="SUM({weight})")
+    return ["Total", weight, *columns.cells(table.average, "average", average_over_limits, table.key)]
+
+
+def _overall_grid(review: FullReview, columns: _FactorColumns) -> Grid:
+    def from_table_total(factor: str) -> str:
+        return reference(f"average_{factor}")
+
+    def average_over_tables(factor: str) -> str:
+        return _weighted_sum(review, "table_weight", f"table_{factor}")
+
+    rows: list[GridRow] = []
+    for key, table in review.tables.items():
+        weight = Cell(table.weight, _WEIGHT_FORMAT, name="table_weight", table=key)
+        rows.append([table.short_name, weight, *columns.cells(table.average, "table", from_table_total, key)])
+
+    total_weight = sum(table.weight or 0 for table in review.tables.values())
+    weight = Cell(total_weight, _WEIGHT_FORMAT, formula="SUM({table_weight})")
+    rows.append(["Total", weight, *columns.cells(review.overall, "overall", average_over_tables)])
+
+    heads = ["Table", _WEIGHT_HEAD, *columns.heads]
+    return Grid(heads, rows, title="Summary", totals=1, workbook_only=len(review.tables) == 1)
+
+
+def _weighted_sum(review: FullReview, weights: str, factors: str) -> str:
+    return rounding(f"SUMPRODUCT({reference(weights)},{reference(factors)})", _average_decimals(review))
+
+
+def _unloaded_grid(review: FullReview, table: PricedTable) -> Grid:
+    sections = review.filing.sections
+    factor_format = decimals_format(sections.rounding.factors)
+    formula = factor_formula(["las", "alae", "ulae"], sections)
+    rows = []
+    for limit in _shown_limits(review, table):
+        unloaded = table.rows[limit].unloaded
+        factor = Cell(unloaded, factor_format, name="unloaded", table=table.key, limit=limit, formula=formula)
+        rows.append([row_label(limit), factor])
+    return Grid(["Limit", "Factor"], rows, title=f"{table.short_name}, without risk load", workbook_only=True)
+
+
+def _risk_load_share_grid(review: FullReview) -> Grid:
+    """In the formulas, "bare" is an average factor without risk load."""
+    average_format = decimals_format(_average_decimals(review))
+    rows: list[GridRow] = []
+    for key, table in review.tables.items():
+        if table.limit_weights:
+            formula = _weighted_sum(review, "weight", "unloaded")
+            average = Cell(table.average.unloaded, average_format, name="bare", table=key, formula=formula)
+        else:
+            average = Cell(0, name="bare", table=key, formula="0")
+        rows.append([table.short_name, average])
+
+    total_formula = _weighted_sum(review, "table_weight", "bare")
+    rows.append(["Total", Cell(review.overall.unloaded, average_format, name="overall_bare", formula=total_formula)])
+    share_formula = rounding("{overall_indicated}/{overall_bare}-1", CHANGE_DECIMALS)
+    rows.append(["Risk load adds", Cell(review.overall.risk_load_share, "0.0%", formula=share_formula)])
+    return Grid(["Table", "Average factor"], rows, title="Without risk load", totals=2, workbook_only=True)
+
+
+def _factor_chart(review: FullReview, table: PricedTable) -> Chart:
+    limits = review.filing.sections.limits.exhibit
+    rows = [table.rows[limit] for limit in limits]
+    series = [Series("Selected", limits, [row.selected for row in rows])]
+    current = {row.limit: row.current for row in rows if row.current}
+    if current:
+        series.append(Series("Current", list(current), list(current.values()), "dashed"))
+    return Chart(title=table.short_name, series=series, x_label="Limit", y_label="Factor", log_x=True)
