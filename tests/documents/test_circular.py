@@ -5,7 +5,7 @@ import re
 import pytest
 
 import ilfkit
-from ilfkit.documents.render import render, render_index
+from ilfkit.documents.render import render
 from tests.support import NO_COSTS, ROOT, STANDALONE, extending, write
 
 
@@ -14,8 +14,9 @@ def circular(filing, **arguments):
 
 
 @pytest.fixture(scope="module")
-def wisconsin():
-    return circular("wisconsin-2020")
+def wisconsin(wisconsin_result):
+    files, _ = render(wisconsin_result._review, ["md"])
+    return files["circular.md"].decode()
 
 
 def test_the_cover_gives_the_published_headlines(wisconsin):
@@ -60,15 +61,6 @@ def test_another_filing_has_nothing_left_over(tmp_path):
 def test_a_replaced_curve_isnt_credited_to_the_reviews_data(tmp_path):
     curve = '[tables.heavy]\nshort_name = "Big"\nseverity = { model = "lognormal", mu = 8, sigma = 1.7 }'
     assert "The data above are not the source for Big." in circular(extending(tmp_path, curve))
-
-
-def test_missing_keys_give_a_marked_draft_and_one_warning(tmp_path):
-    files, warnings = render(ilfkit.run(write(tmp_path, STANDALONE + '[filing]\nstate = "OH"'))._review, ["md", "html"])
-    assert all(b"Draft, not for filing" in data for data in files.values())
-    assert b"[effective date]" in files["circular.html"]
-    keys = "publisher, circular, designation, issued, submission, effective and applies_to"
-    assert [keys in warning for warning in warnings] == [True]
-    assert render(ilfkit.run(write(tmp_path, STANDALONE))._review, ["csv", "json"])[1] == []
 
 
 def test_a_plugin_without_wording_gets_its_docstring_and_a_deviation(tmp_path):
@@ -125,14 +117,3 @@ def test_own_claims_arent_credited_to_the_inherited_sources(tmp_path):
     text = circular(extending(tmp_path, f'claims.file = "{claims}"\ncredibility = {{ model = "layer", k = 200 }}'))
     assert "The data of the review that it extends come from" in text
     assert "valued on" not in text
-
-
-def test_the_index_compares_the_states():
-    page = render_index([ilfkit.run(name)._review for name in ("wisconsin-2020", "connecticut-2020")], ["pdf"]).decode()
-    cells = [re.findall(r"<t[dh][^>]*>(.*?)</t[dh]>", row) for row in page.split("<tr>")]
-    assert ["Limit", "Wisconsin", "Connecticut"] in cells
-    assert ["60,000", "0.86", "–"] in cells
-    assert re.findall(r'href="(.*?)"', page) == [
-        f"{state}-2020/{name}.pdf" for state in ("wisconsin", "connecticut") for name in ("circular", "manual-page")
-    ]
-    assert "ISO did not issue" in page

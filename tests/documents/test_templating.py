@@ -1,39 +1,20 @@
-"""A company's own templates, logo and colour."""
+"""A company's own templates."""
 
 import io
 import re
-import struct
-import zipfile
-import zlib
 
 import pypdf
 import pytest
 
 import ilfkit
-from ilfkit.documents.render import render
-from tests.support import ROOT, STANDALONE, write
+from tests.documents.helpers import build
+from tests.support import ROOT, write
 
 DOCS = (ROOT / "docs" / "documents.md").read_text(encoding="utf-8")
 
 
-def build(folder, templates, formats=("md",), keys=""):
-    (folder / "ours" / "components").mkdir(parents=True, exist_ok=True)
-    for name, text in templates.items():
-        write(folder / "ours", text, name)
-    filing = write(folder, f'{STANDALONE}[documents]\ntemplates = "ours"\n{keys}')
-    return render(ilfkit.run(filing)._review, formats)
-
-
 def in_a_block(text):
     return {"circular.md": '{% extends "ilfkit/circular.md" %}\n{% block notes %}\n' + text + "\n{% endblock %}"}
-
-
-def png():
-    def chunk(kind, data):
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-
-    parts = {b"IHDR": struct.pack(">IIBBBBB", 1, 1, 8, 0, 0, 0, 0), b"IDAT": zlib.compress(b"\0\x80"), b"IEND": b""}
-    return b"\x89PNG\r\n\x1a\n" + b"".join(chunk(*part) for part in parts.items())
 
 
 def test_the_documented_example_changes_one_block(tmp_path):
@@ -59,10 +40,6 @@ def test_an_explanation_can_be_replaced(tmp_path):
     files, _ = build(tmp_path, {"components/ulae-percent.md": "We charge {{ options.factor | percent(2) }}."})
     assert b"We charge 8.50%." in files["circular.md"]
     assert b"ULAE is the cost of handling" not in files["circular.md"]
-
-
-def test_a_misnamed_template_gets_a_warning(tmp_path):
-    assert "call it manual-page.md" in build(tmp_path, {"manual_page.md": "x"})[1][0]
 
 
 @pytest.mark.parametrize(
@@ -120,23 +97,3 @@ def test_a_template_cant_write_html_or_typst(tmp_path):
     files, _ = build(tmp_path, in_a_block(text) | {"frame.typ": "#panic()"}, ["html", "pdf"])
     assert not re.search(rb"<script|<img|<i>|file:b\"", files["circular.html"])
     assert '#read("filing.toml")' in pypdf.PdfReader(io.BytesIO(files["circular.pdf"])).pages[0].extract_text()
-
-
-def test_logo_colour_and_style(tmp_path):
-    (tmp_path / "logo.png").write_bytes(png())
-    keys = 'logo = "logo.png"\ncolour = "#7a1f2b"'
-    files, _ = build(tmp_path, {"style.css": "h1 { color: red }"}, ["html", "pdf", "docx"], keys)
-    assert all(part in files["circular.html"] for part in (b"data:image/png", b"#7a1f2b", b"h1 { color: red }"))
-    assert re.search(rb"/Subtype ?/Image", files["circular.pdf"])
-    word = zipfile.ZipFile(io.BytesIO(files["manual-page.docx"]))
-    assert word.read("word/media/image1.png") == png()
-    assert b"7A1F2B" in word.read("word/styles.xml")
-
-
-@pytest.mark.parametrize("form", ["pdf", "docx"])
-@pytest.mark.parametrize("data", [None, b"text", png()[:12]])
-def test_a_bad_logo_is_refused(tmp_path, data, form):
-    if data:
-        (tmp_path / "logo.png").write_bytes(data)
-    with pytest.raises(ilfkit.InputError, match="logo"):
-        build(tmp_path, {}, [form], 'logo = "logo.png"')
