@@ -8,6 +8,7 @@ import pytest
 
 import ilfkit
 import ilfkit.testing
+import ilfkit_iso
 from ilfkit.cli import main
 from ilfkit.hookspecs import Hooks
 from tests.support import DATA, cli, extending
@@ -69,6 +70,19 @@ def test_the_names():
     assert {name: arguments(getattr(ilfkit, name)) for name in SIGNATURES} == SIGNATURES
     assert {name: {m for m in dir(getattr(ilfkit, name)) if m[0] != "_"} for name in MEMBERS} == MEMBERS
     assert (ilfkit.testing.__all__, arguments(ilfkit.testing.check)) == (["check"], "(component, model, options='')")
+
+
+def test_the_base_class_of_tails():
+    base = ilfkit_iso.LayerTail
+    methods = {
+        "ranges": "(truncation, /)",
+        "log_survival": "(sizes, /, *args, **parameters)",
+        "survival": "(self, sizes)",
+        "fit": "(empirical, /, **options)",
+    }
+    assert (ilfkit_iso.__all__, arguments(base)) == (["LayerTail"], "(truncation=None)")
+    assert {name for name in dir(base) if name[0] != "_"} == {"truncation", *methods}
+    assert {name: arguments(getattr(base, name)) for name in methods} == methods
 
 
 def test_the_hooks():

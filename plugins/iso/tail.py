@@ -1,6 +1,6 @@
 """The shifted Pareto tail."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, ClassVar
 
@@ -18,14 +18,20 @@ class ParetoTail(LayerTail):
 
     name: ClassVar[str] = "pareto"
     explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "tail.md"
-    ranges: ClassVar[Mapping[str, tuple[float, float, float]]] = {"alpha": (0.05, 1.5, 100), "theta": (1e-4, 0.3, 100)}
-    in_dollars: ClassVar[str] = "theta"
 
     alpha: Annotated[float | None, Option("The shape; fitted if left out", above=0)] = None
     theta: Annotated[float | None, Option("The shift; fitted if left out", minimum=0, unit="dollars")] = None
 
     @staticmethod
-    def log_survival(sizes: Array, alpha: float, theta: float, /) -> Array:
+    def ranges(truncation: float) -> dict[str, tuple[float, float, float]]:
+        # Lowest, starting and highest.
+        return {
+            "alpha": (0.05, 1.5, 100),
+            "theta": (1e-4 * truncation, 0.3 * truncation, 100 * truncation),
+        }
+
+    @staticmethod
+    def log_survival(sizes: Array, alpha: float, theta: float) -> Array:
         return -alpha * np.log(sizes + theta)
 
     @classmethod

@@ -1,7 +1,7 @@
-"""What the shipped two-parameter tails share: the choice of a truncation point, and the fit to the layers around it."""
+"""The base class of the shipped tails: the choice of a truncation point, and the fit to the layers around it."""
 
-from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar, Self
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Self
 
 import attrs
 import numpy as np
@@ -11,67 +11,147 @@ from ilfkit import Array, Empirical, Option, OptionError, least_squares
 from .options import Limit
 
 #: The suggested truncation point is the highest boundary that this many claims pass, or a tenth of a small table's.
-_PASSING = 100
-#: The fit starts at the truncation point over this.
+_ENOUGH_CLAIMS = 100
+#: The fit uses the layers above the truncation point divided by this.
 _REACH = 5
+
+_TRUNCATION = Option("Where the tail takes over; suggested from the claims if left out")
 
 
 @attrs.frozen
 class LayerTail:
-    #: Each parameter's lowest, starting and highest value.
-    ranges: ClassVar[Mapping[str, tuple[float, float, float]]]
-    #: The parameter whose range is in multiples of the truncation point.
-    in_dollars: ClassVar[str]
+    """A tail that is fitted to the layers around its truncation point.
 
-    truncation: Annotated[Limit | None, Option("Where the tail takes over; suggested from the claims if left out")] = (
-        None
-    )
+    A subclass gives `ranges` and `log_survival`, and has a field for each parameter, with None as its default.
+    """
+
+    truncation: Annotated[Limit | None, _TRUNCATION] = None
 
     @staticmethod
-    def log_survival(sizes: Array, first: float, second: float, /) -> Array:
-        """Up to a constant."""
-        raise NotImplementedError
+    def ranges(truncation: float, /) -> Mapping[str, tuple[float, float, float]]:
+        """Each parameter's lowest, starting and highest value, all above zero."""
+        raise NotImplementedError("a LayerTail needs ranges")
+
+    @staticmethod
+    def log_survival(sizes: Array, /, *args: Any, **parameters: Any) -> Array:
+        """The logarithm of survival, up to a constant. It gets the parameters by name."""
+        raise NotImplementedError("a LayerTail needs log_survival")
 
     def survival(self, sizes: Array) -> Array:
-        logs = self.log_survival(
-            np.r_[float(self.truncation or 0), sizes], *(getattr(self, key) for key in self.ranges)
-        )
+        """S(size) / S(truncation)."""
+        truncation = float(self.truncation or 0)
+        parameters = {name: getattr(self, name) for name in self.ranges(truncation)}
+        logs = self.log_survival(np.append(truncation, sizes), **parameters)
         return np.asarray(np.exp(logs[1:] - logs[0]))
 
     @classmethod
     def fit(cls, empirical: Empirical, /, **options: Any) -> Self:
         """Maximizes the binomial likelihood of the conditional survivals, so a layer counts as its claims do."""
-        point = options["truncation"] = options.get("truncation") or _suggested(empirical)
-        free = [key for key in cls.ranges if options.get(key) is None]
-        if not free:
+        truncation = options.get("truncation") or suggested_truncation(empirical)
+        options["truncation"] = truncation
+        ranges = cls.ranges(truncation)
+        declared = {name: options[name] for name in ranges if options.get(name) is not None}
+        to_fit = {name: ranges[name] for name in ranges if name not in declared}
+        if not to_fit:
             return cls(**options)
-        low, high, reaching = empirical.boundaries[:-1], empirical.boundaries[1:], empirical.survival[:-1]
-        used = (low >= point / _REACH) & (reaching > 0) & (empirical.claims[1:] > 0)
-        passing, claims = np.clip(empirical.survival[1:][used] / reaching[used], 0, 1), empirical.claims[1:][used]
-        if used.sum() < 2 or passing.min() == 1:
-            remedy = 'Move it to where the claims are, declare more layers, or set model = "none".'
-            raise OptionError("truncation", f"too few layers around {point:,} have claims to fit a tail to", remedy)
-        edges, count = np.r_[low[used], high[used]], int(used.sum())
-        ranges = [np.array(cls.ranges[key]) * (point if key == cls.in_dollars else 1) for key in free]
-        lowest, start, highest = np.log(ranges).T
-        observed = np.array([passing, 1 - passing])
-        entropy = (observed * np.log(np.maximum(observed, 1e-300))).sum(axis=0)
 
-        def parameters(angles: Array) -> dict[str, Any]:
-            # The sine keeps each parameter within its range.
-            values = np.exp(lowest + (highest - lowest) * (1 + np.sin(angles)) / 2)
-            return options | dict(zip(free, values.tolist(), strict=True))
+        layers = layers_to_fit(empirical, truncation, parameter_count=len(to_fit))
+        search = _Search.within(to_fit)
 
-        def deviances(angles: Array) -> Array:
-            logs = cls.log_survival(edges, *map(parameters(angles).__getitem__, cls.ranges))
-            step = np.minimum(logs[count:] - logs[:count], -1e-12)
-            loss = entropy - passing * step - observed[1] * np.log(-np.expm1(step))
-            return np.asarray(np.sign(passing - np.exp(step)) * np.sqrt(claims * np.maximum(loss, 0)))
+        def residuals(angles: Array) -> Array:
+            log_survival = cls.log_survival(layers.edges, **declared, **search.parameters(angles))
+            return deviance_residuals(layers, log_survival)
 
-        return cls(**parameters(least_squares(deviances, np.arcsin(2 * (start - lowest) / (highest - lowest) - 1))))
+        best_angles = least_squares(residuals, search.start)
+        options.update(search.parameters(best_angles))
+        return cls(**options)
 
 
-def _suggested(empirical: Empirical) -> int:
-    passing = np.r_[empirical.claims[1:], 0] * (empirical.survival > 0)
-    enough = np.flatnonzero(passing >= min(_PASSING, empirical.claims.max() / 10))
-    return int(empirical.boundaries[enough[-1] if len(enough) else 0])
+def suggested_truncation(empirical: Empirical) -> int:
+    # The claims that pass a boundary are those of the next layer.
+    passing = np.append(empirical.claims[1:], 0)
+    passing = np.where(empirical.survival > 0, passing, 0)
+    enough = min(_ENOUGH_CLAIMS, empirical.claims.max() / 10)
+    candidates = empirical.boundaries[passing >= enough]
+    if len(candidates):
+        return int(candidates[-1])
+    return int(empirical.boundaries[0])
+
+
+@attrs.frozen(eq=False)
+class Layers:
+    """The layers that a tail is fitted to."""
+
+    #: All the layers' bottoms and then all their tops, so that one call of a curve serves both.
+    edges: Array
+    claims: Array
+    #: The shares of a layer's claims that pass it (its conditional survival), and that end in it.
+    passing: Array
+    ending: Array
+    #: The log likelihood per claim of a curve that meets those shares exactly.
+    perfect_fit: Array
+
+
+def layers_to_fit(empirical: Empirical, truncation: int, parameter_count: int) -> Layers:
+    """Those that have claims, from a fifth of the truncation point up."""
+    bottoms = empirical.boundaries[:-1]
+    tops = empirical.boundaries[1:]
+    survival_at_bottom = empirical.survival[:-1]
+    survival_at_top = empirical.survival[1:]
+    claims = empirical.claims[1:]
+
+    used = (bottoms >= truncation / _REACH) & (survival_at_bottom > 0) & (claims > 0)
+    passing = np.clip(survival_at_top[used] / survival_at_bottom[used], 0, 1)
+    ending = 1 - passing
+    if used.sum() < max(parameter_count, 2) or not ending.any():
+        remedy = 'Move it to where the claims are, declare more layers, or set model = "none".'
+        raise OptionError("truncation", f"too few layers around {truncation:,} have claims to fit a tail to", remedy)
+    return Layers(
+        edges=np.concatenate([bottoms[used], tops[used]]),
+        claims=claims[used],
+        passing=passing,
+        ending=ending,
+        perfect_fit=_times_its_log(passing) + _times_its_log(ending),
+    )
+
+
+def _times_its_log(shares: Array) -> Array:
+    return np.asarray(shares * np.log(np.maximum(shares, 1e-300)))  # a share of zero gives zero
+
+
+def deviance_residuals(layers: Layers, log_survival: Array) -> Array:
+    """Each squares to the log likelihood that its layer loses, so least squares gives the maximum likelihood."""
+    count = len(layers.claims)
+    at_bottom = log_survival[:count]
+    at_top = log_survival[count:]
+    log_passing = np.minimum(at_top - at_bottom, -1e-12)  # some claims must be able to end in the layer
+    log_ending = np.log(-np.expm1(log_passing))
+    loss_per_claim = layers.perfect_fit - layers.passing * log_passing - layers.ending * log_ending
+    sign = np.sign(layers.passing - np.exp(log_passing))
+    return np.asarray(sign * np.sqrt(layers.claims * np.maximum(loss_per_claim, 0)))
+
+
+@attrs.frozen(eq=False)
+class _Search:
+    """The solver moves an angle for each parameter. Its sine lies from -1 to 1, which keeps the parameter in range."""
+
+    names: Sequence[str]
+    log_lowest: Array
+    log_width: Array
+    start: Array
+
+    @classmethod
+    def within(cls, ranges: Mapping[str, tuple[float, float, float]]) -> Self:
+        for name, (lowest, starting, highest) in ranges.items():
+            if not 0 < lowest < starting < highest:
+                raise ValueError(f"the range of {name} must have 0 < lowest < starting < highest")
+        log_lowest, log_starting, log_highest = np.log(list(ranges.values())).T
+        log_width = log_highest - log_lowest
+        start = np.arcsin(2 * (log_starting - log_lowest) / log_width - 1)
+        # The solver's first steps are in proportion to an angle that isn't zero, so a tiny one would never move.
+        start[np.abs(start) < 1e-3] = 0
+        return cls(list(ranges), log_lowest, log_width, start)
+
+    def parameters(self, angles: Array) -> dict[str, float]:
+        values = np.exp(self.log_lowest + self.log_width * (1 + np.sin(angles)) / 2)
+        return dict(zip(self.names, values.tolist(), strict=True))

@@ -1,6 +1,5 @@
 """Tails other than the Pareto."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, ClassVar, Self
 
 import attrs
@@ -32,14 +31,20 @@ class LognormalTail(LayerTail):
     explanation: ClassVar[str] = _EXPLANATION.replace(
         "FAMILY", "a lognormal:\n\n" r"$$ G(x) = 1 - \Phi \left( \frac{\ln(x / \text{median})}{\sigma} \right) $$"
     )
-    ranges: ClassVar[Mapping[str, tuple[float, float, float]]] = {"median": (1e-30, 0.02, 100), "sigma": (0.1, 2, 20)}
-    in_dollars: ClassVar[str] = "median"
 
     median: Annotated[float | None, Option("exp(mu); fitted if left out", above=0, unit="dollars")] = None
     sigma: Annotated[float | None, Option("The spread of the logarithm; fitted if left out", above=0)] = None
 
     @staticmethod
-    def log_survival(sizes: Array, median: float, sigma: float, /) -> Array:
+    def ranges(truncation: float) -> dict[str, tuple[float, float, float]]:
+        # Lowest, starting and highest.
+        return {
+            "median": (1e-30 * truncation, 0.02 * truncation, 100 * truncation),
+            "sigma": (0.1, 2, 20),
+        }
+
+    @staticmethod
+    def log_survival(sizes: Array, median: float, sigma: float) -> Array:
         from scipy.special import log_ndtr  # slow to import
 
         return np.asarray(log_ndtr(-np.log(sizes / median) / sigma))
@@ -53,14 +58,20 @@ class WeibullTail(LayerTail):
     explanation: ClassVar[str] = _EXPLANATION.replace(
         "FAMILY", "a Weibull:\n\n" r"$$ G(x) = e^{-(x / \theta)^{\tau}} $$"
     )
-    ranges: ClassVar[Mapping[str, tuple[float, float, float]]] = {"theta": (1e-60, 0.01, 100), "tau": (0.02, 0.3, 5)}
-    in_dollars: ClassVar[str] = "theta"
 
     theta: Annotated[float | None, Option("The scale; fitted if left out", above=0, unit="dollars")] = None
     tau: Annotated[float | None, Option("The shape; fitted if left out", above=0)] = None
 
     @staticmethod
-    def log_survival(sizes: Array, theta: float, tau: float, /) -> Array:
+    def ranges(truncation: float) -> dict[str, tuple[float, float, float]]:
+        # Lowest, starting and highest.
+        return {
+            "theta": (1e-60 * truncation, 0.01 * truncation, 100 * truncation),
+            "tau": (0.02, 0.3, 5),
+        }
+
+    @staticmethod
+    def log_survival(sizes: Array, theta: float, tau: float) -> Array:
         return -((sizes / theta) ** tau)
 
 

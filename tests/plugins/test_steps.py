@@ -2,10 +2,12 @@
 
 import datetime
 
+import attrs
 import numpy as np
 import pytest
 
 import ilfkit
+from ilfkit_iso import LayerTail
 from ilfkit_iso.allocation import Bayes
 from ilfkit_iso.lag import Geometric
 from ilfkit_iso.tail import ParetoTail
@@ -51,18 +53,79 @@ def test_bayes():
     assert Bayes().shares(claims) == pytest.approx(odds / odds.sum(axis=1, keepdims=True))
 
 
+def layers_of(survival):
+    sizes = np.union1d(np.geomspace(10, 1e7, 50), [5e5])
+    return ilfkit.Empirical(
+        boundaries=sizes, survival=survival(sizes), las=sizes, claims=1e5 * survival(sizes), highest_limit=1e7
+    )
+
+
 @pytest.mark.parametrize("family", [ParetoTail, WeibullTail, LognormalTail])
 def test_a_tail_recovers_its_own_family(family):
     from scipy import stats
 
     truth = {ParetoTail: stats.lomax(1.4, scale=9e4), WeibullTail: stats.weibull_min(0.35, scale=2e4)}
     survival = truth.get(family, stats.lognorm(2.1, scale=5e3)).sf
-    sizes = np.union1d(np.geomspace(10, 1e7, 50), [5e5])
-    data = ilfkit.Empirical(
-        boundaries=sizes, survival=survival(sizes), las=sizes, claims=1e5 * survival(sizes), highest_limit=1e7
-    )
+    data = layers_of(survival)
     far = np.array([1e6, 2e7])
     assert family.fit(data, truncation=500_000).survival(far) == pytest.approx(survival(far) / survival(5e5), rel=1e-3)
+
+
+@attrs.frozen
+class Burr(LayerTail):
+    alpha: float | None = None
+    gamma: float | None = None
+    theta: float | None = None
+
+    @staticmethod
+    def ranges(truncation):
+        return {
+            "theta": (truncation / 1000, truncation / 2, 10 * truncation),
+            "gamma": (0.2, 1, 4),
+            "alpha": (0.1, 2, 9),
+        }
+
+    @staticmethod
+    def log_survival(sizes, alpha, gamma, theta):
+        return -alpha * np.log1p((sizes / theta) ** gamma)
+
+
+BURR = layers_of(lambda sizes: (1 + (sizes / 2e5) ** 1.5) ** -0.9)
+
+
+@pytest.mark.parametrize("declared", [{}, {"gamma": 1.5}, {"alpha": 0.9, "gamma": 1.5, "theta": 2e5}])
+def test_a_tail_of_three_parameters_gets_them_by_name(declared):
+    tail = Burr.fit(BURR, truncation=500_000, **declared)
+    assert [tail.alpha, tail.gamma, tail.theta] == pytest.approx([0.9, 1.5, 2e5], rel=1e-3)
+
+
+def test_a_tail_needs_a_layer_for_each_parameter():
+    two_layers = 5 * BURR.boundaries[-3] - 1
+    assert Burr.fit(BURR, truncation=two_layers, gamma=1.5).alpha
+    with pytest.raises(ilfkit.OptionError, match="too few layers"):
+        Burr.fit(BURR, truncation=two_layers)
+
+
+def power_tail(alpha_range):
+    @attrs.frozen
+    class Power(LayerTail):
+        alpha: float | None = None
+        ranges = staticmethod(lambda truncation: {"alpha": alpha_range})
+        log_survival = staticmethod(lambda sizes, alpha: -alpha * np.log(sizes))
+
+    return Power
+
+
+@pytest.mark.parametrize("alpha_range", [(0.1, 1, 10), (0.2, 2, 20), (0.3, 3, 30), (0.1, 2, 10)])
+def test_a_tail_leaves_a_start_in_the_middle_of_its_range(alpha_range):
+    tail = power_tail(alpha_range).fit(layers_of(lambda sizes: (10 / sizes) ** 1.3), truncation=500_000)
+    assert tail.alpha == pytest.approx(1.3, rel=1e-4)
+
+
+@pytest.mark.parametrize("alpha_range", [(0, 1, 10), (1, 20, 10)])
+def test_a_tails_range_must_be_positive_and_hold_its_start(alpha_range):
+    with pytest.raises(ValueError, match="the range of alpha"):
+        power_tail(alpha_range).fit(BURR)
 
 
 TRIANGLE = """accident_year,ultimate_indemnity,15,27,39
