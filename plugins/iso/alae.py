@@ -8,11 +8,14 @@ from typing import Annotated, Any, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Array, Basis, Cell, DataFile, Exhibit, Grid, Option, OptionError, Usage, ability
+from ilfkit import Array, Basis, DataFile, Exhibit, Option, OptionError, Usage, ability
 
-from .triangle import Triangle
+from .alae_exhibit import alae_exhibit
+from .triangle import Triangle, read_triangle
 
+#: The ratio rests on this many of the latest accident years.
 _YEARS = 7
+
 _Ratio = Annotated[float, Option(minimum=0, unit="rate")]
 
 
@@ -40,22 +43,49 @@ class PerOccurrence:
             )
         if len(given) > 1:
             raise OptionError(given[1], f"can't stand beside {given[0]}", "Keep one of them.")
-        if self.ratio is None and len(self.by_year) < 3:
+        if self.ratio is None and len(self.ratios_by_year) < 3:
             raise OptionError("ratios", "has too few years to drop the highest and lowest", "Give seven, or one ratio.")
-        if not self.selected >= 0:
+        if not self.selected_ratio >= 0:
             raise OptionError("triangle", "develops to a negative ratio", "Check that its amounts are cumulative.")
+
+    def cost(self, basis: Basis) -> Array:
+        alae = self.selected_ratio * self.selected_severity(basis)
+        return np.full(len(basis.limits), alae)
+
+    @property
+    def selected_ratio(self) -> float:
+        """The ALAE ratio: declared, or the years' average without the highest and the lowest."""
+        if self.ratio is not None:
+            return self.ratio
+        ranked = sorted(self.ratios_by_year.values())
+        return float(np.mean(ranked[1:-1]))
+
+    @property
+    def ratios_by_year(self) -> dict[int, float]:
+        ratios = self.ratios or {}
+        if self.developed:
+            ratios = self.developed.ultimate_ratios
+        latest_years = sorted(ratios)[-_YEARS:]
+        return {year: ratios[year] for year in latest_years}
 
     @functools.cached_property
     def developed(self) -> Triangle | None:
-        return Triangle.read(self.triangle) if self.triangle else None
+        return read_triangle(self.triangle) if self.triangle else None
 
-    @property
-    def by_year(self) -> dict[int, float]:
-        return dict(sorted((self.developed.ratios if self.developed else self.ratios or {}).items())[-_YEARS:])
+    def selected_severity(self, basis: Basis) -> float:
+        """The average severity: declared, or LAS averaged over policy limits."""
+        if self.average_severity is not None:
+            return self.average_severity
+        shares = self.limit_shares(basis)
+        if not shares:
+            raise OptionError("average_severity", "is missing", "Add it, or give the table limit_weights.")
+        limits = np.array(list(shares), dtype=float)
+        return float(basis.curve.las(limits) @ list(shares.values()))
 
-    @property
-    def selected(self) -> float:
-        return float(np.mean(sorted(self.by_year.values())[1:-1])) if self.ratio is None else self.ratio
+    @staticmethod
+    def limit_shares(basis: Basis) -> Mapping[Any, float]:
+        """Without claims, the table's limit weights stand in for the policy limits."""
+        return basis.policy_limits or basis.limit_weights
 
     @ability
     @staticmethod
@@ -63,87 +93,29 @@ class PerOccurrence:
         """The second, third and fourth latest accident years weight the average severity."""
         return [latest - 1, latest - 2, latest - 3]
 
-    def severity(self, basis: Basis) -> float:
-        if self.average_severity is not None:
-            return self.average_severity
-        if not (mix := _mix(basis)):
-            raise OptionError("average_severity", "is missing", "Add it, or give the table limit_weights.")
-        return float(basis.curve.las(np.array(list(mix), dtype=float)) @ list(mix.values()))
-
-    def cost(self, basis: Basis) -> Array:
-        return np.full(len(basis.limits), self.selected * self.severity(basis))
-
     def facts(self, usage: Usage) -> dict[str, Any]:
-        source = "declared" if self.average_severity else "claims" if usage.basis.policy_limits else "limit weights"
-        figures = {"ratio": self.selected, "average_severity": self.severity(usage.basis)}
-        return figures | {"ratios": list(self.by_year.values()), "severity_from": source}
+        if self.average_severity:
+            source = "declared"
+        elif usage.basis.policy_limits:
+            source = "claims"
+        else:
+            source = "limit weights"
+        return {
+            "ratio": self.selected_ratio,
+            "average_severity": self.selected_severity(usage.basis),
+            "ratios": list(self.ratios_by_year.values()),
+            "severity_from": source,
+        }
 
     def cautions(self, usage: Usage) -> list[str]:
-        return [f"the ALAE ratio rests on {len(self.by_year)} years, not {_YEARS}."] * (0 < len(self.by_year) < _YEARS)
+        years = len(self.ratios_by_year)
+        if 0 < years < _YEARS:
+            return [f"the ALAE ratio rests on {years} years, not {_YEARS}."]
+        return []
 
     def formula(self) -> str:
         return "{ratio}*{severity}"
 
     @classmethod
     def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:
-        years = sorted({year for usage in usages for year in usage.model.by_year})
-        ratios, amounts, before, after = [], [], [], []
-        for usage in usages:
-            model: PerOccurrence = usage.model
-            key, triangle, declared = usage.key, model.developed, model.average_severity is not None
-            cells = {
-                year: Cell(
-                    ratio,
-                    "0.00000",
-                    name="ratios",
-                    table=key,
-                    formula=triangle.ratio_formula(year) if triangle else None,
-                )
-                for year, ratio in model.by_year.items()
-            }
-            ratios += [[Cell(usage.name), *map(cells.get, years)]] * bool(cells)
-            middle = "(SUM({ratios})-MAX({ratios})-MIN({ratios}))/(COUNT({ratios})-2)" if cells else None
-            severity, mean = model.severity(usage.basis), None if declared else "SUMPRODUCT({mix}*{mix_las})"
-            amounts.append(
-                [
-                    Cell(usage.name),
-                    Cell(model.selected, "0.00000", name="ratio", table=key, formula=middle),
-                    Cell(severity, "#,##0", name="severity", table=key, formula=mean),
-                    Cell(model.selected * severity, "#,##0", table=key, formula=model.formula()),
-                ]
-            )
-            before += [triangle.grid(usage)] if triangle else []
-            after += [] if declared else [_mix_grid(usage)]
-        if ratios:
-            before.append(Grid(["Table", *map(str, years)], ratios, title="Ultimate ALAE over ultimate indemnity"))
-        result = Grid(
-            ["Table", "ALAE ratio", "Average severity", "ALAE per occurrence"], amounts, title="ALAE per occurrence"
-        )
-        notes = ["A ratio made from accident years is their average without the highest and the lowest."] * bool(ratios)
-        return [Exhibit("Allocated loss adjustment expense", [*before, result, *after], notes=notes)]
-
-
-def _mix(basis: Basis) -> Mapping[Any, float]:
-    return basis.policy_limits or basis.limit_weights
-
-
-def _mix_grid(usage: Usage) -> Grid:
-    mix, key = _mix(usage.basis), usage.key
-    rows = [
-        [
-            Cell(limit, "#,##0", name="mix_limit", table=key),
-            Cell(
-                share,
-                "0.0000",
-                name="mix",
-                table=key,
-                limit=limit,
-                formula=None if usage.basis.policy_limits else "{weight}",
-            ),
-            Cell(float(las), "#,##0.00", name="mix_las", table=key, formula=f"LAS({{mix_limit[{n}]}})"),
-        ]
-        for n, ((limit, share), las) in enumerate(
-            zip(mix.items(), usage.basis.curve.las(np.array(list(mix), float)), strict=True)
-        )
-    ]
-    return Grid(["Policy limit", "Share", "LAS"], rows, title=f"{usage.name}: average severity", workbook_only=True)
+        return [alae_exhibit(usages)]

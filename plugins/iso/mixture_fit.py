@@ -7,101 +7,165 @@ from ilfkit import Array, Empirical, least_squares, rounded_shares
 
 _HIGHEST_MEAN = 1e8
 _MOST_COMPONENTS = 12
-# Below this, survival can't show in six-decimal weights, and its relative error would swamp the rest.
-_FAINTEST = 1e-6
-# With match_las, an error in LAS counts as this many times the same error in survival.
-_LAS_WEIGHT = 30
-# Makes "the weights sum to 1" all but exact.
-_SUM_WEIGHT = 1e3
-
-
-@attrs.frozen(eq=False)
-class _Distance:
-    """Weighted relative errors, which are linear in the mixture's weights."""
-
-    sizes: Array
-    scale: Array
-    target: Array
-    match_las: bool
-
-    def columns(self, means: Array) -> Array:
-        t = self.sizes[:, None] / means
-        las = [-np.expm1(-t) * means] if self.match_las else []
-        return np.asarray(np.vstack([np.exp(-t), *las, np.ones(len(means))]) * self.scale[:, None])
-
-    def slopes(self, means: Array) -> Array:
-        """Of the columns, by the logarithms of the means."""
-        t = self.sizes[:, None] / means
-        slope = t * np.exp(-t)
-        las = [(-np.expm1(-t) - slope) * means] if self.match_las else []
-        return np.asarray(np.vstack([slope, *las, np.zeros(len(means))]) * self.scale[:, None])
-
-    def best_weights(self, means: Array) -> tuple[Array, float]:
-        from scipy.optimize import nnls  # slow to import
-
-        columns = self.columns(means)
-        norms = np.linalg.norm(columns, axis=0)
-        weights, miss = nnls(columns / norms, self.target, maxiter=100 * len(means))
-        return weights / norms, float(miss)
+#: The means that the fit starts from: twelve to each power of ten.
+_GRID = np.geomspace(1, _HIGHEST_MEAN, 97)
+#: Means whose logarithms are this close are neighbours on the grid.
+_NEIGHBOURS = 0.25
+#: Below this, survival can't show in six-decimal weights, and its relative error would swamp the rest.
+_FAINTEST_SURVIVAL = 1e-6
+#: With match_las, an error in LAS counts as this many times the same error in survival.
+_LAS_IMPORTANCE = 30
+#: Makes "the weights sum to 1" all but exact.
+_SUM_IMPORTANCE = 1e3
 
 
 def fit_mixture(empirical: Empirical, match_las: bool) -> tuple[tuple[float, ...], tuple[float, ...]]:
     """Whole-dollar means and six-decimal weights that sum to 1."""
-    sizes, survival = empirical.boundaries, empirical.survival
+    distance = distance_to(empirical, match_las)
+    grid_weights = distance.best_weights(_GRID)
+    used = grid_weights > 0
+    means, weights = merge_components(_GRID[used], grid_weights[used])
+    means = polish_means(distance, means, weights)
+    weights = distance.best_weights(means)
+    return round_as_printed(means, weights)
+
+
+@attrs.frozen(eq=False)
+class Distance:
+    """A mixture's relative errors, which are linear in its weights.
+
+    There is a row for the survival at each size, then with match_las one for each LAS, and last one for the sum of
+    the weights.
+    """
+
+    sizes: Array
+    match_las: bool
+    #: What each row is multiplied by, to make its error relative and give it its importance.
+    scale: Array
+    #: The data, so multiplied.
+    target: Array
+
+    def columns(self, means: Array) -> Array:
+        """Each exponential's own value in each row."""
+        t = self.sizes[:, None] / means
+        rows = [np.exp(-t)]
+        if self.match_las:
+            rows.append(-np.expm1(-t) * means)
+        rows.append(np.ones(len(means)))
+        return np.asarray(np.vstack(rows) * self.scale[:, None])
+
+    def slopes(self, means: Array) -> Array:
+        """How each column changes with the logarithm of its mean."""
+        t = self.sizes[:, None] / means
+        survival_slope = t * np.exp(-t)
+        rows = [survival_slope]
+        if self.match_las:
+            rows.append((-np.expm1(-t) - survival_slope) * means)
+        rows.append(np.zeros(len(means)))
+        return np.asarray(np.vstack(rows) * self.scale[:, None])
+
+    def best_weights(self, means: Array) -> Array:
+        """By non-negative least squares, which leaves most means of a fine grid with no weight."""
+        from scipy.optimize import nnls  # slow to import
+
+        columns = self.columns(means)
+        lengths = np.linalg.norm(columns, axis=0)  # the solver is more exact on columns of one length
+        weights, _ = nnls(columns / lengths, self.target, maxiter=100 * len(means))
+        return np.asarray(weights / lengths)
+
+
+def distance_to(empirical: Empirical, match_las: bool) -> Distance:
+    survival = empirical.survival
     # Where the claims have run out, a survival of zero is no measure of the error.
-    floor = max(survival[survival > 0].min(initial=1), _FAINTEST)
-    # Small claims are rarely as smooth as a mixture, and matching their LAS costs accuracy where limits are sold.
-    las_scale = _LAS_WEIGHT * (sizes >= empirical.lowest_limit) / empirical.las
-    scale = np.r_[1 / np.maximum(survival, floor), las_scale if match_las else [], _SUM_WEIGHT]
-    distance = _Distance(sizes, scale, scale * np.r_[survival, empirical.las if match_las else [], 1], match_las)
+    least_survival = survival[survival > 0].min(initial=1)
+    floor = max(least_survival, _FAINTEST_SURVIVAL)
+    data = [survival]
+    scales = [1 / np.maximum(survival, floor)]
 
-    grid = np.geomspace(1, _HIGHEST_MEAN, 97)
-    weights = distance.best_weights(grid)[0]
-    means = _polished(distance, *_merged(grid[weights > 0], weights[weights > 0]))
-    weights = distance.best_weights(means)[0]
-    printed = np.array(rounded_shares(weights, 6))
-    # A light component keeps its share of the mean when its weight is rounded.
-    light = (printed > 0) & (printed < 1e-3) & (means < _HIGHEST_MEAN)
-    means[light] *= np.sqrt(weights[light] / printed[light])
-    means, which = np.unique(np.clip(np.round(means), 1, _HIGHEST_MEAN)[printed > 0], return_inverse=True)
-    return tuple(means.tolist()), tuple(np.bincount(which, printed[printed > 0]).round(6).tolist())
+    if match_las:
+        # Small claims are rarely as smooth as a mixture, and matching their LAS costs accuracy where limits are sold.
+        importance = np.where(empirical.boundaries >= empirical.lowest_limit, _LAS_IMPORTANCE, 0)
+        data.append(empirical.las)
+        scales.append(importance / empirical.las)
+
+    # The last row says that the weights sum to 1.
+    scale = np.hstack([*scales, _SUM_IMPORTANCE])
+    target = scale * np.hstack([*data, 1])
+    return Distance(empirical.boundaries, match_las, scale, target)
 
 
-def _merged(means: Array, weights: Array) -> tuple[Array, Array]:
+def merge_components(means: Array, weights: Array) -> tuple[Array, Array]:
     """Joins neighbours on the grid, which stand for one mean between them, and then the pairs that matter least."""
-    logs, shares = np.log(means).tolist(), weights.tolist()
-    while len(logs) > 1:
-        gaps, low, high = np.diff(logs), np.array(shares[:-1]), np.array(shares[1:])
-        if gaps.min() > 0.25 and len(logs) <= _MOST_COMPONENTS:
+    log_means = np.log(means).tolist()
+    shares = weights.tolist()
+    while len(log_means) > 1:
+        gaps = np.diff(log_means)
+        if gaps.min() <= _NEIGHBOURS:
+            lower = int(np.argmin(gaps))
+        elif len(log_means) > _MOST_COMPONENTS:
+            lower = int(np.argmin(_harm_of_merging(gaps, np.array(shares))))
+        else:
             break
-        n = int(
-            np.argmin(
-                gaps if gaps.min() <= 0.25 else gaps**2 * low * high / (low + high) / np.cumsum(shares[::-1])[:0:-1]
-            )
-        )
-        logs[n : n + 2] = [(logs[n] * low[n] + logs[n + 1] * high[n]) / (low[n] + high[n])]
-        shares[n : n + 2] = [low[n] + high[n]]
-    return np.exp(logs), np.array(shares)
+        upper = lower + 1
+        joint_share = shares[lower] + shares[upper]
+        log_means[lower] = (log_means[lower] * shares[lower] + log_means[upper] * shares[upper]) / joint_share
+        shares[lower] = joint_share
+        del log_means[upper]
+        del shares[upper]
+    return np.exp(log_means), np.array(shares)
 
 
-def _polished(distance: _Distance, means: Array, weights: Array) -> Array:
+def _harm_of_merging(gaps: Array, weights: Array) -> Array:
+    """For each pair of adjacent components: the spread that is lost, relative to the weight from that pair up."""
+    lower = weights[:-1]
+    upper = weights[1:]
+    spread_lost = gaps**2 * lower * upper / (lower + upper)
+    weight_from_here_up = np.flip(np.cumsum(np.flip(weights)))
+    return np.asarray(spread_lost / weight_from_here_up[:-1])
+
+
+def polish_means(distance: Distance, means: Array, weights: Array) -> Array:
     """Frees the means from the grid. One at an end of the grid stays there."""
     free = (means > 1.01) & (means < _HIGHEST_MEAN * 0.99)
-    count = len(means)
-    if count + free.sum() > len(distance.target):
+    unknowns = len(weights) + free.sum()
+    if unknowns > len(distance.target):
         return means
 
-    def unpack(logs: Array) -> tuple[Array, Array]:
-        moved = means.copy()
-        moved[free] = np.clip(means[free] * np.exp(logs[count:]), 1, _HIGHEST_MEAN)
-        return moved, weights * np.exp(logs[:count].clip(-30, 30))
+    def moved(log_changes: Array) -> tuple[Array, Array]:
+        """The solver changes the logarithms of the weights, and then of the free means, so all stay positive."""
+        weight_changes = log_changes[: len(weights)].clip(-30, 30)
+        mean_changes = log_changes[len(weights) :]
+        new_weights = weights * np.exp(weight_changes)
+        new_means = means.copy()
+        new_means[free] = np.clip(means[free] * np.exp(mean_changes), 1, _HIGHEST_MEAN)
+        return new_means, new_weights
 
-    def residuals(logs: Array) -> Array:
-        moved, shares = unpack(logs)
-        return distance.columns(moved) @ shares - distance.target
+    def errors(log_changes: Array) -> Array:
+        new_means, new_weights = moved(log_changes)
+        return distance.columns(new_means) @ new_weights - distance.target
 
-    def jacobian(logs: Array) -> Array:
-        moved, shares = unpack(logs)
-        return np.hstack([distance.columns(moved) * shares, (distance.slopes(moved) * shares)[:, free]])
+    def error_slopes(log_changes: Array) -> Array:
+        new_means, new_weights = moved(log_changes)
+        by_weight = distance.columns(new_means) * new_weights
+        by_mean = distance.slopes(new_means) * new_weights
+        return np.hstack([by_weight, by_mean[:, free]])
 
-    return unpack(least_squares(residuals, np.zeros(count + free.sum()), jacobian=jacobian, evaluations=25))[0]
+    best_changes = least_squares(errors, np.zeros(unknowns), jacobian=error_slopes, evaluations=25)
+    best_means, _ = moved(best_changes)
+    return best_means
+
+
+def round_as_printed(means: Array, weights: Array) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    printed_weights = np.array(rounded_shares(weights, 6))
+    kept = printed_weights > 0
+
+    # Rounding changes a light component's weight by much, so its mean moves the other way to make up for it.
+    light = kept & (printed_weights < 1e-3) & (means < _HIGHEST_MEAN)
+    means = means.copy()
+    means[light] *= np.sqrt(weights[light] / printed_weights[light])
+    printed_means = np.clip(np.round(means), 1, _HIGHEST_MEAN)
+
+    # Components whose means round to the same dollar become one.
+    distinct_means, positions = np.unique(printed_means[kept], return_inverse=True)
+    summed_weights = np.bincount(positions, printed_weights[kept]).round(6)
+    return tuple(distinct_means.tolist()), tuple(summed_weights.tolist())

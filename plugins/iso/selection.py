@@ -1,8 +1,7 @@
 """Selects the nearest table that passes the consistency test."""
 
-import itertools
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import attrs
 import numpy as np
@@ -18,20 +17,69 @@ class Consistent:
     explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "selection.md"
 
     def select(self, indication: Indication) -> Array:
-        scale, limits = 10**indication.decimals, [int(limit) for limit in indication.limits]
-        # The test looks at three limits at a time, so the best table that ends in each pair of factors is all to keep.
-        best: dict[tuple[int, ...], tuple[tuple[int, float, int], tuple[int, ...]]] = {(): ((0, 0.0, 0), ())}
-        for n, limit in enumerate(limits):
-            indicated, exact = round(indication.indicated[n] * scale), indication.unrounded[n] * scale
-            longer = []
-            for move, ((exhibit_moves, distance, moves), table) in itertools.product((0, -1, 1), best.values()):
-                step = indicated + move
-                if (move and (limit == indication.basic or step <= 0)) or inconsistent_limits(
-                    limits[max(n - 2, 0) : n + 1], (*table[-2:], step), 0
-                ):
-                    continue
-                gap = round(distance + abs(step - exact), 7)
-                score = (exhibit_moves + abs(move) * int(indication.in_exhibit[n]), gap, moves + abs(move))
-                longer.append((score, (*table, step)))
-            best = {entry[1][-2:]: entry for entry in sorted(longer, reverse=True)}
-        return np.array(min(best.values())[1]) / scale if best else indication.indicated
+        # Tables grow from the lowest limit up, and one that fails the test is dropped at once.
+        tables = [Candidate(exhibit_moves=0, distance=0.0, moves=0, factors=())]
+        for position in range(len(indication.limits)):
+            longer = consistent_extensions(tables, indication, position)
+            tables = best_of_each_ending(longer)
+        if not tables:
+            return indication.indicated
+        best = min(tables)
+        return np.asarray(np.array(best.factors) / 10**indication.decimals)
+
+
+class Candidate(NamedTuple):
+    """A consistent table, up to some limit. Of two, the better is the lower in the first field in which they differ."""
+
+    #: How many of the exhibits' limits it moves from the indicated factor.
+    exhibit_moves: int
+    #: Its total distance from the unrounded factors.
+    distance: float
+    #: How many limits it moves in all.
+    moves: int
+    #: In whole rounding steps, as the distance is: with two decimals, 1.25 is 125.
+    factors: tuple[int, ...]
+
+
+def consistent_extensions(tables: list[Candidate], indication: Indication, position: int) -> list[Candidate]:
+    """Each table with each factor that it can take at the next limit."""
+    steps_in_one = 10**indication.decimals
+    indicated = round(indication.indicated[position] * steps_in_one)
+    unrounded = indication.unrounded[position] * steps_in_one
+    is_basic = indication.limits[position] == indication.basic
+    limits_so_far = indication.limits[: position + 1].tolist()
+
+    longer = []
+    for factor in _allowed_factors(indicated, is_basic):
+        moves = abs(factor - indicated)
+        exhibit_moves = moves if indication.in_exhibit[position] else 0
+        for table in tables:
+            factors = (*table.factors, factor)
+            if inconsistent_limits(limits_so_far[-3:], factors[-3:], decimals=0):
+                continue
+            distance = table.distance + abs(factor - unrounded)
+            extended = Candidate(
+                exhibit_moves=table.exhibit_moves + exhibit_moves,
+                distance=round(distance, 7),  # float noise must not decide a tie
+                moves=table.moves + moves,
+                factors=factors,
+            )
+            longer.append(extended)
+    return longer
+
+
+def _allowed_factors(indicated: int, is_basic: bool) -> list[int]:
+    if is_basic:
+        return [indicated]
+    neighbours = [factor for factor in (indicated - 1, indicated + 1) if factor > 0]
+    return [indicated, *neighbours]
+
+
+def best_of_each_ending(tables: list[Candidate]) -> list[Candidate]:
+    """The test looks at three limits at a time, so tables that end in the same two factors can go on alike."""
+    best: dict[tuple[int, ...], Candidate] = {}
+    for table in tables:
+        ending = table.factors[-2:]
+        if ending not in best or table < best[ending]:
+            best[ending] = table
+    return list(best.values())

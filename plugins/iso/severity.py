@@ -16,6 +16,9 @@ _MOST_MEANS = 100
 #: A miss in LAS above this is worth a word about match_las.
 _POOR_FIT = 0.015
 
+_Mean = Annotated[float, Option(minimum=0.001, maximum=MOST_DOLLARS, unit="dollars")]
+_Weight = Annotated[float, Option(minimum=0, maximum=1)]
+
 
 @attrs.frozen
 class MixedExponential:
@@ -24,10 +27,8 @@ class MixedExponential:
     name: ClassVar[str] = "mixed_exponential"
     explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "severity.md"
 
-    means: Annotated[
-        tuple[Annotated[float, Option(minimum=0.001, maximum=MOST_DOLLARS, unit="dollars")], ...], Option("Each mean")
-    ]
-    weights: Annotated[tuple[Annotated[float, Option(minimum=0, maximum=1)], ...], Option("Their weights")]
+    means: Annotated[tuple[_Mean, ...], Option("Each mean")]
+    weights: Annotated[tuple[_Weight, ...], Option("Their weights")]
     match_las: Annotated[bool, Option("Fit the empirical LAS as well as the survival")] = False
 
     def __attrs_post_init__(self) -> None:
@@ -40,30 +41,42 @@ class MixedExponential:
             raise OptionError("weights", f"the weights sum to {sum(self.weights):.7g}", "Make them sum to 1.")
 
     @property
-    def _shares(self) -> Array:
+    def _capped_weights(self) -> Array:
         # Printed weights may sum to a hair over 1, and a survival can't.
         return np.array(self.weights) / max(sum(self.weights), 1)
 
     def survival(self, sizes: Array) -> Array:
-        return np.asarray(np.exp(-np.divide.outer(sizes, self.means)) @ self._shares)
+        """The sum of w exp(-x / m)."""
+        t = np.divide.outer(sizes, self.means)  # a row a size, and a column a mean
+        return np.asarray(np.exp(-t) @ self._capped_weights)
 
     def las(self, limits: Array) -> Array:
-        return np.asarray(-np.expm1(-np.divide.outer(limits, self.means)) @ (self._shares * self.means))
+        """The sum of w m (1 - exp(-L / m))."""
+        t = np.divide.outer(limits, self.means)
+        share_within_limit = -np.expm1(-t)  # 1 - exp(-t), without losing digits for small t
+        return np.asarray(share_within_limit @ (self._capped_weights * self.means))
 
     def secm(self, limits: Array) -> Array:
+        """The sum of 2 w m^2 (1 - (1 + L / m) exp(-L / m))."""
         t = np.divide.outer(limits, self.means)
+        closed_form = -np.expm1(-t) - t * np.exp(-t)
         # The closed form cancels to nothing for small t, where its series is exact to the last digit.
         series = t**2 * (1 / 2 - t * (1 / 3 - t * (1 / 8 - t * (1 / 30 - t / 144))))
-        part = np.where(t < 0.003, series, -np.expm1(-t) - t * np.exp(-t))
-        return np.asarray(part @ (2 * self._shares * np.square(self.means, dtype=float)))
+        share_within_limit = np.where(t < 0.003, series, closed_form)
+        second_moments = 2 * self._capped_weights * np.square(self.means, dtype=float)
+        return np.asarray(share_within_limit @ second_moments)
 
     @classmethod
     def fit(cls, empirical: Empirical, match_las: bool = False) -> Self:
-        return cls(*fit_mixture(empirical, match_las), match_las)
+        means, weights = fit_mixture(empirical, match_las)
+        return cls(means, weights, match_las)
 
     def cautions(self, usage: Usage) -> list[str]:
-        data = usage.empirical
-        if data is None or self.match_las or np.all(np.abs(self.las(data.boundaries) / data.las - 1) <= _POOR_FIT):
+        empirical = usage.empirical
+        if empirical is None or self.match_las:
+            return []
+        misses = np.abs(self.las(empirical.boundaries) / empirical.las - 1)
+        if np.all(misses <= _POOR_FIT):
             return []
         return ["match_las = true under its severity would bring the fit closer to the empirical LAS."]
 
@@ -75,16 +88,16 @@ class MixedExponential:
 
     @classmethod
     def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:
-        grids = []
-        for usage in usages:
-            means, weights = usage.model.means, usage.model.weights
-            dollars = "#,##0" if all(mean == round(mean) for mean in means) else "#,##0.00"
-            rows = [
-                [
-                    Cell(mean, dollars, name="means", table=usage.key),
-                    Cell(weight, "0.000000", name="weights", table=usage.key),
-                ]
-                for mean, weight in zip(means, weights, strict=True)
-            ]
-            grids.append(Grid(["Mean", "Weight"], rows, title=usage.name))
-        return [Exhibit("Mixed exponential parameters", grids)]
+        return [Exhibit("Mixed exponential parameters", [_parameters_grid(usage) for usage in usages])]
+
+
+def _parameters_grid(usage: Usage) -> Grid:
+    model: MixedExponential = usage.model
+    whole_dollars = all(mean == round(mean) for mean in model.means)
+    mean_format = "#,##0" if whole_dollars else "#,##0.00"
+    rows = []
+    for mean, weight in zip(model.means, model.weights, strict=True):
+        mean_cell = Cell(mean, mean_format, name="means", table=usage.key)
+        weight_cell = Cell(weight, "0.000000", name="weights", table=usage.key)
+        rows.append([mean_cell, weight_cell])
+    return Grid(["Mean", "Weight"], rows, title=usage.name)

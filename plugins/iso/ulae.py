@@ -7,7 +7,9 @@ from typing import Annotated, Any, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Array, Basis, Cell, Exhibit, Grid, Option, OptionError, Usage, option_grids
+from ilfkit import Array, Basis, Exhibit, Option, OptionError, Usage
+
+from .ulae_exhibit import ulae_exhibit
 
 _Amounts = tuple[Annotated[float, Option(minimum=0)], ...]
 
@@ -27,16 +29,6 @@ class Coverage:
     def average(self) -> float:
         return float(np.mean(self.ratios))
 
-    def grid(self, years: Sequence[int], tag: int) -> Grid:
-        amounts = {f"losses{tag}": self.losses, f"alae{tag}": self.alae, f"ulae{tag}": self.ulae}
-        rows: list[list[Cell | str | None]] = []
-        for n, (year, ratio) in enumerate(zip(years, self.ratios, strict=True)):
-            formula = f"{{ulae{tag}[{n}]}}/({{losses{tag}[{n}]}}+{{alae{tag}[{n}]}})"
-            given = [Cell(values[n], "#,##0", name=name) for name, values in amounts.items()]
-            rows.append([str(year), *given, Cell(ratio, "0.00%", name=f"ratio{tag}", formula=formula)])
-        rows.append(["Average", None, None, None, Cell(self.average, "0.00%", formula=f"AVERAGE({{ratio{tag}}})")])
-        return Grid(["Year", "Losses", "ALAE", "ULAE", "ULAE / (losses + ALAE)"], rows, title=self.name, totals=1)
-
 
 @attrs.frozen
 class Percent:
@@ -52,7 +44,8 @@ class Percent:
 
     def __attrs_post_init__(self) -> None:
         for coverage in self.support:
-            if {len(coverage.losses), len(coverage.alae), len(coverage.ulae)} != {len(self.years) or None}:
+            lengths = {len(coverage.losses), len(coverage.alae), len(coverage.ulae)}
+            if not self.years or lengths != {len(self.years)}:
                 raise OptionError("support", f"{coverage.name} doesn't match years", "Give one amount for each year.")
             if min(coverage.losses) < 0.001:
                 raise OptionError("support", f"{coverage.name} has a year without losses", "Leave that year out.")
@@ -61,20 +54,14 @@ class Percent:
         return self.factor * (basis.las + basis.alae)
 
     def facts(self, usage: Usage) -> dict[str, Any]:
-        return {
-            "support": [{"name": line.name, "ratios": line.ratios, "average": line.average} for line in self.support]
-        }
+        support = []
+        for coverage in self.support:
+            support.append({"name": coverage.name, "ratios": coverage.ratios, "average": coverage.average})
+        return {"support": support}
 
     def formula(self) -> str:
         return "{factor}*({las}+{alae})"
 
     @classmethod
     def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:
-        histories = dict.fromkeys((line, usage.model.years) for usage in usages for line in usage.model.support)
-        grids = [line.grid(years, tag) for tag, (line, years) in enumerate(histories)]
-        notes = list(dict.fromkeys(f"Basis: {usage.model.basis}." for usage in usages if usage.model.basis))
-        return [
-            Exhibit(
-                "Unallocated loss adjustment expense", [*grids, *option_grids(usages, {"factor": "0.00%"})], notes=notes
-            )
-        ]
+        return [ulae_exhibit(usages)]

@@ -1,7 +1,7 @@
 """Lognormal and Pareto severity."""
 
 from collections.abc import Callable
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar
 
 import attrs
 import numpy as np
@@ -36,25 +36,33 @@ class Lognormal:
 
     def survival(self, sizes: Array) -> Array:
         with np.errstate(divide="ignore"):
-            return _normal((self.mu - np.log(sizes)) / self.sigma)
+            return _normal_cdf((self.mu - np.log(sizes)) / self.sigma)
 
     def las(self, limits: Array) -> Array:
-        return self._moment(limits, 1)
+        return self._limited_moment(limits, 1)
 
     def secm(self, limits: Array) -> Array:
-        return self._moment(limits, 2)
+        return self._limited_moment(limits, 2)
 
-    def _moment(self, limits: Array, k: int) -> Array:
+    def _limited_moment(self, limits: Array, k: int) -> Array:
+        """E[min(X, limit)^k]."""
         with np.errstate(divide="ignore"):
-            below = _normal((np.log(limits) - self.mu) / self.sigma - k * self.sigma)
-        return np.asarray(np.exp(k * self.mu + (k * self.sigma) ** 2 / 2) * below + limits**k * self.survival(limits))
+            z = (np.log(limits) - self.mu) / self.sigma
+        unlimited_moment = np.exp(k * self.mu + (k * self.sigma) ** 2 / 2)
+        from_claims_below = unlimited_moment * _normal_cdf(z - k * self.sigma)
+        from_claims_above = limits**k * self.survival(limits)
+        return np.asarray(from_claims_below + from_claims_above)
 
     @classmethod
-    def fit(cls, empirical: Empirical) -> Self:
-        def parameters(free: Array) -> list[float]:
-            return [float(np.clip(free[0], -30, 30)), float(np.clip(np.exp(free[1]), 0.01, 10))]
+    def fit(cls, empirical: Empirical) -> "Lognormal":
+        def curve(trial: Array) -> "Lognormal":
+            mu, log_sigma = trial
+            sigma = np.exp(log_sigma)
+            return cls(mu=float(np.clip(mu, -30, 30)), sigma=float(np.clip(sigma, 0.01, 10)))
 
-        return cls(*_fitted(cls, parameters, np.array([np.log(empirical.las[-1]) - 1, 0.5]), empirical))
+        mean = empirical.las[-1]
+        start = np.array([np.log(mean) - 1, 0.5])
+        return curve(fit_to_las(curve, start, empirical))
 
     def las_formula(self) -> str:
         return self._formula(1)
@@ -87,26 +95,38 @@ class Pareto:
         return self.theta * self._integral(limits, 1)
 
     def secm(self, limits: Array) -> Array:
-        t, a = limits / self.theta, self.alpha
+        alpha = self.alpha
+        t = limits / self.theta
+        closed_form = self._integral(limits, 2) - self._integral(limits, 1)
         # The closed form cancels to nothing for small limits, where the series holds.
-        series = t**2 * (1 / 2 - a * t * (1 / 3 - (a + 1) * t * (1 / 8 - (a + 2) * t / 30)))
-        closed = self._integral(limits, 2) - self._integral(limits, 1)
-        return np.asarray(2 * self.theta**2 * np.where(t * (a + 1) < 1e-3, series, closed))
+        series = t**2 * (1 / 2 - alpha * t * (1 / 3 - (alpha + 1) * t * (1 / 8 - (alpha + 2) * t / 30)))
+        is_small = t * (alpha + 1) < 1e-3
+        return np.asarray(2 * self.theta**2 * np.where(is_small, series, closed_form))
 
     def _integral(self, limits: Array, k: int) -> Array:
         """Of u to the power k - 1 - alpha, from 1 to 1 + limit / theta."""
-        logs, power = np.log1p(limits / self.theta), k - self.alpha
-        return np.expm1(power * logs) / power if power else logs
+        log_top = np.log1p(limits / self.theta)
+        power = k - self.alpha
+        if power == 0:
+            return log_top
+        return np.expm1(power * log_top) / power
 
     @classmethod
-    def fit(cls, empirical: Empirical) -> Self:
-        def parameters(free: Array) -> list[float]:
-            return list(np.clip(np.exp(free), [0.01, 0.001], [1000, _MOST_DOLLARS]).tolist())
+    def fit(cls, empirical: Empirical) -> "Pareto":
+        def curve(log_parameters: Array) -> "Pareto":
+            lowest = [0.01, 0.001]
+            highest = [1000, _MOST_DOLLARS]
+            alpha, theta = np.clip(np.exp(log_parameters), lowest, highest).tolist()
+            return cls(alpha, theta)
 
-        return cls(*_fitted(cls, parameters, np.log([1.5, empirical.las[-1] / 2]), empirical))
+        mean = empirical.las[-1]
+        start = np.log([1.5, mean / 2])  # an alpha and a theta that have that mean
+        return curve(fit_to_las(curve, start, empirical))
 
     def cautions(self, usage: Usage) -> list[str]:
-        return [f"the Pareto curve has no finite mean (alpha is {self.alpha:.2f})."] * (self.alpha <= 1)
+        if self.alpha <= 1:
+            return [f"the Pareto curve has no finite mean (alpha is {self.alpha:.2f})."]
+        return []
 
     def las_formula(self) -> str:
         return f"{{theta}}*{self._formula(1)}"
@@ -118,19 +138,22 @@ class Pareto:
         return f"IF({{alpha}}={k},LN(1+{{x}}/{{theta}}),((1+{{x}}/{{theta}})^({k}-{{alpha}})-1)/({k}-{{alpha}}))"
 
 
-def _normal(z: Array) -> Array:
+def _normal_cdf(z: Array) -> Array:
     from scipy.special import ndtr  # slow to import
 
     return np.asarray(ndtr(z))
 
 
-def _fitted(
-    family: type[Lognormal | Pareto], parameters: Callable[[Array], list[float]], start: Array, empirical: Empirical
-) -> list[float]:
+def fit_to_las(curve: Callable[[Array], Lognormal | Pareto], start: Array, empirical: Empirical) -> Array:
     """Two parameters can't follow every layer, so they follow the LAS where limits are sold."""
     top = min(empirical.highest_limit, empirical.boundaries[-1])
     used = (empirical.boundaries >= top / 1000) & (empirical.boundaries <= top)
     if used.sum() < 2:
         raise OptionError("model", "one layer is too few to fit two parameters to", "Declare more layers.")
-    sizes, las = empirical.boundaries[used], empirical.las[used]
-    return parameters(least_squares(lambda free: np.log(family(*parameters(free)).las(sizes) / las), start))
+    sizes = empirical.boundaries[used]
+    empirical_las = empirical.las[used]
+
+    def log_errors(trial: Array) -> Array:
+        return np.asarray(np.log(curve(trial).las(sizes) / empirical_las))
+
+    return least_squares(log_errors, start)

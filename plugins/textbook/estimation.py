@@ -50,8 +50,9 @@ class DeclaredLag:
     weights: Annotated[tuple[Annotated[float, Option(minimum=0, maximum=1)], ...], Option("The weight of each lag")]
 
     def __attrs_post_init__(self) -> None:
-        if abs(sum(self.weights) - 1) > _WEIGHT_TOLERANCE or len(self.weights) > _MOST_LAGS:
-            message = f"the {len(self.weights)} weights sum to {sum(self.weights):.6g}"
+        total = sum(self.weights)
+        if abs(total - 1) > _WEIGHT_TOLERANCE or len(self.weights) > _MOST_LAGS:
+            message = f"the {len(self.weights)} weights sum to {total:.6g}"
             raise OptionError("weights", message, f"Give up to {_MOST_LAGS} weights that sum to 1.")
 
 
