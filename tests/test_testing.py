@@ -6,6 +6,7 @@ import pytest
 
 from ilfkit.filing.registry import load_registry
 from ilfkit.testing import check
+from tests.plugins.helpers import templates_compiled_once  # noqa: F401 (a fixture)
 
 OPTIONS = {
     ("trend", "exponential"): "rate = 0.05\nto = 2022-01-01",

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from ilfkit.plugin_api.components import KINDS
+from tests.plugins.helpers import run_tests_of, templates_compiled_once  # noqa: F401 (a fixture)
 from tests.support import ROOT, cli
 
 ACME = ROOT / "plugins/acme/ilfkit_acme.py"
@@ -67,14 +68,20 @@ def test_new_never_overwrites(what):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_new_plugin_passes_its_tests_and_its_example_uses_it(kind):
+def test_a_new_plugin_passes_its_tests_and_its_example_uses_it(kind, monkeypatch):
     module = cli("new", "plugin", "--component", kind).stdout.splitlines()[0]
-    tests = subprocess.run([sys.executable, "-m", "pytest"], cwd=f"my_{kind}", capture_output=True, text=True)
-    assert "1 passed" in tests.stdout, tests.stdout
+    assert run_tests_of(Path(f"my_{kind}"), monkeypatch) == 1
     assert cli("check", f"my_{kind}/example.toml", "--plugin", module).exit_code == 0
     assert (
         f'"model": "my_{kind}"' in cli("factors", f"my_{kind}/example.toml", "--plugin", module, "--format=json").stdout
     )
+
+
+def test_pytest_finds_a_new_plugins_test():
+    cli("new", "plugin")
+    command = [sys.executable, "-m", "pytest", "--collect-only", "-q"]
+    collected = subprocess.run(command, cwd="my_ulae", capture_output=True, text=True)
+    assert collected.returncode == 0 and "1 test collected" in collected.stdout, collected.stdout
 
 
 def test_new_templates_are_used():

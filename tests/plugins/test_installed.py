@@ -1,15 +1,16 @@
-"""Plugins as packages. pip fetches setuptools to build them, so these tests need a package index."""
+"""Plugins as packages. pip fetches setuptools to build them, so installing needs a package index."""
 
 import json
 import os
 import shutil
 import subprocess
-import sys
 import sysconfig
+import tomllib
 import venv
 
 import pytest
 
+from tests.plugins.helpers import run_tests_of
 from tests.support import ROOT, cli
 
 
@@ -21,6 +22,10 @@ def python(executable, *arguments, cwd):
     return done.stdout
 
 
+def build_requirements(package):
+    return tomllib.loads((package / "pyproject.toml").read_text("utf-8"))["build-system"]["requires"]
+
+
 def test_acme_and_a_new_plugin_install_into_a_fresh_environment(tmp_path):
     home = tmp_path / "environment"
     venv.create(home, symlinks=os.name != "nt")
@@ -30,9 +35,15 @@ def test_acme_and_a_new_plugin_install_into_a_fresh_environment(tmp_path):
     (home / packages / "borrowed.pth").write_text(f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})")
     shutil.copytree(ROOT / "plugins/acme", tmp_path / "acme")
     cli("new", "plugin", tmp_path / "My-Load", "--component", "risk_load")
-    python(fresh, "-m", "pip", "install", "--no-deps", "--retries=1", "./acme", "./My-Load", cwd=tmp_path)
+    # Both ask for the same build tools, which pip would otherwise fetch and compile once for each.
+    tools = build_requirements(tmp_path / "acme")
+    assert tools == build_requirements(tmp_path / "My-Load")
+    install = ["-m", "pip", "install", "--no-deps", "--no-compile", "--retries=1", "--disable-pip-version-check"]
+    python(fresh, *install, "--ignore-installed", *tools, cwd=tmp_path)
+    python(fresh, *install, "--no-build-isolation", "./acme", "./My-Load", cwd=tmp_path)
 
-    python(fresh, "-m", "ilfkit", "build", "acme/acme-wisconsin.toml", "My-Load/example.toml", cwd=tmp_path)
+    filings = ["acme/acme-wisconsin.toml", "My-Load/example.toml"]
+    python(fresh, "-m", "ilfkit", "build", *filings, "--format", "md,json", cwd=tmp_path)
     for stem, kind, expected in (
         ("acme-wisconsin", "alae", ["sliding", "acme", "1.0.0"]),
         ("example", "risk_load", ["my_load", "my_load", "0.1.0"]),
@@ -43,5 +54,5 @@ def test_acme_and_a_new_plugin_install_into_a_fresh_environment(tmp_path):
     assert "an opening amount to investigate" in circular and "Sliding ALAE" in circular
 
 
-def test_acme_passes_its_own_tests():
-    assert "2 passed" in python(sys.executable, "-m", "pytest", "-p", "no:cacheprovider", cwd=ROOT / "plugins/acme")
+def test_acme_passes_its_own_tests(monkeypatch):
+    assert run_tests_of(ROOT / "plugins/acme", monkeypatch) == 2
