@@ -8,18 +8,34 @@ import attrs
 import pytest
 
 import ilfkit
-from ilfkit.plugin_api.components import KINDS
+import ilfkit_iso
+from ilfkit.filing.registry import load_registry
+from ilfkit.plugin_api import optional
+from ilfkit.plugin_api.components import KINDS, members_of
 from ilfkit.plugin_api.hookspecs import Hooks
-from tests.support import ROOT, cli
+from ilfkit.testing import check
+from tests.plugins.helpers import templates_compiled_once  # noqa: F401 (a fixture)
+from tests.support import ROOT, cli, write
 
 REFERENCE = (ROOT / "docs/plugins.md").read_text("utf-8")
+HOOKS = [name for name in vars(Hooks) if name.startswith("ilfkit_")]
+
+
+def section(title):
+    return REFERENCE.split(f"\n## {title}\n")[1].split("\n## ")[0]
+
+
+def first_cells(title):
+    """The names in the first column of a section's tables."""
+    cells = re.findall(r"^\| (.*?) \|", section(title), re.M)
+    return set(re.findall(r"`(\w+)", " ".join(cells)))
 
 
 def row(name):
     return next((line for line in REFERENCE.splitlines() if line.startswith(f"| `{name}` |")), "")
 
 
-@pytest.mark.parametrize("hook", [name for name in vars(Hooks) if name.startswith("ilfkit_")])
+@pytest.mark.parametrize("hook", HOOKS)
 def test_every_hook_is_documented_with_its_members(hook):
     [(table, kind)] = [(table, kind) for table, kind in KINDS.items() if kind.hook == hook]
     assert getattr(Hooks, hook).__doc__
@@ -29,6 +45,37 @@ def test_every_hook_is_documented_with_its_members(hook):
 @pytest.mark.parametrize("name", ["Basis", "Empirical", "LagCounts", "Unclassified", "Indication", "Usage"])
 def test_every_field_that_a_model_gets_is_documented(name):
     assert re.findall(r"`(\w+)`", row(name)) == [name, *attrs.fields_dict(getattr(ilfkit, name))]
+
+
+def test_every_optional_member_and_ability_is_documented():
+    protocols = [value for value in vars(optional).values() if isinstance(value, type)]
+    declared = {name for cls in protocols if cls.__module__ == optional.__name__ for name in members_of(cls)}
+    abilities = {name for group in optional.ABILITIES.values() for cls in group for name in members_of(cls)}
+    assert first_cells("Abilities") == abilities
+    assert first_cells("What a model may add") == declared - abilities
+
+
+def test_every_public_name_for_plugins_is_documented():
+    for_programs = {"run", "build", "compare", "price", "simulate", "Result", "InputError"}
+    for name in {*ilfkit.__all__, *ilfkit_iso.__all__} - for_programs:
+        assert re.search(rf"(`|ilfkit\.|ilfkit_iso\.){name}\b", REFERENCE), name
+    members = {name for name in dir(ilfkit_iso.LayerTail) if not name.startswith("_")}
+    assert first_cells("A tail fitted in the shipped way") == members
+
+
+def test_the_links_lead_somewhere():
+    for target in re.findall(r"\]\(([^)#]+)", REFERENCE):
+        assert (ROOT / "docs" / target).exists(), target
+
+
+@pytest.mark.parametrize("hook", HOOKS)
+def test_every_hook_has_an_example_that_conforms(hook, tmp_path):
+    imports, *examples = re.findall(r"```python\n(.*?)```", section("An example for each hook"), re.S)
+    [example] = [code for code in examples if f"def {hook}(" in code]
+    plugin = write(tmp_path, imports + example, "example.py")
+    [kind] = [kind for kind in KINDS if KINDS[kind].hook == hook]
+    [model] = [model for model in load_registry([plugin])[kind].values() if model.supplier.name == plugin.name]
+    check(kind, model.cls)
 
 
 @pytest.mark.parametrize(
@@ -45,15 +92,19 @@ def test_every_field_that_a_model_gets_is_documented(name):
 def test_the_examples_run(page, tmp_path, monkeypatch):
     """A block is saved under the file name that leads into it. Output shown must be among the lines printed."""
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    text = text.replace(section("An example for each hook"), "")  # each of those has its own test
+    text = re.sub(r"replicates = \d+", "replicates = 20", text)  # the fewest allowed, since no page shows an interval
+    blocks = re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```", text, re.S)
     assert blocks
     for lead, language, code in blocks:
+        file_name = re.search(r"`(\w+\.(?:toml|py))`", lead)
         if language == "console":
             for command, *shown in (part.splitlines() for part in re.split(r"^\$ ilfkit ", code, flags=re.M)[1:]):
-                found = cli(*shlex.split(command.split(" > ")[0]))
-                assert found.exit_code == 0, found.stderr
-                assert set(shown) <= set(found.stdout.replace("\\", "/").splitlines())
-        elif name := re.search(r"`(\w+\.(?:toml|py))`", lead):
-            Path(name[1]).write_text(code)
+                done = cli(*shlex.split(command.split(" > ")[0]))
+                assert done.exit_code == 0, done.stderr
+                assert set(shown) <= set(done.stdout.replace("\\", "/").splitlines())
+        elif file_name:
+            Path(file_name[1]).write_text(code)
         else:
             exec(code, {})
