@@ -20,7 +20,7 @@ from ilfkit.documents.formats.data import factors_of, input_files, rows_of
 from ilfkit.documents.parts import Parts, layout_functions
 from ilfkit.documents.templating import Templates
 from ilfkit.documents.text import anchor
-from ilfkit.filing.inherit import last_to_set
+from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.sections import Sections
 from ilfkit.filing.states import state_name
 from ilfkit.plugin_api.components import KINDS

@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 import ilfkit_filings
-from ilfkit.filing.chain import last_to_set as last_to_set
 from ilfkit.filing.scalars import shown
 from ilfkit.filing.sections import FORMAT
 from ilfkit.filing.source import Node, read_toml
