@@ -70,9 +70,12 @@ class Runner:
         if not filing.uses_claims:
             return None
         from ilfkit.claims.reading import count_claims  # polars is slow to import
+        from ilfkit.claims.unreadable import UnreadableList
+        from ilfkit.documents.writing import open_whole
 
+        unreadable_list = UnreadableList(unreadable_out, open_whole) if unreadable_out else None
         with self.progress("Reading claims") as advance:
-            return count_claims(filing, self.frame, advance, unreadable_out, extra_boundaries)
+            return count_claims(filing, self.frame, advance, unreadable_list, extra_boundaries)
 
     def _intervals(self, review: Review) -> dict[str, Intervals]:
         asked = review.filing.sections.bootstrap

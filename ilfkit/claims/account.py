@@ -1,19 +1,14 @@
 """Accounts for every row that isn't used."""
 
-import csv
-import enum
-import shutil
-import tempfile
-from pathlib import Path
-from typing import IO
+from typing import NamedTuple
 
 import attrs
 import numpy as np
-import numpy.typing as npt
 
-from ilfkit.plugin_api.errors import InputError, Problem, refuse
-from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular import blocks
+from ilfkit.claims.reasons import Reason, Reasons
+from ilfkit.claims.unreadable import UnreadableList
+from ilfkit.plugin_api.errors import InputError, Problem
+from ilfkit.plugin_api.values import Indices
 from ilfkit.tabular.text import counted, csv_text
 
 #: What messages call claims that come from Python.
@@ -21,66 +16,22 @@ FRAME = "DataFrame"
 _SHOWN = 5
 
 
-class Reason(enum.IntEnum):
-    """Why a row isn't used. From FIELDS on, the row is unreadable."""
-
-    text: str
-
-    def __new__(cls, text: str) -> "Reason":
-        number = len(cls.__members__) + 1  # 0 is a row in use
-        member = int.__new__(cls, number)
-        member._value_, member.text = number, text
-        return member
-
-    EMPTY = "empty row"
-    TOTAL = "total row"
-    NO_COUNT = "count of 0"
-    UNSETTLED = "unsettled"
-    ZERO = "zero payment"
-    NEGATIVE = "negative net payment"
-    ACCIDENT_WINDOW = "outside the accident window"
-    PAYMENT_WINDOW = "outside the payment window"
-    FIELDS = blocks.TOO_MANY_FIELDS
-    QUOTE = blocks.STRAY_QUOTE
-    SUBTOTAL = blocks.SUBTOTAL
-    NO_AMOUNT = "blank indemnity"
-    AMOUNT = "indemnity that isn't an amount"
-    RESERVE = "reserve that isn't an amount"
-    COUNT = "count that isn't a whole number from 0 up"
-    ID = "occurrence_id that a spreadsheet has spoiled"
-    ACCIDENT = "blank or invalid accident date or year"
-    PAYMENT = "blank or invalid payment date, year or lag"
-    LIMIT = "policy limit that is neither an amount above 0 nor listed in no_limit"
-    ATTACHMENT = "attachment that isn't an amount from 0 up"
-    TABLE = "unknown table"
-    STATE = "unknown state"
-    EARLY = "payment before its accident"
-    LATE = "payment too many years after its accident"
-    ABOVE_LIMIT = "payment above its limit"
-    DISAGREE = "rows of one occurrence that disagree"
-    SIBLING = "part of an occurrence with an unreadable row"
-
-
-#: Each row's Reason, or 0.
-Reasons = npt.NDArray[np.int8]
-
-
-def mark(reasons: Reasons, which: Flags, reason: Reason) -> None:
-    """Gives the reason to those of these rows that have none yet."""
-    if which.any():
-        reasons[which & (reasons == 0)] = reason
+class _Place(NamedTuple):
+    #: A position among the labels.
+    source: int
+    line: int
 
 
 @attrs.define
 class Account:
-    #: Where to list the unreadable rows.
-    out: Path | None
+    unreadable_list: UnreadableList | None
+    #: The name of each file or sheet.
     labels: list[str] = attrs.Factory(list)
     #: For a reason, the first cell that gave it, or what would have been right.
     hints: dict[Reason, str] = attrs.Factory(dict)
+    #: The rows in use, and then those of each reason.
     _totals: Indices = attrs.Factory(lambda: np.zeros(len(Reason) + 1, np.intp))
-    _first: dict[Reason, list[tuple[int, int]]] = attrs.Factory(dict)
-    _listing: IO[str] | None = None
+    _first_places: dict[Reason, list[_Place]] = attrs.Factory(dict)
 
     @property
     def rows(self) -> int:
@@ -88,18 +39,19 @@ class Account:
 
     @property
     def unreadable(self) -> int:
-        return int(self._totals[Reason.FIELDS :].sum())
+        return sum(int(self._totals[reason]) for reason in Reason if reason.unreadable)
 
     def has(self, *reasons: Reason) -> bool:
-        return bool(self._totals[list(reasons)].any())
+        return any(self._totals[reason] for reason in reasons)
 
     @property
     def left_out(self) -> dict[str, int]:
-        return {
-            f"unreadable: {reason.text}" if reason >= Reason.FIELDS else reason.text: int(self._totals[reason])
-            for reason in Reason
-            if self._totals[reason]
-        }
+        rows_by_reason = {}
+        for reason in Reason:
+            if self._totals[reason]:
+                text = f"unreadable: {reason.text}" if reason.unreadable else reason.text
+                rows_by_reason[text] = int(self._totals[reason])
+        return rows_by_reason
 
     def source(self, label: str) -> int:
         if label not in self.labels:
@@ -111,48 +63,45 @@ class Account:
         totals[0] = len(reasons) - totals.sum()
         self._totals += totals
         for reason in Reason:
-            if reason >= Reason.FIELDS and totals[reason]:
-                rows = np.flatnonzero(reasons == reason)
-                rows = rows[np.lexsort((lines[rows], sources[rows]))]
-                places = list(zip(sources[rows].tolist(), lines[rows].tolist(), strict=True))
-                self._first[reason] = sorted(self._first.get(reason, []) + places[:_SHOWN])[:_SHOWN]
-                if self.out:
-                    self._list(reason, places)
+            if reason.unreadable and totals[reason]:
+                rows = reasons == reason
+                self._note_unreadable(reason, sources[rows], lines[rows])
 
-    def _list(self, reason: Reason, places: list[tuple[int, int]]) -> None:
-        # Kept aside until the end, since the files may have to be read again.
-        self._listing = self._listing or tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace", newline="")  # noqa: SIM115
-        names = [csv_text(label) for label in self.labels]
-        csv.writer(self._listing).writerows((names[source], line, reason.text) for source, line in places)
-
-    def write_listing(self) -> None:
-        if not self.out:
-            return
-        try:
-            with self.out.open("x", encoding="utf-8-sig", newline="") as file:
-                file.write("file,line,reason\r\n")
-                if self._listing:
-                    self._listing.seek(0)
-                    shutil.copyfileobj(self._listing, file)
-        except OSError as error:
-            raise refuse(f"can't be written: {error.strerror}", "Choose another name.", self.out) from error
-
-    def close(self) -> None:
-        if self._listing:
-            self._listing.close()
+    def _note_unreadable(self, reason: Reason, sources: Indices, lines: Indices) -> None:
+        in_file_order = np.lexsort((lines, sources))
+        earlier = self._first_places.get(reason, [])
+        latest = [_Place(int(sources[row]), int(lines[row])) for row in in_file_order[:_SHOWN]]
+        self._first_places[reason] = sorted(earlier + latest)[:_SHOWN]
+        if self.unreadable_list:
+            names = [csv_text(label) for label in self.labels]
+            places = zip(sources[in_file_order].tolist(), lines[in_file_order].tolist(), strict=True)
+            self.unreadable_list.add((names[source], line, reason.text) for source, line in places)
 
     def refusal(self) -> InputError:
-        problems = []
-        for reason, places in sorted(self._first.items(), key=lambda entry: entry[1]):
-            (source, line), total = places[0], self._totals[reason]
-            lines = [str(n) if other == source else f"{n} of {self.labels[other]}" for other, n in places]
-            where = f"line{'s' * (len(lines) > 1)} {', '.join(lines)}{', ...' * int(total > len(lines))}"
-            remedy = self.hints.get(reason, "Correct or remove the rows.")
-            problems.append(
-                Problem(f"{reason.text}: {counted(total, 'row')} ({where})", remedy, self.labels[source], line)
-            )
-        listed = f"They are listed in {self.out}." if self.out else "To list them all, add --unreadable FILE."
+        in_file_order = sorted(self._first_places, key=lambda reason: self._first_places[reason])
+        problems = [self._problem(reason) for reason in in_file_order]
         if self.labels == [FRAME]:
             listed = "A line is a row's position, counted from 1."
+        elif self.unreadable_list:
+            listed = f"They are listed in {self.unreadable_list.path}."
+        else:
+            listed = "To list them all, add --unreadable FILE."
         remedy = f'{listed} To leave them out and count them, set unreadable = "skip" under [claims].'
         return InputError(*problems, Problem(f"{counted(self.unreadable, 'row')} of claims can't be read", remedy))
+
+    def _problem(self, reason: Reason) -> Problem:
+        places = self._first_places[reason]
+        first = places[0]
+        total = self._totals[reason]
+        lines = []
+        for place in places:
+            if place.source == first.source:
+                lines.append(str(place.line))
+            else:
+                lines.append(f"{place.line} of {self.labels[place.source]}")
+        if total > len(places):
+            lines.append("...")
+        noun = "lines" if len(places) > 1 else "line"
+        message = f"{reason.text}: {counted(total, 'row')} ({noun} {', '.join(lines)})"
+        remedy = self.hints.get(reason, "Correct or remove the rows.")
+        return Problem(message, remedy, self.labels[first.source], first.line)

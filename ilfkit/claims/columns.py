@@ -16,24 +16,33 @@ ACCIDENT = ("accident_date", "accident_year")
 PAYMENT = ("payment_date", "payment_year", "lag")
 
 #: Headers that aren't used unless the filing names them, but whose cells can show that it should.
-CLAIM_NUMBERS = tuple(
+CLAIM_NUMBER_HEADERS = tuple(
     f"claim{gap}{word}" for word in ("id", "no", "no.", "num", "number", "nbr", "#") for gap in (" ", "")
 )
-STATUSES = ("status", "claim status", "open closed", "open/closed")
+STATUS_HEADERS = ("status", "claim status", "open closed", "open/closed")
 
 
 def time_columns(names: Collection[str]) -> tuple[str | None, str | None]:
-    accident, payment = (next((name for name in group if name in names), None) for group in (ACCIDENT, PAYMENT))
-    return accident, payment
+    """The columns that give the time of the accident and of the payment."""
+    return _most_exact(ACCIDENT, names), _most_exact(PAYMENT, names)
+
+
+def _most_exact(choices: tuple[str, ...], names: Collection[str]) -> str | None:
+    for name in choices:
+        if name in names:
+            return name
+    return None
 
 
 def claim_files(filing: Filing, claims: Claims) -> list[Path]:
     node = filing.root.at("claims", "file")
     paths: list[Path] = []
-    for entry in (claims.file,) if isinstance(claims.file, Path) else claims.file or ():
-        if not (found := _matches(entry)):
+    entries = (claims.file,) if isinstance(claims.file, Path) else claims.file
+    for entry in entries or ():
+        matches = _matches(entry)
+        if not matches:
             raise InputError(node.problem(f"no file matches {entry}", "Give a path relative to the filing."))
-        paths += found
+        paths += matches
     if not paths:
         raise InputError(node.problem("names no file", 'Name the claim file: file = "claims.csv".'))
     seen = set()
@@ -48,30 +57,33 @@ def _matches(entry: Path) -> list[Path]:
     try:
         # A folder that exists is meant as it stands, even with brackets in its name.
         base = next(folder for folder in (entry, *entry.parents) if folder.exists())
-        found = [base / name for name in glob.glob(str(entry.relative_to(base)), root_dir=base, recursive=True)]  # noqa: PTH207
+        pattern = str(entry.relative_to(base))
+        names = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207
+        paths = [base / name for name in names] or [entry]
         # Excel keeps a ~$ file beside a workbook that is open.
-        return sorted(path for path in found or [entry] if path.is_file() and not path.name.startswith("~$"))
+        return sorted(path for path in paths if path.is_file() and not path.name.startswith("~$"))
     except (OSError, ValueError, StopIteration):
         return []
 
 
 def request_for(filing: Filing, claims: Claims) -> Request:
+    node = filing.root.at("claims", "columns")
     mapped: dict[str, str] = {name: header for name, header in claims.columns.items()}  # noqa: C416
     taken = [fold(header) for header in mapped.values()]
     if len(set(taken)) < len(taken) or "" in taken:
-        node = filing.root.at("claims", "columns")
         raise InputError(node.problem("gives a blank header, or one header twice", "Give each its own column."))
     usual = {name: name for name in typing.get_args(ColumnName) if fold(name) not in taken}
     if "indemnity" not in usual | mapped:
-        raise InputError(filing.root.at("claims", "columns").problem("leaves no indemnity column", "Name one."))
+        raise InputError(node.problem("leaves no indemnity column", "Name one."))
     for group in (ACCIDENT, PAYMENT):
         if mapped.keys() & group:  # a column that the filing names beats one that merely has the usual name
             usual = {name: header for name, header in usual.items() if name not in group}
+    sheets = (claims.sheet,) if isinstance(claims.sheet, str) else claims.sheet
     return Request(
         headers=usual | mapped,
         required=list(dict.fromkeys(["indemnity", *mapped])),
-        watched=(*CLAIM_NUMBERS, *STATUSES),
-        sheets=(claims.sheet,) if isinstance(claims.sheet, str) else claims.sheet or (),
+        watched=(*CLAIM_NUMBER_HEADERS, *STATUS_HEADERS),
+        sheets=sheets or (),
         encoding=claims.encoding,
         missing_remedy='Give the file\'s own headers under [claims], like columns = { indemnity = "Paid Loss" }.',
         sheets_remedy='Name the one to read under [claims], or several: sheet = ["2017", "2018"].',

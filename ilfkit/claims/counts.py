@@ -11,6 +11,7 @@ from ilfkit.plugin_api.values import Flags, Indices
 ENDS = 0  # it counts there, and doesn't survive
 UNCOVERED = 1  # it is below its limit, but the policy doesn't cover the whole layer
 CENSORED = 2  # it reached its limit
+STATUSES = (ENDS, UNCOVERED, CENSORED)
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -1,98 +1,93 @@
-"""Joins the payments of each occurrence, however far apart they are in the files."""
-
-import tempfile
-from collections.abc import Iterator
-from pathlib import Path
+"""Joins the payments of each occurrence into one claim."""
 
 import attrs
 import numpy as np
 import numpy.typing as npt
-import polars as pl
 
-from ilfkit.claims.account import Reason, mark
-from ilfkit.claims.rows import UNITS, Rows
+from ilfkit.claims.amounts import UNITS
+from ilfkit.claims.reasons import Reason, Reasons, mark
+from ilfkit.claims.rows import Rows
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags
 
-#: More rows than this wait on disk, in parts that each hold whole occurrences.
-HELD_ROWS = 500_000
-_PARTS = 128
+
+class _Occurrences:
+    """Rows in order of occurrence and time. Each method gives every row the answer for its whole occurrence."""
+
+    def __init__(self, leads: Flags) -> None:
+        self._first_rows = np.flatnonzero(leads)
+        self._last_rows = np.append(self._first_rows[1:], len(leads)) - 1
+        self._occurrence_of_row = np.cumsum(leads) - 1
+
+    def total(self, values: Array) -> Array:
+        return self._reduced(np.add, values)
+
+    def highest(self, values: Array) -> Array:
+        return self._reduced(np.maximum, values)
+
+    def latest(self, values: Array) -> Array:
+        return values.take(self._last_rows).take(self._occurrence_of_row)
+
+    def any_row(self, flags: Flags) -> Flags:
+        return self._reduced(np.maximum, flags) > 0
+
+    def disagree(self, values: npt.ArrayLike) -> Flags:
+        return self._reduced(np.minimum, values) < self._reduced(np.maximum, values)
+
+    def _reduced(self, function: np.ufunc, values: npt.ArrayLike) -> Array:
+        by_occurrence = function.reduceat(values, self._first_rows)
+        return np.asarray(by_occurrence[self._occurrence_of_row])
 
 
-@attrs.define
-class Payments:
-    _held: list[pl.DataFrame] = attrs.Factory(list)
-    _folder: tempfile.TemporaryDirectory[str] | None = None
-    _spills: int = 0
-
-    def add(self, rows: Rows, ids: pl.Series) -> None:
-        apart = pl.Series(np.isin(rows.reason, (Reason.EMPTY, Reason.TOTAL, Reason.ID)))
-        frame = pl.DataFrame(attrs.asdict(rows, recurse=False))
-        self._held.append(frame.with_columns(id=pl.when(~apart).then(ids)))
-        if sum(map(len, self._held)) > HELD_ROWS:
-            self._spill()
-
-    def _spill(self) -> None:
-        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="ilfkit-", ignore_cleanup_errors=True)
-        part = pl.when(pl.col("id").is_null()).then(pl.col("line").hash()).otherwise(pl.col("id").hash()) % _PARTS
-        parts = pl.concat(self._held).with_columns(part=part).partition_by("part", as_dict=True, include_key=False)
-        for (number,), frame in parts.items():
-            with Path(self._folder.name, f"{number}-{self._spills}").open("wb") as file:
-                frame.write_ipc(file, compression="lz4")
-        self._held, self._spills = [], self._spills + 1
-
-    def parts(self) -> Iterator[tuple[Rows, Flags]]:
-        """Rows in order of occurrence and time, and which of them start an occurrence."""
-        if self._folder is None:
-            yield from [_sorted(self._held)] if self._held else []
-            return
-        if self._held:
-            self._spill()
-        for number in range(_PARTS):
-            if frames := [pl.read_ipc(path.read_bytes()) for path in Path(self._folder.name).glob(f"{number}-*")]:
-                yield _sorted(frames)
-
-    def close(self) -> None:
-        if self._folder:
-            self._folder.cleanup()
-
-
-def _sorted(frames: list[pl.DataFrame]) -> tuple[Rows, Flags]:
-    # Of one day's rows the lowest reserve counts as the latest. The full order also fixes every sum's rounding.
-    frame = pl.concat(frames).sort("id", "payment", "reserve", "paid", descending=[False, False, True, False])
-    leads = (frame["id"] != frame["id"].shift()).fill_null(True).to_numpy()
-    return Rows(**{column.name: column.to_numpy(writable=True) for column in frame.drop("id")}), leads
-
-
-def merged(rows: Rows, leads: Flags, running: bool) -> tuple[Rows, int]:
+def merged(rows: Rows, running_reserves: bool) -> tuple[Rows, int]:
     """Every row with its occurrence's net payment, mean date and reserve.
 
     The number is that of the occurrences held open only by a reserve on an earlier row.
     """
-    if not len(leads):
+    if not len(rows.leads):
         return rows, 0
-    starts, group = np.flatnonzero(leads), np.cumsum(leads) - 1
+    occurrences = _Occurrences(rows.leads)
+    reason = _shared_reasons(rows, occurrences)
+    flaw = _shared_flaws(rows, occurrences)
+    net_paid = occurrences.total(np.rint(rows.paid * UNITS)) / UNITS
+    payment = _mean_payment_time(rows, occurrences)
 
-    def over(function: np.ufunc, values: npt.ArrayLike) -> Array:
-        return np.asarray(function.reduceat(values, starts)[group])
+    latest_reserve = occurrences.latest(rows.reserve)
+    if running_reserves:
+        reserve = latest_reserve
+        held_open = 0
+        # Without all its dates an occurrence's latest row is unknown, so the flaw matters even if it seems open.
+        undated = occurrences.any_row(flaw == Reason.PAYMENT)
+        reason = np.where(undated & (reason == 0), flaw, reason)
+    else:
+        reserve = occurrences.highest(rows.reserve)
+        held_open = int(np.sum(rows.leads & (reserve > 0) & (latest_reserve <= 0)))
+    return attrs.evolve(rows, reason=reason, flaw=flaw, paid=net_paid, payment=payment, reserve=reserve), held_open
 
-    reason, flaw = rows.reason.copy(), rows.flaw.copy()
-    mark(reason, over(np.maximum, reason) > 0, Reason.SIBLING)
-    sound = over(np.maximum, flaw) == 0
-    for values in (rows.table, rows.outside, rows.accident, rows.limit, rows.attachment, rows.count):
-        differs = over(np.minimum, values) < over(np.maximum, values)
-        mark(reason if values is rows.count else flaw, differs & (sound | (values is rows.count)), Reason.DISAGREE)
-    mark(flaw, ~sound, Reason.SIBLING)
 
-    weights = np.where(np.isfinite(rows.payment), np.maximum(rows.paid, 0), 0)
-    total = over(np.add, weights)
-    mean = over(np.add, weights * np.where(weights > 0, rows.payment, 0)) / np.where(total > 0, total, np.nan)
-    latest, highest = rows.reserve[np.r_[starts[1:], len(leads)] - 1][group], over(np.maximum, rows.reserve)
-    if running:  # without all its dates, an occurrence's latest row is unknown
-        reason = np.where((reason == 0) & over(np.maximum, flaw == Reason.PAYMENT), flaw, reason)
-    paid = over(np.add, np.rint(rows.paid * UNITS)) / UNITS
-    payment = np.floor(mean + 0.5 + 1e-7)
-    joined = attrs.evolve(
-        rows, reason=reason, flaw=flaw, paid=paid, payment=payment, reserve=latest if running else highest, leads=leads
-    )
-    return joined, 0 if running else int((leads & (highest > 0) & (latest <= 0)).sum())
+def _shared_reasons(rows: Rows, occurrences: _Occurrences) -> Reasons:
+    """An occurrence stands or falls whole."""
+    reason = rows.reason.copy()
+    mark(reason, occurrences.any_row(rows.reason > 0), Reason.SIBLING)
+    mark(reason, occurrences.disagree(rows.count), Reason.DISAGREE)
+    return reason
+
+
+def _shared_flaws(rows: Rows, occurrences: _Occurrences) -> Reasons:
+    """One row's flaw is its occurrence's. Without one, the rows must still describe one accident and one policy."""
+    flaw = rows.flaw.copy()
+    mark(flaw, occurrences.any_row(rows.flaw > 0), Reason.SIBLING)
+    for values in (rows.table, rows.outside, rows.accident, rows.limit, rows.attachment):
+        mark(flaw, occurrences.disagree(values), Reason.DISAGREE)
+    return flaw
+
+
+def _mean_payment_time(rows: Rows, occurrences: _Occurrences) -> Array:
+    """The dollar-weighted mean of the positive payments' times, to the nearest day, year or lag."""
+    weighed = np.isfinite(rows.payment) & (rows.paid > 0)
+    weights = np.where(weighed, rows.paid, 0)
+    times = np.where(weighed, rows.payment, 0)
+    total_weight = occurrences.total(weights)
+    total_weight[total_weight == 0] = np.nan
+    mean = occurrences.total(weights * times) / total_weight
+    return np.floor(mean + 0.5 + 1e-7)  # a half goes up, even if float noise leaves it just short

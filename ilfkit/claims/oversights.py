@@ -5,7 +5,7 @@ import re
 import typing
 from collections.abc import Iterator
 
-from ilfkit.claims.columns import ACCIDENT, CLAIM_NUMBERS, PAYMENT
+from ilfkit.claims.columns import ACCIDENT, CLAIM_NUMBER_HEADERS, PAYMENT
 from ilfkit.filing.sections import ColumnName
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import BLANKS, as_text
@@ -25,19 +25,20 @@ _USUAL_NAMES = {
 }
 # Without its limits, every capped claim is taken for a whole one, so any hint of them counts.
 _LIMIT = re.compile(r"limit|\b(lim|lmt|csl)\b")
+_OPEN = "^(o$|(re-?)?open|pending)"
 
 
 def near_misses(header: Header) -> Iterator[str]:
     """Headers that look like a column which the table would otherwise lack."""
     present = set(header.positions)
     for group in (ACCIDENT, PAYMENT):
-        present |= set(group) if present & set(group) else set()
-    meanings = {
-        spelling: column
-        for column in typing.get_args(ColumnName)
-        if column not in present
-        for spelling in (fold(column), *_USUAL_NAMES.get(column, ()))
-    }
+        if present.intersection(group):  # one column for a time is enough
+            present.update(group)
+    meanings = {}
+    for column in typing.get_args(ColumnName):
+        if column not in present:
+            for spelling in (fold(column), *_USUAL_NAMES.get(column, ())):
+                meanings[spelling] = column
     for text in header.unused:
         spelling = "limit" if _LIMIT.search(fold(text)) else fold(text)[:100]
         for near in difflib.get_close_matches(spelling, meanings, n=1, cutoff=0.86):
@@ -51,13 +52,13 @@ def telling_cells(block: Block) -> Iterator[str]:
     for text, position in block.header.watched.items():
         cells = as_text(block.cells.to_series(position)).str.strip_chars().str.to_lowercase()
         cells = cells.filter(~cells.is_in(BLANKS))
-        if fold(text) in CLAIM_NUMBERS:
+        if fold(text) in CLAIM_NUMBER_HEADERS:
             if "occurrence_id" not in used and cells.n_unique() < len(cells):
                 yield (
                     f'some rows share a "{excerpt(text)}", yet each counts as an occurrence. '
                     f"If they are payments of one, {_naming('occurrence_id', text)}"
                 )
-        elif "reserve" not in used and cells.str.contains("^(o$|(re-?)?open|pending)").any():
+        elif "reserve" not in used and cells.str.contains(_OPEN).any():
             yield (
                 f'"{excerpt(text)}" shows open claims, yet every row counts as settled. '
                 "Remove those rows, or add a reserve column."

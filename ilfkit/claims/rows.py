@@ -4,9 +4,11 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.claims.account import Account, Reason, Reasons, mark
+from ilfkit.claims.account import Account
+from ilfkit.claims.amounts import HALF_CENT, UNITS
 from ilfkit.claims.columns import time_columns
-from ilfkit.claims.fields import Fields, is_whole
+from ilfkit.claims.fields import OUTSIDE, UNKNOWN, Fields, is_whole
+from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.plugin_api.errors import suggest
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
@@ -15,10 +17,10 @@ from ilfkit.tabular.blocks import Block, Shape, has_gaps
 from ilfkit.tabular.cells import BLANKS, as_text
 from ilfkit.tabular.text import excerpt
 
-#: Amounts are summed in these parts of a dollar, as whole numbers, so that the order of rows can't matter.
-UNITS = 10_000
 _MOST_COUNT = 10**9
-_STRUCTURAL = {reason.text: reason for reason in Reason}
+_REASON_BY_TEXT = {reason.text: reason for reason in Reason}
+# A long number that a spreadsheet has rounded to 1.23457E+11, or one of its errors.
+_SPOILED_ID = r"^(\d([.,]\d+)?E\+\d+|#N/A|#[A-Z/0]+[!?])$"
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -42,6 +44,52 @@ class Rows:
     #: False for the further rows of an occurrence.
     leads: Flags
 
+    def only(self, which: Flags) -> "Rows":
+        columns = attrs.asdict(self, recurse=False)
+        return Rows(**{name: values[which] for name, values in columns.items()})
+
+
+class _Checks:
+    """The reason and the flaw of each of a block's rows. Each is the first that a check gives it."""
+
+    def __init__(self, block: Block, reason: Reasons, fields: Fields, account: Account) -> None:
+        self.reason = reason
+        self.flaw = np.zeros_like(reason)
+        self._block = block
+        self._tables = fields.filing.tables
+        self._hints = account.hints
+
+    def require(self, column: str, sound: Flags, otherwise: Reason) -> None:
+        """A check that every row must pass."""
+        self._check(self.reason, column, sound, otherwise)
+
+    def require_if_used(self, column: str | None, sound: Flags, otherwise: Reason) -> None:
+        """A check that only a settled claim with a payment must pass."""
+        if column:
+            self._check(self.flaw, column, sound, otherwise)
+
+    def _check(self, marks: Reasons, column: str, sound: Flags, reason: Reason) -> None:
+        if self._block.has(column) and not sound.all():
+            self._hint(column, ~sound & (self.reason == 0), reason)
+            mark(marks, ~sound, reason)
+
+    def _hint(self, column: str, wrong: Flags, reason: Reason) -> None:
+        """Keeps the first wrong cell, for the refusal to show."""
+        if reason in self._hints or not wrong.any():
+            return
+        block = self._block
+        row = int(wrong.argmax())
+        cell = block.column(column).slice(row, 1)
+        text = excerpt(as_text(cell).item() or "")
+        remedies = {
+            Reason.TABLE: suggest(text, self._tables, "tables"),
+            Reason.STATE: "Write a state's code or name.",
+            Reason.LIMIT: "If that means unlimited, list it under [claims] no_limit.",
+        }
+        if text.strip():
+            remedy = remedies.get(reason, "Correct or remove the rows.")
+            self._hints[reason] = f'Line {block.lines[row]} of {block.label} has "{text}". {remedy}'
+
 
 @attrs.define
 class RowReader:
@@ -49,62 +97,58 @@ class RowReader:
 
     fields: Fields
     account: Account
-    _sum: float = 0
-    _amounts: int = 0
+    #: The sum and the number of the indemnities so far, by which to know a total row.
+    _indemnity_sum: float = 0
+    _indemnities: int = 0
 
     def read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None]:
         """The rows, and their occurrences' ids if they have any."""
-        size, names = len(block.lines), block.header.positions
-        reason, flaw = np.zeros(size, np.int8), np.zeros(size, np.int8)
-        reason[list(shape.faults)] = [_STRUCTURAL[fault] for fault in shape.faults.values()]
-        reason[shape.total], reason[shape.empty] = Reason.TOTAL, Reason.EMPTY
-        ids = as_text(block.column("occurrence_id")).str.strip_chars() if "occurrence_id" in names else None
+        reason = _reasons_of_shape(shape)
+        ids = _occurrence_ids(block)  # even a broken row's id may say which occurrence it spoils
         if shape.faults or shape.total.any():  # such rows say nothing about the file's conventions
-            block = attrs.evolve(block, cells=block.cells.select(pl.when(pl.Series(reason == 0)).then(pl.all())))
+            block = _blank_except(block, reason == 0)
 
-        def check(reasons: Reasons, name: str | None, sound: Flags, why: Reason) -> None:
-            if name and name in names and not sound.all():
-                self._hint(block, name, ~sound & (reason == 0), why)
-                mark(reasons, ~sound, why)
+        accident_column, payment_column = time_columns(block.header.positions)
+        indemnity = self.fields.numbers(block, "indemnity", blank=np.nan)
+        accident = self.fields.times(block, accident_column)
+        payment = self.fields.times(block, payment_column)
+        count = self.fields.numbers(block, "count", blank=1)
+        reserve = self.fields.numbers(block, "reserve", blank=0)
+        limit = self.fields.limits(block)
+        attachment = self.fields.numbers(block, "attachment", blank=0)
+        table = self.fields.tables(block)
+        state = self.fields.states(block)
 
-        paid = self.fields.numbers(block, "indemnity", np.nan)
-        accident_name, payment_name = time_columns(names)
-        accident, payment = self.fields.times(block, accident_name), self.fields.times(block, payment_name)
-        if self._ends_in_sum(block, shape, paid) and not np.isfinite(accident[shape.last]):
+        if self._ends_in_sum(block, shape, indemnity) and not np.isfinite(accident[shape.last]):
             reason[shape.last] = Reason.TOTAL
-        count, reserve = self.fields.numbers(block, "count", 1), self.fields.numbers(block, "reserve", 0)
-        if "count" in names:
-            check(reason, "count", is_whole(count, 0, _MOST_COUNT), Reason.COUNT)
-        if "reserve" in names:
-            check(reason, "reserve", abs(reserve) <= caps.DOLLARS, Reason.RESERVE)
-        if (blank := np.isnan(paid)).any():
-            mark(reason, blank & (reserve <= 0) & (count != 0), Reason.NO_AMOUNT)
-            paid = np.where(blank, 0, paid)
-        check(reason, "indemnity", sound := abs(paid) <= caps.DOLLARS, Reason.AMOUNT)
-        paid = np.rint((paid if sound.all() else np.where(sound, paid, 0)) * UNITS) / UNITS
 
+        checks = _Checks(block, reason, self.fields, self.account)
+        if block.has("count"):
+            checks.require("count", is_whole(count, 0, _MOST_COUNT), Reason.COUNT)
+        if block.has("reserve"):
+            checks.require("reserve", abs(reserve) <= caps.DOLLARS, Reason.RESERVE)
+        paid = _paid(indemnity, reserve, count, checks)
         if ids is not None:
-            ids = ids.set(ids.str.to_lowercase().is_in(BLANKS).fill_null(False), None)
-            spoiled = ids.str.contains(r"^(\d([.,]\d+)?E\+\d+|#N/A|#[A-Z/0]+[!?])$").fill_null(False).to_numpy()
-            check(reason, "occurrence_id", ~spoiled, Reason.ID)
+            spoiled = ids.str.contains(_SPOILED_ID).fill_null(False).to_numpy()
+            checks.require("occurrence_id", ~spoiled, Reason.ID)
 
-        check(flaw, accident_name, np.isfinite(accident), Reason.ACCIDENT)
-        # Only a payment's date enters the mean date, but a running reserve needs every row in its place.
-        undated = (paid <= 0) & (ids is None or self.fields.claims.reserves == "current")
-        check(flaw, payment_name, np.isfinite(payment) | undated, Reason.PAYMENT)
-        limit, attachment = self.fields.limits(block), self.fields.numbers(block, "attachment", 0)
-        check(flaw, "policy_limit", (limit > 0) & ((limit <= caps.DOLLARS) | (limit == np.inf)), Reason.LIMIT)
-        check(flaw, "attachment", (attachment >= 0) & (attachment <= caps.DOLLARS), Reason.ATTACHMENT)
-        table, outside = self.fields.tables(block), self.fields.outside(block)
-        check(flaw, "table", table >= 0, Reason.TABLE)
-        check(flaw, "state", outside >= 0, Reason.STATE)
+        dated = self._dated_if_needed(payment, paid, has_ids=ids is not None)
+        sound_limit = (limit > 0) & ((limit <= caps.DOLLARS) | (limit == np.inf))
+        sound_attachment = (attachment >= 0) & (attachment <= caps.DOLLARS)
+        checks.require_if_used(accident_column, np.isfinite(accident), Reason.ACCIDENT)
+        checks.require_if_used(payment_column, dated, Reason.PAYMENT)
+        checks.require_if_used("policy_limit", sound_limit, Reason.LIMIT)
+        checks.require_if_used("attachment", sound_attachment, Reason.ATTACHMENT)
+        checks.require_if_used("table", table != UNKNOWN, Reason.TABLE)
+        checks.require_if_used("state", state != UNKNOWN, Reason.STATE)
+
         rows = Rows(
-            source=np.full(size, self.account.source(block.label)),
+            source=np.full(len(paid), self.account.source(block.label)),
             line=block.lines,
-            reason=reason,
-            flaw=flaw,
+            reason=checks.reason,
+            flaw=checks.flaw,
             table=table,
-            outside=outside > 0,
+            outside=state == OUTSIDE,
             accident=accident,
             payment=payment,
             paid=paid,
@@ -112,30 +156,64 @@ class RowReader:
             attachment=attachment,
             reserve=reserve,
             count=count,
-            leads=np.ones(size, bool),
+            leads=np.ones(len(paid), bool),
         )
         return rows, ids
 
-    def _hint(self, block: Block, name: str, wrong: Flags, reason: Reason) -> None:
-        if reason in self.account.hints or not wrong.any():
-            return
-        row = int(wrong.argmax())
-        text = excerpt(as_text(block.column(name).slice(row, 1))[0] or "")
-        remedies = {
-            Reason.TABLE: suggest(text, self.fields.filing.tables, "tables"),
-            Reason.STATE: "Write a state's code or name.",
-            Reason.LIMIT: "If that means unlimited, list it under [claims] no_limit.",
-        }
-        if text.strip():
-            remedy = remedies.get(reason, "Correct or remove the rows.")
-            self.account.hints[reason] = f'Line {block.lines[row]} of {block.label} has "{text}". {remedy}'
+    def _dated_if_needed(self, payment: Array, paid: Array, has_ids: bool) -> Flags:
+        """Only a payment's date enters the mean date, but a running reserve needs every row in its place."""
+        dated = np.isfinite(payment)
+        if has_ids and self.fields.claims.reserves == "running":
+            return dated
+        return dated | (paid <= 0)
 
-    def _ends_in_sum(self, block: Block, shape: Shape, paid: Array) -> bool:
+    def _ends_in_sum(self, block: Block, shape: Shape, indemnity: Array) -> bool:
         """Whether the last row has gaps and holds the sum of all the others, as a total does whatever its label."""
-        sound = abs(paid) <= 1e30
-        self._sum, self._amounts = self._sum + paid.sum(where=sound), self._amounts + int(np.count_nonzero(sound))
-        last = shape.last
-        if last is None or self._amounts < 4 or not sound[last] or paid[last] <= 0:
+        is_number = abs(indemnity) <= 1e30
+        self._indemnity_sum += indemnity.sum(where=is_number)
+        self._indemnities += int(np.count_nonzero(is_number))
+        if shape.last is None or self._indemnities < 4:
             return False
-        is_sum = abs(self._sum - 2 * paid[last]) <= 0.005 + 1e-9 * paid[last]
-        return bool(is_sum and (block.cells.width == 1 or has_gaps(block, np.array([last]))[0]))
+        last = indemnity[shape.last]
+        if not is_number[shape.last] or last <= 0:
+            return False
+        # A total doubles the column's sum.
+        if abs(self._indemnity_sum - 2 * last) > HALF_CENT + 1e-9 * last:
+            return False
+        return block.cells.width == 1 or bool(has_gaps(block, np.array([shape.last]))[0])
+
+
+def _reasons_of_shape(shape: Shape) -> Reasons:
+    reason = np.zeros(len(shape.empty), np.int8)
+    for row, fault in shape.faults.items():
+        reason[row] = _REASON_BY_TEXT[fault]
+    reason[shape.total] = Reason.TOTAL
+    reason[shape.empty] = Reason.EMPTY
+    return reason
+
+
+def _occurrence_ids(block: Block) -> pl.Series | None:
+    if not block.has("occurrence_id"):
+        return None
+    ids = as_text(block.column("occurrence_id")).str.strip_chars()
+    blank = ids.str.to_lowercase().is_in(BLANKS).fill_null(False)
+    return ids.set(blank, None)
+
+
+def _blank_except(block: Block, kept: Flags) -> Block:
+    cells = block.cells.select(pl.when(pl.Series(kept)).then(pl.all()))
+    return attrs.evolve(block, cells=cells)
+
+
+def _paid(indemnity: Array, reserve: Array, count: Array, checks: _Checks) -> Array:
+    """Each row's payment, or 0 where it has none that makes sense. An open claim may have paid nothing yet."""
+    paid = indemnity
+    blank = np.isnan(paid)
+    if blank.any():
+        mark(checks.reason, blank & (reserve <= 0) & (count != 0), Reason.NO_AMOUNT)
+        paid = np.where(blank, 0, paid)
+    sound = abs(paid) <= caps.DOLLARS
+    checks.require("indemnity", sound, Reason.AMOUNT)
+    if not sound.all():
+        paid = np.where(sound, paid, 0)
+    return np.asarray(np.rint(paid * UNITS) / UNITS)

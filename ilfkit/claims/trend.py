@@ -3,15 +3,12 @@
 import attrs
 import numpy as np
 
-from ilfkit.claims.years import middle
+from ilfkit.claims.years import YEARS, middle
 from ilfkit.filing import guards
 from ilfkit.filing.model import Component, Filing
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Indices
-from ilfkit.tabular.dates import LAST_YEAR
-
-_YEARS = LAST_YEAR + 2
 
 
 def trend_factor(component: Component, year: int, start: tuple[int, int]) -> float:
@@ -27,22 +24,27 @@ def trend_factor(component: Component, year: int, start: tuple[int, int]) -> flo
 class Trends:
     filing: Filing
     start: tuple[int, int]
-    _factors: dict[int, float] = attrs.Factory(dict)
+    #: By table and accident year.
+    _known: dict[tuple[int, int], float] = attrs.Factory(dict)
 
     def factors(self, table: Indices, year: Indices) -> Array:
-        slots = table * _YEARS + year
-        factors = np.bincount(slots).astype(float)
-        for slot in np.flatnonzero(factors).tolist():
-            if slot not in self._factors:
-                self._factors[slot] = self._factor(*divmod(slot, _YEARS))
-            factors[slot] = self._factors[slot]
-        return np.asarray(factors.take(slots))
+        """Each claim's factor. A model is asked only about the tables and years that have claims, and only once."""
+        pair_of_claim = table * YEARS + year
+        claims_by_pair = np.bincount(pair_of_claim)
+        factor_by_pair = np.zeros(len(claims_by_pair))
+        for pair in np.flatnonzero(claims_by_pair).tolist():
+            table_and_year = divmod(pair, YEARS)
+            if table_and_year not in self._known:
+                self._known[table_and_year] = self._factor(*table_and_year)
+            factor_by_pair[pair] = self._known[table_and_year]
+        return factor_by_pair.take(pair_of_claim)
 
-    def _factor(self, index: int, year: int) -> float:
+    def _factor(self, position: int, year: int) -> float:
         tables = list(self.filing.tables.values())
-        if index < len(tables) and tables[index].estimated:
-            return trend_factor(tables[index].components["trend"], year, self.start)
-        if shared := self.filing.unclassified.get("trend"):
+        if position < len(tables) and tables[position].estimated:
+            return trend_factor(tables[position].components["trend"], year, self.start)
+        shared = self.filing.unclassified.get("trend")
+        if shared:
             return trend_factor(shared, year, self.start)
         factors = {trend_factor(table.components["trend"], year, self.start) for table in tables if table.estimated}
         if len(factors) > 1:

@@ -1,116 +1,175 @@
 """Fiscal years, lags and the experience windows."""
 
+import calendar
 import datetime
 import functools
 
 import attrs
 import numpy as np
 
-from ilfkit.claims.account import Reason, Reasons, mark
+from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.rows import Rows
 from ilfkit.filing.sections import Experience
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular import caps
-from ilfkit.tabular.dates import FIRST_YEAR, LAST_YEAR, day_number
+from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
+from ilfkit.tabular.dates import FIRST_DATE, day_number
 
 Span = tuple[int, int]
 Window = tuple[datetime.date, datetime.date]
 
-_FIRST_DAY = day_number(datetime.date(FIRST_YEAR, 1, 1))
+#: How many values a fiscal year can take: from 0, for unknown, to the one that holds the last date.
+YEARS = LAST_YEAR + 2
+
+_FIRST_DAY = day_number(FIRST_DATE)
+_JANUARY_FIRST = (1, 1)
 
 
 def first_day(year: int, start: tuple[int, int]) -> datetime.date:
-    """A fiscal year is named by the calendar year in which it ends."""
-    return datetime.date(year - (start != (1, 1)), *start)
+    """A fiscal year is named by the calendar year in which it ends. It starts on the month and day of `start`."""
+    if start == _JANUARY_FIRST:
+        return datetime.date(year, *start)
+    return datetime.date(year - 1, *start)
 
 
 def middle(year: int, start: tuple[int, int]) -> datetime.date:
+    """Six months into the fiscal year."""
     first = first_day(year, start)
-    years, month = divmod(first.month + 5, 12)
-    month_end = datetime.date(first.year + years + (month == 11), (month + 1) % 12 + 1, 1) - datetime.timedelta(days=1)
-    return month_end.replace(day=min(first.day, month_end.day))
+    calendar_year = first.year
+    month = first.month + 6
+    if month > 12:
+        calendar_year += 1
+        month -= 12
+    _, days_in_month = calendar.monthrange(calendar_year, month)
+    return datetime.date(calendar_year, month, min(first.day, days_in_month))
 
 
 def fiscal_years(window: Window, start: tuple[int, int]) -> Span:
-    first, last = (day.year + (start != (1, 1) and (day.month, day.day) >= start) for day in window)
-    return first, last
+    first, last = window
+    return _fiscal_year(first, start), _fiscal_year(last, start)
+
+
+def _fiscal_year(date: datetime.date, start: tuple[int, int]) -> int:
+    if start != _JANUARY_FIRST and (date.month, date.day) >= start:
+        return date.year + 1
+    return date.year
 
 
 @functools.cache
 def _year_of_day(start: tuple[int, int]) -> Indices:
+    """The fiscal year of every day from the first that is accepted."""
     years = np.arange(FIRST_YEAR - 1, LAST_YEAR + 3)
-    firsts = np.array([day_number(first_day(year, start)) for year in years.tolist()])
-    return np.repeat(years[:-1], np.diff(firsts))[_FIRST_DAY - firsts[0] :]
+    first_days = np.array([day_number(first_day(year, start)) for year in years.tolist()])
+    year_of_day = np.repeat(years[:-1], np.diff(first_days))
+    return year_of_day[_FIRST_DAY - first_days[0] :]
+
+
+@attrs.frozen(eq=False)
+class Timing:
+    """Each is 0 where the claims don't give it."""
+
+    accident_year: Indices
+    payment_year: Indices
+    lag: Indices
 
 
 @attrs.define
 class Calendar:
     experience: Experience
-    #: The columns that give each time.
-    accident: str | None
-    payment: str | None
+    accident_column: str | None = None
+    payment_column: str | None = None
+    #: The years of the "accidents" and "payments" used so far.
     _seen: dict[str, Span] = attrs.Factory(dict)
 
     @property
     def _has_payment_years(self) -> bool:
-        return bool(self.payment and (self.accident or self.payment != "lag"))
+        if self.payment_column == "lag":
+            return self.accident_column is not None
+        return self.payment_column is not None
 
-    def early(self, rows: Rows) -> Flags:
-        if not self.accident or self.payment in (None, "lag"):
+    def paid_before_accident(self, rows: Rows) -> Flags:
+        if not self.accident_column or self.payment_column in (None, "lag"):
             return np.zeros(len(rows.paid), bool)
-        if (self.accident, self.payment) == ("accident_date", "payment_date"):
-            return (rows.payment < rows.accident) & (rows.paid > 0)
-        early = self._years(rows.payment, self.payment) < self._years(rows.accident, self.accident)
+        if self.accident_column == "accident_date" and self.payment_column == "payment_date":
+            early = rows.payment < rows.accident
+        else:
+            early = self._years(rows.payment, self.payment_column) < self._years(rows.accident, self.accident_column)
         return early & (rows.paid > 0)
 
-    def place(self, rows: Rows, reason: Reasons) -> tuple[Indices, Indices, Indices]:
-        """Accident years, payment years and lags, 0 where unknown. Rows outside a window get that as their reason."""
-        accidents, payments, start = self.experience.accidents, self.experience.payments, self.experience.year_start
-        year = self._years(rows.accident, self.accident)
-        paid = self._years(rows.payment, self.payment)
-        if self.payment == "lag":
-            lag, paid = paid, year + paid - 1
+    def timing(self, rows: Rows) -> Timing:
+        accident_year = self._years(rows.accident, self.accident_column)
+        if self.payment_column == "lag":
+            lag = _whole(rows.payment)
+            payment_year = accident_year + lag - 1
         else:
-            lag = paid - year + 1 if self.accident and self.payment else np.zeros_like(year)
-        if accidents and self.accident:
-            exact = self.accident == "accident_date"
-            first, last = map(day_number, accidents) if exact else fiscal_years(accidents, start)
-            mark(reason, (rows.accident < first) | (rows.accident > last), Reason.ACCIDENT_WINDOW)
-        if payments and self._has_payment_years:
-            first, last = fiscal_years(payments, start)
-            mark(reason, (paid < first) | (paid > last), Reason.PAYMENT_WINDOW)
-        mark(reason, lag > caps.LAG, Reason.LATE)
-        return year, paid, lag
+            payment_year = self._years(rows.payment, self.payment_column)
+            if self.accident_column and self.payment_column:
+                lag = payment_year - accident_year + 1
+            else:
+                lag = np.zeros_like(accident_year)
+        return Timing(accident_year, payment_year, lag)
 
-    def note(self, year: Indices, paid: Indices, used: Flags) -> None:
+    def mark_outside_windows(self, rows: Rows, timing: Timing, reason: Reasons) -> None:
+        accidents = self.experience.accidents
+        if accidents and self.accident_column:
+            if self.accident_column == "accident_date":
+                first, last = map(day_number, accidents)
+            else:
+                first, last = fiscal_years(accidents, self.experience.year_start)
+            mark(reason, (rows.accident < first) | (rows.accident > last), Reason.ACCIDENT_WINDOW)
+        payments = self.experience.payments
+        if payments and self._has_payment_years:
+            first, last = fiscal_years(payments, self.experience.year_start)
+            mark(reason, (timing.payment_year < first) | (timing.payment_year > last), Reason.PAYMENT_WINDOW)
+
+    def widen_windows(self, timing: Timing, used: Flags) -> None:
         """Widens the windows that the filing leaves to the data."""
-        for key, years in (("accidents", year), ("payments", paid)):
-            if not getattr(self.experience, key) and used.any():
-                first, last = int(years[used].min()), int(years[used].max())
-                known = self._seen.get(key, (first, last))
-                self._seen[key] = min(first, known[0]), max(last, known[1])
+        if not used.any():
+            return
+        if not self.experience.accidents:
+            self._widen("accidents", timing.accident_year[used])
+        if not self.experience.payments:
+            self._widen("payments", timing.payment_year[used])
+
+    def _widen(self, key: str, years: Indices) -> None:
+        ends = [int(years.min()), int(years.max()), *self._seen.get(key, ())]
+        self._seen[key] = (min(ends), max(ends))
 
     def windows(self) -> tuple[Span | None, Span | None, list[str]]:
         """The accident years, the payment years, and warnings about them."""
-        spans, warnings, start = [], [], self.experience.year_start
-        for key, dated in (("accidents", bool(self.accident)), ("payments", self._has_payment_years)):
-            declared = getattr(self.experience, key)
-            span = None if not dated else fiscal_years(declared, start) if declared else self._seen.get(key)
-            if declared and not dated:
-                warnings.append(f"The claims don't date their {key}, so experience.{key} leaves none of them out.")
-            elif span and not declared:
-                last = first_day(span[1] + 1, start) - datetime.timedelta(days=1)
-                warnings.append(
-                    f"experience.{key} isn't declared, so it is taken from the claims: {first_day(span[0], start)} to "
-                    f"{last}. Declare it, since a year that the data cover only in part distorts the lags."
-                )
-            spans.append(span)
-        return spans[0], spans[1], warnings
+        has_accident_years = self.accident_column is not None
+        accident_years, accident_warnings = self._window("accidents", self.experience.accidents, has_accident_years)
+        payment_years, payment_warnings = self._window("payments", self.experience.payments, self._has_payment_years)
+        return accident_years, payment_years, accident_warnings + payment_warnings
+
+    def _window(self, key: str, declared: Window | None, dated: bool) -> tuple[Span | None, list[str]]:
+        start = self.experience.year_start
+        if declared and dated:
+            return fiscal_years(declared, start), []
+        if declared:
+            return None, [f"The claims don't date their {key}, so experience.{key} leaves none of them out."]
+        if not dated or key not in self._seen:
+            return None, []
+        first_year, last_year = self._seen[key]
+        first = first_day(first_year, start)
+        last = first_day(last_year + 1, start) - datetime.timedelta(days=1)
+        warning = (
+            f"experience.{key} isn't declared, so it is taken from the claims: {first} to {last}. "
+            "Declare it, since a year that the data cover only in part distorts the lags."
+        )
+        return (first_year, last_year), [warning]
 
     def _years(self, times: Array, column: str | None) -> Indices:
         if column is None:
             return np.zeros(len(times), np.intp)
-        known = np.isfinite(times)
-        whole = (times if known.all() else np.where(known, times, 0)).astype(np.intp)
-        return _year_of_day(self.experience.year_start).take(whole - _FIRST_DAY) if column.endswith("date") else whole
+        if column.endswith("date"):
+            return _year_of_day(self.experience.year_start).take(_whole(times) - _FIRST_DAY)
+        return _whole(times)
+
+
+def _whole(times: Array) -> Indices:
+    """0 where the time is unknown."""
+    known = np.isfinite(times)
+    if not known.all():
+        times = np.where(known, times, 0)
+    return times.astype(np.intp)

@@ -1,24 +1,23 @@
 """Writes files so that none is lost: all of them or none, and never over one that someone else wrote or changed.
 
-Each folder holds a hidden manifest with the hash of every file that a build put there.
+Every file is first written whole beside its place, and only then swapped in.
 """
 
 import contextlib
 import errno
-import hashlib
-import json
 import os
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import BinaryIO
 
 import attrs
 
+from ilfkit.documents.manifest import MANIFEST, Manifest, Written, sha256
 from ilfkit.filing.inherit import SHIPPED
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 from ilfkit.tabular.text import listing
 
-MANIFEST = ".ilfkit.json"
 INDEX = "index.html"
 _INSTALLED = "shipped:"
 
@@ -34,71 +33,65 @@ class Build:
 
 
 @attrs.frozen
-class _Written:
-    sha256: str
-    #: The digest of each result that the file shows, by the filing's stem.
-    results: dict[str, str] = attrs.field(validator=attrs.validators.instance_of(dict))
+class _Folder:
+    """What is to be written to one folder."""
 
-
-@attrs.frozen
-class _Manifest:
-    source: str = attrs.field(default="", converter=str)
-    source_sha256: str = ""
-    files: dict[str, _Written] = attrs.Factory(dict)
-
-    @classmethod
-    def read(cls, folder: Path) -> "_Manifest":
-        try:
-            found = json.loads((folder / MANIFEST).read_bytes())
-            files = {name: _Written(**entry) for name, entry in found["files"].items()}
-            return cls(found["source"], found["source_sha256"], files)
-        except (FileNotFoundError, NotADirectoryError):
-            return cls()
-        except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
-            remedy = "Delete it and the documents beside it, or choose another folder with --out."
-            raise refuse("this record of the last build can't be read", remedy, folder / MANIFEST) from error
-
-    def adding(self, files: Mapping[str, bytes], results: dict[str, str]) -> bytes:
-        written = self.files | {name: _Written(_sha256(data), results) for name, data in files.items()}
-        return json.dumps(attrs.asdict(attrs.evolve(self, files=written)), indent=1, sort_keys=True).encode()
+    path: Path
+    manifest: Manifest
+    files: dict[str, bytes]
+    #: The digest of each result that the files show, by the filing's stem.
+    results: dict[str, str]
 
 
 def write_build(out: Path, builds: list[Build], index: bytes | None) -> tuple[list[Path], list[str]]:
     """Writes each build to a folder of its own under `out`. Returns the documents' paths, and warnings."""
     builds = _distinct(builds)
     results = {build.stem: build.result_digest for build in builds}
-    folders = [(out / build.stem, _claim(out, build), build.files, [build.stem]) for build in builds]
-    if index is not None or os.path.lexists(out / INDEX):
-        folders.append((out, _Manifest.read(out), {} if index is None else {INDEX: index}, list(results)))
+    folders = [_folder_for(build, out) for build in builds]
+    if index is not None:
+        folders.append(_Folder(out, Manifest.read(out), {INDEX: index}, results))
+    elif os.path.lexists(out / INDEX):  # it may be stale
+        folders.append(_Folder(out, Manifest.read(out), {}, results))
 
-    documents, manifests, warnings = {}, {}, []
+    documents = {}
+    manifests = {}
     problems: list[Problem] = []
-    for folder, manifest, files, stems in folders:
-        for name, data in files.items():
-            documents[folder / name] = data
-            problems += _objections(folder / name, data, manifest.files.get(name))
-        if files:
-            manifests[folder / MANIFEST] = manifest.adding(files, {stem: results[stem] for stem in stems})
-        stale = [
-            name
-            for name, written in manifest.files.items()
-            if name not in files
-            and os.path.lexists(folder / name)
-            and any(results.get(stem, digest) != digest for stem, digest in written.results.items())
-        ]
+    warnings = []
+    for folder in folders:
+        for name, data in folder.files.items():
+            documents[folder.path / name] = data
+            problems += _objections(folder.path / name, data, folder.manifest.files.get(name))
+        if folder.files:
+            manifests[folder.path / MANIFEST] = folder.manifest.adding(folder.files, folder.results)
+        stale = [name for name in folder.manifest.stale(folder.path, results) if name not in folder.files]
         if stale:
-            warnings.append(f"{folder} still holds {listing(stale)} from an earlier result. Build again, or delete.")
+            warnings.append(
+                f"{folder.path} still holds {listing(stale)} from an earlier result. Build again, or delete."
+            )
     if problems:
         raise InputError(*problems)
-    _commit(documents | manifests)
+    _write_all_or_none(documents | manifests)
     return list(documents), warnings
 
 
 def write_new(files: dict[Path, bytes]) -> None:
     """Writes files of which none may exist yet."""
-    if taken := [path for path in files if os.path.lexists(path)]:
-        raise InputError(*(Problem("already exists", "Choose another name, or move it away.", str(p)) for p in taken))
-    _commit(files)
+    taken = [path for path in files if os.path.lexists(path)]
+    if taken:
+        remedy = "Choose another name, or move it away."
+        raise InputError(*(Problem("already exists", remedy, str(path)) for path in taken))
+    _write_all_or_none(files)
+
+
+@contextlib.contextmanager
+def open_whole(path: Path, overwrite: bool = False) -> Iterator[BinaryIO]:
+    """Opens one file to be written piece by piece. It appears only once it is whole. A failure is an OSError."""
+    with contextlib.closing(_Staging()) as staging:
+        with staging.open(path) as file:
+            yield file
+        if not overwrite and os.path.lexists(path):
+            raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST))
+        staging.swap_in(path)
 
 
 def _distinct(builds: Sequence[Build]) -> list[Build]:
@@ -115,23 +108,35 @@ def _distinct(builds: Sequence[Build]) -> list[Build]:
     return list(by_folder.values())
 
 
-def _claim(out: Path, build: Build) -> _Manifest:
-    """The manifest of the build's folder, unless that folder is another filing's."""
+def _folder_for(build: Build, out: Path) -> _Folder:
+    """The build's folder, unless that is another filing's."""
     folder = out / build.stem
     if folder.is_symlink() or (folder.exists() and not folder.is_dir()):
         raise refuse("is a link or a file, where a folder is needed", "Move it away, or use another --out.", folder)
     if not folder.resolve().is_relative_to(out.resolve()):
         raise refuse(f"lies outside {out}", "Rename the filing, or use another --out.", folder)
-    old, source = _Manifest.read(folder), _address(build.source, folder)
-    if old.source not in ("", source) and any(os.path.lexists(folder / name) for name in old.files):
-        shipped = old.source.startswith(_INSTALLED)
-        moved = not shipped and old.source_sha256 == build.source_sha256 and not os.path.lexists(folder / old.source)
-        same = all(written.results == {build.stem: build.result_digest} for written in old.files.values())
-        if not (moved or same):
-            other = old.source if shipped else os.path.normpath(folder / old.source)
-            remedy = f"Rename {build.source.name}, use another --out, or delete that folder."
-            raise refuse(f"holds the documents of another filing, {other}", remedy, folder)
-    return _Manifest(source, build.source_sha256, old.files)
+    earlier = Manifest.read(folder)
+    source = _address(build.source, folder)
+    if earlier.source not in ("", source):
+        _check_takeover(folder, earlier, build)
+    manifest = Manifest(source, build.source_sha256, earlier.files)
+    return _Folder(folder, manifest, build.files, {build.stem: build.result_digest})
+
+
+def _check_takeover(folder: Path, earlier: Manifest, build: Build) -> None:
+    """A folder that was built from another address may be used only if no other filing's documents are lost."""
+    emptied = not any(os.path.lexists(folder / name) for name in earlier.files)
+    if emptied:
+        return
+    shipped = earlier.source.startswith(_INSTALLED)
+    same_text = earlier.source_sha256 == build.source_sha256
+    moved = same_text and not shipped and not os.path.lexists(folder / earlier.source)
+    same_result = all(written.results == {build.stem: build.result_digest} for written in earlier.files.values())
+    if moved or same_result:
+        return
+    other = earlier.source if shipped else os.path.normpath(folder / earlier.source)
+    remedy = f"Rename {build.source.name}, use another --out, or delete that folder."
+    raise refuse(f"holds the documents of another filing, {other}", remedy, folder)
 
 
 def _address(source: Path, folder: Path) -> str:
@@ -145,17 +150,19 @@ def _address(source: Path, folder: Path) -> str:
         return source.as_posix()
 
 
-def _objections(path: Path, data: bytes, written: _Written | None) -> Iterator[Problem]:
+def _objections(path: Path, data: bytes, written: Written | None) -> Iterator[Problem]:
+    """The reasons not to replace what is at this path."""
     if not os.path.lexists(path):
         return
     try:
-        found = _sha256(path.read_bytes()) if path.is_file() and not path.is_symlink() else None
+        is_ordinary_file = path.is_file() and not path.is_symlink()
+        on_disk = sha256(path.read_bytes()) if is_ordinary_file else None
     except OSError as error:
         yield _trouble(path, error)
         return
-    if found == _sha256(data):
+    if on_disk == sha256(data):
         return
-    if written is None or found != written.sha256:
+    if written is None or on_disk != written.sha256:
         message = "has been changed since ilfkit wrote it" if written else "wasn't written by ilfkit"
         yield Problem(f"{message}, so nothing was written", "Rename or delete it, or use another --out.", str(path))
     # Only Windows stops us replacing an open file. Elsewhere the sign is Excel's, Word's or LibreOffice's lock file.
@@ -165,69 +172,101 @@ def _objections(path: Path, data: bytes, written: _Written | None) -> Iterator[P
             yield Problem("is open in Excel or another program, so nothing was written", remedy, str(path))
 
 
-def _commit(files: Mapping[Path, bytes]) -> None:
-    """Stages each file beside its place, with a copy of the one there, and only then swaps them in."""
-    token, path = os.urandom(4).hex(), Path()
-    folders: list[Path] = []
-    staged: list[Path] = []
-    swapped: list[Path] = []
-    stranded: list[Path] = []
-
-    def beside(path: Path, age: str) -> Path:
-        return path.with_name(f".{path.name}.{token}.{age}")
-
-    try:
-        for path, data in files.items():
-            if path.is_file() and path.read_bytes() == data:
-                continue
-            for folder in reversed(path.parents):
-                if not folder.is_dir():
-                    folder.mkdir()
-                    folders.append(folder)
-            staged.append(path)
-            with beside(path, "new").open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())  # a network drive may not admit to being full before this
-            if path.exists():
-                shutil.copy2(path, beside(path, "old"))
-        for path in staged:
-            swapped.append(path)
-            beside(path, "new").replace(path)
-    except BaseException as error:
-        for done in (done for done in swapped if not beside(done, "new").exists()):
-            try:
-                if beside(done, "old").exists():
-                    beside(done, "old").replace(done)
-                else:
-                    done.unlink()
-            except OSError:
-                stranded.append(done)
-        if not isinstance(error, OSError):
+def _write_all_or_none(files: Mapping[Path, bytes]) -> None:
+    """Stages every file, with a copy of the one that it replaces, and only then swaps them in."""
+    path = Path()  # the file in hand, for a failure to name
+    with contextlib.closing(_Staging()) as staging:
+        try:
+            for path, data in files.items():
+                if path.is_file() and path.read_bytes() == data:
+                    continue
+                staging.make_folders(path)
+                with staging.open(path) as file:
+                    file.write(data)
+                staging.keep_old(path)
+            for path in staging.staged:
+                staging.swap_in(path)
+        except OSError as error:
+            stranded = staging.put_back()
+            raise InputError(_trouble(path, error), *stranded) from error
+        except BaseException:  # such as Ctrl-C
+            staging.put_back()
             raise
-        kept = f"Any earlier version is beside it, as a hidden file that ends in .{token}.old."
-        raise InputError(
-            _trouble(path, error), *(Problem("couldn't be put back as it was", kept, str(p)) for p in stranded)
-        ) from error
-    finally:
-        for leftover in (beside(p, age) for p in staged if p not in stranded for age in ("new", "old")):
-            with contextlib.suppress(OSError):
-                leftover.unlink()
-        for folder in reversed(folders):
+
+
+class _Staging:
+    """New files, and copies of the old ones, under hidden names beside their places."""
+
+    def __init__(self) -> None:
+        self.staged: list[Path] = []
+        self._token = os.urandom(4).hex()
+        self._made_folders: list[Path] = []
+        self._swapped: list[Path] = []
+        self._stranded: list[Path] = []
+
+    def _new(self, path: Path) -> Path:
+        return path.with_name(f".{path.name}.{self._token}.new")
+
+    def _old(self, path: Path) -> Path:
+        return path.with_name(f".{path.name}.{self._token}.old")
+
+    def make_folders(self, path: Path) -> None:
+        for folder in reversed(path.parents):
+            if not folder.is_dir():
+                folder.mkdir()
+                self._made_folders.append(folder)
+
+    @contextlib.contextmanager
+    def open(self, path: Path) -> Iterator[BinaryIO]:
+        self.staged.append(path)
+        with self._new(path).open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())  # a network drive may not admit to being full before this
+
+    def keep_old(self, path: Path) -> None:
+        if path.exists():
+            shutil.copy2(path, self._old(path))
+
+    def swap_in(self, path: Path) -> None:
+        self._swapped.append(path)  # noted first, so that an interruption can't hide a swap
+        self._new(path).replace(path)
+
+    def put_back(self) -> list[Problem]:
+        """Undoes the swaps. Returns a problem for each that can't be undone."""
+        for path in self._swapped:
+            if self._new(path).exists():  # this swap didn't happen
+                continue
+            try:
+                if self._old(path).exists():
+                    self._old(path).replace(path)
+                else:
+                    path.unlink()
+            except OSError:
+                self._stranded.append(path)
+        remedy = f"Any earlier version is beside it, as a hidden file that ends in .{self._token}.old."
+        return [Problem("couldn't be put back as it was", remedy, str(path)) for path in self._stranded]
+
+    def close(self) -> None:
+        for path in self.staged:
+            if path in self._stranded:
+                continue
+            for leftover in (self._new(path), self._old(path)):
+                with contextlib.suppress(OSError):
+                    leftover.unlink()
+        for folder in reversed(self._made_folders):
             with contextlib.suppress(OSError):
                 folder.rmdir()  # succeeds only where a failure left it empty
 
 
 def _trouble(path: Path, error: OSError) -> Problem:
-    reason, remedy = error.strerror or str(error), "Check the path, or choose another folder."
+    reason = error.strerror or str(error)
+    remedy = "Check the path, or choose another folder."
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        reason, remedy = "the disk is full", "Free some space, or choose another drive."
+        reason = "the disk is full"
+        remedy = "Free some space, or choose another drive."
     elif isinstance(error, PermissionError):
         remedy = "If it is open in Excel, Word or a PDF viewer, close it. Otherwise choose a folder you may write to."
     elif isinstance(error, FileExistsError | NotADirectoryError):
         reason = "a file stands where its folder should be"
     return Problem(f"can't be written: {reason}. Earlier output is as it was", remedy, str(path))
-
-
-def _sha256(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()

@@ -2,17 +2,24 @@
 
 import datetime
 import math
+import operator
 import re
 from decimal import Decimal
 from typing import Any
 
 from ilfkit.plugin_api.options import Option
+from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR, filing_dates, in_range
 from ilfkit.tabular.text import excerpt
 
 _DOLLARS = re.compile(
-    r"\$?\s*(\d{1,3}(?:[,_]\d{3}){1,6}|\d{1,20})(\.\d{1,2}|\.\d{3,6}(?=\s*[km]))?\s*(k|mm?)?", re.I | re.A
+    r"\$?\s*"
+    r"(?P<whole>\d{1,3}(?:[,_]\d{3}){1,6}|\d{1,20})"
+    r"(?P<decimals>\.\d{1,2}|\.\d{3,6}(?=\s*[km]))?"  # 1.000 alone may be a European's thousand
+    r"\s*(?P<suffix>k|mm?)?",
+    re.IGNORECASE | re.ASCII,
 )
-_PERCENT = re.compile(r"([+-]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20}))\s*%", re.A)
+_MULTIPLES = {"": 1, "k": 10**3, "m": 10**6, "mm": 10**6}
+_PERCENT = re.compile(r"([+-]?(?:\d{1,20}\.?\d{0,20}|\.\d{1,20}))\s*%", re.ASCII)
 
 
 class Unfit(Exception):
@@ -20,8 +27,11 @@ class Unfit(Exception):
 
 
 def shown(value: Any) -> str:
-    if isinstance(value, dict | list):
-        return "a table" if isinstance(value, dict) else "an array"
+    """The value as a message shows it."""
+    if isinstance(value, dict):
+        return "a table"
+    if isinstance(value, list):
+        return "an array"
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, int) and value.bit_length() > 100:
@@ -30,57 +40,69 @@ def shown(value: Any) -> str:
 
 
 def parse_dollars(text: str) -> float | None:
-    if not (match := _DOLLARS.fullmatch(text.strip())):
+    match = _DOLLARS.fullmatch(text.strip())
+    if not match:
         return None
-    amount = Decimal(re.sub("[,_]", "", match[1]) + (match[2] or ""))
-    return float(amount * {"": 1, "k": 10**3, "m": 10**6}[(match[3] or "")[:1].lower()])
+    parts = match.groupdict(default="")
+    amount = Decimal(re.sub("[,_]", "", parts["whole"]) + parts["decimals"])
+    return float(amount * _MULTIPLES[parts["suffix"].lower()])
+
+
+def _parse_percent(text: str) -> float | None:
+    match = _PERCENT.fullmatch(text.strip())
+    return float(Decimal(match[1]) / 100) if match else None
 
 
 def to_number(value: Any, option: Option, whole: bool) -> float:
-    number = value
-    percent = _PERCENT.fullmatch(value.strip()) if isinstance(value, str) and not whole else None
-    if percent and option.unit != "dollars":
-        number = float(Decimal(percent[1]) / 100)
-    elif isinstance(value, str) and option.unit == "dollars":
-        number = parse_dollars(value)
-    if isinstance(number, bool) or not isinstance(number, int | float):
-        if option.unit == "dollars":
-            raise Unfit(f"{shown(value)} isn't an amount", 'Write it like 1_000_000, "1,000,000", "1M" or "250k".')
-        raise Unfit(f"{shown(value)} isn't a number", "Write a number with a decimal point, and without quotes.")
+    number = _as_number(value, option, whole)
     if not abs(number) < 1e30:
         raise Unfit(f"{shown(value)} isn't a usable number", "Write a finite number of ordinary size.")
     if whole and number != math.floor(number):
         raise Unfit(f"{shown(value)} isn't a whole number", "Write it without decimals.")
-    if option.unit == "rate" and abs(number) >= 1 and not percent:
+    has_percent_sign = isinstance(value, str)  # a rate can be text in no other way
+    if option.unit == "rate" and abs(number) >= 1 and not has_percent_sign:
         remedy = f'Write {number / 100:g} or "{number:g}%". For a rate this large, write "{number * 100:g}%".'
         raise Unfit(f"{shown(value)} is probably a percentage", remedy)
-    for bound, words, fits in (
-        (option.minimum, "at least", float.__ge__),
-        (option.above, "above", float.__gt__),
-        (option.maximum, "at most", float.__le__),
-        (option.below, "below", float.__lt__),
-    ):
-        if bound is not None and not fits(float(number), float(bound)):
-            raise Unfit(f"{shown(value)} is out of range", f"Use a value that is {words} {bound:,}.")
+    _check_bounds(value, float(number), option)
     return int(number) if whole else float(number)
+
+
+def _as_number(value: Any, option: Option, whole: bool) -> float:
+    number = value
+    if isinstance(value, str):
+        if option.unit == "dollars":
+            number = parse_dollars(value)
+        elif not whole:
+            number = _parse_percent(value)
+    if isinstance(number, int | float) and not isinstance(number, bool):
+        return number
+    if option.unit == "dollars":
+        raise Unfit(f"{shown(value)} isn't an amount", 'Write it like 1_000_000, "1,000,000", "1M" or "250k".')
+    raise Unfit(f"{shown(value)} isn't a number", "Write a number with a decimal point, and without quotes.")
+
+
+def _check_bounds(value: Any, number: float, option: Option) -> None:
+    for bound, words, fits in (
+        (option.minimum, "at least", operator.ge),
+        (option.above, "above", operator.gt),
+        (option.maximum, "at most", operator.le),
+        (option.below, "below", operator.lt),
+    ):
+        if bound is not None and not fits(number, float(bound)):
+            raise Unfit(f"{shown(value)} is out of range", f"Use a value that is {words} {bound:,}.")
 
 
 def to_date(value: Any) -> datetime.date:
     date = _quoted_date(value.strip()) if isinstance(value, str) else value
     if not isinstance(date, datetime.date):
         raise Unfit(f"{shown(value)} isn't a date", "Write it as year-month-day: 2021-04-01.")
-    if not 1900 <= date.year <= 2200:
-        raise Unfit(f"{shown(value)} is out of range", "Use a year from 1900 to 2200.")
-    return datetime.date(date.year, date.month, date.day)
+    if not in_range(date):
+        raise Unfit(f"{shown(value)} is out of range", f"Use a year from {FIRST_YEAR} to {LAST_YEAR}.")
+    return datetime.date(date.year, date.month, date.day)  # without any time of day
 
 
 def _quoted_date(text: str) -> datetime.date | None:
-    dates = set()
-    for form in ("%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%m/%d/%Y", "%d/%m/%Y", "%B %d, %Y", "%d %B %Y", "%d%b%Y"):
-        try:
-            dates.add(datetime.datetime.strptime(text, form).date())
-        except ValueError:
-            continue
+    dates = filing_dates(text)
     if len(dates) > 1:
         raise Unfit(f'"{text}" could be day first or month first', "Write it as year-month-day: 2021-04-01.")
     return dates.pop() if dates else None

@@ -34,6 +34,9 @@ class Block:
     #: The share of the file read so far.
     done: float
 
+    def has(self, name: str) -> bool:
+        return name in self.header.positions
+
     def column(self, name: str) -> pl.Series:
         return self.cells.to_series(self.header.positions[name])
 

@@ -16,8 +16,9 @@ BAD = -np.inf
 
 
 def as_text(cells: pl.Series) -> pl.Series:
-    text = cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0") if cells.dtype.is_float() else cells
-    return text.cast(pl.String)
+    if cells.dtype.is_float():
+        return cells.fill_nan(None).cast(pl.String).str.strip_suffix(".0")
+    return cells.cast(pl.String)
 
 
 def distinct(cells: pl.Series) -> tuple[pl.Series, Indices]:
@@ -28,7 +29,9 @@ def distinct(cells: pl.Series) -> tuple[pl.Series, Indices]:
         categories = pl.Categories.random()
         cells = as_text(cells).cast(pl.Categorical(categories))
         texts = categories.to_series().drop_nulls()
-    return pl.concat([texts, pl.Series([""])]), cells.to_physical().fill_null(len(texts)).to_numpy().astype(np.intp)
+    blank_position = len(texts)
+    positions = cells.to_physical().fill_null(blank_position).to_numpy().astype(np.intp)
+    return pl.concat([texts, pl.Series([""])]), positions
 
 
 @attrs.define
@@ -52,18 +55,28 @@ class Convention:
         return self.declared or self.proof is not None
 
     def witness(self, choice: str, label: str, line: int, text: str) -> None:
+        """Takes note of a cell that can only be read in one way."""
         if self.declared or (self.proof and choice == self.choice):
             return
         if self.proof:
-            message = f'"{excerpt(text)}" and "{excerpt(self.proof[1])}" on line {self.proof[0]} differ in {self.what}'
+            proof_line, proof_text = self.proof
+            message = f'"{excerpt(text)}" and "{excerpt(proof_text)}" on line {proof_line} differ in {self.what}'
             raise refuse(message, self.remedy, label, line)
         self.misread = self.guessed and choice != self.choice
-        self.choice, self.proof = choice, (line, text)
+        self.choice = choice
+        self.proof = (line, text)
+
+    def guess(self, doubt: tuple[int, str] | None) -> None:
+        """Takes note that cells were read before the way was known, and of any that needs it to become known."""
+        self.guessed = True
+        self.doubt = self.doubt or doubt
 
     def settle(self, label: str) -> bool:
         """At the table's end: whether it has to be read again."""
         if self.doubt and not self.known:
-            message = f'"{excerpt(self.doubt[1])}" can be read in two ways, and no other cell shows the {self.what}'
-            raise refuse(message, self.remedy, label, self.doubt[0])
-        misread, self.misread = self.misread, False
+            line, text = self.doubt
+            message = f'"{excerpt(text)}" can be read in two ways, and no other cell shows the {self.what}'
+            raise refuse(message, self.remedy, label, line)
+        misread = self.misread
+        self.misread = False
         return misread

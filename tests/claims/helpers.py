@@ -4,6 +4,8 @@ import attrs
 import numpy as np
 
 from ilfkit.claims.reading import count_claims
+from ilfkit.claims.unreadable import UnreadableList
+from ilfkit.documents.writing import open_whole
 from ilfkit.filing.inherit import read_chain
 from ilfkit.filing.load import load
 from ilfkit.filing.registry import load_registry
@@ -47,7 +49,7 @@ def count(folder, data=None, keys="", frame=None, out=None, **options):
     if data is not None:
         (folder / "claims.csv").write_bytes(data.encode() if isinstance(data, str) else data)
     filing = load(read_chain(filing_path(folder, keys, **options)), REGISTRY)
-    counts = count_claims(filing, frame, unreadable_out=out)
+    counts = count_claims(filing, frame, unreadable_list=UnreadableList(out, open_whole) if out else None)
     assert counts.rows_read == counts.cells.rows.sum() + sum(counts.left_out.values())
     return counts
 

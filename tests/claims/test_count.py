@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import ilfkit
-from ilfkit.claims import occurrences
+from ilfkit.claims import payments
 from ilfkit.claims.counts import CENSORED, ENDS, UNCOVERED
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import stream
@@ -214,7 +214,7 @@ def test_neither_row_order_nor_spilling_changes_a_bit(tmp_path, monkeypatch):
     first = sums(count(tmp_path, PAYMENTS + "".join(rows), **options))
     chance.shuffle(rows)
     monkeypatch.setattr(stream, "PIECE_BYTES", 20_000)
-    monkeypatch.setattr(occurrences, "HELD_ROWS", 700)
+    monkeypatch.setattr(payments, "HELD_ROWS", 700)
     assert sums(count(tmp_path, PAYMENTS + "".join(rows), **options)) == first
 
 

@@ -94,14 +94,15 @@ def test_a_note_that_looks_like_rows_and_spans_pieces(tmp_path, typed_blocks):
     assert typed_blocks
 
 
+@pytest.mark.parametrize("counts", [(0, 1, 2), (1,)])
 @pytest.mark.parametrize("largest", [1e9, 4e18])
-def test_sums_are_exact_when_keys_clash_and_amounts_overflow(monkeypatch, largest):
-    monkeypatch.setattr(summing, "_SLOT_BITS", 4)
+def test_sums_are_exact_even_beyond_64_bits(monkeypatch, largest, counts):
     monkeypatch.setattr(summing, "_WAITING_ROWS", 100)
     chance, found, expected = random.Random(1), summing.Sums(), collections.defaultdict(lambda: [0, 0, 0])
     for _ in range(20):
         rows = [
-            (chance.randrange(40) << 30, chance.randrange(3), float(chance.randrange(int(largest)))) for _ in range(50)
+            (chance.randrange(40) << 30, chance.choice(counts), float(chance.randrange(int(largest))))
+            for _ in range(50)
         ]
         found.add(*map(np.array, zip(*rows, strict=True)))
         for key, claims, units in rows:

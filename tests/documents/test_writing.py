@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from ilfkit import InputError
-from ilfkit.documents.writing import MANIFEST, Build, write_build, write_new
+from ilfkit.documents.manifest import MANIFEST
+from ilfkit.documents.writing import Build, open_whole, write_build, write_new
 from tests.support import cli, extending
 
 NAMES = ("circular.pdf", "manual-page.docx", "exhibits.xlsx")
@@ -166,6 +167,26 @@ def test_new_files_are_written_only_if_none_exists(tmp_path):
     with pytest.raises(InputError, match="already exists"):
         write_new({tmp_path / "a": b"", tmp_path / "b": b""})
     assert snapshot(tmp_path) == {tmp_path / "b": b"mine"}
+
+
+def test_a_streamed_file_appears_only_once_it_is_whole(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_text("old")
+    with pytest.raises(KeyboardInterrupt), open_whole(path, overwrite=True) as file:
+        file.write(b"half")
+        raise KeyboardInterrupt
+    assert snapshot(tmp_path) == {path: b"old"}
+    with open_whole(path, overwrite=True) as file:
+        file.write(b"new")
+        assert path.read_text() == "old"
+    assert snapshot(tmp_path) == {path: b"new"}
+
+
+def test_a_streamed_file_spares_one_that_appeared_meanwhile(tmp_path):
+    path = tmp_path / "a.csv"
+    with pytest.raises(FileExistsError), open_whole(path):
+        path.write_text("mine")
+    assert snapshot(tmp_path) == {path: b"mine"}
 
 
 def test_the_command_keeps_a_shipped_filings_output_from_a_namesake(tmp_path):

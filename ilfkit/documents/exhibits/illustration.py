@@ -5,53 +5,78 @@ from typing import Any
 
 import numpy as np
 
-from ilfkit.claims.counts import CENSORED, ENDS, UNCOVERED, Cells
+from ilfkit.claims.amounts import UNITS
+from ilfkit.claims.censoring import place_claims
+from ilfkit.claims.counts import Cells
 from ilfkit.documents.templating import FOLDER, read_text
-from ilfkit.estimation.survival import TableClaims, layer_sums, survival_by_lag
+from ilfkit.estimation.survival import LayerSums, TableClaims, layer_sums, survival_by_lag
+from ilfkit.plugin_api.numerics import Array
 
 _BOUNDARIES = np.array([10_000.0, 20_000.0, 40_000.0])
 
 
 def illustration() -> dict[str, Any]:
     rows = list(csv.DictReader(read_text(FOLDER / "twelve-occurrences.csv").splitlines()))
-    paid, attachment, limit = (
-        np.array([float(row[name]) for row in rows]) for name in ("indemnity", "attachment", "policy_limit")
-    )
-    size, lows = paid + attachment, np.r_[0, _BOUNDARIES]
-    layer, zeros, ones = np.searchsorted(_BOUNDARIES, size, "right"), np.zeros(len(rows), np.intp), np.ones(len(rows))
-    covered = limit + attachment >= np.r_[_BOUNDARIES, np.inf][layer]
-    cells = Cells(
-        table=zeros,
-        outside=zeros > 0,
-        excess=attachment > 0,
-        year=zeros,
-        lag=zeros,
-        entry=np.searchsorted(lows, attachment),
-        layer=layer,
-        status=np.where(paid >= limit, CENSORED, np.where(covered, ENDS, UNCOVERED)),
-        count=ones,
-        rows=ones,
-        size=size,
-    )
-    members = np.arange(len(rows))
-    layers = layer_sums(cells, TableClaims(members, ones), _BOUNDARIES, 1)
-    alone = [layer_sums(cells, TableClaims(members, 1.0 * (members == n)), _BOUNDARIES, 1) for n in members]
-    counted, survived = layers.counted[0], (layers.counted - layers.ending)[0]
-    survival = survival_by_lag(layers, _BOUNDARIES)[0][0]
-    return {
-        "occurrences": [
+    paid = np.array([float(row["indemnity"]) for row in rows])
+    attachment = np.array([float(row["attachment"]) for row in rows])
+    limit = np.array([float(row["policy_limit"]) for row in rows])
+    cells = _cell_for_each(paid, limit, attachment)
+
+    occurrences = []
+    for n in range(len(rows)):
+        only_this_one = np.zeros(len(rows))
+        only_this_one[n] = 1
+        own = _layer_sums(cells, only_this_one)
+        occurrences.append(
             {
                 "paid": paid[n],
                 "attachment": attachment[n],
                 "limit": limit[n],
-                "size": size[n],
+                "size": cells.size[n],
                 "counts": own.counted[0] > 0,
                 "ends": own.ending[0] > 0,
             }
-            for n, own in enumerate(alone)
-        ],
-        "layers": [
-            {"low": lows[j], "high": high, "counted": counted[j], "survived": survived[j], "survival": survival[j]}
-            for j, high in enumerate(_BOUNDARIES)
-        ],
-    }
+        )
+    return {"occurrences": occurrences, "layers": _layers(cells)}
+
+
+def _cell_for_each(paid: Array, limit: Array, attachment: Array) -> Cells:
+    """The occurrences as one table's, with no dates and no trend."""
+    zeros = np.zeros(len(paid), np.intp)
+    ones = np.ones(len(paid))
+    placed = place_claims(paid, limit, attachment, trend=ones, boundaries=_BOUNDARIES)
+    return Cells(
+        table=zeros,
+        outside=np.zeros(len(paid), bool),
+        excess=placed.excess,
+        year=zeros,
+        lag=zeros,
+        entry=placed.entry,
+        layer=placed.layer,
+        status=placed.status,
+        count=ones,
+        rows=ones,
+        size=placed.size / UNITS,
+    )
+
+
+def _layers(cells: Cells) -> list[dict[str, Any]]:
+    sums = _layer_sums(cells, cells.count)
+    survival, _ = survival_by_lag(sums, _BOUNDARIES)
+    lows = np.append(0, _BOUNDARIES)
+    return [
+        {
+            "low": lows[layer],
+            "high": high,
+            "counted": sums.counted[0, layer],
+            "survived": sums.counted[0, layer] - sums.ending[0, layer],
+            "survival": survival[0, layer],
+        }
+        for layer, high in enumerate(_BOUNDARIES)
+    ]
+
+
+def _layer_sums(cells: Cells, counts: Array) -> LayerSums:
+    """With all lags pooled, the sums have one row."""
+    claims = TableClaims(np.arange(len(counts)), counts)
+    return layer_sums(cells, claims, _BOUNDARIES, 1)

@@ -3,30 +3,42 @@
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
+from typing import BinaryIO
 
 import polars as pl
 
+from ilfkit.documents.writing import open_whole
 from ilfkit.plugin_api.errors import refuse
 
 
 def write_claims(chunks: Iterable[pl.DataFrame], path: Path) -> None:
     """Writes CSV or Parquet, by the suffix. The file appears only once it is whole."""
-    if path.suffix.lower() not in (".csv", ".parquet"):
+    suffix = path.suffix.lower()
+    if suffix not in (".csv", ".parquet"):
         raise refuse("has a suffix that we don't write", "End the name with .csv or .parquet.", path)
     try:
-        with tempfile.TemporaryDirectory(prefix=".ilfkit-", dir=path.parent, ignore_cleanup_errors=True) as folder:
-            whole = Path(folder, "whole")
-            if path.suffix.lower() == ".csv":
-                with whole.open("wb") as file:
-                    for n, chunk in enumerate(chunks):
-                        chunk.write_csv(file, include_header=not n)
+        with open_whole(path, overwrite=True) as file:
+            if suffix == ".csv":
+                _write_csv(chunks, file)
             else:
-                parts = []
-                for n, chunk in enumerate(chunks):
-                    parts.append(Path(folder, str(n)))
-                    chunk.write_parquet(parts[-1], compression="lz4")
-                pl.scan_parquet(parts, glob=False).sink_parquet(whole)
-            whole.replace(path)
+                _write_parquet(chunks, file, path.parent)
     except (OSError, pl.exceptions.PolarsError) as error:
         remedy = "Check that the folder exists and has room, and that the file isn't open in another program."
-        raise refuse(f"can't be written: {getattr(error, 'strerror', None) or error}", remedy, path) from error
+        reason = getattr(error, "strerror", None) or error
+        raise refuse(f"can't be written: {reason}", remedy, path) from error
+
+
+def _write_csv(chunks: Iterable[pl.DataFrame], file: BinaryIO) -> None:
+    for number, chunk in enumerate(chunks):
+        chunk.write_csv(file, include_header=number == 0)
+
+
+def _write_parquet(chunks: Iterable[pl.DataFrame], file: BinaryIO, folder: Path) -> None:
+    """Parquet can't be appended to, so the chunks wait on disk and are then streamed into one file."""
+    with tempfile.TemporaryDirectory(prefix=".ilfkit-", dir=folder, ignore_cleanup_errors=True) as waiting:
+        parts = []
+        for number, chunk in enumerate(chunks):
+            part = Path(waiting, str(number))
+            chunk.write_parquet(part, compression="lz4")
+            parts.append(part)
+        pl.scan_parquet(parts, glob=False).sink_parquet(file)

@@ -1,0 +1,47 @@
+"""The censoring rules: what a claim's limit and attachment let it say about each layer."""
+
+import attrs
+import numpy as np
+
+from ilfkit.claims.amounts import HALF_CENT, UNITS
+from ilfkit.claims.counts import CENSORED, ENDS, UNCOVERED
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags, Indices
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Placement:
+    """Where each claim stands among the layers. The names mean what they do in `Cells`."""
+
+    #: In whole UNITS, so that a claim on a boundary is exactly on it.
+    size: Array
+    excess: Flags
+    entry: Indices
+    layer: Indices
+    status: Indices
+
+
+def place_claims(paid: Array, limit: Array, attachment: Array, trend: Array, boundaries: Array) -> Placement:
+    """Each claim's trend factor moves its limit and attachment too, so a censored claim stays censored."""
+    scale = trend * UNITS
+    ceilings = np.append(boundaries, np.inf) * UNITS
+    floors = np.append(0, boundaries[:-1]) * UNITS
+
+    # A claim that reached its limit is only known to be as large as the top of its policy.
+    censored = paid >= limit - HALF_CENT
+    policy_top = np.rint((limit + attachment) * scale)
+    size = np.rint((paid + attachment) * scale)
+    size[censored] = policy_top[censored]
+
+    # A size on a boundary has survived the layer below it.
+    layer = np.searchsorted(ceilings[:-1], size, side="right")
+
+    # An excess policy hides the claims below its attachment, so it says nothing of a layer that starts lower.
+    excess = attachment > 0
+    entry = np.zeros(len(size), np.intp)
+    entry[excess] = np.searchsorted(floors, np.rint(attachment[excess] * scale[excess]))
+
+    # A policy that stops inside a layer can't show a claim surviving it, so it mustn't show one ending there.
+    status = np.where(policy_top < ceilings[layer], UNCOVERED, ENDS)
+    status[censored] = CENSORED
+    return Placement(size=size, excess=excess, entry=entry, layer=layer, status=status)

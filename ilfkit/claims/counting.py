@@ -1,0 +1,58 @@
+"""Decides which rows are claims to use, and counts those."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ilfkit.claims.account import Account
+from ilfkit.claims.amounts import HALF_CENT
+from ilfkit.claims.layers import Tally, boundaries
+from ilfkit.claims.reasons import Reason, Reasons, mark
+from ilfkit.claims.rows import Rows
+from ilfkit.claims.trend import Trends
+from ilfkit.claims.years import Calendar, Timing
+from ilfkit.filing.model import Filing
+from ilfkit.tabular import caps
+
+
+class ClaimCounter:
+    def __init__(
+        self, filing: Filing, calendar: Calendar, account: Account, extra_boundaries: Collection[float]
+    ) -> None:
+        self.tally = Tally(boundaries(filing, extra_boundaries), len(filing.tables), filing.sections.limits.basic)
+        self._calendar = calendar
+        self._account = account
+        self._trends = Trends(filing, calendar.experience.year_start)
+
+    def add(self, rows: Rows) -> None:
+        """Each row holds its whole occurrence's payment and reserve."""
+        timing = self._calendar.timing(rows)
+        reason = self._reasons(rows, timing)
+        self._account.add(reason, rows.source, rows.line)
+
+        used = reason == 0
+        self._calendar.widen_windows(timing, used)
+        accident_year = timing.accident_year
+        lag = timing.lag
+        if not used.all():
+            rows = rows.only(used)
+            accident_year = accident_year[used]
+            lag = lag[used]
+
+        trend = self._trends.factors(rows.table, accident_year)
+        self.tally.add(rows, accident_year, lag, trend)
+
+    def _reasons(self, rows: Rows, timing: Timing) -> Reasons:
+        """The first of these reasons that applies to each row."""
+        reason = rows.reason.copy()
+        mark(reason, rows.count == 0, Reason.NO_COUNT)
+        mark(reason, rows.reserve > 0, Reason.UNSETTLED)
+        mark(reason, rows.paid == 0, Reason.ZERO)
+        mark(reason, rows.paid < 0, Reason.NEGATIVE)
+        # What is left is settled and paid, so now its flaws matter.
+        if rows.flaw.any():
+            reason = np.where(reason == 0, rows.flaw, reason)
+        self._calendar.mark_outside_windows(rows, timing, reason)
+        mark(reason, timing.lag > caps.LAG, Reason.LATE)
+        mark(reason, rows.paid > rows.limit + HALF_CENT, Reason.ABOVE_LIMIT)
+        return reason

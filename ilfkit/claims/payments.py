@@ -1,0 +1,68 @@
+"""Gathers the payments of each occurrence, however far apart they are in the files."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+import numpy as np
+import polars as pl
+
+from ilfkit.claims.reasons import Reason
+from ilfkit.claims.rows import Rows
+
+#: More rows than this wait on disk, in parts that each hold whole occurrences.
+HELD_ROWS = 500_000
+_PARTS = 128
+
+
+@attrs.define
+class Payments:
+    _held: list[pl.DataFrame] = attrs.Factory(list)
+    _folder: tempfile.TemporaryDirectory[str] | None = None
+    _spills: int = 0
+
+    def add(self, rows: Rows, ids: pl.Series) -> None:
+        stands_alone = pl.Series(np.isin(rows.reason, (Reason.EMPTY, Reason.TOTAL, Reason.ID)))
+        frame = pl.DataFrame(attrs.asdict(rows, recurse=False))
+        self._held.append(frame.with_columns(id=pl.when(~stands_alone).then(ids)))
+        if sum(len(held) for held in self._held) > HELD_ROWS:
+            self._spill()
+
+    def parts(self) -> Iterator[Rows]:
+        """Rows in order of occurrence and time. The first of each occurrence leads it."""
+        if self._folder is None:
+            if self._held:
+                yield _in_order(self._held)
+            return
+        if self._held:
+            self._spill()
+        for number in range(_PARTS):
+            paths = Path(self._folder.name).glob(f"{number}-*")
+            frames = [pl.read_ipc(path.read_bytes()) for path in paths]
+            if frames:
+                yield _in_order(frames)
+
+    def close(self) -> None:
+        if self._folder:
+            self._folder.cleanup()
+
+    def _spill(self) -> None:
+        if self._folder is None:
+            self._folder = tempfile.TemporaryDirectory(prefix="ilfkit-", ignore_cleanup_errors=True)
+        # Rows without an id are spread by their lines, or they would all fill one part.
+        hashed = pl.when(pl.col("id").is_null()).then(pl.col("line").hash()).otherwise(pl.col("id").hash())
+        held = pl.concat(self._held).with_columns(part=hashed % _PARTS)
+        for (number,), frame in held.partition_by("part", as_dict=True, include_key=False).items():
+            with Path(self._folder.name, f"{number}-{self._spills}").open("wb") as file:
+                frame.write_ipc(file, compression="lz4")
+        self._held = []
+        self._spills += 1
+
+
+def _in_order(frames: list[pl.DataFrame]) -> Rows:
+    # Of one day's rows the lowest reserve counts as the latest. The full order also fixes every sum's rounding.
+    frame = pl.concat(frames).sort("id", "payment", "reserve", "paid", descending=[False, False, True, False])
+    new_id = pl.col("id") != pl.col("id").shift()
+    frame = frame.with_columns(leads=new_id.fill_null(True)).drop("id")
+    return Rows(**{column.name: column.to_numpy(writable=True) for column in frame})

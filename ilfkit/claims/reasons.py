@@ -1,0 +1,64 @@
+"""Why a row of claims isn't used."""
+
+import enum
+
+import numpy as np
+import numpy.typing as npt
+
+from ilfkit.plugin_api.values import Flags
+from ilfkit.tabular import blocks
+
+
+class Reason(enum.IntEnum):
+    """Why a row isn't used. From FIELDS on, the row is unreadable."""
+
+    text: str
+
+    def __new__(cls, text: str) -> "Reason":
+        number = len(cls.__members__) + 1  # 0 is a row in use
+        member = int.__new__(cls, number)
+        member._value_ = number
+        member.text = text
+        return member
+
+    @property
+    def unreadable(self) -> bool:
+        return self >= Reason.FIELDS
+
+    EMPTY = "empty row"
+    TOTAL = "total row"
+    NO_COUNT = "count of 0"
+    UNSETTLED = "unsettled"
+    ZERO = "zero payment"
+    NEGATIVE = "negative net payment"
+    ACCIDENT_WINDOW = "outside the accident window"
+    PAYMENT_WINDOW = "outside the payment window"
+    FIELDS = blocks.TOO_MANY_FIELDS
+    QUOTE = blocks.STRAY_QUOTE
+    SUBTOTAL = blocks.SUBTOTAL
+    NO_AMOUNT = "blank indemnity"
+    AMOUNT = "indemnity that isn't an amount"
+    RESERVE = "reserve that isn't an amount"
+    COUNT = "count that isn't a whole number from 0 up"
+    ID = "occurrence_id that a spreadsheet has spoiled"
+    ACCIDENT = "blank or invalid accident date or year"
+    PAYMENT = "blank or invalid payment date, year or lag"
+    LIMIT = "policy limit that is neither an amount above 0 nor listed in no_limit"
+    ATTACHMENT = "attachment that isn't an amount from 0 up"
+    TABLE = "unknown table"
+    STATE = "unknown state"
+    EARLY = "payment before its accident"
+    LATE = "payment too many years after its accident"
+    ABOVE_LIMIT = "payment above its limit"
+    DISAGREE = "rows of one occurrence that disagree"
+    SIBLING = "part of an occurrence with an unreadable row"
+
+
+#: Each row's Reason, or 0.
+Reasons = npt.NDArray[np.int8]
+
+
+def mark(reasons: Reasons, which: Flags, reason: Reason) -> None:
+    """Gives the reason to those of these rows that have none yet."""
+    if which.any():
+        reasons[which & (reasons == 0)] = reason
