@@ -67,24 +67,31 @@ def shaped(blocks: Iterable[Block]) -> Shaped:
             yield _with_totals(*held, last=None)
         held = block, shape
     if held:
-        yield _with_totals(*held, last=int(np.flatnonzero(~held[1].empty)[-1]))
+        block, shape = held
+        filled_rows = np.flatnonzero(~shape.empty)
+        yield _with_totals(block, shape, last=int(filled_rows[-1]))
 
 
 def _shape(block: Block) -> Shape:
     """Looks at each row's first filled cell. Nearly always that takes only the first column."""
-    total, empty = np.zeros(len(block.lines), bool), np.zeros(len(block.lines), bool)
-    rest = np.arange(len(block.lines))
+    height = len(block.lines)
+    total = np.zeros(height, bool)
+    blank_so_far = np.arange(height)
     for column in block.cells:
-        if _only_names(column):
-            rest = rest.compress(column.is_null().to_numpy().take(rest)) if column.has_nulls() else rest[:0]
-        else:
-            cells = column if len(rest) == len(column) else column.gather(rest)
+        if not _only_names(column):
+            cells = column if len(blank_so_far) == height else column.gather(blank_so_far)
             if cells.dtype in _TEXT:
-                total[rest] = cells.cast(pl.String).str.contains(_TOTAL).fill_null(False).to_numpy()
-            rest = rest[_blank(cells)]
-        if not len(rest):
+                total[blank_so_far] = cells.cast(pl.String).str.contains(_TOTAL).fill_null(False).to_numpy()
+            blank_so_far = blank_so_far[_blank(cells)]
+        elif column.has_nulls():
+            is_null = column.is_null().to_numpy()
+            blank_so_far = blank_so_far.compress(is_null.take(blank_so_far))
+        else:
+            blank_so_far = np.empty(0, np.intp)
+        if not len(blank_so_far):
             break
-    empty[rest] = True
+    empty = np.zeros(height, bool)
+    empty[blank_so_far] = True
     empty[list(block.faults)] = False
     return Shape(empty, total, block.faults)
 
@@ -101,11 +108,16 @@ def _only_names(cells: pl.Series) -> bool:
 
 
 def _with_totals(block: Block, shape: Shape, last: int | None) -> tuple[Block, Shape]:
-    total, others = np.zeros_like(shape.total), np.flatnonzero(shape.total)
+    """Only the table's last row can be its total. Any other that says so is a fault."""
+    total = np.zeros_like(shape.total)
+    others = np.flatnonzero(shape.total)
     if last is not None:
-        total[last], others = shape.total[last], others[others != last]
-    # A full row is data that happens to start with the word.
-    subtotals = dict.fromkeys(others[has_gaps(block, others)].tolist(), SUBTOTAL) if len(others) else {}
+        total[last] = shape.total[last]
+        others = others[others != last]
+    subtotals = {}
+    if len(others):
+        gapped = others[has_gaps(block, others)]  # a full row is data that happens to start with the word
+        subtotals = dict.fromkeys(gapped.tolist(), SUBTOTAL)
     return block, Shape(shape.empty, total, {**subtotals, **shape.faults}, last)
 
 
@@ -120,4 +132,6 @@ def _blank(cells: pl.Series) -> Flags:
         spaced = ((cells < "!") | (cells > "~")).arg_true()  # comparing is quicker than stripping every cell
         blank[spaced.to_numpy()] = (cells.gather(spaced).str.strip_chars() == "").to_numpy()
         return blank
-    return (cells.is_nan().fill_null(True) if cells.dtype.is_float() else cells.is_null()).to_numpy()
+    if cells.dtype.is_float():
+        return cells.is_nan().fill_null(True).to_numpy()
+    return cells.is_null().to_numpy()

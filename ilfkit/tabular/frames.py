@@ -20,7 +20,8 @@ _PARQUET_ROWS = 4 * ROWS
 def read_parquet(path: Path, request: Request, label: str) -> Iterator[Block]:
     try:
         scan = pl.scan_parquet(path, glob=False)
-        names, height = scan.collect_schema().names(), scan.select(pl.len()).collect().item()
+        names = scan.collect_schema().names()
+        height = scan.select(pl.len()).collect().item()
 
         def parts(positions: list[int], sampled: set[int]) -> Iterator[pl.DataFrame]:
             for start in range(0, max(height, 1), _PARQUET_ROWS):
@@ -36,16 +37,19 @@ def read_frame(frame: Any, request: Request, label: str) -> Iterator[Block]:
         return _blocks(frame.columns, frame.height, lambda positions, sampled: [frame[:, positions]], request, label)
     if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
         raise refuse(f"the claims are a {type(frame).__name__}", "Pass a polars or pandas DataFrame.")
-    if levels := [name for name in frame.index.names if name is not None and name not in frame.columns]:
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    if levels:
         frame = frame.reset_index(levels)  # a named index is a column to its owner
     names = [str(name) for name in frame.columns]
 
     def parts(positions: list[int], sampled: set[int]) -> list[pl.DataFrame]:
-        # Converting millions of claim numbers would take longer than the whole review.
-        columns = {
-            f"{names[n]} ({n})": _from_pandas(frame.iloc[: ROWS if n in sampled else None, n]) for n in positions
-        }
-        return [pl.DataFrame({name: s.extend_constant(None, len(frame) - len(s)) for name, s in columns.items()})]
+        columns = {}
+        for position in positions:
+            # Converting millions of claim numbers would take longer than the whole review.
+            end = ROWS if position in sampled else None
+            column = _from_pandas(frame.iloc[:end, position])
+            columns[f"{names[position]} ({position})"] = column.extend_constant(None, len(frame) - len(column))
+        return [pl.DataFrame(columns)]
 
     return _blocks(names, len(frame), parts, request, label)
 
@@ -64,10 +68,14 @@ def _from_pandas(column: Any) -> pl.Series:
 
 
 def _text(value: object) -> str:
+    """A cell of a mixed column. A true number must leave no doubt about its decimal mark."""
     text = str(value)
-    if isinstance(value, str) or not text.replace(".", "").lstrip("-").isdecimal():
+    is_number = not isinstance(value, str) and text.replace(".", "").lstrip("-").isdecimal()
+    if not is_number or "." not in text:
         return text
-    return text.removesuffix(".0") if text.endswith(".0") or "." not in text else text + EXACT
+    if text.endswith(".0"):
+        return text.removesuffix(".0")
+    return text + EXACT
 
 
 def _blocks(
@@ -82,15 +90,18 @@ def _blocks(
     # The first column is where a total row says so.
     kept = sorted({0, *header.positions.values(), *header.watched.values()})
     sampled = {*header.watched.values()} - {0}
-    positions, watched = ({name: kept.index(n) for name, n in at.items()} for at in (header.positions, header.watched))
+    positions = {name: kept.index(position) for name, position in header.positions.items()}
+    watched = {name: kept.index(position) for name, position in header.watched.items()}
     header = attrs.evolve(header, positions=positions, watched=watched)
-    start = 0
+    rows_done = 0
     for part in parts(kept, sampled):
-        part = pl.DataFrame([_plain(column, n in header.positions.values(), label) for n, column in enumerate(part)])
-        for offset in range(0, max(part.height, 1), ROWS):
-            cells = part.slice(offset, ROWS)
-            lines, start = np.arange(cells.height) + start + 1, start + cells.height
-            yield Block(label=label, header=header, cells=cells, lines=lines, done=start / max(height, 1))
+        columns = [_plain(column, needed=n in positions.values(), label=label) for n, column in enumerate(part)]
+        plain = pl.DataFrame(columns)
+        for offset in range(0, max(plain.height, 1), ROWS):  # a table without rows still shows its header
+            cells = plain.slice(offset, ROWS)
+            lines = np.arange(cells.height) + (rows_done + 1)
+            rows_done += cells.height
+            yield Block(label=label, header=header, cells=cells, lines=lines, done=rows_done / max(height, 1))
 
 
 def _plain(column: pl.Series, needed: bool, label: str) -> pl.Series:

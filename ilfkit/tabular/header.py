@@ -36,8 +36,8 @@ class Request:
     def matches(self, row: Row) -> tuple[bool, int]:
         """Whether a row has all the required headers, and how many of the wanted ones."""
         cells = {fold(cell) for cell in row if cell}
-        found = {name for name, header in self.headers.items() if fold(header) in cells}
-        return found.issuperset(self.required), len(found)
+        present = {name for name, header in self.headers.items() if fold(header) in cells}
+        return present.issuperset(self.required), len(present)
 
 
 @attrs.frozen
@@ -50,7 +50,13 @@ class Header:
 
 def likeliest(rows: Sequence[Row], request: Request) -> int:
     """The position of the row that is most like the header."""
-    return max(range(len(rows)), key=lambda n: (request.matches(rows[n]), sum(map(bool, rows[n][:3]))))
+
+    def likeness(position: int) -> tuple[tuple[bool, int], int]:
+        row = rows[position]
+        filled = sum(1 for cell in row[:3] if cell)  # tells a header from a title, if no name matches
+        return request.matches(row), filled
+
+    return max(range(len(rows)), key=likeness)
 
 
 def read_header(row: Row, request: Request, label: str, line: int | None) -> Header:
@@ -59,7 +65,8 @@ def read_header(row: Row, request: Request, label: str, line: int | None) -> Hea
     cells = [(cell or "").strip() for cell in row]
     folded = [fold(cell) for cell in cells]
     positions = {name: folded.index(fold(text)) for name, text in request.headers.items() if fold(text) in folded}
-    if missing := [f'"{excerpt(request.headers[name])}"' for name in request.required if name not in positions]:
+    missing = [f'"{excerpt(request.headers[name])}"' for name in request.required if name not in positions]
+    if missing:
         seen = ", ".join(excerpt(cell) for cell in cells[:30] if cell) or "nothing"
         message = f"has no column {listing(missing, 'or')}; its header seems to hold: {seen}"
         raise refuse(message, request.missing_remedy, label, line)
@@ -69,7 +76,8 @@ def read_header(row: Row, request: Request, label: str, line: int | None) -> Hea
     for position in positions.values():
         if folded.count(folded[position]) > 1:
             raise refuse(f'has two columns called "{excerpt(cells[position])}"', "Rename one of them.", label, line)
-    return Header(positions, tuple(unused), {cell: n for cell, n in unused.items() if folded[n] in request.watched})
+    watched = {cell: n for cell, n in unused.items() if folded[n] in request.watched}
+    return Header(positions, tuple(unused), watched)
 
 
 def too_wide(label: str, line: int | None = None) -> InputError:

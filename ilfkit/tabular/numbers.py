@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Indices
+from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
 
 #: Follows a true number that has to travel as text. With an exponent, its point can only be a decimal mark.
@@ -12,6 +12,9 @@ EXACT = "e0"
 
 _MONEY = r"us\$|usd|[$€£]"
 _PARTS = r"^(?<sign>[-+(]?) ?(?<body>[0-9.,' ]*[0-9][.,]?) ?(?<power>e[-+]?[0-9]{1,3}|k|mm?)? ?(?<close>[-)]?)$"
+_SIGNS = {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}
+_POWERS = {"k": "e3", "m": "e6", "mm": "e6"}
+_UNLIMITED = ("unlimited", "no limit", "inf", "infinity")
 
 
 def decimal_mark(declared: str | None, remedy: str) -> Convention:
@@ -31,15 +34,15 @@ def read_numbers(cells: pl.Series, mark: Convention, label: str, lines: Indices,
     plain = cells.cast(pl.Float64, strict=False)
     if plain.null_count() == cells.null_count() and plain.is_finite().all() and _points_are_settled(cells, mark):
         return plain.to_numpy()
-    odd = cells.is_not_null() & ~plain.is_finite().fill_null(False)
+    needs_care = cells.is_not_null() & ~plain.is_finite().fill_null(False)
     if not is_point(mark):
         pointed = cells.str.contains(".", literal=True).fill_null(False)
         sample = pointed.arg_true().head(20).to_numpy()  # usually enough to spare the rest a close look
         _spelled(cells.gather(sample), mark, label, lines[sample], commas)
         if not is_point(mark):
-            odd |= pointed
+            needs_care |= pointed
     values = plain.to_numpy(writable=True)
-    rows = odd.arg_true().to_numpy()
+    rows = needs_care.arg_true().to_numpy()
     values[rows] = _spelled(cells.gather(rows), mark, label, lines[rows], commas)
     return values
 
@@ -48,60 +51,86 @@ def _points_are_settled(cells: pl.Series, mark: Convention) -> bool:
     return is_point(mark) or not cells.str.contains(".", literal=True).any()
 
 
-def _written_with(mark: str) -> pl.Expr:
-    """The number, if the text is one when this is the decimal mark."""
-    other, body = "," if mark == "." else ".", pl.col("body")
-    grouped = "|".join(rf"[1-9][0-9]{{0,2}}([{part}][0-9]{{3}})+" for part in (other, " ", "'"))
-    whole = pl.when(pl.col("power").str.starts_with("e")).then(body.str.contains(rf"^[0-9]*([{mark}][0-9]*)?$"))
-    fits = whole.otherwise(body.str.contains(rf"^([0-9]*|{grouped})([{mark}][0-9]*)?$"))
-    digits = body.str.replace_all(f"[{other} ']", "").str.replace(mark, ".", literal=True)
-    power = pl.col("power").replace({"k": "e3", "m": "e6", "mm": "e6"})
-    return pl.when(fits).then((digits + power).cast(pl.Float64, strict=False))
-
-
 def _spelled(cells: pl.Series, mark: Convention, label: str, lines: Indices, commas: bool) -> Array:
+    """Reads each text both ways, and learns the decimal mark from those that make sense in only one."""
     if cells.is_empty():
         return np.empty(0)
-    texts, codes = distinct(cells)
-    text, signs = pl.col("text"), pl.col("sign") + pl.col("close")
-    tidy = text.str.replace_many(["−", "–", "’"], ["-", "-", "'"]).str.replace_all(r"\s+", " ").str.to_lowercase()
-    found = (
+    texts, text_of_row = distinct(cells)
+    readings = _readings(texts)
+    with_point = readings["with_point"].to_numpy()
+    with_comma = readings["with_comma"].to_numpy()
+    scientific = readings["scientific"].to_numpy()
+    point_fits = np.isfinite(with_point)
+    comma_fits = np.isfinite(with_comma)
+
+    def first_cell(which_texts: Flags) -> tuple[int, str] | None:
+        rows = np.flatnonzero(which_texts[text_of_row])
+        if not len(rows):
+            return None
+        row = int(rows[0])
+        return int(lines[row]), cells[row]
+
+    for choice, only_fit in ((".", point_fits & ~comma_fits), (",", comma_fits & ~point_fits)):
+        proof = first_cell(only_fit & ~scientific)
+        if proof:
+            mark.witness(choice, label, *proof)
+    ambiguous = point_fits & comma_fits & (with_point != with_comma)
+    if not mark.known and ambiguous.any():
+        # 1,234 is safely a thousand and more, if it has a dollar sign or commas part the fields.
+        thousands = readings["has_comma"].to_numpy() & (commas | readings["has_dollar"].to_numpy())
+        mark.guess(first_cell(ambiguous & ~thousands))
+
+    values = with_point if mark.choice == "." else with_comma
+    values = np.where(scientific, np.fmax(with_point, with_comma), values)  # either mark is then a decimal one
+    values = np.where(np.isfinite(values), values, readings["as_word"].to_numpy())
+    return np.asarray(values[text_of_row])
+
+
+def _readings(texts: pl.Series) -> pl.DataFrame:
+    """What each text is with either decimal mark and as a word, and the clues to which is meant."""
+    text = pl.col("text")
+    tidied = text.str.replace_many(["−", "–", "’"], ["-", "-", "'"]).str.replace_all(r"\s+", " ")
+    tidied = tidied.str.to_lowercase().str.strip_chars().str.strip_prefix("'")
+    sign = (pl.col("sign") + pl.col("close")).replace_strict(_SIGNS, default=None)
+    as_word = (
+        pl.when(text.is_in(BLANKS))
+        .then(np.nan)
+        .when(text.is_in(_UNLIMITED))
+        .then(np.inf)
+        .when(pl.col("bare") == "-")  # the accounting format's zero
+        .then(0.0)
+        .otherwise(BAD)
+    )
+    return (
         pl.LazyFrame({"text": texts})
-        .with_columns(tidy.str.strip_chars().str.strip_prefix("'"), dollars=text.str.contains("$", literal=True))
+        .with_columns(text=tidied)
         .with_columns(bare=text.str.replace(_MONEY, "").str.strip_chars())
         .with_columns(parts=pl.col("bare").str.extract_groups(_PARTS))
         .unnest("parts")
-        .with_columns(pl.col("power").fill_null(""))
+        .with_columns(pl.col("power").fill_null(""), sign=sign)
         .select(
-            "dollars",
-            point=_written_with("."),
-            comma=_written_with(","),
+            with_point=_written_with(".") * pl.col("sign"),
+            with_comma=_written_with(",") * pl.col("sign"),
+            as_word=as_word,
             scientific=pl.col("power").str.starts_with("e"),
             has_comma=text.str.contains(",", literal=True),
-            sign=signs.replace_strict({"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}, default=None),
-            word=pl.when(text.is_in(BLANKS))
-            .then(np.nan)
-            .when(text.is_in(["unlimited", "no limit", "inf", "infinity"]))
-            .then(np.inf)
-            .when(pl.col("bare") == "-")  # the accounting format's zero
-            .then(0.0)
-            .otherwise(BAD),
+            has_dollar=text.str.contains("$", literal=True),
         )
         .collect()
     )
-    point, comma = ((found[name] * found["sign"]).to_numpy() for name in ("point", "comma"))
-    by_point, by_comma, scientific = np.isfinite(point), np.isfinite(comma), found["scientific"].to_numpy()
 
-    def first(which: Array) -> tuple[int, str] | None:
-        rows = np.flatnonzero(which[codes])
-        return (int(lines[rows[0]]), cells[int(rows[0])]) if len(rows) else None
 
-    for choice, only in ((".", by_point & ~by_comma), (",", by_comma & ~by_point)):
-        if place := first(only & ~scientific):
-            mark.witness(choice, label, *place)
-    either = by_point & by_comma & (point != comma)
-    if not mark.known and either.any():
-        thousands = found["has_comma"].to_numpy() & (commas | found["dollars"].to_numpy())
-        mark.guessed, mark.doubt = True, mark.doubt or first(either & ~thousands)
-    chosen = np.where(scientific, np.fmax(point, comma), point if mark.choice == "." else comma)
-    return np.where(np.isfinite(chosen), chosen, found["word"].to_numpy())[codes]
+def _written_with(mark: str) -> pl.Expr:
+    """The number without its sign, if the text is one when this is the decimal mark."""
+    other_mark = "," if mark == "." else "."
+    body = pl.col("body")
+    power = pl.col("power")
+    in_thousands = "|".join(rf"[1-9][0-9]{{0,2}}([{separator}][0-9]{{3}})+" for separator in (other_mark, " ", "'"))
+    decimals = rf"([{mark}][0-9]*)?"
+    fits = (
+        pl.when(power.str.starts_with("e"))
+        .then(body.str.contains(rf"^[0-9]*{decimals}$"))
+        .otherwise(body.str.contains(rf"^([0-9]*|{in_thousands}){decimals}$"))
+    )
+    digits = body.str.replace_all(f"[{other_mark} ']", "").str.replace(mark, ".", literal=True)
+    return pl.when(fits).then((digits + power.replace(_POWERS)).cast(pl.Float64, strict=False))

@@ -12,7 +12,7 @@ from ilfkit.plugin_api.errors import refuse
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Indices
 from ilfkit.tabular import caps, numbers
-from ilfkit.tabular.blocks import Block
+from ilfkit.tabular.blocks import Block, Shape
 from ilfkit.tabular.cells import BAD, Convention, as_text
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
@@ -26,28 +26,23 @@ def read_numbers(path: Path, required: Sequence[str]) -> Rows:
     request = Request(headers={name: name for name in required}, required=required, others=True)
     mark = numbers.decimal_mark(None, "Write the numbers without thousands separators, and with one decimal mark.")
     rows = _read(path, request, mark)
-    return _read(path, request, mark) if mark.settle(str(path)) else rows
+    misread = mark.settle(str(path))
+    if misread:
+        rows = _read(path, request, mark)
+    return rows
 
 
 def _read(path: Path, request: Request, mark: Convention) -> Rows:
     rows: Rows = {}
     for block, shape in read_table(path, request):
-        for row, fault in shape.faults.items():
-            if not shape.total[row]:
-                raise refuse(f"the row has {fault}", "Correct or remove it.", block.label, int(block.lines[row]))
+        _require_sound_rows(block, shape)
         kept = np.flatnonzero(~shape.empty & ~shape.total)
         if len(rows) + len(kept) > caps.SMALL_TABLE_ROWS:
             message = f"has more than the limit of {caps.SMALL_TABLE_ROWS:,} rows"
             raise refuse(message, "Check that this is the file that you meant.", block.label)
         lines = block.lines[kept]
         _require_headers(block, kept)
-        names = {
-            name: re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", name))
-            for name in block.header.positions
-        }
-        if len(set(names.values())) < len(names):
-            raise refuse("has two columns for one number", "Remove one of them.", block.label)
-        for name, tidy in names.items():
+        for name, tidy_name in _tidy_names(block).items():
             cells = block.column(name).gather(kept)
             values = _numbers(cells, mark, block, lines)
             if name not in request.required and not re.search(r"\d", name) and _is_remarks(values):
@@ -56,8 +51,24 @@ def _read(path: Path, request: Request, mark: Convention) -> Rows:
                 if abs(value) > 1e30:
                     message = f'"{excerpt(cell)}" in column "{excerpt(name)}" isn\'t a number'
                     raise refuse(message, "Write a number, or leave the cell blank.", block.label, line)
-                rows.setdefault(line, {})[tidy] = None if np.isnan(value) else value
+                rows.setdefault(line, {})[tidy_name] = None if np.isnan(value) else value
     return dict(sorted(rows.items()))
+
+
+def _require_sound_rows(block: Block, shape: Shape) -> None:
+    for row, fault in shape.faults.items():
+        if not shape.total[row]:
+            raise refuse(f"the row has {fault}", "Correct or remove it.", block.label, int(block.lines[row]))
+
+
+def _tidy_names(block: Block) -> dict[str, str]:
+    """A spreadsheet may write the header 15 as 15.0."""
+    names = {}
+    for name in block.header.positions:
+        names[name] = re.sub(r"^(\d+)[.,]0+$", r"\1", unicodedata.normalize("NFKC", name))
+    if len(set(names.values())) < len(names):
+        raise refuse("has two columns for one number", "Remove one of them.", block.label)
+    return names
 
 
 def _numbers(cells: pl.Series, mark: Convention, block: Block, lines: Indices) -> Array:
@@ -65,7 +76,8 @@ def _numbers(cells: pl.Series, mark: Convention, block: Block, lines: Indices) -
     if cells.dtype == pl.String:
         percent = cells.str.contains(r"\d\s*%\s*$").fill_null(False).to_numpy()
         cells = cells.str.replace(r"(\d)\s*%\s*$", "$1")
-    return np.asarray(numbers.read_numbers(cells, mark, block.label, lines, block.commas) / np.where(percent, 100, 1))
+    values = numbers.read_numbers(cells, mark, block.label, lines, block.commas)
+    return np.where(percent, values / 100, values)
 
 
 def _is_remarks(values: Array) -> bool:

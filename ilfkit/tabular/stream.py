@@ -11,35 +11,40 @@ from ilfkit.tabular import caps
 from ilfkit.tabular.text import marked_encoding
 
 PIECE_BYTES = 8_000_000
+_GZIP_MARK = b"\x1f\x8b"
 
 
 def pieces(file: BinaryIO, encoding: str | None, label: str) -> Iterator[bytes]:
     """Every line ends in a newline alone, the last one too."""
-    rest = b""
-    for data in _transcoded(_unpacked(file, label), encoding, label):
-        held = b""
-        if b"\r" in data or rest.endswith(b"\r"):
-            data, rest = rest + data, b""
-            whole = len(data.rstrip(b"\r"))  # its newline may be in the next piece
-            data, held = _newlines(data[:whole]), data[whole:][:2]
-        end = data.rfind(b"\n") + 1
-        lines, rest = (rest + memoryview(data)[:end], data[end:]) if end else (b"", rest + data)
+    unfinished = b""  # the start of a line that the next chunk goes on with
+    for chunk in _transcoded(_unpacked(file, label), encoding, label):
+        last_returns = b""
+        if b"\r" in chunk or unfinished.endswith(b"\r"):
+            chunk, last_returns = _with_plain_newlines(unfinished + chunk)
+            unfinished = b""
+        end = chunk.rfind(b"\n") + 1
+        if end:
+            lines = unfinished + memoryview(chunk)[:end]  # a view spares one copy
+            unfinished = chunk[end:]
+        else:
+            lines = b""
+            unfinished += chunk
         _check_lines(lines, label)
-        _check_lines(rest, label)
-        rest += held
+        _check_lines(unfinished, label)
+        unfinished += last_returns
         if lines:
             yield _utf8(lines)
-    if rest := rest.rstrip(b"\r\x1a"):  # DOS programs end a file with Ctrl-Z
-        yield _utf8(rest + b"\n")
+    last_line = unfinished.rstrip(b"\r\x1a")  # DOS programs end a file with Ctrl-Z
+    if last_line:
+        yield _utf8(last_line + b"\n")
 
 
 def _unpacked(file: BinaryIO, label: str) -> Iterator[bytes]:
-    packed = file.read(2) == b"\x1f\x8b"
+    packed = file.read(2) == _GZIP_MARK
     file.seek(0)
     source = gzip.GzipFile(fileobj=file) if packed else file
     try:
-        while data := source.read(PIECE_BYTES):
-            yield data
+        yield from iter(lambda: source.read(PIECE_BYTES), b"")
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise refuse("is a damaged or incomplete gzip file", "Copy or pack it again.", label) from error
 
@@ -61,8 +66,11 @@ def _transcoded(chunks: Iterator[bytes], declared: str | None, label: str) -> It
         raise refuse(f"isn't valid {encoding} text", "Save it again as UTF-8.", label) from error
 
 
-def _newlines(data: bytes) -> bytes:
-    return data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+def _with_plain_newlines(data: bytes) -> tuple[bytes, bytes]:
+    """The data, and apart from it any carriage returns at its end, whose newline may be in the next chunk."""
+    body = data.rstrip(b"\r")
+    last_returns = data[len(body) :][:2]
+    return body.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n"), last_returns
 
 
 def _check_lines(data: bytes, label: str) -> None:

@@ -8,6 +8,10 @@ from ilfkit.tabular.delimited import read_delimited
 from ilfkit.tabular.frames import read_parquet
 from ilfkit.tabular.header import Request
 
+_XLSX_MARK = b"PK\x03\x04"
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_PARQUET_MARK = b"PAR1"
+
 
 def read_table(path: Path, request: Request) -> Shaped:
     label = str(path)
@@ -15,15 +19,15 @@ def read_table(path: Path, request: Request) -> Shaped:
         with path.open("rb") as file:
             start = file.read(4)
             file.seek(0)
-            if start == b"PK\x03\x04":
+            if start == _XLSX_MARK:
                 from ilfkit.tabular.workbook import read_workbook  # most runs need no fastexcel
 
                 for sheet in read_workbook(path, request, label):
                     yield from shaped(sheet)
-            elif start == b"\xd0\xcf\x11\xe0":
+            elif start == _OLD_EXCEL_MARK:
                 remedy = "Save it as xlsx or CSV, without a password."
                 raise refuse("is an old-style or a password-protected workbook", remedy, label)
-            elif start == b"PAR1":
+            elif start == _PARQUET_MARK:
                 yield from shaped(read_parquet(path, request, label))
             else:
                 yield from shaped(read_delimited(file, request, label))

@@ -12,7 +12,9 @@ def marked_encoding(start: bytes) -> str | None:
         return "utf-32"
     if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    even, odd = start[0:200:2], start[1:200:2]
+    # Without a mark, UTF-16 shows in Latin text as a zero in every other byte.
+    even = start[0:200:2]
+    odd = start[1:200:2]
     if odd.count(0) > len(odd) / 2 and even.count(0) < len(even) / 4:
         return "utf-16-le"
     if even.count(0) > len(even) / 2 and odd.count(0) < len(odd) / 4:
@@ -22,7 +24,8 @@ def marked_encoding(start: bytes) -> str | None:
 
 def decode(data: bytes) -> str:
     """Text as an editor saved it, with any line ends turned into newlines."""
-    if encoding := marked_encoding(data):
+    encoding = marked_encoding(data)
+    if encoding:
         text = data.decode(encoding, errors="replace")
     else:
         try:
@@ -38,14 +41,19 @@ def fold(name: str) -> str:
 
 
 def listing(items: Iterable[object], joiner: str = "and") -> str:
-    *rest, last = [str(item) for item in items] or [""]
-    if len(rest) > 1 and any(", " in item for item in (*rest, last)):
-        return f"{'; '.join(rest)}; {joiner} {last}"
-    return f"{', '.join(rest)} {joiner} {last}" if rest else last
+    """The items as a sentence lists them: a, b and c."""
+    texts = [str(item) for item in items]
+    if len(texts) < 2:
+        return "".join(texts)
+    *others, last = texts
+    if len(texts) > 2 and any(", " in text for text in texts):
+        return f"{'; '.join(others)}; {joiner} {last}"
+    return f"{', '.join(others)} {joiner} {last}"
 
 
 def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"
+    ending = "" if round(number) == 1 else "s"
+    return f"{number:,.0f} {noun}{ending}"
 
 
 def long_date(date: datetime.date) -> str:
@@ -60,5 +68,10 @@ def csv_text(text: str) -> str:
 def excerpt(value: object, width: int = 60) -> str:
     """A user's value for a message: short, and free of control characters. A list is cut between its items."""
     text = re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", str(value))
-    items, comma, rest = text[: width - 3].rpartition(", ")
-    return text if len(text) <= width else (items + comma or rest) + "..."
+    if len(text) <= width:
+        return text
+    start = text[: width - 3]
+    whole_items, comma, _ = start.rpartition(", ")
+    if comma:
+        return whole_items + ", ..."
+    return start + "..."

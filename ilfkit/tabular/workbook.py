@@ -1,10 +1,8 @@
 """Reads the sheets of an xlsx workbook."""
 
-import posixpath
-import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -15,94 +13,72 @@ import polars as pl
 from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import ROWS, Block
-from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header, too_wide
+from ilfkit.tabular.header import SEARCHED_ROWS, Request, Row, likeliest, read_header
 from ilfkit.tabular.numbers import EXACT
+from ilfkit.tabular.sheet_xml import scan_sheet, sheet_members
 from ilfkit.tabular.text import excerpt, fold, listing
 
-_PLACE = r"""\sr=["']([A-Za-z]+)(\d+)["']"""
-# An error, or a formula that was never calculated. fastexcel gives both as blanks, which would mean "no limit".
-_VALUELESS = r"""^[^>]*\st=["']e["']|^[^>]*><(\w+:)?f\b[^>]*(/>|>[^<]*</(\w+:)?f>)(<(\w+:)?v\s*/>|<(\w+:)?v></(\w+:)?v>)?</(\w+:)?c>"""  # noqa: E501
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, ElementTree.ParseError)
 
 
 def read_workbook(path: Path, request: Request, label: str) -> Iterator[Iterator[Block]]:
+    """The blocks of each sheet that holds the table."""
     try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > caps.WORKBOOK_BYTES:
-                message = f"unpacks to more than the limit of {caps.WORKBOOK_BYTES:,} bytes"
-                raise refuse(message, "Save the table as CSV or Parquet.", label)
-            parts = _parts(archive)
-            names = [_named(name, parts, label) for name in request.sheets] or list(parts)
-            sheets, room = {}, caps.WORKBOOK_CELLS
-            for name in names:
-                valueless, size = _scan(archive, parts[name], f"{label}[{name}]", room)
-                sheets[name], room = valueless, room - size
+        valueless = _scan_sheets(path, request, label)
         book = fastexcel.read_excel(path.read_bytes())
-        tables = {name: _cells(book, name, valueless) for name, valueless in sheets.items()}
+        sheets = {name: _cells(book, name, valueless[name]) for name in valueless}
     except (*_DAMAGE, fastexcel.FastExcelError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise refuse("isn't a readable xlsx workbook", "Save it again as xlsx or CSV.", label) from error
 
-    tops = {name: cells.head(SEARCHED_ROWS).rows() or [()] for name, cells in tables.items()}
-    at = {name: likeliest(rows, request) for name, rows in tops.items()}
-    if not request.sheets:
-        scores = {name: request.matches(tops[name][at[name]]) for name in tables}
-        names = [name for name in tables if scores[name][0]] or [max(tables, key=scores.__getitem__)]
-        if len(names) > 1:
-            raise refuse(f"has the table's header on sheets {listing(names)}", request.sheets_remedy, label)
-    for name in dict.fromkeys(names):
-        yield _blocks(tables[name], at[name], request, f"{label}[{name}]")
+    names = list(sheets) if request.sheets else [_sheet_with_table(sheets, request, label)]
+    for name in names:
+        yield _blocks(sheets[name], request, f"{label}[{name}]")
 
 
-def _parts(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Each worksheet's name, with the member that holds it."""
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.get("Id"): link.attrib["Target"] for link in links if link.attrib["Type"].endswith("/worksheet")}
-    parts = {
-        sheet.attrib["name"]: posixpath.normpath(posixpath.join("/xl", targets[value]))[1:]
-        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
-        for key, value in sheet.items()
-        if key.endswith("}id") and value in targets
-    }
-    if not parts:
-        raise ValueError("no worksheet")
-    return parts
+def _scan_sheets(path: Path, request: Request, label: str) -> dict[str, list[tuple[int, int]]]:
+    """Refuses a workbook that is too large to load. Returns the cells without a value, by sheet to be loaded."""
+    with zipfile.ZipFile(path) as archive:
+        if sum(member.file_size for member in archive.infolist()) > caps.WORKBOOK_BYTES:
+            message = f"unpacks to more than the limit of {caps.WORKBOOK_BYTES:,} bytes"
+            raise refuse(message, "Save the table as CSV or Parquet.", label)
+        members = sheet_members(archive)
+        names = [_sheet_called(name, members, label) for name in request.sheets] or list(members)
+        valueless = {}
+        cells_allowed = caps.WORKBOOK_CELLS
+        for name in names:
+            with archive.open(members[name]) as xml:
+                scan = scan_sheet(xml, f"{label}[{name}]", cells_allowed)
+            valueless[name] = scan.valueless
+            cells_allowed -= scan.cell_count
+    return valueless
 
 
-def _named(name: str, parts: dict[str, str], label: str) -> str:
-    found = [name] if name in parts else [sheet for sheet in parts if fold(sheet) == fold(name)]
-    if not found:
-        raise refuse(f'has no sheet "{excerpt(name)}"', suggest(name, parts, "sheets"), label)
-    return found[0]
+def _sheet_called(name: str, sheets: Collection[str], label: str) -> str:
+    if name in sheets:
+        return name
+    for sheet in sheets:
+        if fold(sheet) == fold(name):
+            return sheet
+    raise refuse(f'has no sheet "{excerpt(name)}"', suggest(name, sheets, "sheets"), label)
 
 
-def _scan(archive: zipfile.ZipFile, part: str, label: str, room: int) -> tuple[list[tuple[int, int]], int]:
-    """The row and column of each cell that has lost its value, and the size of the grid that the sheet fills."""
-    valueless, height, width, rest = [], 0, 0, b""
-    with archive.open(part) as xml:
-        while data := rest + (more := xml.read(8_000_000)):
-            end = data.rfind(b"row>") + 4 if more and b"row>" in data else len(data)
-            text, rest = data[:end].decode(errors="replace"), data[end:]
-            prefix = re.search(r"<(\w+:)?c\s", text)
-            cells = pl.Series([text]).str.split(prefix[0][:-1] + " " if prefix else "<c ").explode()[1:]
-            cells = " " + cells.filter(~cells.str.contains("^[^>]*/>"))  # formatting alone takes no room
-            places = cells.str.extract_groups("^[^>]*?" + _PLACE).struct.unnest()
-            letters, rows = places.to_series(0), places.to_series(1).cast(pl.Int64)
-            height = max(height, int(rows.fill_null(0).to_numpy().max(initial=0)))
-            width = max([width, *(_column(name) + 1 for name in letters.drop_nulls().unique())])
-            lost = cells.str.contains(_VALUELESS) & ~cells.str.contains("""^[^>]*\\st=["']str["']""")
-            if rows.filter(lost).has_nulls():
-                raise refuse("has error cells", "Replace them, or save the sheet as CSV.", label)
-            valueless += [(int(row) - 1, _column(name)) for name, row in places.filter(lost).rows()]
-            if width > caps.COLUMNS:
-                raise too_wide(label)
-            if height * width > room:
-                message = f"takes the workbook past the limit of {caps.WORKBOOK_CELLS:,} cells"
-                raise refuse(message, "Clear stray cells far from the table, or save it as CSV.", label)
-    return valueless, height * width
+def _sheet_with_table(sheets: dict[str, pl.DataFrame], request: Request, label: str) -> str:
+    """If none has all the required headers it is the nearest, for the refusal to name."""
+    matches = {}
+    for name, cells in sheets.items():
+        _, row = _header_row(cells, request)
+        matches[name] = request.matches(row)
+    complete = [name for name, (has_required, _) in matches.items() if has_required]
+    if len(complete) > 1:
+        raise refuse(f"has the table's header on sheets {listing(complete)}", request.sheets_remedy, label)
+    return max(matches, key=lambda name: matches[name])
 
 
-def _column(letters: str) -> int:
-    return sum((ord(letter) - 64) * int(26**n) for n, letter in enumerate(reversed(letters.upper()[:4]))) - 1
+def _header_row(cells: pl.DataFrame, request: Request) -> tuple[int, Row]:
+    """Its position and its cells."""
+    top_rows = cells.head(SEARCHED_ROWS).rows() or [()]
+    position = likeliest(top_rows, request)
+    return position, top_rows[position]
 
 
 def _cells(book: fastexcel.ExcelReader, name: str, valueless: list[tuple[int, int]]) -> pl.DataFrame:
@@ -115,15 +91,20 @@ def _cells(book: fastexcel.ExcelReader, name: str, valueless: list[tuple[int, in
     numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
     columns = []
     for info, text, number in zip(sheet.selected_columns, texts, numbers, strict=True):
-        text = (text + EXACT).zip_with(number.is_not_null() & text.str.contains(".", literal=True), text)
+        has_decimals = number.is_not_null() & text.str.contains(".", literal=True)
+        text = (text + EXACT).zip_with(has_decimals, text)
         rows = sorted(row for row, column in valueless if column == info.absolute_index and row < len(text))
         columns.append(text.scatter(rows, "#N/A") if rows else text)
     return pl.DataFrame(columns)
 
 
-def _blocks(cells: pl.DataFrame, at: int, request: Request, label: str) -> Iterator[Block]:
-    header = read_header(cells.row(at) if cells.height else (), request, label, at + 1)
-    for start in range(at + 1, max(cells.height, at + 2), ROWS):
+def _blocks(cells: pl.DataFrame, request: Request, label: str) -> Iterator[Block]:
+    position, row = _header_row(cells, request)
+    header = read_header(row, request, label, position + 1)
+    first_row = position + 1
+    end = max(cells.height, first_row + 1)  # a table without rows still shows its header
+    for start in range(first_row, end, ROWS):
         part = cells.slice(start, ROWS)
-        lines, done = np.arange(part.height) + start + 1, (start + part.height) / cells.height
+        lines = np.arange(part.height) + start + 1
+        done = (start + part.height) / cells.height
         yield Block(label=label, header=header, cells=part, lines=lines, done=done)

@@ -9,7 +9,7 @@ import pytest
 from ilfkit.claims import fields
 from ilfkit.claims import sums as summing
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.tabular import delimited, stream
+from ilfkit.tabular import splitting, stream
 from tests.claims.helpers import BOOK, HEADER, changed, count, sums, text
 
 NUMBERS = ["", " ", " 7", "7 ", "+7", "7.", ".5", "1e3", "1e999", "nan", "inf", "-inf", "0x10", "1_0", "7 x", "1,5"]
@@ -24,7 +24,7 @@ ODD += [("accident_date", cell) for cell in DATES] + [("table", cell) for cell i
 @pytest.fixture
 def typed_blocks(monkeypatch):
     """Cuts files into many blocks, and collects those that skipped being text."""
-    blocks, read_cells = [], delimited.read_cells
+    blocks, read_cells = [], splitting.read_cells
 
     def watched(data, delimiter, types):
         cells = read_cells(data, delimiter, types)
@@ -33,7 +33,7 @@ def typed_blocks(monkeypatch):
         return cells
 
     monkeypatch.setattr(stream, "PIECE_BYTES", 250)
-    monkeypatch.setattr(delimited, "read_cells", watched)
+    monkeypatch.setattr(splitting, "read_cells", watched)
     return blocks
 
 
