@@ -1,5 +1,7 @@
 """The censoring rules: what a claim's limit and attachment let it say about each layer."""
 
+from collections.abc import Callable
+
 import attrs
 import numpy as np
 
@@ -21,7 +23,19 @@ class Placement:
     status: Indices
 
 
-def place_claims(paid: Array, limit: Array, attachment: Array, trend: Array, boundaries: Array) -> Placement:
+def boundaries_reached(boundaries: Array, sizes: Array) -> Indices:
+    """How many of the boundaries each size is at or above."""
+    return np.searchsorted(boundaries, sizes, side="right")
+
+
+def place_claims(
+    paid: Array,
+    limit: Array,
+    attachment: Array,
+    trend: Array,
+    boundaries: Array,
+    reached: Callable[[Array, Array], Indices] = boundaries_reached,
+) -> Placement:
     """Each claim's trend factor moves its limit and attachment too, so a censored claim stays censored."""
     scale = trend * UNITS
     ceilings = np.append(boundaries, np.inf) * UNITS
@@ -34,14 +48,16 @@ def place_claims(paid: Array, limit: Array, attachment: Array, trend: Array, bou
     size[censored] = policy_top[censored]
 
     # A size on a boundary has survived the layer below it.
-    layer = np.searchsorted(ceilings[:-1], size, side="right")
+    layer = reached(ceilings[:-1], size)
 
     # An excess policy hides the claims below its attachment, so it says nothing of a layer that starts lower.
     excess = attachment > 0
     entry = np.zeros(len(size), np.intp)
-    entry[excess] = np.searchsorted(floors, np.rint(attachment[excess] * scale[excess]))
+    attached = np.flatnonzero(excess)
+    entry[attached] = np.searchsorted(floors, np.rint(attachment[attached] * scale[attached]))
 
     # A policy that stops inside a layer can't show a claim surviving it, so it mustn't show one ending there.
-    status = np.where(policy_top < ceilings[layer], UNCOVERED, ENDS)
+    status = np.full(len(size), ENDS, np.intp)
+    status[policy_top < ceilings.take(layer)] = UNCOVERED
     status[censored] = CENSORED
     return Placement(size=size, excess=excess, entry=entry, layer=layer, status=status)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 import numpy as np
+import polars as pl
 
 from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.censoring import place_claims
@@ -32,6 +33,11 @@ def boundaries(filing: Filing, extra: Collection[float]) -> Array:
     return np.array(sorted(points), float)
 
 
+def boundaries_reached(boundaries: Array, sizes: Array) -> Indices:
+    """As in censoring.py, but with polars' binary search, which takes under half the time of numpy's."""
+    return pl.Series(boundaries).search_sorted(pl.Series(sizes), side="right").to_numpy().astype(np.intp)
+
+
 class Tally:
     """A claim's key is its position in a grid that has an axis for each way in which claims can differ."""
 
@@ -47,7 +53,7 @@ class Tally:
         self._by_limit = Sums()
 
     def add(self, rows: Rows, year: Indices, lag: Indices, trend: Array) -> None:
-        placed = place_claims(rows.paid, rows.limit, rows.attachment, trend, self.boundaries)
+        placed = place_claims(rows.paid, rows.limit, rows.attachment, trend, self.boundaries, boundaries_reached)
         count = rows.count.astype(np.intp) * rows.leads  # an occurrence counts once, however many rows it has
         shared = (rows.table, rows.outside, placed.excess, year)
 

@@ -126,9 +126,9 @@ class Calendar:
         """Widens the windows that the filing leaves to the data."""
         if not used.any():
             return
-        if not self.experience.accidents:
+        if self.accident_column and not self.experience.accidents:
             self._widen("accidents", timing.accident_year[used])
-        if not self.experience.payments:
+        if self._has_payment_years and not self.experience.payments:
             self._widen("payments", timing.payment_year[used])
 
     def _widen(self, key: str, years: Indices) -> None:
@@ -148,7 +148,7 @@ class Calendar:
             return fiscal_years(declared, start), []
         if declared:
             return None, [f"The claims don't date their {key}, so experience.{key} leaves none of them out."]
-        if not dated or key not in self._seen:
+        if key not in self._seen:
             return None, []
         first_year, last_year = self._seen[key]
         first = first_day(first_year, start)

@@ -40,6 +40,13 @@ class Split:
     byte_count: int
 
 
+@attrs.frozen
+class _Lines:
+    data: bytes
+    count: int
+    ends_inside_quotes: bool = False
+
+
 class Record(NamedTuple):
     first_line: int
     next_line: int
@@ -49,17 +56,23 @@ class Record(NamedTuple):
 
 def split_as_types(data: bytes, layout: Layout, types: Types) -> Split | None:
     """None unless every row is regular and every cell fits its type."""
-    part, line_count = _first_lines(data, layout.width)
-    return _at_once(part, line_count, layout, types)
+    if b'"' not in data:  # then each line is a row, so the lines needn't be counted
+        most_rows = _BLOCK_CELLS // layout.width
+        cells = _named_cells(data, layout, types, most_rows + 1)
+        if cells is None:
+            return None
+        if cells.height <= most_rows:
+            return Split(cells, np.arange(cells.height), {}, cells.height, len(data))
+    return _at_once(_first_lines(data, layout.width), layout, types)
 
 
 def split_as_text(data: bytes, layout: Layout, final: bool) -> Split:
     """No rows are split if a quoted field goes on beyond the data, unless the data is the file's last."""
-    part, line_count = _first_lines(data, layout.width)
-    is_all = len(part) == len(data)
-    split = _at_once(part, line_count, layout, {})
+    part = _first_lines(data, layout.width)
+    is_all = len(part.data) == len(data)
+    split = _at_once(part, layout, {})
     if split is None:
-        split = split_by_row(part, layout, final and is_all)
+        split = split_by_row(part.data, layout, final and is_all)
     if split.byte_count or is_all:
         return split
     return split_by_row(data, layout, final)  # the first row is longer than the part
@@ -117,23 +130,23 @@ def _overflows(fields: list[str], layout: Layout) -> bool:
     return len(fields) > layout.width or any(field.strip() for field in fields[layout.named :])
 
 
-def _first_lines(data: bytes, width: int) -> tuple[bytes, int]:
-    """The first lines and their number: few enough to hold, and if possible not ending inside quotes."""
+def _first_lines(data: bytes, width: int) -> _Lines:
+    """The first lines: few enough to hold, and if possible not ending inside quotes."""
     line_count = data.count(b"\n")
     while line_count * width > _BLOCK_CELLS:
         data = _first_half(data)
         line_count = data.count(b"\n")
     if not _has_open_quote(data):
-        return data, line_count
+        return _Lines(data, line_count)
     end = len(data)
     for dropped in range(1, _LINES_SEARCHED_FOR_QUOTE + 1):
         start = data.rfind(b"\n", 0, end - 1) + 1
         if not start:
             break
         if _has_open_quote(data[start:end]):
-            return data[:start], line_count - dropped
+            return _Lines(data[:start], line_count - dropped)
         end = start
-    return data, line_count
+    return _Lines(data, line_count, ends_inside_quotes=True)
 
 
 def _first_half(data: bytes) -> bytes:
@@ -148,25 +161,32 @@ def _has_open_quote(data: bytes) -> bool:
     return b'"' in data and data.count(b'"') % 2 == 1  # looking is much quicker than counting
 
 
-def _at_once(data: bytes, line_count: int, layout: Layout, types: Types) -> Split | None:
-    """None if polars might not split the data as `split_by_row` would."""
+def _at_once(lines: _Lines, layout: Layout, types: Types) -> Split | None:
+    """None if polars might not split the lines as `split_by_row` would."""
     spaced_quote = f'{layout.delimiter} "'.encode()
-    if b'"' in data and (_has_open_quote(data) or spaced_quote in data):
+    if lines.ends_inside_quotes or (b'"' in lines.data and spaced_quote in lines.data):
         return None
-    cells = read_cells(data, layout.delimiter, [types.get(n, pl.String()) for n in range(layout.width)])
+    cells = _named_cells(lines.data, layout, types)
     if cells is None:
         return None
-    rows_span_lines = cells.height != line_count
-    if rows_span_lines and types:
+    starts = np.arange(cells.height)
+    if cells.height != lines.count:  # some rows span lines, which only their text can show
+        if types:
+            return None
+        newlines = pl.sum_horizontal(pl.all().str.count_matches("\n"))
+        extra_lines = cells.select(newlines).to_series().to_numpy().astype(int)
+        if cells.height + extra_lines.sum() != lines.count:
+            return None
+        starts += np.cumsum(extra_lines) - extra_lines
+    return Split(cells, starts, {}, lines.count, len(lines.data))
+
+
+def _named_cells(data: bytes, layout: Layout, types: Types, most_rows: int | None = None) -> pl.DataFrame | None:
+    """The columns that have a header. None if a cell doesn't fit its type, or one beyond them isn't blank."""
+    cells = read_cells(data, layout.delimiter, [types.get(n, pl.String()) for n in range(layout.width)], most_rows)
+    if cells is None:
         return None
     for unnamed in range(layout.named, layout.width):
         if (cells.to_series(unnamed).str.strip_chars() != "").any():
             return None
-    starts = np.arange(cells.height)
-    if rows_span_lines:
-        newlines = pl.sum_horizontal(pl.all().str.count_matches("\n"))
-        extra_lines = cells.select(newlines).to_series().to_numpy().astype(int)
-        if cells.height + extra_lines.sum() != line_count:
-            return None
-        starts += np.cumsum(extra_lines) - extra_lines
-    return Split(cells[:, : layout.named], starts, {}, line_count, len(data))
+    return cells[:, : layout.named]

@@ -11,7 +11,9 @@ import polars as pl
 from ilfkit.tabular.dates import FIRST_DATE, ISO
 
 
-def read_cells(data: bytes, delimiter: str, types: Sequence[pl.DataType]) -> pl.DataFrame | None:
+def read_cells(
+    data: bytes, delimiter: str, types: Sequence[pl.DataType], most_rows: int | None = None
+) -> pl.DataFrame | None:
     """A column for each type. None if any row or cell doesn't fit."""
     schema: dict[str, pl.DataType] = {}
     conversions = []
@@ -24,7 +26,7 @@ def read_cells(data: bytes, delimiter: str, types: Sequence[pl.DataType]) -> pl.
     # With a header of our own, the first row can't decide how many fields there are.
     headed = f"{delimiter.join(schema)}\n".encode() + data
     try:
-        query = pl.scan_csv(headed, separator=delimiter, schema=schema).with_columns(conversions)
+        query = pl.scan_csv(headed, separator=delimiter, schema=schema, n_rows=most_rows).with_columns(conversions)
         cells = query.collect(engine="streaming")
     except pl.exceptions.PolarsError:
         return None

@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from ilfkit.claims import fields
+from ilfkit.claims import censoring, fields, layers
 from ilfkit.claims import sums as summing
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import splitting, stream
@@ -26,8 +26,8 @@ def typed_blocks(monkeypatch):
     """Cuts files into many blocks, and collects those that skipped being text."""
     blocks, read_cells = [], splitting.read_cells
 
-    def watched(data, delimiter, types):
-        cells = read_cells(data, delimiter, types)
+    def watched(data, delimiter, types, most_rows):
+        cells = read_cells(data, delimiter, types, most_rows)
         if cells is not None and any(kind.is_numeric() for kind in types):
             blocks.append(cells)
         return cells
@@ -86,6 +86,15 @@ def test_spelled_columns_leave_the_others_typed(tmp_path, typed_blocks):
     assert typed_blocks
 
 
+@pytest.mark.parametrize("block_cells", [21, 4_000_000])
+def test_lines_keep_their_numbers_past_empty_ones(tmp_path, monkeypatch, typed_blocks, block_cells):
+    monkeypatch.setattr(splitting, "_BLOCK_CELLS", block_cells)
+    rows = [*BOOK, [""], [""], [""]] * 16
+    with pytest.raises(InputError, match=rf"\(line {len(rows) + 2}\)"):
+        count(tmp_path, text([*rows, *changed("indemnity", ["x"], BOOK[:1])]))
+    assert typed_blocks
+
+
 def test_a_note_that_looks_like_rows_and_spans_pieces(tmp_path, typed_blocks):
     rows = [[*row, ""] for row in BOOK * 12]
     plain = count(tmp_path, text(rows * 2, [*HEADER, "note"]))
@@ -109,3 +118,11 @@ def test_sums_are_exact_even_beyond_64_bits(monkeypatch, largest, counts):
             expected[key] = [a + b for a, b in zip(expected[key], (claims, claims * int(units), 1), strict=True)]
     totals = [(key, *map(float, expected[key])) for key in sorted(expected)]
     assert list(zip(*found.total(), strict=True)) == totals
+
+
+def test_polars_finds_the_layers_that_numpy_does():
+    boundaries = np.array([10.0, 20.0, 40.0])
+    sizes = np.array([40, 0, 9, 10, 11, 20, 39, 41, np.inf])
+    expected = [3, 0, 0, 1, 1, 2, 2, 3, 3]
+    assert censoring.boundaries_reached(boundaries, sizes).tolist() == expected
+    assert layers.boundaries_reached(boundaries, sizes).tolist() == expected
