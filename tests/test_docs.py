@@ -108,3 +108,18 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             Path(file_name[1]).write_text(code)
         else:
             exec(code, {})
+
+
+@pytest.mark.parametrize("page", sorted(path.name for path in (ROOT / "docs").glob("*.md")))
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / "docs" / page).read_text("utf-8"))
+    assert [target for target in targets if not (ROOT / "docs" / target).exists()] == []
+
+
+def test_each_formula_is_where_the_architecture_says():
+    text = (ROOT / "docs/architecture.md").read_text("utf-8")
+    places = re.findall(r"\]\((\S+\.py)\) \| (`.+`) \|", text)
+    assert len(places) > 20
+    for file, functions in places:
+        source = (ROOT / "docs" / file).read_text("utf-8")
+        assert all(f"def {name}(" in source for name in re.findall(r"`(\w+)`", functions)), file

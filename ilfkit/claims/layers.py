@@ -1,5 +1,6 @@
 """Sums claims by layer and by limit, a block at a time."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -20,6 +21,7 @@ _STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 _STEPPED = {step * 10**power for power in range(1, 8) for step in _STEPS}
 _USUAL_BOUNDARIES = (_STEPPED - {12.5, 25, 60}) | {10**8}
 _UNLIMITED = caps.DOLLARS + 1  # above any amount that is accepted
+_LIMITS = _UNLIMITED + 1
 
 
 def boundaries(filing: Filing, extra: Collection[float]) -> Array:
@@ -46,28 +48,29 @@ class Tally:
         self._unclassified = tables
         self._basic_limit = basic_limit
         layers = len(boundaries) + 1
-        shared_axes = (tables + 1, 2, 2, YEARS)  # table, outside, excess, year
-        self._cell_grid = (*shared_axes, caps.LAG + 1, layers, layers, len(STATUSES))  # lag, entry, layer, status
-        self._limit_grid = (*shared_axes, _UNLIMITED + 1)
+        self._kind_grid = (tables + 1, 2, 2, YEARS)  # table, outside, excess, year
+        kinds = math.prod(self._kind_grid)
+        self._cell_grid = (kinds, caps.LAG + 1, layers, layers, len(STATUSES))  # kind, lag, entry, layer, status
         self._by_cell = Sums()
         self._by_limit = Sums()
 
     def add(self, rows: Rows, year: Indices, lag: Indices, trend: Array) -> None:
         placed = place_claims(rows.paid, rows.limit, rows.attachment, trend, self.boundaries, boundaries_reached)
         count = rows.count.astype(np.intp) * rows.leads  # an occurrence counts once, however many rows it has
-        shared = (rows.table, rows.outside, placed.excess, year)
+        kind = np.ravel_multi_index((rows.table, rows.outside, placed.excess, year), self._kind_grid)
 
-        cell_key = np.ravel_multi_index((*shared, lag, placed.entry, placed.layer, placed.status), self._cell_grid)
+        cell_key = np.ravel_multi_index((kind, lag, placed.entry, placed.layer, placed.status), self._cell_grid)
         self._by_cell.add(cell_key, count, placed.size)
 
         limit = np.ceil(np.minimum(rows.limit, _UNLIMITED)).astype(np.intp)
-        limit_key = np.ravel_multi_index((*shared, limit), self._limit_grid)
+        limit_key = kind * _LIMITS + limit
         basic_loss = np.minimum(placed.size, self._basic_limit * UNITS)
         self._by_limit.add(limit_key, count, basic_loss)
 
     def cells(self) -> Cells:
         key, count, units, rows = self._by_cell.total()
-        table, outside, excess, year, lag, entry, layer, status = np.unravel_index(key, self._cell_grid)
+        kind, lag, entry, layer, status = np.unravel_index(key, self._cell_grid)
+        table, outside, excess, year = np.unravel_index(kind, self._kind_grid)
         return Cells(
             table=table,
             outside=outside.astype(bool),
@@ -84,7 +87,8 @@ class Tally:
 
     def by_limit(self) -> ClaimsByLimit:
         key, count, units, _ = self._by_limit.total()
-        table, outside, excess, year, limit = np.unravel_index(key, self._limit_grid)
+        kind, limit = np.divmod(key, _LIMITS)
+        table, outside, excess, year = np.unravel_index(kind, self._kind_grid)
         kept = (excess == 0) & (table != self._unclassified)
         return ClaimsByLimit(
             table=table[kept],
