@@ -57,7 +57,6 @@ def place_claims(
     entry[attached] = np.searchsorted(floors, np.rint(attachment[attached] * scale[attached]))
 
     # A policy that stops inside a layer can't show a claim surviving it, so it mustn't show one ending there.
-    status = np.full(len(size), ENDS, np.intp)
-    status[policy_top < ceilings.take(layer)] = UNCOVERED
+    status = np.where(policy_top < ceilings.take(layer), UNCOVERED, ENDS)
     status[censored] = CENSORED
     return Placement(size=size, excess=excess, entry=entry, layer=layer, status=status)

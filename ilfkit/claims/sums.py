@@ -22,15 +22,13 @@ class Sums:
     def add(self, key: Indices, count: Indices, units: Array) -> None:
         """Each row is `count` claims of `units` each."""
         whole_units = np.minimum(units, _MOST_UNITS).astype(np.int64)
-        block = pl.LazyFrame({"key": key, "count": count, "units": whole_units})
-        claims = pl.col("count").sum()
-        amount = pl.col("units").cast(pl.Int128) * pl.col("count")
-        rows = pl.len().cast(pl.Int64)
+        by_key = pl.DataFrame({"key": key, "count": count, "units": whole_units}).group_by("key")
+        amount = pl.col("units").cast(pl.Int128)
         if (count == 1).all():  # as is usual, and then there is less to work out
-            claims = rows
-            amount = pl.col("units").cast(pl.Int128)
-        subtotal = block.group_by("key").agg(count=claims, units=amount.sum(), rows=rows)
-        self._subtotals.append(subtotal.collect(engine="streaming"))
+            subtotal = by_key.agg(units=amount.sum(), rows=pl.len()).with_columns(count="rows")
+        else:
+            subtotal = by_key.agg(count=pl.sum("count"), units=(amount * pl.col("count")).sum(), rows=pl.len())
+        self._subtotals.append(subtotal.select(pl.col(name).cast(kind) for name, kind in _COLUMNS.items()))
 
         waiting_rows = sum(len(waiting) for waiting in self._subtotals[1:])
         if waiting_rows > _WAITING_ROWS:
