@@ -5,6 +5,7 @@ The names in `__all__`, `ilfkit.testing.check` and the protocols in docs/plugins
 
 from ilfkit.api import build, compare, price, run, simulate
 from ilfkit.plugin_api.consistency import inconsistent_limits
+from ilfkit.plugin_api.dates import in_years, months_after
 from ilfkit.plugin_api.errors import InputError, OptionError
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series, option_grids
 from ilfkit.plugin_api.hookspecs import hookimpl
@@ -37,9 +38,11 @@ __all__ = [
     "build",
     "compare",
     "hookimpl",
+    "in_years",
     "inconsistent_limits",
     "integral_to",
     "least_squares",
+    "months_after",
     "option_grids",
     "price",
     "rounded_shares",

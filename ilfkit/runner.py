@@ -7,18 +7,25 @@ from pathlib import Path
 
 import attrs
 
-from ilfkit.analysis.deviation import find_deviation
+from ilfkit.analysis.deviation import compare_with_base
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.intervals import Intervals, bootstrap, interval_warnings
 from ilfkit.analysis.scenarios import review_scenarios, scenario_warnings
+from ilfkit.analysis.unreplaced import unreplaced_warning
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.tail import BoundaryNeeded
+from ilfkit.filing.blame import in_users_files
+from ilfkit.filing.chain import setting
+from ilfkit.filing.in_force import InForce, in_force_from, read_in_force
+from ilfkit.filing.inherit import linked_path, read_chain
 from ilfkit.filing.load import load
 from ilfkit.filing.model import Filing
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.review import Review, review_filing
 from ilfkit.result import Result
+from ilfkit.tabular import caps
 
 #: Given a task's name, gives the function that takes the share of it done.
 Progress = Callable[[str], contextlib.AbstractContextManager[Callable[[float], None]]]
@@ -36,17 +43,27 @@ class Runner:
     progress: Progress = no_progress
     #: Where to list the rows of claims that can't be read.
     unreadable_out: Path | None = None
+    #: The later filings for whose current factors this one is run.
+    replacing: tuple[Path, ...] = ()
 
     def run(self, chain: Sequence[Node], factors_only: bool = False) -> Result:
-        filing = load(chain, self.registry, claims_given=self.frame is not None)
+        try:
+            return self._run(chain, factors_only)
+        except InputError as error:
+            raise in_users_files(error, chain) from error.__cause__
+
+    def _run(self, chain: Sequence[Node], factors_only: bool) -> Result:
+        filing = load(chain, self.registry, claims_given=self.frame is not None, in_force=self._in_force(chain))
+        review_parent = functools.cache(self._review_parent)
         review = self._review(filing, self.unreadable_out)
+        review = review.with_hints(unreplaced_warning(review, review_parent))
         scenarios = {} if factors_only else review_scenarios(review, self._review)
         intervals = {} if factors_only else self._intervals(review)
 
         findings = attrs.asdict(review, recurse=False)
         findings["warnings"] += (*scenario_warnings(review, scenarios), *interval_warnings(filing, intervals))
-        deviation = functools.cache(lambda: find_deviation(review, self._review_parent))
-        return Result(FullReview(**findings, scenarios=scenarios, intervals=intervals, find_deviation=deviation))
+        find_base = functools.cache(lambda: compare_with_base(review, review_parent))
+        return Result(FullReview(**findings, scenarios=scenarios, intervals=intervals, find_base=find_base))
 
     def _review(self, filing: Filing, unreadable_out: Path | None = None) -> Review:
         counts = self._count(filing, unreadable_out)
@@ -60,9 +77,28 @@ class Runner:
                 points[needed.table] = needed.point
                 counts = self._count(filing, extra_boundaries=points.values())
 
-    def _review_parent(self, chain: Sequence[Node]) -> Review:
+    def _review_parent(self, chain: tuple[Node, ...]) -> Review:
         """A parent reads its own claims, whatever DataFrame this run was given."""
-        return attrs.evolve(self, frame=None)._review(load(chain, self.registry))
+        filing = load(chain, self.registry, in_force=self._in_force(chain))
+        return attrs.evolve(self, frame=None)._review(filing)
+
+    def _in_force(self, chain: Sequence[Node]) -> InForce | None:
+        """The filing that `replaces` names: read if it is a stored result, and otherwise run."""
+        link = setting(chain, "replaces")
+        if link is None:
+            return None
+        path = linked_path(link)
+        if path.suffix.lower() == ".json":
+            return read_in_force(path, link)
+        later = (*self.replacing, chain[-1].source.path)
+        if any(path.samefile(other) for other in later if other.exists()):
+            remedy = "Name the filing that was in force before it."
+            raise InputError(link.problem(f"{path.name} would replace itself", remedy))
+        if len(later) > caps.REPLACED_FILINGS:
+            message = f"leads through more than the limit of {caps.REPLACED_FILINGS} filings"
+            raise InputError(link.problem(message, "Name the stored result.json of the filing in force."))
+        earlier = Runner(self.registry, progress=self.progress, replacing=later)
+        return in_force_from(earlier.run(read_chain(path), factors_only=True).to_dict(), name=path.stem)
 
     def _count(
         self, filing: Filing, unreadable_out: Path | None = None, extra_boundaries: Collection[float] = ()

@@ -132,7 +132,7 @@ def _exercise(kind: str, runner: Runner, chain: list[Node]) -> None:
     """The engine's guards catch most faults. The rest are those that only show over several calls."""
     from ilfkit.documents.render import render
 
-    review = attrs.evolve(runner.run(chain)._review, find_deviation=lambda: None)
+    review = attrs.evolve(runner.run(chain)._review, find_base=lambda: None)
     for table in review.tables.values():
         component = table.components[kind]
         fault = _fault(component, table)
@@ -158,9 +158,9 @@ def _check_workbook(component: Component, workbook: bytes) -> None:
 
 def _fault(component: Component, table: PricedTable) -> str | None:
     if component.kind == "severity":
-        return _fault_of_curve(table.costs.basis)
+        return _fault_of_curve(table.basis) or _fault_of_projection(component, table.basis)
     if component.kind in COSTS:
-        limits = table.costs.basis.limits.tolist()
+        limits = table.basis.limits.tolist()
         one_by_one = np.concatenate([costs_at(table.inputs, [limit]).total for limit in limits])
         if not _close(one_by_one, costs_at(table.inputs, limits).total):
             return "returned a cost that depends on which other limits are priced, so that `ilfkit price` would differ"
@@ -181,6 +181,17 @@ def _fault_of_curve(basis: Basis) -> str | None:
     for name, function in (("survival", curve.survival), ("las", curve.las), ("secm", curve.secm)):
         if not _close(np.flip(function(np.flip(limits))), function(limits)):
             return f"returned a {name} that depends on the order of the sizes"
+    return None
+
+
+def _fault_of_projection(severity: Component, basis: Basis) -> str | None:
+    doubled = attrs.evolve(severity, projection=2.0)
+    model = members.projected_model(doubled)
+    if model is None:
+        return None
+    by_its_parameters = guards.GuardedCurve(attrs.evolve(severity, model=model))
+    if not _close(by_its_parameters.las(basis.limits), guards.GuardedCurve(doubled).las(basis.limits)):
+        return "returned a projected model that isn't its curve with every size multiplied by the factor"
     return None
 
 

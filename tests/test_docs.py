@@ -82,6 +82,7 @@ def test_every_hook_has_an_example_that_conforms(hook, tmp_path):
     "page",
     [
         "add-a-state.md",
+        "deviate.md",
         "swap-a-component.md",
         "plugins.md",
         "use-your-own-claims.md",

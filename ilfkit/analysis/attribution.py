@@ -15,16 +15,19 @@ from ilfkit.pricing.calibration import calibrate
 from ilfkit.pricing.inputs import TableInputs, table_inputs
 from ilfkit.pricing.review import Review
 
-#: The parts that a mix takes from B: components, and "basis" for the basic limit and the weights.
+#: What a change is split among: the components, the move to another cost level, the basic limit with the weights,
+#: and the tables that are only factors on either side.
+PARTS = (*KINDS, "projection", "basis", "factors")
+#: Those that a mix takes from B.
 Parts = frozenset[str]
 Tables = Mapping[str, TableInputs]
 
 
 def shapley_split(averages: Mapping[Parts, float]) -> dict[str, float]:
-    """Each part's effect on the average factor, averaged over every order in which the changes could be made."""
+    """What each part adds to the average factor, averaged over every order in which the changes could be made."""
     changed = max(averages, key=len)
     effects = {}
-    for part in (*KINDS, "basis"):
+    for part in PARTS:
         if part not in changed:
             continue
         effect = 0.0
@@ -33,15 +36,20 @@ def shapley_split(averages: Mapping[Parts, float]) -> dict[str, float]:
                 # One order in this many makes exactly those changes before this one.
                 orders = len(changed) * math.comb(len(changed) - 1, len(earlier))
                 effect += (averages[earlier | {part}] - averages[earlier]) / orders
-        effects[part] = effect / averages[frozenset()]
+        effects[part] = effect
     return effects
 
 
 def mixed_reviews(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tables]:
     """The tables under each set of the changed parts taken from B."""
-    changed = [part for part in (*COSTS, "basis") if _differs(a, b, keys, part)]
+    with_curves = [key for key in keys if a.tables[key].costs and b.tables[key].costs]
+    changed = [part for part in (*COSTS, "projection") if _differs(a, b, with_curves, part)]
+    if _differs(a, b, keys, "basis"):
+        changed.append("basis")
+    if any(a.filing.tables[key].declared.factors != b.filing.tables[key].declared.factors for key in keys):
+        changed.append("factors")
     mixes: dict[Parts, Tables] = {}
-    for steps, curves in _mixed_curves(a, b, keys).items():
+    for steps, curves in _mixed_curves(a, b, with_curves).items():
         for parts in _subsets(changed):
             tables = {key: _mixed_table(curves[key], a.inputs[key], b.inputs[key], parts) for key in keys}
             if len(keys) == len(a.tables) == len(b.tables):  # a target is met over all tables, or not solved again
@@ -97,7 +105,7 @@ def _data(review: Review) -> list[object]:
     data.append(sections.claims and attrs.evolve(sections.claims, file=None))
     for table in review.filing.tables.values():
         data += [table.key, table.estimated, table.declared.multistate, table.declared.composite_rated]
-        data.append(table.benchmark.get("severity"))
+        data += [table.benchmark.get("severity"), table.is_only_factors, table.dating and table.dating.cost_level]
     return data
 
 
@@ -110,6 +118,8 @@ def _mixed_filing(a: Filing, b: Filing, from_b: Parts) -> Filing:
     for key, table in a.tables.items():
         taken = {kind: component for kind, component in b.tables[key].components.items() if kind in from_b}
         tables[key] = attrs.evolve(table, components={**table.components, **taken})
+        if "trend" in from_b:  # the benchmark follows the claims' date
+            tables[key] = attrs.evolve(tables[key], dating=b.tables[key].dating, trend=b.tables[key].trend)
     unclassified = b.unclassified if "allocation" in from_b else a.unclassified
     return attrs.evolve(a, tables=tables, unclassified=unclassified)
 
@@ -123,9 +133,16 @@ def _differs(a: Review, b: Review, keys: Sequence[str], part: str) -> bool:
 def _table_differs(a: TableInputs, b: TableInputs, part: str) -> bool:
     if part == "basis":
         return a.limit_weights != b.limit_weights or a.weight != b.weight
+    both_declared = not a.estimate and not b.estimate
+    if part == "projection":
+        return both_declared and _projections(a) != _projections(b)
     if part == "severity" and a.policy_limits != b.policy_limits:
         return True
     return not _same_model(a.components[part], b.components[part], ignoring=_curve_options(a, b, part))
+
+
+def _projections(table: TableInputs) -> dict[str, float]:
+    return {kind: table.components[kind].projection for kind in ("severity", *COSTS)}
 
 
 def _same_model(a: Component, b: Component, ignoring: Collection[str] = ()) -> bool:
@@ -149,10 +166,21 @@ def _mixed_table(curve: TableInputs, a: TableInputs, b: TableInputs, from_b: Par
     basis = b if "basis" in from_b else a
     limit_weights = basis.limit_weights or a.limit_weights or b.limit_weights
     weight = next((table.weight for table in (basis, a, b) if table.weight is not None), None)
+    if a.filed.is_only_factors or b.filed.is_only_factors:
+        whole = b if "factors" in from_b else a
+        return attrs.evolve(whole, weight=weight)
+
     mixed = attrs.evolve(curve, limit_weights=limit_weights, weight=weight)
     for kind in COSTS:
         source = b if kind in from_b else a
         mixed = mixed.with_component(_cost_on_curve(source, mixed, kind))
+
+    # Beside an estimated curve, a projection can't be told from the change of curve.
+    projected_as = curve
+    if not a.estimate and not b.estimate:
+        projected_as = b if "projection" in from_b else a
+    for kind, projection in _projections(projected_as).items():
+        mixed = mixed.with_component(attrs.evolve(mixed.components[kind], projection=projection))
     return mixed
 
 

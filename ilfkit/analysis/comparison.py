@@ -17,10 +17,10 @@ class Comparison:
     a: Review
     b: Review
     differences: tuple[Difference, ...]
-    #: The change in the average factor on A's weights: unrounded, and as selected.
+    #: The change in the average factor on A's weights: unrounded unless a cap holds it, and as selected.
     effect: float | None
     selected_effect: float | None
-    #: The components' shares of `effect`. "basis" is the basic limit and the limit weights inside the costs.
+    #: The shares of `effect`, by attribution.PARTS. That of "selection" is the caps'.
     parts: Mapping[str, float]
     table_effects: Mapping[str, float | None]
     warnings: tuple[str, ...]
@@ -43,16 +43,29 @@ class _Weights:
     def overall(self, table_averages: Mapping[str, float]) -> float:
         return sum(weight * table_averages[key] for key, weight in self.of_tables.items())
 
-    def selected_average(self, review: Review) -> float | None:
-        """None if the review lacks a limit that carries weight."""
-        total = 0.0
-        for key, table_weight in self.of_tables.items():
-            rows = review.tables[key].rows
-            for limit, weight in self.of_limits[key].items():
-                if limit not in rows:
+    def selected_averages(self, review: Review) -> dict[str, float] | None:
+        """None if a limit that carries weight isn't among the review's."""
+        averages = {}
+        for key, weights in self.of_limits.items():
+            averages[key] = 0.0
+            for limit, weight in weights.items():
+                row = review.tables[key].rows.get(limit)
+                if row is None:
                     return None
-                total += table_weight * weight * rows[limit].selected
-        return total
+                averages[key] += weight * row.selected
+        return averages
+
+    def after_caps(self, review: Review, indicated: Mapping[str, float]) -> dict[str, float]:
+        """The unrounded averages, with the selected factor at each limit that a cap has moved."""
+        averages = dict(indicated)
+        for key, weights in self.of_limits.items():
+            table = review.tables[key]
+            if not table.change_caps:
+                continue
+            for limit, row in table.rows.items():
+                if row.selected != row.indicated:
+                    averages[key] += weights.get(limit, 0) * (row.selected - row.unrounded)
+        return averages
 
 
 def compare_reviews(a: Review, b: Review) -> Comparison:
@@ -69,20 +82,31 @@ def compare_reviews(a: Review, b: Review) -> Comparison:
     for from_b, tables in mixed_reviews(a, b, keys).items():
         basis = b if "basis" in from_b else a
         averages[from_b] = weights.table_averages(tables, basis.filing.sections.limits.basic)
-    before = averages[frozenset()]
-    after = averages[max(averages, key=len)]
-    if not weights.overall(before):
+    indicated_before = averages[frozenset()]
+    indicated_after = averages[max(averages, key=len)]
+    if not weights.overall(indicated_before):
         raise refuse("the tables in common have no weight", f"Give them weight in {a.filing.stem}.")
 
-    selected_before = weights.selected_average(a)
-    selected_after = weights.selected_average(b)
+    before = weights.after_caps(a, indicated_before)
+    after = weights.after_caps(b, indicated_after)
+    effects = shapley_split({from_b: weights.overall(by_table) for from_b, by_table in averages.items()})
+    if a.is_capped or b.is_capped:
+        held_back_before = weights.overall(indicated_before) - weights.overall(before)
+        held_back_after = weights.overall(indicated_after) - weights.overall(after)
+        effects["selection"] = held_back_before - held_back_after
+
+    selected_before = weights.selected_averages(a)
+    selected_after = weights.selected_averages(b)
+    selected_effect = None
+    if selected_before and selected_after:
+        selected_effect = weights.overall(selected_after) / weights.overall(selected_before) - 1
     return Comparison(
         a=a,
         b=b,
         differences=differences(a, b, keys),
         effect=weights.overall(after) / weights.overall(before) - 1,
-        selected_effect=selected_after / selected_before - 1 if selected_before and selected_after else None,
-        parts=shapley_split({from_b: weights.overall(by_table) for from_b, by_table in averages.items()}),
+        selected_effect=selected_effect,
+        parts={part: effect / weights.overall(before) for part, effect in effects.items()},
         table_effects={key: after[key] / before[key] - 1 for key in keys},
         warnings=_warnings(a, b, keys),
     )

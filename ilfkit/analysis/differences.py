@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ilfkit.filing.model import Component
-from ilfkit.filing.sections import Claims
+from ilfkit.filing.sections import Claims, Curves
 from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.plain import flattened
@@ -23,8 +23,9 @@ class Difference(NamedTuple):
 
 def differences(a: Review, b: Review, tables: list[str]) -> tuple[Difference, ...]:
     estimated = [key for key in tables if a.filing.tables[key].estimated or b.filing.tables[key].estimated]
-    settings_a = _settings(a, estimated)
-    settings_b = _settings(b, estimated)
+    moved = [key for key in tables if a.inputs[key].is_projected or b.inputs[key].is_projected]
+    settings_a = _settings(a, estimated, moved)
+    settings_b = _settings(b, estimated, moved)
     differing = {}
     for key in settings_a | settings_b:
         if settings_a.get(key) != settings_b.get(key):
@@ -37,12 +38,12 @@ def differences(a: Review, b: Review, tables: list[str]) -> tuple[Difference, ..
     return tuple(listed.values())
 
 
-def _settings(review: Review, estimated: list[str]) -> dict[str, str]:
+def _settings(review: Review, estimated: list[str], moved: list[str]) -> dict[str, str]:
     """The settings in force, by key. An inherited one that was dropped isn't among them."""
     sections = values_of(review.filing.sections)
     for section in _SECTIONS_THAT_MOVE_NO_FACTOR:
         del sections[section]
-    defaults = dict(flattened("claims", Claims()))
+    defaults = dict(flattened("claims", Claims())) | dict(flattened("curves", Curves()))
     settings = {key: value for key, value in flattened("", sections) if defaults.get(key) != value}
     if review.counts:
         settings["claims.file"] = ", ".join(f"{file.name} ({file.sha256[:8]})" for file in review.counts.files)
@@ -52,8 +53,10 @@ def _settings(review: Review, estimated: list[str]) -> dict[str, str]:
         components = dict(table.components)
         if not review.tables[key].estimate:
             components |= table.benchmark  # which stands for want of any claim
+        if table.trend and key in moved:
+            components["trend"] = table.trend
         for kind, component in components.items():
-            if key in estimated or kind not in ESTIMATION:
+            if key in estimated or kind not in ESTIMATION or (kind == "trend" and key in moved):
                 settings |= flattened(f"tables.{key}.{kind}", dict(_options_given(component)))
     return settings
 
@@ -74,7 +77,7 @@ def _key_for_all_tables(
         return None
     option = key.removeprefix(f"tables.{table}.")
     kind, dot, _ = option.partition(".")
-    users = estimated if kind in ESTIMATION else tables
+    users = estimated if kind in ESTIMATION and estimated else tables
     if dot and all(differing.get(f"tables.{user}.{option}") == differing[key] for user in users):
         return option
     return None

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import attrs
 
 from ilfkit.analysis.comparison import Comparison
+from ilfkit.analysis.deviation import factors_differ
 from ilfkit.analysis.intervals import Intervals
 from ilfkit.pricing.review import Review
 
@@ -13,9 +14,15 @@ from ilfkit.pricing.review import Review
 class FullReview(Review):
     intervals: Mapping[str, Intervals]
     scenarios: Mapping[str, Review]
-    #: Reviews the filing that this one extends, which only the documents need.
-    find_deviation: Callable[[], Comparison | None]
+    #: Reviews the filing that this one rests on, which only the documents need.
+    find_base: Callable[[], Comparison | None]
+
+    @property
+    def base(self) -> Comparison | None:
+        """From the filing that this one rests on, to this one."""
+        return self.find_base()
 
     @property
     def deviation(self) -> Comparison | None:
-        return self.find_deviation()
+        """The same, if any factor differs."""
+        return self.base if self.base and factors_differ(self.base) else None

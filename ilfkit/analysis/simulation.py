@@ -13,7 +13,7 @@ from ilfkit.claims.years import first_day, fiscal_years
 from ilfkit.estimation.lag import lag_weights
 from ilfkit.filing import members
 from ilfkit.filing.sections import Experience
-from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.factors import PricedTable
@@ -79,6 +79,10 @@ def simulate(
     sections = review.filing.sections
     windows = _windows(sections.experience or Experience())
     tables = [review.tables[table]] if table else list(review.tables.values())
+    for priced in tables:
+        if priced.filed.is_only_factors:
+            remedy = "Draw from a table that has one, with --table."
+            raise InputError(priced.filed.node.at("factors").problem("is no curve to draw claims from", remedy))
     books = [_book(review, priced, windows, unclassified, excess) for priced in tables]
     frequencies = np.array([book.frequency for book in books])
     if not frequencies.any():
@@ -125,7 +129,7 @@ def _windows(experience: Experience) -> _Windows:
 
 def _book(review: Review, table: PricedTable, windows: _Windows, unclassified: float, excess: float) -> _Book:
     limits = review.filing.sections.limits
-    curve = table.costs.basis.curve
+    curve = table.basis.curve
     basic_severity = float(curve.las(np.array([float(limits.basic)]))[0])
     basic_losses = 1 if table.weight is None else table.weight
 

@@ -5,10 +5,13 @@ from pathlib import Path
 import click
 
 from ilfkit.cli import scaffold
-from ilfkit.cli.common import for_terminal, plugin_option
+from ilfkit.cli.common import for_terminal, plugin_option, progress
 from ilfkit.documents.writing import write_new
+from ilfkit.filing.inherit import read_chain
 from ilfkit.filing.registry import load_registry
 from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.errors import refuse
+from ilfkit.runner import Runner
 
 _PATH = click.Path(path_type=Path)
 
@@ -27,10 +30,17 @@ def _write(files: dict[Path, bytes], advice: str) -> None:
 @new.command()
 @click.argument("path", type=_PATH, default="filing.toml")
 @click.option("--extends", metavar="FILING", help="Start from this filing, and hold only what differs.")
+@click.option("--next", "this_year", metavar="FILING", help="Write the filing that replaces this one a year on.")
 @plugin_option
-def filing(path: Path, extends: str | None, plugins: tuple[Path, ...]) -> None:
+def filing(path: Path, extends: str | None, this_year: str | None, plugins: tuple[Path, ...]) -> None:
     """Write a filing, by default to filing.toml."""
-    files = scaffold.filing_files(path, extends)
+    if extends and this_year:
+        raise refuse("--extends and --next both name a filing to start from", "Give one of them.")
+    if this_year:
+        result = Runner(load_registry(plugins), progress=progress).run(read_chain(this_year), factors_only=True)
+        files = scaffold.next_filing_files(path, result._review)
+    else:
+        files = scaffold.filing_files(path, extends)
     _write(files, f'Edit it, then run: ilfkit build "{next(iter(files))}"')
 
 

@@ -3,7 +3,6 @@
 import datetime
 import functools
 import json
-import os
 import re
 from pathlib import Path
 from typing import Any
@@ -11,46 +10,97 @@ from typing import Any
 import jinja2
 
 import ilfkit_templates
-from ilfkit.filing.inherit import SHIPPED, find, read_chain
+from ilfkit.filing.inherit import SHIPPED, find, name_from, read_chain
 from ilfkit.filing.merge import merge
+from ilfkit.filing.origins import is_the_filers
 from ilfkit.filing.registry import Registry
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
+from ilfkit.plugin_api.dates import months_after
 from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.options import values_of
+from ilfkit.pricing.review import Review
 
 _FOLDER = Path(ilfkit_templates.__file__).parent / "new"
 _OWN_PACKAGES = ("filings", "iso", "templates", "textbook")
 
 
 def filing_files(path: Path, extends: str | None) -> dict[Path, bytes]:
-    if path.suffix.lower() != ".toml":
-        path = path / "filing.toml" if path.is_dir() else Path(f"{path}.toml")
+    path = _toml_path(path)
     today = datetime.date.today()
-    context: dict[str, Any] = {"today": today, "effective": datetime.date(today.year + 1, 1, 1), "path": path}
+    effective = datetime.date(today.year + 1, 1, 1)
     if extends is None:
-        return {path: _fill("standalone.toml", **context)}
+        return {path: _fill("standalone.toml", today=today, effective=effective)}
     chain = read_chain(extends)
     parent = functools.reduce(merge, chain)
     states = parent.at("group", "states").plain()
-    context |= {
-        "extends": _link(path, extends, chain[-1].source.path),
-        "inherited": parent.at("filing").children,
-        "states": states if isinstance(states, list) else [],
-        "table": next(iter(parent.at("tables").children), "NAME"),
-    }
-    return {path: _fill("extending.toml", **context)}
+    text = _fill(
+        "extending.toml",
+        today=today,
+        effective=effective,
+        extends=_link(path, chain[-1].source.path),
+        inherited=parent.at("filing").children,
+        is_filed=bool(parent.get("filing", "state") and parent.get("filing", "designation")),
+        has_claims=bool(parent.get("claims")),
+        states=states if isinstance(states, list) else [],
+        table=next(iter(parent.at("tables").children), "NAME"),
+    )
+    return {path: text}
 
 
-def _link(path: Path, name: str, parent: Path) -> str:
+def next_filing_files(path: Path, this_year: Review) -> dict[Path, bytes]:
+    """Next year's filing: it extends and replaces this one, with every date a year on."""
+    path = _toml_path(path)
+    filing = this_year.filing
+    details = filing.sections.filing
+    dates = {key: getattr(details, key) for key in ("issued", "submission", "effective", "renewal_effective")}
+    own = {key for key in (*dates, "circular") if is_the_filers(filing.chain, "filing", key)}
+    text = _fill(
+        "next.toml",
+        extends=_link(path, filing.chain[-1].source.path),
+        designation=_next_number(details.designation or filing.stem),
+        circular=_next_number(details.circular) if details.circular and "circular" in own else None,
+        dates={key: months_after(date, 12) for key, date in dates.items() if date and key in (*own, "effective")},
+        trend_dates=_next_trend_dates(this_year),
+        projects=filing.sections.curves.project,
+        has_curves=any(table.dating for table in filing.tables.values()),
+        has_claims=filing.uses_claims,
+        has_book=filing.root.get("book") is not None,
+    )
+    return {path: text}
+
+
+def _next_number(number: str) -> str:
+    """With the year in it moved on by one."""
+    moved = re.sub(r"(?<!\d)(19|20|21)\d\d(?!\d)", lambda year: str(int(year[0]) + 1), number, count=1)
+    return moved if moved != number else f"{number}-NEXT"
+
+
+def _next_trend_dates(review: Review) -> dict[str | None, dict[str, datetime.date]]:
+    """The trend's dates a year on: under None for all tables, and under its key for a table with its own."""
+    dates: dict[str | None, dict[str, datetime.date]] = {}
+    for key, table in review.filing.tables.items():
+        options = values_of(table.trend.model) if table.trend else {}
+        for option in ("to", "assumed_effective"):
+            if table.trend and isinstance(options.get(option), datetime.date):
+                is_own = table.trend.node.at(option).path[0] == "tables"
+                dates.setdefault(key if is_own else None, {})[option] = months_after(options[option], 12)
+    return dates
+
+
+def _toml_path(path: Path) -> Path:
+    if path.suffix.lower() == ".toml":
+        return path
+    return path / "filing.toml" if path.is_dir() else Path(f"{path}.toml")
+
+
+def _link(path: Path, parent: Path) -> str:
     """How the new file names its parent."""
-    if parent.is_relative_to(SHIPPED):
-        name = parent.relative_to(SHIPPED).with_suffix("").as_posix()
-        if find(name, path.parent) != parent or name.casefold() == path.stem.casefold():
-            raise refuse(f"a file of yours called {name} would hide the shipped filing", "Use another name.", path)
-        return name
-    try:
-        return Path(os.path.relpath(parent.resolve(), path.parent.resolve())).as_posix()
-    except ValueError:  # another drive
-        return parent.resolve().as_posix()
+    name = name_from(path.parent, parent)
+    if parent.is_relative_to(SHIPPED) and (
+        find(name, path.parent) != parent or name.casefold() == path.stem.casefold()
+    ):
+        raise refuse(f"a file of yours called {name} would hide the shipped filing", "Use another name.", path)
+    return name
 
 
 def plugin_files(folder: Path, kind: str, registry: Registry) -> dict[Path, bytes]:

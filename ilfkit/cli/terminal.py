@@ -7,7 +7,7 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.formats.data import COST_KEYS, rows_of
 from ilfkit.pricing.changes import Factors
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import excerpt, listing
+from ilfkit.tabular.text import excerpt, listing, long_date
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 0) -> Iterator[str]:
@@ -36,7 +36,7 @@ def change(value: float | None, decimals: int = 1) -> str:
 
 def factor_lines(review: FullReview) -> Iterator[str]:
     for table in review.tables.values():
-        yield table.name
+        yield _title(table)
         yield from _table_lines(review, table)
         yield ""
     if review.overall.selected is not None:
@@ -60,25 +60,33 @@ def _table_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
     level = f"{asked.level:.0%}" if asked else ""
     cost_heads = ["LAS", "ALAE", "ULAE", "Process", "Parameter"]
     factor_heads = ["Indicated", "Selected", "Current", "Change"]
+    if table.change_caps:
+        factor_heads = ["Indicated", "Selected", "Current", "Indicated change", "Capped change", "Left for later"]
     rows = [["Limit", *cost_heads, *factor_heads, f"LAS, {level}", f"Factor, {level}"]]
     for row in rows_of(review, table):
         costs = [number(row[key], rounding.costs) for key in COST_KEYS]
-        factors = _factor_cells(table.rows[row["limit"]], rounding.factors)
+        factors = _factor_cells(table, table.rows[row["limit"]], rounding.factors)
         intervals = [_interval(row, "las", rounding.costs), _interval(row, "factor", rounding.factors)]
         rows.append([f"{row['limit']:,}", *costs, *factors, *intervals])
     if table.average.selected is not None:
         no_costs = ["" for _ in cost_heads]
-        rows.append(["Average", *no_costs, *_factor_cells(table.average, rounding.factors + 1), "", ""])
+        rows.append(["Average", *no_costs, *_factor_cells(table, table.average, rounding.factors + 1), "", ""])
     return columns(rows)
 
 
-def _factor_cells(factors: Factors, decimals: int) -> list[str]:
-    return [
-        number(factors.indicated, decimals),
-        number(factors.selected, decimals),
-        number(factors.current, decimals),
-        change(factors.selected_change),
-    ]
+def _title(table: PricedTable) -> str:
+    cost_level = table.inputs.cost_level
+    return f"{table.name}, at the costs of {long_date(cost_level)}" if cost_level else table.name
+
+
+def _factor_cells(table: PricedTable, factors: Factors, decimals: int) -> list[str]:
+    indicated = None if table.filed.is_only_factors else factors.indicated
+    cells = [number(factor, decimals) for factor in (indicated, factors.selected, factors.current)]
+    if table.change_caps:
+        changes = [factors.indicated_change, factors.selected_change, factors.remaining_change]
+    else:
+        changes = [factors.selected_change]
+    return [*cells, *map(change, changes)]
 
 
 def _interval(row: dict[str, Any], name: str, decimals: int) -> str:
@@ -93,7 +101,13 @@ def _overall_line(review: FullReview) -> str:
     line = f"Overall average factor: {number(overall.selected, decimals)}"
     if overall.current:
         line += f" from {number(overall.current, decimals)} ({change(overall.selected_change)})"
-    return f"{line}. Risk load adds {overall.risk_load_share:.1%}."
+    line += "."
+    if overall.current and review.is_capped:
+        line += f" The indicated change is {change(overall.indicated_change)},"
+        line += f" and the cap leaves {change(overall.remaining_change)} for later."
+    if overall.risk_load_share is not None:
+        line += f" Risk load adds {overall.risk_load_share:.1%}."
+    return line
 
 
 def _scenario_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
@@ -119,8 +133,14 @@ def inconsistency_lines(review: FullReview) -> Iterator[str]:
 def price_lines(cover: dict[str, Any]) -> Iterator[str]:
     terms = [f"{key} {cover[key]:,.0f}" for key in ("limit", "attachment", "deductible") if cover[key]]
     yield f"Table {cover['table']}, {', '.join(terms)}"
-    yield f"Indemnity per ground-up occurrence: {cover['indemnity']:,.2f}"
-    yield f"Factor: {cover['factor']:.4f}"
+    if cover["factor"] is not None:
+        yield f"Indemnity per ground-up occurrence: {cover['indemnity']:,.2f}"
+        yield f"Indicated factor: {cover['factor']:.4f}, from the curve and unrounded"
+    if cover["selected"] is None:
+        yield "Selected factor: none, since the filed factors don't cover this"
+    else:
+        source = "interpolated between filed limits" if cover["interpolated"] else "as filed"
+        yield f"Selected factor: {cover['selected']:.4f}, {source}"
     yield cover["treatment"]
 
 
@@ -139,7 +159,8 @@ def comparison_lines(comparison: dict[str, Any], decimals: int) -> Iterator[str]
         yield f"{key}: {change(table['effect'], 2)}"
         yield from columns(rows)
 
-    parts = [[part, change(effect, 2)] for part, effect in comparison["parts"].items()]
+    names = {"selection": "selection (the cap)"}
+    parts = [[names.get(part, part), change(effect, 2)] for part, effect in comparison["parts"].items()]
     yield ""
     yield "Effect on the average factor, unrounded and on A's weights"
     yield from columns([["Component", "Effect"], *parts, ["Total", change(comparison["effect"], 2)]], left=1)

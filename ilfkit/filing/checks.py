@@ -1,12 +1,17 @@
 """The checks that span several keys. Each passes over values that are already known to be faulty."""
 
+from ilfkit.filing.inherit import SHIPPED
 from ilfkit.filing.merge import WEIGHT_TOLERANCE
 from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.scalars import parse_dollars
+from ilfkit.filing.source import Node
 from ilfkit.filing.states import NAMES
 from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.plugin_api.numerics import rounded
 from ilfkit.tabular import caps
-from ilfkit.tabular.text import fold
+from ilfkit.tabular.text import fold, listing
+
+_BY_LIMIT = ("limit_weights", "current", "factors", "empirical_las")
 
 
 def check_filing(filing: Filing, structurer: Structurer) -> None:
@@ -51,7 +56,7 @@ def _check_limits(filing: Filing, structurer: Structurer) -> None:
 
 
 def _check_table(filing: Filing, table: FiledTable, structurer: Structurer) -> None:
-    for key in ("limit_weights", "current", "empirical_las", "overrides"):
+    for key in (*_BY_LIMIT, "overrides"):
         if len(getattr(table.declared, key)) > caps.LIMITS:
             message = f"has more than the limit of {caps.LIMITS} entries"
             structurer.fault(table.node.at(key), message, "List fewer limits.")
@@ -62,6 +67,10 @@ def _check_table(filing: Filing, table: FiledTable, structurer: Structurer) -> N
         message = "the factor at the basic limit isn't 1"
         structurer.fault(table.node.at("current"), message, "Check it, and limits.basic.")
     _check_overrides(filing, table, structurer)
+    if table.is_only_factors:
+        _check_factors(filing, table, structurer)
+    for key in _BY_LIMIT:
+        _check_keys_are_limits(filing, table.node.at(key), structurer)
 
 
 def _check_limit_weights(filing: Filing, table: FiledTable, structurer: Structurer) -> None:
@@ -72,8 +81,50 @@ def _check_limit_weights(filing: Filing, table: FiledTable, structurer: Structur
         structurer.fault(node, f"the weights sum to {total:.6g}", "Make them sum to 1.")
     unfiled = [limit for limit, weight in weights.items() if weight and limit not in filing.sections.limits.filed]
     if unfiled and filing.owns(node) and filing.owns(filing.root.at("limits", "exhibit")):
-        remedy = "Add that limit to limits.exhibit, or correct it here."
+        remedy = (
+            _in_thousands(unfiled, filing.sections.limits.filed)
+            or "Add that limit to limits.exhibit, or correct it here."
+        )
         structurer.fault(node, f"weights {unfiled[0]:,}, which isn't a filed limit", remedy)
+
+
+def _check_keys_are_limits(filing: Filing, by_limit: Node, structurer: Structurer) -> None:
+    """A shipped review lists more limits than a state files, so only the user's own files are held to this."""
+    for file in filing.chain:
+        is_users = not file.source.path.is_relative_to(SHIPPED)
+        given = [
+            round(parse_dollars(key) or 0) for key, node in by_limit.children.items() if node.source is file.source
+        ]
+        unmatched = [limit for limit in given if limit not in filing.sections.limits.filed]
+        hint = _in_thousands(unmatched, filing.sections.limits.filed)
+        if unmatched and is_users and (hint or filing.owns(file)):
+            message = f"no filed limit is {listing([f'{limit:,}' for limit in unmatched], 'or')}"
+            remedy = hint or "Correct it, or add it to limits.exhibit or limits.manual."
+            structurer.warn(Node({}, file.source, by_limit.path), message, remedy)
+
+
+def _in_thousands(unmatched: list[int], filed: list[int]) -> str | None:
+    for limit in unmatched:
+        if limit * 1000 in filed:
+            return f"The limits look like thousands. Write dollars: {limit}k or {limit * 1000:_}."
+    return None
+
+
+def _check_factors(filing: Filing, table: FiledTable, structurer: Structurer) -> None:
+    limits = filing.sections.limits
+    rounding = filing.sections.rounding
+    factors = table.declared.factors
+    node = table.node.at("factors")
+    weighted = [limit for limit, weight in table.declared.limit_weights.items() if weight]
+    missing = sorted({*limits.filed, *weighted} - {*factors, limits.basic})
+    if missing:
+        remedy = _in_thousands(list(factors), missing) or "Give one at each limit that is filed or has a weight."
+        structurer.fault(node, f"has no factor at {listing(f'{limit:,}' for limit in missing)}", remedy)
+    if factors.get(limits.basic, 1) != 1:
+        structurer.fault(node, "the factor at the basic limit isn't 1", "Check it, and limits.basic.")
+    if rounding is not BAD and any(rounded(factor, rounding.factors) != factor for factor in factors.values()):
+        message = f"has a factor with more than {rounding.factors} decimals"
+        structurer.fault(node, message, "Round it, or keep more decimals with [rounding] factors.")
 
 
 def _check_overrides(filing: Filing, table: FiledTable, structurer: Structurer) -> None:

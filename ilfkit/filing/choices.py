@@ -29,6 +29,12 @@ class Choice:
         return {key: node for key, node in self.node.children.items() if key in required}
 
     @property
+    def settings(self) -> list[Node]:
+        """All that the files say: the options, and the model's name."""
+        options = list(self.node.children.values())
+        return [*options, self.named] if self.named else options
+
+    @property
     def complete(self) -> bool:
         return all(key in self.node.children for key, field in self.fields.items() if field.required)
 

@@ -1,5 +1,6 @@
 """Every call into a model passes through here, so that a wrong result stops the run and names its source."""
 
+import datetime
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -67,9 +68,20 @@ def checked_survival(component: Component, model: Any, sizes: Array) -> Array:
     return survival
 
 
+def trend_factor(trend: Component, date: datetime.date | None) -> float:
+    answer = call(trend, lambda: trend.model.factor(date))
+    factor = float(checked(trend, "the trend factor", answer, ()))
+    if not factor > 0:
+        raise fault(trend, "returned a trend factor of 0")
+    return factor
+
+
 @attrs.frozen
 class GuardedCurve:
-    """The curve as other models get it, so that its faults are laid at its own door."""
+    """The curve as other models get it, so that its faults are laid at its own door.
+
+    Projection by a factor f multiplies every size by f: S(x) becomes S(x / f), and LAS(L) becomes f LAS(L / f).
+    """
 
     component: Component
 
@@ -77,20 +89,21 @@ class GuardedCurve:
         return self._evaluate("survival", sizes, 1)
 
     def las(self, limits: Array, /) -> Array:
-        return self._evaluate("las", limits)
+        return self.component.projection * self._evaluate("las", limits)
 
     def secm(self, limits: Array, /) -> Array:
-        return self._evaluate("secm", limits)
+        return self.component.projection**2 * self._evaluate("secm", limits)
 
     def _evaluate(self, method: str, sizes: Array, most: float = 1e30) -> Array:
-        flat = np.array(sizes, dtype=float).ravel()
+        flat = np.array(sizes, dtype=float).ravel() / self.component.projection
         result = call(self.component, lambda: getattr(self.component.model, method)(flat))
         return checked(self.component, method, result, flat.shape, most).reshape(np.shape(sizes))
 
 
 def check_curve(component: Component, limits: Array) -> None:
     """Stops unless survival, LAS and SECM go together at these rising limits and below them."""
-    curve = GuardedCurve(component)
+    limits = limits / component.projection
+    curve = GuardedCurve(attrs.evolve(component, projection=1.0))
     sizes = np.union1d(limits, np.geomspace(limits[0] / 1000, limits[-1], 40)[:-1])
     survival = checked_survival(component, component.model, sizes)
     las = curve.las(sizes)

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import ilfkit_filings
+from ilfkit.filing.chain import ancestry
 from ilfkit.filing.scalars import shown
 from ilfkit.filing.sections import FORMAT
 from ilfkit.filing.source import Node, read_toml
@@ -18,33 +19,64 @@ def _shipped_names() -> list[str]:
 
 
 def read_chain(filing: str | os.PathLike[str]) -> list[Node]:
-    """The filing's files, from the one that extends nothing to its own."""
+    """The filing's files, each once and after all that it extends. Its own is the last."""
     name = os.fspath(filing)
     path = find(name, Path())
     if not path:
         raise refuse("no such filing", _unknown_remedy(name), name)
-    chain = [_read(path)]
-    while chain[0].get("extends"):
-        chain.insert(0, _read(_parent(chain)))
+    chain: list[Node] = []
+    _add_with_parents(_read(path), chain, heirs=[])
     return chain
 
 
-def _parent(chain: list[Node]) -> Path:
-    """The file that the first of these extends."""
-    link = chain[0].at("extends")
+def _add_with_parents(file: Node, chain: list[Node], heirs: list[Node]) -> None:
+    """`heirs` are the files that are waiting for this one, from the filing's own down."""
+    waiting = [*heirs, file]
+    for link in _links(file):
+        path = linked_path(link)
+        if any(path.samefile(heir.source.path) for heir in waiting):
+            circle = " -> ".join([*(heir.source.path.name for heir in waiting), path.name])
+            remedy = "Extend another file. If you meant the shipped filing of that name, rename your file."
+            raise InputError(link.problem(f"the filing extends itself: {circle}", remedy))
+        parent = next((earlier for earlier in chain if path.samefile(earlier.source.path)), None)
+        if parent is None:
+            if len(chain) + len(waiting) == caps.INHERITANCE_DEPTH:
+                message = f"inheritance is deeper than the limit of {caps.INHERITANCE_DEPTH} files"
+                raise InputError(link.problem(message, "Merge some of the files."))
+            parent = _read(path)
+            _add_with_parents(parent, chain, waiting)
+        elif any(parent.source in ancestry(listed) for listed in file.source.parents):
+            message = f"{shown(link.value)} can't win over an earlier parent, which is that file or extends it"
+            raise InputError(link.problem(message, "Remove it from the list."))
+        file.source.parents.append(parent.source)
+    chain.append(file)
+
+
+def _links(file: Node) -> list[Node]:
+    extends = file.get("extends")
+    if extends is None:
+        return []
+    return extends.value if isinstance(extends.value, list) else [extends]
+
+
+def linked_path(link: Node) -> Path:
+    """The filing that a value of `extends` or `replaces` names."""
     if not isinstance(link.value, str):
-        raise InputError(link.problem(f"{shown(link.value)} isn't text", 'Write extends = "wisconsin-2020".'))
+        raise InputError(link.problem(f"{shown(link.value)} isn't text", f'Write {link.path[0]} = "wisconsin-2020".'))
     path = find(link.value, link.source.path.parent)
     if not path:
         raise InputError(link.problem(f"no filing {shown(link.value)}", _unknown_remedy(link.value)))
-    if any(path.samefile(file.source.path) for file in chain):
-        circle = " -> ".join([*(file.source.path.name for file in reversed(chain)), path.name])
-        remedy = "Extend another file. If you meant the shipped filing of that name, rename your file."
-        raise InputError(link.problem(f"the filing extends itself: {circle}", remedy))
-    if len(chain) == caps.INHERITANCE_DEPTH:
-        message = f"inheritance is deeper than the limit of {caps.INHERITANCE_DEPTH} files"
-        raise InputError(link.problem(message, "Merge some of the files."))
     return path
+
+
+def name_from(folder: Path, filing: Path) -> str:
+    """How a file in this folder names that filing."""
+    if filing.is_relative_to(SHIPPED):
+        return filing.relative_to(SHIPPED).with_suffix("").as_posix()
+    try:
+        return Path(os.path.relpath(filing.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another drive
+        return filing.resolve().as_posix()
 
 
 def find(name: str, folder: Path) -> Path | None:

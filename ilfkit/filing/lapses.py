@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from ilfkit.filing.chain import depth_of
+from ilfkit.filing.chain import depth_of, last_to_set
 from ilfkit.filing.choices import Choice, choose
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.sections import Limit
@@ -37,10 +37,19 @@ class Lapses:
         if "overrides" in kept and self._selection_changed(key, kept["overrides"], selection):
             self.structurer.warn(kept.pop("overrides"), "lapses with the change of selection model", _RESTATE)
         if "current" in kept:
-            current = kept["current"]
+            current = self._entries_since(kept["current"], last_to_set(self.chain, "replaces"))
             kept["current"] = self._entries_since(current, self._basic_limit_changed_at())
             if current.children and not kept["current"].children:
                 self.structurer.warn(current, "lapses with the change of basic limit", _RESTATE)
+        return attrs.evolve(table, value=kept)
+
+    def keys_of_factors(self, table: Node) -> Node:
+        """For a table that is only factors: nothing that an earlier file said of its curve or its selection holds."""
+        kept = dict(table.children)
+        declared_at = depth_of(self.chain, kept["factors"])
+        for key in ("overrides", "empirical_las"):
+            if key in kept and depth_of(self.chain, kept.pop(key)) >= declared_at:
+                self.structurer.fault(table.at(key), "can't stand beside factors", "Keep one of them.")
         return attrs.evolve(table, value=kept)
 
     def _entries_since(self, by_limit: Node, depth: int) -> Node:

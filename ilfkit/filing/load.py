@@ -8,10 +8,12 @@ import attrs
 from ilfkit.filing.checks import check_filing
 from ilfkit.filing.choices import choose
 from ilfkit.filing.components import ComponentBuilder
+from ilfkit.filing.in_force import InForce
 from ilfkit.filing.inherit import SHIPPED
 from ilfkit.filing.merge import merge
 from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.filing.registry import Registry
+from ilfkit.filing.replacing import replacing
 from ilfkit.filing.scenarios import scenario_files
 from ilfkit.filing.sections import Sections
 from ilfkit.filing.shapes import check_shapes
@@ -23,12 +25,14 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.options import fields_of
 
 
-def load(chain: Sequence[Node], registry: Registry, claims_given: bool = False) -> Filing:
-    """`claims_given` says that the claims come from Python, so that the filing needs no [claims]."""
+def load(
+    chain: Sequence[Node], registry: Registry, claims_given: bool = False, in_force: InForce | None = None
+) -> Filing:
+    """`claims_given` says that the claims come from Python. `in_force` is what the filing's `replaces` names."""
     if claims_given:
         chain = _with_claims(chain)
     structurer = Structurer()
-    filing = _load(chain, registry, structurer, is_scenario=False)
+    filing = _load(chain, registry, structurer, in_force, is_scenario=False)
     if filing.sections.claims and not claims_given and not filing.sections.claims.file:
         structurer.fault(filing.root.at("claims", "file"), "is missing", 'Name the claim file: file = "claims.csv".')
 
@@ -36,7 +40,9 @@ def load(chain: Sequence[Node], registry: Registry, claims_given: bool = False) 
     warnings = list(filing.warnings)
     for name, file in scenario_files(filing, structurer).items():
         try:
-            scenarios[name] = _load([*chain, file], registry, Structurer(files=structurer.files), is_scenario=True)
+            scenarios[name] = _load(
+                [*chain, file], registry, Structurer(files=structurer.files), in_force, is_scenario=True
+            )
         except InputError as error:
             if filing.owns(filing.root.at("sensitivity")):
                 raise
@@ -50,12 +56,14 @@ def _with_claims(chain: Sequence[Node]) -> list[Node]:
     own = chain[-1]
     if own.source.path.is_relative_to(SHIPPED) and not own.get("claims"):
         # Nobody can edit a shipped filing, so the claims extend it, and what was judged on its curves lapses.
-        own = Node({}, attrs.evolve(own.source))
+        own = Node({}, attrs.evolve(own.source, parents=[own.source]))
         chain = [*chain, own]
     return [*chain[:-1], attrs.evolve(own, value=own.children | {"claims": own.at("claims")})]
 
 
-def _load(chain: Sequence[Node], registry: Registry, structurer: Structurer, is_scenario: bool) -> Filing:
+def _load(
+    chain: Sequence[Node], registry: Registry, structurer: Structurer, in_force: InForce | None, is_scenario: bool
+) -> Filing:
     root = functools.reduce(merge, chain)
     sections = _sections(root, structurer)
     check_shapes(chain, root, structurer)
@@ -68,6 +76,8 @@ def _load(chain: Sequence[Node], registry: Registry, structurer: Structurer, is_
     filing = Filing(sections=sections, tables=tables, unclassified=unclassified, chain=tuple(chain), root=root)
     check_filing(filing, structurer)
     structurer.stop_if_faulty()
+    if in_force:
+        filing = replacing(filing, in_force, structurer)
     warnings = tuple(dict.fromkeys(structurer.warnings))
     return attrs.evolve(filing, data_files=tuple(structurer.files.values()), warnings=warnings)
 
@@ -75,7 +85,7 @@ def _load(chain: Sequence[Node], registry: Registry, structurer: Structurer, is_
 def _sections(root: Node, structurer: Structurer) -> Sections:
     """Section by section, so that the checks between sections can still run on the sound ones."""
     fields = fields_of(Sections)
-    structurer.arguments(root, {}, also=("format", "extends", *fields, "tables", *KINDS, "sensitivity"))
+    structurer.arguments(root, {}, also=("format", "extends", "replaces", *fields, "tables", *KINDS, "sensitivity"))
     sections = {}
     for key, field in fields.items():
         if root.get(key) or field.required:

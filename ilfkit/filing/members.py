@@ -1,5 +1,6 @@
 """The one reader of what a model may add: the protocols of plugin_api/optional.py. Every call is guarded."""
 
+import datetime
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -144,3 +145,44 @@ def late_lag_ratio(lag: Component) -> float | None:
 def policy_years(alae: Component, latest: int) -> list[int]:
     model = _own_or_default(alae, optional.PicksPolicyYears)
     return guards.call(alae, lambda: [int(year) for year in model.policy_years(latest)])
+
+
+def trend_date(trend: Component, usage: Usage) -> datetime.date | None:
+    """The date that a trend runs to, which is its fact `to`."""
+    date = (facts(trend, usage) or {}).get("to")
+    return datetime.date(date.year, date.month, date.day) if isinstance(date, datetime.date) else None
+
+
+def annual_rates(trend: Component) -> dict[datetime.date, float] | None:
+    if not offers(trend.supplied, optional.HasAnnualRates):
+        return None
+
+    def rates() -> dict[datetime.date, float]:
+        given = sorted(trend.model.annual_rates().items())
+        return {datetime.date(date.year, date.month, date.day): float(rate) for date, rate in given}
+
+    return guards.call(trend, rates)
+
+
+def projected_model(severity: Component) -> Any:
+    """The model with the projection in its parameters, or None if it can't put it there."""
+    if severity.projection == 1:
+        return severity.model
+    if not offers(severity.supplied, optional.Projectable):
+        return None
+    model = guards.call(severity, lambda: severity.model.projected(severity.projection))
+    if not isinstance(model, severity.supplied.cls):
+        raise guards.fault(severity, f"returned {type(model).__name__} from projected, in place of a model")
+    return model
+
+
+def change_caps(selection: Component) -> tuple[float | None, float | None] | None:
+    """The largest decrease and increase, if the model caps them."""
+    if not offers(selection.supplied, optional.CapsChanges):
+        return None
+
+    def shares() -> tuple[float | None, float | None]:
+        decrease, increase = (None if cap is None else float(cap) for cap in selection.model.change_caps())
+        return decrease, increase
+
+    return guards.call(selection, shares)

@@ -27,9 +27,11 @@ def _meaning(key: str) -> float | str:
 
 
 def _is_whole(node: Node) -> bool:
-    """Limit weights that sum to 1 by themselves can only mean the whole mix. A prior revision is one record."""
+    """Limit weights that sum to 1 by themselves can only mean the whole mix. A revision or a person is one record."""
     if node.path == ("filing", "prior"):
         return "designation" in node.children
+    if node.path == ("filing", "actuary"):
+        return "name" in node.children
     if node.path[-1:] != ("limit_weights",):
         return False
     weights = [child.value for child in node.children.values()]

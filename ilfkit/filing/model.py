@@ -1,10 +1,12 @@
 """A filing, as the rest of the engine sees it."""
 
+import datetime
 from collections.abc import Mapping
 from typing import Any
 
 import attrs
 
+from ilfkit.filing.in_force import InForce
 from ilfkit.filing.registry import Model
 from ilfkit.filing.sections import DeclaredTable, Sections
 from ilfkit.filing.source import Node, Source
@@ -25,6 +27,31 @@ class Component:
     #: None until it has been fitted, where the model is estimated.
     model: Any = attrs.field(eq=False)
     node: Node = attrs.field(eq=False)
+    #: What projection to another cost level multiplies the model's declared sizes or amounts by.
+    projection: float = 1.0
+
+
+@attrs.frozen
+class Move:
+    """A file that, as a filing by itself, brings a declared curve to its trend's date."""
+
+    depth: int
+    trend: Component
+
+
+@attrs.frozen(kw_only=True)
+class Dating:
+    """What the files say of the cost level of a table's declared curve."""
+
+    #: The date that a file gives it.
+    cost_level: datetime.date | None
+    #: The trend that it was made with, whose date is otherwise the curve's.
+    trend: Component | None
+    #: Whether that trend was merely inherited by the file that declares the curve.
+    assumed: bool
+    #: Whether the date comes from a later file than the curve.
+    is_redated: bool
+    moves: tuple[Move, ...]
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -42,7 +69,18 @@ class FiledTable:
     superseded: tuple[Source, ...]
     #: The trend that its claims would get, even where that is no part of a declared curve's account.
     trend: Component | None
+    #: None without a declared curve.
+    dating: Dating | None
     node: Node
+
+    @property
+    def declared_curve(self) -> Component:
+        """For a table with `dating`: its benchmark if it is estimated, and otherwise its curve."""
+        return self.benchmark.get("severity") or self.components["severity"]
+
+    @property
+    def is_only_factors(self) -> bool:
+        return bool(self.declared.factors)
 
     @property
     def name(self) -> str:
@@ -71,6 +109,8 @@ class Filing:
     #: The files, from the one that extends nothing to the filing's own, and all of them merged.
     chain: tuple[Node, ...]
     root: Node
+    #: The filing that this one replaces.
+    in_force: InForce | None = None
     scenarios: Mapping[str, "Filing"] = attrs.Factory(dict)
     data_files: tuple[DataFile, ...] = ()
     warnings: tuple[str, ...] = ()

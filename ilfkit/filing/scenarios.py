@@ -31,7 +31,7 @@ def scenario_files(filing: Filing, structurer: Structurer) -> dict[str, Node]:
             remedy = "Give each scenario its own name and a change, such as trend = { rate = 0.07 }."
             structurer.fault(entry, "repeats a name, or changes nothing", remedy)
         _check_changes(filing, changes, structurer)
-        files[name] = _from_source(changes, attrs.evolve(entry.source))
+        files[name] = _from_source(changes, attrs.evolve(entry.source, parents=[filing.chain[-1].source]))
     structurer.stop_if_faulty()
     return files
 
@@ -42,7 +42,8 @@ def _check_changes(filing: Filing, changes: Node, structurer: Structurer) -> Non
         if key not in filing.tables:
             structurer.fault(table, "unknown table", suggest(key, filing.tables, "tables"))
     for kind, change in changes.children.items():
-        if kind in ESTIMATION and not filing.uses_claims:
+        moves_curves = kind == "trend" and filing.sections.curves.project
+        if kind in ESTIMATION and not filing.uses_claims and not moves_curves:
             remedy = "Add [claims], or vary the expenses, the risk load or the curve's parameters."
             structurer.fault(change, "can't change a declared curve", remedy)
 

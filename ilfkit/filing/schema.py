@@ -47,7 +47,15 @@ def filing_schema(registry: Registry) -> Schema:
     scenario = _table(_keys(Scenario) | components | {"tables": tables({})}) | {"required": ["name"]}
     keys = {
         "format": {"description": "The version of the format", "const": FORMAT},
-        "extends": {"description": "A path relative to this file, or a shipped filing", "type": "string"},
+        "extends": {
+            "description": "A path relative to this file or a shipped filing, or several, of which the later wins",
+            "type": ["string", "array"],
+            "items": {"type": "string"},
+        },
+        "replaces": {
+            "description": "The filing in force: a TOML file, a shipped name or a result.json",
+            "type": "string",
+        },
         **_keys(Sections),
         **components,
         "tables": tables(_keys(DeclaredTable)) | {"type": "object"},

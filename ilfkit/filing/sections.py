@@ -39,8 +39,19 @@ class Reference:
 
 
 @attrs.frozen
+class Actuary:
+    name: Annotated[str, Option("The actuary's name")]
+    credentials: Annotated[str | None, Option("Such as FCAS, MAAA")] = None
+    title: Annotated[str | None, Option("The actuary's position")] = None
+
+
+@attrs.frozen
 class FilingDetails:
     publisher: Annotated[str | None, Option("Who issues the documents")] = None
+    filer: Annotated[Literal["bureau", "company"], Option("A bureau writes a circular, and a company a memorandum")] = (
+        "bureau"
+    )
+    owner: Annotated[str | None, Option("Whose figures this one file holds, if not its publisher's")] = None
     state: Annotated[str | None, Option("The state's code or name")] = attrs.field(
         default=None, converter=attrs.converters.optional(state_code)
     )
@@ -49,11 +60,14 @@ class FilingDetails:
     issued: Annotated[Date | None, Option("The circular's date")] = None
     submission: Annotated[Date | None, Option("The first day on which a company may file")] = None
     effective: Annotated[Date | None, Option("When the factors take effect")] = None
+    renewal_effective: Annotated[Date | None, Option("When they take effect for renewals, if not then")] = None
     applies_to: Annotated[Literal["written", "effective"] | None, Option("Which policies that date governs")] = None
     kind: Annotated[str, Option("The kind of circular")] = "Rules: implementation"
     line: Annotated[str | None, Option("The line of insurance")] = None
     title: Annotated[str | None, Option("The circular's title, if not the usual one")] = None
     review_year: Annotated[int | None, Option("The year of the review", minimum=1900, maximum=2200)] = None
+    reason: Annotated[str | None, Option("Why the factors change, for the memorandum")] = None
+    actuary: Annotated[Actuary | None, Option("Who signs the memorandum")] = None
     source: Annotated[str | None, Option("Where the inputs come from; shown on every document")] = None
     notes: Annotated[tuple[str, ...], Option("Paragraphs for the cover")] = ()
     prior: Annotated[Prior | None, Option("The revision that this one follows")] = None
@@ -223,6 +237,12 @@ class Bootstrap:
 
 
 @attrs.frozen
+class Curves:
+    project: Annotated[bool, Option("Move declared curves from their cost level to the trend's date")] = False
+    cost_level: Annotated[Date | None, Option("The date whose costs this file's curves stand at")] = None
+
+
+@attrs.frozen
 class Scenario:
     name: Annotated[str, Option("What the sensitivity table calls it")]
 
@@ -245,6 +265,7 @@ class DeclaredTable:
     weight: Annotated[Share | None, Option("Its share of basic-limit losses")] = None
     limit_weights: Annotated[Mapping[Limit, Share], Option("Each limit's share of them")] = attrs.Factory(dict)
     current: Annotated[Mapping[Limit, Factor], Option("The factors now in force")] = attrs.Factory(dict)
+    factors: Annotated[Mapping[Limit, Factor], Option("The table's factors, in place of a curve")] = attrs.Factory(dict)
     empirical_las: Annotated[
         Mapping[Limit, Annotated[float, Option(minimum=0.01)]], Option("What a declared curve was fitted to")
     ] = attrs.Factory(dict)
@@ -258,6 +279,7 @@ class Sections:
     rounding: Annotated[Rounding, Option("Printed precision")] = Rounding()
     group: Annotated[Group | None, Option("The state group")] = None
     experience: Annotated[Experience | None, Option("The windows and sources of the data")] = None
+    curves: Annotated[Curves, Option("The cost level of declared curves")] = Curves()
     manual: Annotated[Manual, Option("The manual rule")] = Manual()
     claims: Annotated[Claims | None, Option("The claims to estimate the curves from")] = None
     documents: Annotated[Documents, Option("The company's look")] = Documents()

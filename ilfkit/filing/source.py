@@ -22,6 +22,8 @@ class Source:
     label: str
     text: str
     sha256: str
+    #: The files that it extends, filled in as they are read.
+    parents: list["Source"] = attrs.Factory(list)
 
     @functools.cached_property
     def lines(self) -> dict[KeyPath, int]:

@@ -5,18 +5,21 @@ from typing import Any
 
 import attrs
 
-from ilfkit.filing.chain import depth_of, first_to_set, last_to_set
+from ilfkit.filing.chain import depth_of, first_to_set, last_to_set, setting
 from ilfkit.filing.choices import Choice, choose
 from ilfkit.filing.components import ComponentBuilder
 from ilfkit.filing.curve_history import curve_history
+from ilfkit.filing.dating import CurveDater, moves_curves
 from ilfkit.filing.lapses import Lapses
-from ilfkit.filing.model import Component, FiledTable
+from ilfkit.filing.model import Component, Dating, FiledTable
 from ilfkit.filing.registry import Registry
-from ilfkit.filing.sections import DeclaredTable
+from ilfkit.filing.sections import DeclaredTable, Limit
 from ilfkit.filing.source import Node
-from ilfkit.filing.structure import Structurer
+from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.plugin_api.components import ESTIMATION, FITTED, KINDS
 from ilfkit.plugin_api.options import fields_of
+
+_IDLE = "changes no factor, since the curves are declared"
 
 
 @attrs.frozen(kw_only=True)
@@ -56,10 +59,17 @@ class TableBuilder:
         return self._claims_at < len(self.chain)
 
     def build(self, key: str, node: Node) -> FiledTable:
+        if self._is_only_factors(key, node):
+            return self._of_factors(key, node)
+        node = attrs.evolve(node, value={name: child for name, child in node.children.items() if name != "factors"})
         curve = self._curve_source(key, node)
+        dating = None
+        if curve.declared:
+            dater = CurveDater(key, self.chain, self.registry, self.structurer, self.is_scenario)
+            dating = dater.dating(curve.declared_at)
         components = {}
         for kind in KINDS:
-            component = self._component(kind, key, curve)
+            component = self._component(kind, key, curve, dating)
             if component is not None:
                 components[kind] = component
         benchmark = self._benchmark(key, curve)
@@ -67,21 +77,62 @@ class TableBuilder:
         # No file's empirical LAS is that of a curve which is estimated here.
         described_from = len(self.chain) if curve.estimated else curve.depth
         node = self._lapses.keys_that_hold(key, node, described_from, self._choose("selection", key))
-        arguments = self.structurer.arguments(node, fields_of(DeclaredTable), also=tuple(KINDS))
         trend = self._choose("trend", key)
         # Windows given beside [claims] are the claims', and say nothing of a curve that was declared.
         declared_from_experience = curve.depth <= last_to_set(self.chain, "experience") < self._claims_at
         return FiledTable(
             key=key,
-            declared=self.structurer.create(node, DeclaredTable, arguments),
+            declared=self._declared(node),
             components=components,
             estimated=curve.estimated,
             from_experience=curve.estimated or declared_from_experience,
             benchmark=benchmark,
             superseded=tuple(file.source for file in self.chain[: curve.depth]),
             trend=self._components.build("trend", key, trend) if trend.complete else None,
+            dating=dating,
             node=node,
         )
+
+    def _declared(self, node: Node) -> Any:
+        arguments = self.structurer.arguments(node, fields_of(DeclaredTable), also=tuple(KINDS))
+        return self.structurer.create(node, DeclaredTable, arguments)
+
+    def _is_only_factors(self, key: str, node: Node) -> bool:
+        """Factors hold until a later file gives the table a curve, or claims to estimate one from."""
+        factors_at = last_to_set(self.chain, "tables", key, "factors")
+        if factors_at < 0:
+            return False
+        curve_at = curve_history(key, self.chain, self.registry).whole_at
+        if curve_at == factors_at and self.chain[curve_at].get("tables", key, "severity"):
+            self.structurer.fault(node.at("factors"), "can't stand beside a curve", "Keep one of them.")
+        takes_claims = factors_at < self._claims_at < len(self.chain) and node.at("use_claims").value is not False
+        return not takes_claims and (curve_at is None or curve_at <= factors_at)
+
+    def _of_factors(self, key: str, node: Node) -> FiledTable:
+        node = self._lapses.keys_of_factors(node)
+        if node.at("factors").value == {}:
+            self.structurer.fault(node.at("factors"), "is empty", "Give the factor at each limit: { 100k = 1.00 }.")
+        node = self._lapses.keys_that_hold(key, node, len(self.chain), self._choose("selection", key))
+        return FiledTable(
+            key=key,
+            declared=self._with_basic_factor(self._declared(node)),
+            components={},
+            estimated=False,
+            from_experience=False,
+            benchmark={},
+            superseded=(),
+            trend=None,
+            dating=None,
+            node=node,
+        )
+
+    def _with_basic_factor(self, declared: Any) -> Any:
+        """The factor of 1 goes without saying."""
+        node = setting(self.chain, "limits", "basic")
+        basic = Structurer().value(node, Limit) if node else BAD
+        if declared is BAD or basic is BAD:
+            return declared
+        return attrs.evolve(declared, factors=dict(sorted({basic: 1.0, **declared.factors}.items())))
 
     def _curve_source(self, key: str, node: Node) -> _CurveSource:
         estimated = self._has_claims and node.at("use_claims").value is not False
@@ -102,7 +153,7 @@ class TableBuilder:
             kept=kept,
         )
 
-    def _component(self, kind: str, key: str, curve: _CurveSource) -> Any:
+    def _component(self, kind: str, key: str, curve: _CurveSource, dating: Dating | None) -> Any:
         # The file that adds claims speaks for every table that is fitted to them.
         prevail_from = curve.depth if curve.estimated and kind in FITTED else None
         choice = self._choose(kind, key, prevail_from)
@@ -114,6 +165,8 @@ class TableBuilder:
             component = self._components.build(kind, key, standing, curve.estimated)
         elif kind == "credibility":
             component = None
+        elif kind == "trend":
+            component = self._trend_of_declared(choice, dating)
         else:
             component = self._description(kind, key, choice, curve.depth)
 
@@ -131,28 +184,42 @@ class TableBuilder:
             "alae": self._components.build("alae", key, alae),
         }
 
+    def _trend_of_declared(self, choice: Choice, dating: Dating | None) -> Component | None:
+        """The trend that a declared curve was made with. A later one can only project it."""
+        made_with = dating.trend if dating else None
+        if choice.settings and not self._has_claims:
+            trend = self._components.build("trend", "", choice)
+            is_another = made_with and trend is not BAD and trend.model != made_with.model
+            if is_another and not moves_curves(self.chain):
+                remedy = "To move them to its date, set project = true under [curves]. The documents leave it out."
+                self.structurer.warn(self._newest(choice), _IDLE, remedy)
+        return None if dating is None or dating.assumed else made_with
+
     def _description(self, kind: str, key: str, choice: Choice, curve_at: int) -> Any:
         """A step of estimation that the filing gives as the account of a declared curve, if it gives one."""
-        settings = list(choice.node.children.values())
-        if choice.named:
-            settings.append(choice.named)
-        if not settings:
+        if not choice.settings:
             return None
         if self._has_claims:
             # What the files say from [claims] on is meant for the tables that are estimated.
-            if self._claims_at <= curve_at:
-                return None
-            earlier = attrs.evolve(self, chain=self.chain[: self._claims_at])
-            return earlier._description(kind, key, choose(kind, key, earlier.chain, self.registry), curve_at)
+            return self._description_before(self._claims_at, kind, key, curve_at)
 
         component = self._components.build(kind, key, choice)
-        newest = max(settings, key=lambda node: depth_of(self.chain, node))
-        newest_at = depth_of(self.chain, newest)
-        if curve_at <= last_to_set(self.chain, "experience") < newest_at:
+        newest_at = depth_of(self.chain, self._newest(choice))
+        experience_at = last_to_set(self.chain, "experience")
+        if curve_at <= experience_at < newest_at:
             remedy = "Add [claims] to estimate them with it, or declare other curves. The documents leave it out."
-            self.structurer.warn(newest, "changes no factor, since the curves are declared", remedy)
-            return None
+            self.structurer.warn(self._newest(choice), _IDLE, remedy)
+            return self._description_before(experience_at + 1, kind, key, curve_at)
         return component if newest_at >= curve_at else None
+
+    def _description_before(self, depth: int, kind: str, key: str, curve_at: int) -> Any:
+        if depth <= curve_at:
+            return None
+        earlier = attrs.evolve(self, chain=self.chain[:depth])
+        return earlier._description(kind, key, choose(kind, key, earlier.chain, self.registry), curve_at)
+
+    def _newest(self, choice: Choice) -> Node:
+        return max(choice.settings, key=lambda node: depth_of(self.chain, node))
 
     def _choose(self, kind: str, key: str, prevail_from: int | None = None) -> Choice:
         if self.is_scenario:

@@ -3,6 +3,7 @@
 An option is never one of these, whatever it is called, and no other name on a model means anything to the engine.
 """
 
+import datetime
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
@@ -84,6 +85,11 @@ def ability(method: Method) -> Method:
     return method
 
 
+class HasAnnualRates(Protocol):
+    def annual_rates(self) -> Mapping[datetime.date, float]:
+        """A trend: each rate by the date from which it runs. The earliest also runs before its date."""
+
+
 class PoolsLags(Protocol):
     def pooled_lag(self) -> int:
         """An allocator: the lag from which claims are allocated together."""
@@ -99,13 +105,26 @@ class HasLateLags(Protocol):
         """A lag model: each lag's claims over the one before, among the lags of its last weight. For simulation."""
 
 
+class Projectable(Protocol):
+    def projected(self, factor: float, /) -> Self:
+        """A severity model: the same curve with every size multiplied by the factor, for printing its parameters."""
+
+
+class CapsChanges(Protocol):
+    def change_caps(self) -> tuple[float | None, float | None]:
+        """A selector: the largest decrease and increase that it allows, as shares of the current factors."""
+
+
 class PicksPolicyYears(Protocol):
     def policy_years(self, latest: int, /) -> Sequence[int]:
         """An ALAE model: the accident years whose claims give `Basis.policy_limits`."""
 
 
 ABILITIES: dict[str, tuple[type, ...]] = {
+    "trend": (HasAnnualRates,),
     "allocation": (PoolsLags, RestrictsTables),
     "lag": (HasLateLags,),
+    "severity": (Projectable,),
     "alae": (PicksPolicyYears,),
+    "selection": (CapsChanges,),
 }

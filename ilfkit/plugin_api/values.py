@@ -46,6 +46,8 @@ class Basis:
     limit_weights: Mapping[int, float]
     #: Each policy limit, with its share of the claims of recent accident years. Empty without claims.
     policy_limits: Mapping[float, float]
+    #: What a projection multiplies this model's declared amounts by, if they are to follow. `curve` has moved already.
+    projection: float = 1.0
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -98,6 +100,8 @@ class Indication:
     in_exhibit: Flags = attrs.field(converter=_read_only)
     basic: int
     decimals: int
+    #: The factors in force, by limit. They needn't be the same limits.
+    current: Mapping[int, float] = attrs.Factory(dict)
 
 
 @attrs.frozen(eq=False, kw_only=True)

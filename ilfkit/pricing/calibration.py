@@ -15,7 +15,8 @@ _HIGHEST_POWER = 3
 
 def calibrate(tables: Mapping[str, TableInputs], basic: int) -> dict[str, TableInputs]:
     """Scales the risk loads that have a target, so that all risk load adds that share to the average factor."""
-    loads = [table.components["risk_load"] for table in tables.values()]
+    with_curves = [table for table in tables.values() if not table.filed.is_only_factors]
+    loads = [table.components["risk_load"] for table in with_curves]
     targeted = {load.table: load for load in loads if members.target(load) is not None}
     if not targeted:
         return dict(tables)
@@ -23,7 +24,7 @@ def calibrate(tables: Mapping[str, TableInputs], basic: int) -> dict[str, TableI
     target = members.target(first) or 0.0
     if any(members.target(load) != target for load in targeted.values()):
         raise guards.fault(first, "has a target that other tables don't share", "Set one target, under [risk_load].")
-    if any(table.weight is None or not table.limit_weights for table in tables.values()):
+    if any(table.weight is None or not table.limit_weights for table in with_curves):
         remedy = "Give each table weight and limit_weights."
         raise guards.fault(first, "needs an average factor to meet its target", remedy)
 
@@ -49,6 +50,8 @@ def _risk_load_share(tables: Mapping[str, TableInputs], basic: int) -> float:
     loaded = 0.0
     unloaded = 0.0
     for table in tables.values():
+        if table.filed.is_only_factors:
+            continue
         limits = sorted({basic, *table.limit_weights})
         at_basic = limits.index(basic)
         costs = costs_at(table, limits)

@@ -68,7 +68,7 @@ def _of_the_fit(table: PricedTable, estimate: Estimate) -> Iterator[str]:
             )
 
     data = priced_layers(estimate)
-    misses = np.abs(table.costs.basis.curve.las(data.boundaries) / data.las - 1)
+    misses = np.abs(table.basis.curve.las(data.boundaries) / data.las - 1)
     if misses.max(initial=0) > POOR_FIT:
         where = data.boundaries[misses.argmax()]
         yield f"the fit is poor: its LAS is {misses.max():.1%} off the empirical LAS at {where:,.0f}."

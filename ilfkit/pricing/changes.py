@@ -28,6 +28,11 @@ class Factors:
         return change(self.current, self.selected)
 
     @property
+    def remaining_change(self) -> float | None:
+        """What selection leaves for a later filing."""
+        return change(self.selected, self.indicated)
+
+    @property
     def risk_load_share(self) -> float | None:
         return change(self.unloaded, self.indicated)
 

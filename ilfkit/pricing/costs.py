@@ -54,14 +54,20 @@ def costs_at(table: TableInputs, limits: Sequence[float], decimals: int | None =
     return Costs(basis, as_printed(process_risk), as_printed(parameter_risk))
 
 
+def basis_for(component: Component, basis: Basis) -> Basis:
+    if component.projection == basis.projection:
+        return basis
+    return attrs.evolve(basis, projection=component.projection)
+
+
 def _expense(expense: Component, basis: Basis) -> Array:
-    answer = guards.call(expense, lambda: expense.model.cost(basis))
+    answer = guards.call(expense, lambda: expense.model.cost(basis_for(expense, basis)))
     return _checked(expense, answer, basis)
 
 
 def _risk_load(risk_load: Component, basis: Basis) -> tuple[Array, Array]:
     """Process and parameter risk. A load that isn't split counts as process risk."""
-    answer = guards.call(risk_load, lambda: risk_load.model.cost(basis))
+    answer = guards.call(risk_load, lambda: risk_load.model.cost(basis_for(risk_load, basis)))
     is_pair = isinstance(answer, tuple) and len(answer) == 2 and np.ndim(answer[0]) > 0
     if not is_pair:
         return _checked(risk_load, answer, basis), np.zeros(len(basis.limits))
@@ -75,11 +81,23 @@ def _checked(component: Component, answer: Any, basis: Basis) -> Array:
 
 def exact_factors(table: TableInputs, limits: Sequence[float], basic: int) -> Array:
     """Factors with no rounding anywhere, at limits in any order."""
+    if table.filed.is_only_factors:
+        return _declared_factors(table, limits, basic)
     rising = np.unique([*limits, basic])
     totals = costs_at(table, rising.tolist()).total
     basic_cost = totals[np.searchsorted(rising, basic)]
     require_basic_cost(table, basic_cost)
     return np.asarray(totals[np.searchsorted(rising, limits)] / basic_cost)
+
+
+def _declared_factors(table: TableInputs, limits: Sequence[float], basic: int) -> Array:
+    factors = table.filed.declared.factors
+    outside = [limit for limit in (*limits, basic) if not min(factors) <= limit <= max(factors)]
+    if outside:
+        remedy = "Give it a factor there, or compare filings whose limits lie within its own."
+        raise InputError(table.filed.node.at("factors").problem(f"doesn't reach {outside[0]:,.0f}", remedy))
+    between = np.interp([*limits, basic], list(factors), list(factors.values()))
+    return np.asarray(between[:-1] / between[-1])
 
 
 def require_basic_cost(table: TableInputs, cost: float) -> None:

@@ -6,12 +6,13 @@ import attrs
 import numpy as np
 
 from ilfkit.estimation.estimate import Estimate
-from ilfkit.filing import guards
+from ilfkit.filing import guards, members
 from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.filing.sections import Override, Sections
+from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.consistency import inconsistent_limits
 from ilfkit.plugin_api.numerics import Array, round_half_up
-from ilfkit.plugin_api.values import Indication
+from ilfkit.plugin_api.values import Basis, Indication
 from ilfkit.pricing.changes import Factors, average
 from ilfkit.pricing.costs import Costs, costs_at, exact_factors, require_basic_cost
 from ilfkit.pricing.inputs import TableInputs
@@ -21,11 +22,12 @@ from ilfkit.pricing.selection import select, standing_overrides
 @attrs.frozen(kw_only=True)
 class Row(Factors):
     limit: int
-    las: float
-    alae: float
-    ulae: float
-    process_risk: float
-    parameter_risk: float
+    # The costs. A table that is only factors has none.
+    las: float | None = None
+    alae: float | None = None
+    ulae: float | None = None
+    process_risk: float | None = None
+    parameter_risk: float | None = None
     indicated: float
     selected: float
     #: The factor with no rounding anywhere.
@@ -35,7 +37,8 @@ class Row(Factors):
 @attrs.frozen(eq=False, kw_only=True)
 class PricedTable:
     inputs: TableInputs
-    costs: Costs
+    #: None for a table that is only factors.
+    costs: Costs | None
     #: The filed limits, and any other that carries weight.
     rows: Mapping[int, Row]
     average: Factors
@@ -61,8 +64,30 @@ class PricedTable:
         return self.filed.short_name
 
     @property
+    def basis(self) -> Basis:
+        if self.costs is None:
+            raise LookupError(f"table {self.key} has no curve")
+        return self.costs.basis
+
+    @property
+    def change_caps(self) -> tuple[float | None, float | None] | None:
+        """The largest decrease and increase, if its selection caps them."""
+        selection = self.components.get("selection")
+        return members.change_caps(selection) if selection else None
+
+    @property
     def components(self) -> Mapping[str, Component]:
         return self.inputs.components
+
+    @property
+    def models_that_ran(self) -> list[Component]:
+        """Not those that only describe how a declared curve was made. A trend runs to project it, too."""
+        steps = self.inputs.projection.steps if self.inputs.projection else ()
+        ran = [step.trend for step in steps]
+        for kind, component in self.components.items():
+            if self.estimate or kind not in ESTIMATION:
+                ran.append(component)
+        return ran
 
     @property
     def estimate(self) -> Estimate | None:
@@ -79,9 +104,11 @@ class PricedTable:
 
 def price_table(filing: Filing, table: TableInputs) -> PricedTable:
     sections = filing.sections
+    limits = sorted({*sections.limits.filed, *table.limit_weights})
+    if table.filed.is_only_factors:
+        return _priced(sections, table, _declared_rows(sections, table.filed, limits))
     basic = sections.limits.basic
     decimals = sections.rounding.factors
-    limits = sorted({*sections.limits.filed, *table.limit_weights})
     at_basic = limits.index(basic)
 
     guards.check_curve(table.components["severity"], np.array(limits, dtype=float))
@@ -90,11 +117,11 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
 
     ratios = costs.total / costs.total[at_basic]
     indicated = dict(zip(limits, round_half_up(ratios, decimals).tolist(), strict=True))
+    current = _current_factors(table.filed, basic)
     overrides, warnings = standing_overrides(filing, table, indicated)
-    selected = indicated | select(table.components["selection"], _indication(sections, limits, ratios))
+    selected = indicated | select(table.components["selection"], _indication(sections, limits, ratios, current))
     selected |= {override.limit: override.factor for override in overrides}
 
-    current = _current_factors(table.filed, basic)
     unloaded = round_half_up(costs.unloaded / costs.unloaded[at_basic], decimals)
     unrounded = exact_factors(table, limits, basic)
     rows = {}
@@ -112,20 +139,36 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
             unloaded=float(unloaded[n]),
             unrounded=float(unrounded[n]),
         )
+    return attrs.evolve(_priced(sections, table, rows), costs=costs, overrides=overrides, warnings=warnings)
 
-    filed_factors = [selected[limit] for limit in sections.limits.filed]
+
+def _declared_rows(sections: Sections, table: FiledTable, limits: list[int]) -> dict[int, Row]:
+    """A declared factor counts as indicated too, so that the averages of a filing with other tables have it."""
+    current = _current_factors(table, sections.limits.basic)
+    rows = {}
+    for limit in limits:
+        factor = table.declared.factors[limit]
+        rows[limit] = Row(
+            limit=limit, indicated=factor, selected=factor, unrounded=factor, current=current.get(limit), unloaded=None
+        )
+    return rows
+
+
+def _priced(sections: Sections, table: TableInputs, rows: Mapping[int, Row]) -> PricedTable:
+    decimals = sections.rounding.factors
+    selected = [rows[limit].selected for limit in sections.limits.filed]
     return PricedTable(
         inputs=table,
-        costs=costs,
+        costs=None,
         rows=rows,
         average=average([(weight, rows[limit]) for limit, weight in table.limit_weights.items()], decimals),
-        overrides=overrides,
-        inconsistent_limits=tuple(inconsistent_limits(sections.limits.filed, filed_factors, decimals)),
-        warnings=warnings,
+        overrides=(),
+        inconsistent_limits=tuple(inconsistent_limits(sections.limits.filed, selected, decimals)),
+        warnings=(),
     )
 
 
-def _indication(sections: Sections, limits: list[int], ratios: Array) -> Indication:
+def _indication(sections: Sections, limits: list[int], ratios: Array, current: dict[int, float]) -> Indication:
     """What the selection model is told: the filed limits alone."""
     filed = sections.limits.filed
     unrounded = ratios[np.isin(limits, filed)]
@@ -136,6 +179,7 @@ def _indication(sections: Sections, limits: list[int], ratios: Array) -> Indicat
         in_exhibit=np.isin(filed, sections.limits.exhibit),
         basic=sections.limits.basic,
         decimals=sections.rounding.factors,
+        current=dict(current),
     )
 
 

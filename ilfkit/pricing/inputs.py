@@ -1,14 +1,17 @@
 """Gathers all that pricing needs of each table: its curve and its weights, from the filing or from its claims."""
 
+import datetime
 from collections.abc import Mapping
 
 import attrs
 
 from ilfkit.claims.counts import Counts
+from ilfkit.estimation.credibility import uses_benchmark
 from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.pricing import weights
+from ilfkit.pricing.projection import Projection, projected_table, projection_of, trend_date
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -22,6 +25,14 @@ class TableInputs:
     weight: float | None
     limit_weights: Mapping[int, float]
     policy_limits: Mapping[float, float]
+    #: The date whose costs the curve stands at, if that is known.
+    cost_level: datetime.date | None
+    #: Of the declared curve, where that is priced or is the benchmark.
+    projection: Projection | None
+
+    @property
+    def is_projected(self) -> bool:
+        return self.projection is not None and bool(self.projection.steps)
 
     def with_component(self, component: Component) -> "TableInputs":
         return attrs.evolve(self, components={**self.components, component.kind: component})
@@ -32,13 +43,25 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
     table_weights = weights.table_weights(filing, counts)
     inputs = {}
     for index, table in enumerate(filing.tables.values()):
+        projection = None
+        if table.dating and (not table.estimated or uses_benchmark(table)):
+            projection = projection_of(filing, table, table.dating)
+            table = projected_table(filing, table, projection)
+
         components = table.components
+        cost_level = projection.cost_level if projection else None
         estimate = None
         policy_limits = {}
         if counts and table.estimated:
             components, estimate = estimate_curve(table, counts, allocated[index], limits.filed)
         if counts and estimate:
             policy_limits = weights.policy_limits(table, index, counts)
+            cost_level = trend_date(filing, table, components["trend"], components["severity"])
+        elif "trend" in components and projection:
+            made_at = trend_date(filing, table, components["trend"], components["severity"])
+            if made_at not in (None, projection.declared_level):  # then it is no account of this curve
+                components = {kind: component for kind, component in components.items() if kind != "trend"}
+
         inputs[table.key] = TableInputs(
             filed=table,
             components=components,
@@ -46,5 +69,7 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
             weight=table_weights[index],
             limit_weights=weights.limit_weights(table, index, counts, limits.exhibit),
             policy_limits=policy_limits,
+            cost_level=cost_level,
+            projection=projection,
         )
     return inputs

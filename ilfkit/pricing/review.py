@@ -1,15 +1,17 @@
 """Runs the steps in order, from a filing and its counts to the overall change."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import attrs
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.allocation import allocate, unused_rows
 from ilfkit.filing.model import Filing
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.calibration import calibrate
 from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT, table_cautions
 from ilfkit.pricing.changes import Factors, average
+from ilfkit.pricing.deviation_cautions import deviation_cautions, projection_hints
 from ilfkit.pricing.factors import PricedTable, price_table
 from ilfkit.pricing.inputs import TableInputs, table_inputs
 
@@ -31,6 +33,15 @@ class Review:
         return self.counts.rows_read - sum(self.left_out.values())
 
     @property
+    def is_capped(self) -> bool:
+        return any(table.change_caps for table in self.tables.values())
+
+    def with_hints(self, hints: Sequence[str]) -> "Review":
+        """With more warnings for whoever keeps the filing, which documents leave out."""
+        filing = attrs.evolve(self.filing, warnings=(*self.filing.warnings, *hints))
+        return attrs.evolve(self, filing=filing, warnings=(*hints, *self.warnings))
+
+    @property
     def inputs(self) -> dict[str, TableInputs]:
         return {key: table.inputs for key, table in self.tables.items()}
 
@@ -39,14 +50,30 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
     allocated = allocate(filing, counts) if counts else []
     inputs = table_inputs(filing, counts, allocated)
     inputs = calibrate(inputs, filing.sections.limits.basic)
-    tables = {key: price_table(filing, table) for key, table in inputs.items()}
+    hints = projection_hints(filing, inputs)
+    tables = _price_tables(filing, inputs)
     overall = average([(table.weight, table.average) for table in tables.values()], filing.sections.rounding.factors)
 
     left_out = {}
     if counts:
         left_out = {**counts.left_out, **unused_rows(filing, counts.cells, allocated)}
     warnings = _warnings(filing, counts, tables)
-    return Review(filing=filing, counts=counts, left_out=left_out, tables=tables, overall=overall, warnings=warnings)
+    review = Review(filing=filing, counts=counts, left_out=left_out, tables=tables, overall=overall, warnings=warnings)
+    return review.with_hints(hints)
+
+
+def _price_tables(filing: Filing, inputs: Mapping[str, TableInputs]) -> dict[str, PricedTable]:
+    """Goes on past a table's fault, so that all stale overrides and impossible caps are reported at once."""
+    tables = {}
+    errors = []
+    for key, table in inputs.items():
+        try:
+            tables[key] = price_table(filing, table)
+        except InputError as error:
+            errors.append(error)
+    if errors:
+        raise InputError(*(problem for error in errors for problem in error.problems)) from errors[0].__cause__
+    return tables
 
 
 def _warnings(filing: Filing, counts: Counts | None, tables: Mapping[str, PricedTable]) -> tuple[str, ...]:
@@ -55,6 +82,7 @@ def _warnings(filing: Filing, counts: Counts | None, tables: Mapping[str, Priced
         warnings += counts.warnings
     for table in tables.values():
         warnings += table_cautions(filing, table)
+    warnings += deviation_cautions(tables)
     if filing.sections.limits.filed[-1] > HIGHEST_SOUND_LIMIT:
         warnings.append(
             f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."

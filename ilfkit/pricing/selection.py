@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from ilfkit.filing import guards
+from ilfkit.filing.chain import depth_of
 from ilfkit.filing.model import Component, Filing
 from ilfkit.filing.sections import Override
 from ilfkit.filing.source import Node
@@ -10,6 +11,7 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import round_half_up, rounded
 from ilfkit.plugin_api.values import Indication
 from ilfkit.pricing.inputs import TableInputs
+from ilfkit.pricing.projection import projection_of
 
 
 def select(selection: Component, indication: Indication) -> dict[int, float]:
@@ -29,16 +31,21 @@ def standing_overrides(
     """The overrides that hold, and a warning for each inherited one that doesn't. One's own must hold."""
     standing = []
     warnings = []
+    problems = []
     for index, override in enumerate(table.filed.declared.overrides):
         node = table.filed.node.at("overrides").value[index]
         why = _why_stale(override, node, filing, table, indicated)
         if why is None:
             standing.append(override)
         elif filing.owns(node):
-            remedy = "Judge it again and bring it up to date, or remove it."
-            raise InputError(node.problem(f"the override at {override.limit:,} doesn't hold: {why}", remedy))
+            remedy = "File that limit, or remove the override."
+            if override.limit in indicated:
+                remedy = f"Judge it again and set indicated = {indicated[override.limit]:g}, or remove it."
+            problems.append(node.problem(f"the override at {override.limit:,} doesn't hold: {why}", remedy))
         else:
             warnings.append(f"{table.filed.name}: the inherited override at {override.limit:,} lapses, since {why}.")
+    if problems:
+        raise InputError(*problems)
     return tuple(standing), tuple(warnings)
 
 
@@ -53,6 +60,15 @@ def _why_stale(
         return f"the indicated factor is {indicated[override.limit]:g}, not {override.indicated:g}"
     if node.source in table.filed.superseded and not benchmark_stands:
         return "the curve has been replaced"
+    if _has_moved_since(node, filing, table):
+        return "the curve has been projected"
     if rounded(override.factor, filing.sections.rounding.factors) != override.factor:
         return "the factors now have fewer decimals"
     return None
+
+
+def _has_moved_since(node: Node, filing: Filing, table: TableInputs) -> bool:
+    if not table.projection or not table.filed.dating:
+        return False
+    as_judged = projection_of(filing, table.filed, table.filed.dating, last_depth=depth_of(filing.chain, node))
+    return not filing.owns(node) and as_judged.factor != table.projection.factor

@@ -5,6 +5,7 @@ import attrs
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.values import Empirical, Usage
+from ilfkit.pricing.costs import basis_for
 from ilfkit.pricing.factors import PricedTable
 
 
@@ -13,7 +14,7 @@ def usage(table: PricedTable, component: Component) -> Usage:
         key=table.key,
         name=table.short_name,
         model=component.model,
-        basis=table.costs.basis,
+        basis=basis_for(component, table.basis),
         estimated=table.estimate is not None,
         empirical=priced_layers(table.estimate) if table.estimate else None,
     )

@@ -1,6 +1,8 @@
 """The largest inputs accepted. Each is far above real use, and makes a wrong file fail fast."""
 
 FILING_BYTES = 1_000_000
+RESULT_BYTES = 100_000_000
+REPLACED_FILINGS = 50
 INHERITANCE_DEPTH = 16
 TABLES = 100
 LIMITS = 500

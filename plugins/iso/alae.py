@@ -75,12 +75,27 @@ class PerOccurrence:
     def selected_severity(self, basis: Basis) -> float:
         """The average severity: declared, or LAS averaged over policy limits."""
         if self.average_severity is not None:
-            return self.average_severity
+            return self.average_severity * self.severity_growth(basis)
         shares = self.limit_shares(basis)
         if not shares:
             raise OptionError("average_severity", "is missing", "Add it, or give the table limit_weights.")
         limits = np.array(list(shares), dtype=float)
         return float(basis.curve.las(limits) @ list(shares.values()))
+
+    def severity_growth(self, basis: Basis) -> float:
+        """Limit-weighted LAS after a projection, over the same before it. With no weights, as if unlimited."""
+        shares = self.limit_shares(basis)
+        if basis.projection == 1 or not shares:
+            return basis.projection
+        limits = np.array(list(shares), dtype=float)
+        weights = list(shares.values())
+        after = basis.curve.las(limits)
+        before = self.las_before_projection(basis, limits)
+        return float((after @ weights) / (before @ weights))
+
+    @staticmethod
+    def las_before_projection(basis: Basis, limits: Array) -> Array:
+        return basis.curve.las(limits * basis.projection) / basis.projection
 
     @staticmethod
     def limit_shares(basis: Basis) -> Mapping[Any, float]:
@@ -105,13 +120,17 @@ class PerOccurrence:
             "average_severity": self.selected_severity(usage.basis),
             "ratios": list(self.ratios_by_year.values()),
             "severity_from": source,
+            "severity_growth": self.severity_growth(usage.basis) if self.average_severity else None,
         }
 
     def cautions(self, usage: Usage) -> list[str]:
         years = len(self.ratios_by_year)
+        cautions = []
         if 0 < years < _YEARS:
-            return [f"the ALAE ratio rests on {years} years, not {_YEARS}."]
-        return []
+            cautions.append(f"the ALAE ratio rests on {years} years, not {_YEARS}.")
+        if self.average_severity and usage.basis.projection != 1 and not self.limit_shares(usage.basis):
+            cautions.append("the average severity is projected as if no policy had a limit. Give limit_weights.")
+        return cautions
 
     def formula(self) -> str:
         return "{ratio}*{severity}"

@@ -20,7 +20,14 @@ def alae_exhibit(usages: Sequence[Usage]) -> Exhibit:
         notes.append("A ratio made from accident years is their average without the highest and the lowest.")
     columns = ["Table", "ALAE ratio", "Average severity", "ALAE per occurrence"]
     grids.append(Grid(columns, [_alae_row(usage) for usage in usages], title="ALAE per occurrence"))
-    grids += [_average_severity_grid(usage) for usage in usages if usage.model.average_severity is None]
+    projected = [usage for usage in usages if _is_projected(usage)]
+    if projected:
+        columns = ["Table", "Declared average severity", "Growth"]
+        grids.insert(-1, Grid(columns, [_growth_row(usage) for usage in projected], title="Projection"))
+        notes.append("The growth is the limit-weighted LAS after the curve's projection, over the same before it.")
+    for usage in usages:
+        if usage.model.limit_shares(usage.basis) and (usage.model.average_severity is None or usage in projected):
+            grids.append(_average_severity_grid(usage))
     return Exhibit("Allocated loss adjustment expense", grids, notes=notes)
 
 
@@ -75,6 +82,21 @@ def _ratio_cell(usage: Usage, year: int) -> Cell | None:
     return Cell(ratios[year], "0.00000", name="ratios", table=usage.key, formula=formula)
 
 
+def _is_projected(usage: Usage) -> bool:
+    return usage.model.average_severity is not None and usage.basis.projection != 1
+
+
+def _growth_row(usage: Usage) -> list[Cell]:
+    formula = "{projection}"
+    if usage.model.limit_shares(usage.basis):
+        formula = "SUMPRODUCT({mix}*{mix_las})/SUMPRODUCT({mix}*{mix_before})"
+    return [
+        Cell(usage.name),
+        Cell(usage.model.average_severity, "#,##0", name="declared", table=usage.key),
+        Cell(usage.model.severity_growth(usage.basis), "0.000000", name="growth", table=usage.key, formula=formula),
+    ]
+
+
 def _alae_row(usage: Usage) -> list[Cell]:
     model = usage.model
     ratio_formula = None
@@ -83,6 +105,8 @@ def _alae_row(usage: Usage) -> list[Cell]:
     severity_formula = None
     if model.average_severity is None:
         severity_formula = "SUMPRODUCT({mix}*{mix_las})"
+    elif _is_projected(usage):
+        severity_formula = "{declared}*{growth}"
     severity = model.selected_severity(usage.basis)
     return [
         Cell(usage.name),
@@ -105,4 +129,11 @@ def _average_severity_grid(usage: Usage) -> Grid:
             Cell(float(las[n]), "#,##0.00", name="mix_las", table=usage.key, formula=f"LAS({{mix_limit[{n}]}})"),
         ]
         rows.append(row)
-    return Grid(["Policy limit", "Share", "LAS"], rows, title=f"{usage.name}: average severity", workbook_only=True)
+    columns = ["Policy limit", "Share", "LAS"]
+    if _is_projected(usage):
+        columns.append("LAS before projection")
+        before = usage.model.las_before_projection(usage.basis, np.array(list(shares), dtype=float))
+        for n, row in enumerate(rows):
+            formula = f"LAS({{mix_limit[{n}]}}*{{projection}})/{{projection}}"
+            row.append(Cell(float(before[n]), "#,##0.00", name="mix_before", table=usage.key, formula=formula))
+    return Grid(columns, rows, title=f"{usage.name}: average severity", workbook_only=True)

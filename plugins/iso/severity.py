@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import Array, Cell, Empirical, Exhibit, Grid, Option, OptionError, Usage
+from ilfkit import Array, Cell, Empirical, Exhibit, Grid, Option, OptionError, Usage, ability
 
 from .mixture_fit import fit_mixture
 from .options import MOST_DOLLARS
@@ -71,6 +71,10 @@ class MixedExponential:
         means, weights = fit_mixture(empirical, match_las)
         return cls(means, weights, match_las)
 
+    @ability
+    def projected(self, factor: float) -> Self:
+        return attrs.evolve(self, means=tuple(mean * factor for mean in self.means))
+
     def cautions(self, usage: Usage) -> list[str]:
         empirical = usage.empirical
         if empirical is None or self.match_las:
@@ -100,4 +104,9 @@ def _parameters_grid(usage: Usage) -> Grid:
         mean_cell = Cell(mean, mean_format, name="means", table=usage.key)
         weight_cell = Cell(weight, "0.000000", name="weights", table=usage.key)
         rows.append([mean_cell, weight_cell])
-    return Grid(["Mean", "Weight"], rows, title=usage.name)
+    projection = usage.basis.projection
+    if projection == 1:
+        return Grid(["Mean", "Weight"], rows, title=usage.name)
+    for n, mean in enumerate(model.projected(projection).means):
+        rows[n].insert(1, Cell(mean, "#,##0.00", table=usage.key, formula=f"{{means[{n}]}}*{{projection}}"))
+    return Grid(["Declared mean", "Projected mean", "Weight"], rows, title=usage.name)

@@ -8,9 +8,8 @@ from typing import Annotated, Any, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Array, Exhibit, Option, OptionError, Usage
+from ilfkit import Array, Exhibit, Option, OptionError, Usage, ability, in_years, months_after
 
-from .dates import in_years, months_after
 from .trend_exhibit import trend_exhibits
 
 #: How many of the latest quarters each supporting fit uses.
@@ -82,6 +81,10 @@ class Exponential:
         if self.assumed_effective:
             return months_after(self.assumed_effective, 12)
         return None
+
+    @ability
+    def annual_rates(self) -> dict[datetime.date, float]:
+        return {datetime.date.min: self.rate}
 
     @property
     def spans(self) -> list[int]:

@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ilfkit import Cell, Chart, Exhibit, Grid, Series, Usage, option_grids
-
-from .dates import in_years, months_after
+from ilfkit import Cell, Chart, Exhibit, Grid, Series, Usage, in_years, months_after, option_grids
 
 if TYPE_CHECKING:
     from .trend import CostSeries, Exponential

@@ -2,12 +2,12 @@
 
 import ilfkit
 
-from . import costs, curves, estimation, selection, tails
+from . import capped, costs, curves, estimation, piecewise_trend, selection, tails
 
 
 @ilfkit.hookimpl
 def ilfkit_trend_models() -> list[type]:
-    return [estimation.NoTrend]
+    return [piecewise_trend.Piecewise, estimation.NoTrend]
 
 
 @ilfkit.hookimpl
@@ -52,4 +52,4 @@ def ilfkit_risk_loads() -> list[type]:
 
 @ilfkit.hookimpl
 def ilfkit_selectors() -> list[type]:
-    return [selection.Indicated]
+    return [selection.Indicated, capped.Capped]

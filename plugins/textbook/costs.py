@@ -23,17 +23,17 @@ class NoCost:
 
 @attrs.frozen
 class FixedAlae:
-    """ALAE is one declared amount per occurrence, the same at every limit."""
+    """ALAE is one declared amount per occurrence, the same at every limit. It moves with a projected curve."""
 
     name: ClassVar[str] = "fixed"
 
     amount: Annotated[float, Option("ALAE per occurrence", minimum=0, unit="dollars")]
 
     def cost(self, basis: Basis) -> Array:
-        return np.full(len(basis.limits), float(self.amount))
+        return np.full(len(basis.limits), self.amount * basis.projection)
 
     def formula(self) -> str:
-        return "{amount}"
+        return "{amount}*{projection}"
 
 
 @attrs.frozen

@@ -1,12 +1,12 @@
 """Lognormal and Pareto severity."""
 
 from collections.abc import Callable
-from typing import Annotated, ClassVar
+from typing import Annotated, ClassVar, Self
 
 import attrs
 import numpy as np
 
-from ilfkit import Array, Empirical, Option, OptionError, Usage, least_squares
+from ilfkit import Array, Empirical, Option, OptionError, Usage, ability, least_squares
 
 _MOST_DOLLARS = 10**12
 _EXPLANATION = """
@@ -63,6 +63,10 @@ class Lognormal:
         mean = empirical.las[-1]
         start = np.array([np.log(mean) - 1, 0.5])
         return curve(fit_to_las(curve, start, empirical))
+
+    @ability
+    def projected(self, factor: float) -> Self:
+        return attrs.evolve(self, mu=self.mu + float(np.log(factor)))
 
     def las_formula(self) -> str:
         return self._formula(1)
@@ -127,6 +131,10 @@ class Pareto:
         if self.alpha <= 1:
             return [f"the Pareto curve has no finite mean (alpha is {self.alpha:.2f})."]
         return []
+
+    @ability
+    def projected(self, factor: float) -> Self:
+        return attrs.evolve(self, theta=self.theta * factor)
 
     def las_formula(self) -> str:
         return f"{{theta}}*{self._formula(1)}"

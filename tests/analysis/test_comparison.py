@@ -4,7 +4,7 @@ import math
 import pytest
 
 import ilfkit
-from tests.support import NO_COSTS, cli, extending, write
+from tests.support import NO_COSTS, PUBLISHED, cli, extending, write
 
 PLAIN = 'format = 1\n[limits]\nbasic = "100k"\nexhibit = ["100k", "1M"]\n[tables.t]\nlimit_weights = { 1M = 1 }\n'
 
@@ -70,3 +70,28 @@ def test_the_command_cautions_above_the_filed_limits():
 @pytest.mark.parametrize("bad", ["--limit 0", "--limit nan", "--limit 1M --deductible 2M", "--limit 1M --table hevy"])
 def test_bad_covers(bad):
     assert cli("price", "wisconsin-2020", "--table", "heavy", *bad.split()).exit_code == 2
+
+
+def test_projection_and_the_cap_have_parts_of_their_own(tmp_path):
+    moved = 'replaces = "wisconsin-2020"\ncurves.project = true\ntrend = { rate = 0.09, to = 2023-04-01 }\n'
+    uncapped = ilfkit.compare("wisconsin-2020", extending(tmp_path, moved))
+    assert uncapped["parts"] == {"projection": pytest.approx(uncapped["effect"])}
+
+    filing = extending(tmp_path, moved + 'selection = { model = "capped", max_increase = 0 }')
+    capped = ilfkit.compare("wisconsin-2020", filing)
+    assert capped["selected_effect"] == pytest.approx(0, abs=1e-4)
+    assert capped["parts"]["projection"] == pytest.approx(uncapped["effect"])
+    assert sum(capped["parts"].values()) == pytest.approx(capped["effect"])
+    assert capped["parts"]["selection"] == pytest.approx(-uncapped["effect"], abs=0.003)  # half a rounding step
+
+
+def test_a_price_between_selected_factors(tmp_path):
+    override = '{{ limit = "{}", factor = {}, indicated = {}, reason = "Judgment" }}'.format
+    indicated = {row["limit"]: row["indicated"] for row in PUBLISHED["printed"]["tables"]["heavy"]["rows"]}
+    both = f"{override('3M', 2.25, indicated[3_000_000])}, {override('5M', 2.5, indicated[5_000_000])}"
+    filing = extending(tmp_path, f"tables.heavy.overrides = [{both}]")
+    shown = cli("price", filing, "--table", "heavy", "--limit", "4M").stdout
+    assert round(float(shown.split("Indicated factor: ")[1][:6]), 2) == 2.56
+    assert "Selected factor: 2.3750, interpolated" in shown
+    assert ilfkit.price(filing, table="heavy", limit="2M", attachment="3M")["selected"] == 0.25
+    assert ilfkit.price(filing, table="heavy", limit="20M")["selected"] is None

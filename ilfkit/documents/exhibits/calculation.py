@@ -1,6 +1,5 @@
 """The exhibit of one table's calculation: its costs by limit, and the factors that follow from them."""
 
-import datetime
 from collections.abc import Mapping, Sequence
 
 import attrs
@@ -13,7 +12,6 @@ from ilfkit.filing import members
 from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.pricing.factors import PricedTable, Row
-from ilfkit.pricing.usage import usage
 from ilfkit.tabular.text import long_date
 
 _COST_HEADS = {
@@ -35,6 +33,8 @@ class _CostFormula:
 
 def calculation_exhibit(review: FullReview, table: PricedTable) -> Exhibit:
     sections = review.filing.sections
+    if table.filed.is_only_factors:
+        return _declared_factors_exhibit(sections, table)
     formulas = _cost_formulas(table)
     shown_limits = sections.limits.exhibit
     other_limits = [limit for limit in table.rows if limit not in shown_limits]
@@ -47,6 +47,20 @@ def calculation_exhibit(review: FullReview, table: PricedTable) -> Exhibit:
     parts.append(_consistency_grid(sections, table))
     parts.append(_cost_chart(table, shown_limits))
     return Exhibit(f"Calculation of factors: {table.name}", parts, notes=_notes(sections, table))
+
+
+def _declared_factors_exhibit(sections: Sections, table: PricedTable) -> Exhibit:
+    factor_format = decimals_format(sections.rounding.factors)
+    rows = []
+    for limit, row in table.rows.items():
+        declared = Cell(row.indicated, factor_format, name="indicated", table=table.key, limit=limit)
+        selected = Cell(
+            row.selected, factor_format, name="selected", table=table.key, limit=limit, formula="{indicated}"
+        )
+        rows.append([row_label(limit), declared, selected])
+    grids = [Grid(["Limit", "Declared factor", "Selected factor"], rows), _consistency_grid(sections, table)]
+    notes = ["These factors are declared, and rest on no curve here. In averages they count as the indicated ones."]
+    return Exhibit(f"Declared factors: {table.name}", grids, notes=notes)
 
 
 def _cost_formulas(table: PricedTable) -> dict[str, _CostFormula]:
@@ -142,10 +156,6 @@ def _notes(sections: Sections, table: PricedTable) -> list[str]:
         f"The indicated factor is the sum of a row's costs over that sum at ${sections.limits.basic:,}.",
         f"The curve is {origin}. Costs are per occurrence.",
     ]
-    trend = table.components.get("trend")
-    if trend:
-        facts = members.facts(trend, usage(table, trend)) or {}
-        cost_level = facts.get("to")
-        if isinstance(cost_level, datetime.date):
-            notes.append(f"Severity is at the cost level of {long_date(cost_level)}.")
+    if table.inputs.cost_level:
+        notes.append(f"Severity is at the cost level of {long_date(table.inputs.cost_level)}.")
     return notes

@@ -8,6 +8,12 @@ from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.tabular.text import excerpt
 
+PART_TITLES = {kind: described.title for kind, described in KINDS.items()} | {
+    "selection": "Cap on the changes",
+    "projection": "Projection to the cost level",
+    "basis": "Basic limit and weights",
+    "factors": "Declared factors",
+}
 _EFFECT_FORMAT = "+0.00%"
 _UNDECLARED = "–"
 _LONGEST_INPUT = 50
@@ -43,7 +49,7 @@ def base_designation(deviation: Comparison) -> str:
 def _effects_grid(deviation: Comparison) -> Grid:
     rows: list[GridRow] = []
     for part, effect in deviation.parts.items():
-        title = KINDS[part].title if part in KINDS else "Basic limit and weights"
+        title = PART_TITLES[part]
         rows.append([title, computed_cell(effect, _EFFECT_FORMAT)])
     rows.append(["Total, unrounded", computed_cell(deviation.effect, _EFFECT_FORMAT)])
     rows.append(["Total, after rounding and selection", computed_cell(deviation.selected_effect, _EFFECT_FORMAT)])

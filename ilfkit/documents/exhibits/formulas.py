@@ -27,6 +27,12 @@ def scope_of(component: Component) -> str:
     return f"{component.kind}:{component.supplied.name}"
 
 
+def projection_name(scope: str) -> str:
+    """The engine's name for what a formula in this scope, or of this component, calls {projection}."""
+    kind, _, _ = scope.partition(":")
+    return f"projection_{kind or 'severity'}"
+
+
 def reference(name: str) -> str:
     return "{" + name + "}"
 

@@ -11,6 +11,7 @@ from ilfkit.documents.exhibits.fit import fit_exhibit
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, scope_of
 from ilfkit.documents.exhibits.intervals import intervals_exhibit
 from ilfkit.documents.exhibits.models import model_exhibits, models_in_use
+from ilfkit.documents.exhibits.projection import projection_exhibit
 from ilfkit.documents.exhibits.sensitivity import sensitivity_exhibit
 from ilfkit.documents.exhibits.summary import summary_exhibit
 from ilfkit.plugin_api.exhibits import Exhibit
@@ -51,6 +52,7 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     add("summary", summary_exhibit(review))
     for table in review.tables.values():
         add(f"table:{table.key}", calculation_exhibit(review, table))
+    add("projection", projection_exhibit(review))
     for kind in ("trend", "lag", "severity"):
         add_models(kind)
     add("fit", fit_exhibit(review))

@@ -22,13 +22,16 @@ class _FactorColumns:
 
     #: Whether there are current factors to compare with.
     with_changes: bool
+    #: Whether a cap holds back some of the change.
+    with_caps: bool
     decimals: int
 
     @property
     def heads(self) -> list[str]:
-        if self.with_changes:
-            return ["Current factor", "Indicated factor", "Indicated change", "Selected factor", "Selected change"]
-        return ["Indicated factor", "Selected factor"]
+        if not self.with_changes:
+            return ["Indicated factor", "Selected factor"]
+        heads = ["Current factor", "Indicated factor", "Indicated change", "Selected factor", "Selected change"]
+        return [*heads, "Left for later"] if self.with_caps else heads
 
     def cells(
         self,
@@ -46,39 +49,45 @@ class _FactorColumns:
             name = f"{prefix}_{factor}"
             return Cell(figure, factor_format, name=name, formula=formula_of(factor), table=table_key, limit=limit)
 
-        def change_cell(factor: str, figure: float | None) -> Cell:
+        def change_cell(factor: str, figure: float | None, since: str = "current") -> Cell:
             new = reference(f"{prefix}_{factor}")
-            current = reference(f"{prefix}_current")
-            formula = rounding(f"{new}/{current}-1", CHANGE_DECIMALS)
+            old = reference(f"{prefix}_{since}")
+            formula = rounding(f"{new}/{old}-1", CHANGE_DECIMALS)
             return Cell(figure, CHANGE_FORMAT, formula=formula, table=table_key, limit=limit)
 
         if not self.with_changes:
             return [factor_cell("indicated", factors.indicated), factor_cell("selected", factors.selected)]
-        return [
+        cells = [
             factor_cell("current", factors.current),
             factor_cell("indicated", factors.indicated),
             change_cell("indicated", factors.indicated_change),
             factor_cell("selected", factors.selected),
             change_cell("selected", factors.selected_change),
         ]
+        if self.with_caps:
+            cells.append(change_cell("indicated", factors.remaining_change, since="selected"))
+        return cells
 
 
 def summary_exhibit(review: FullReview) -> Exhibit:
-    columns = _FactorColumns(has_current_factors(review), review.filing.sections.rounding.factors)
+    columns = _FactorColumns(has_current_factors(review), review.is_capped, review.filing.sections.rounding.factors)
     tables = review.tables.values()
     grids = [_table_grid(review, table, columns) for table in tables]
     charts = [_factor_chart(review, table) for table in tables]
-    workings = [_unloaded_grid(review, table) for table in tables if table.limit_weights]
+    workings = [_unloaded_grid(review, table) for table in tables if table.limit_weights and table.costs]
     if review.overall.selected is not None:
         grids.append(_overall_grid(review, columns))
+    if review.overall.unloaded is not None:
         workings.append(_risk_load_share_grid(review))
 
     title = "Increased limit factors"
     if columns.with_changes:
         title += " and changes"
     notes = []
-    if workings:
+    if any(table.limit_weights for table in tables):
         notes.append("A total is the weighted sum of the rounded factors above it.")
+    if columns.with_caps:
+        notes.append("What is left for later is the indicated factor over the selected one, less 1.")
     return Exhibit(title, [*grids, *charts, *workings], notes=notes)
 
 
@@ -165,7 +174,7 @@ def _risk_load_share_grid(review: FullReview) -> Grid:
     average_format = decimals_format(_average_decimals(review))
     rows: list[GridRow] = []
     for key, table in review.tables.items():
-        if table.limit_weights:
+        if table.limit_weights and table.costs:
             formula = _weighted_sum(review, "weight", "unloaded")
             average = Cell(table.average.unloaded, average_format, name="bare", table=key, formula=formula)
         else:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import attrs
 
-from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE
+from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, projection_name
 from ilfkit.plugin_api.exhibits import Cell
 
 _REFERENCE = re.compile(
@@ -72,10 +72,19 @@ class CellNames:
         if not formula:
             raise NoFormula
         pieces = [self.resolve(piece, curve.scope, cell, sheet) for piece in formula.split("{x}")]
-        return argument.join(pieces)
+        projection = self.resolve("{projection}", ENGINE_SCOPE, cell, sheet)
+        if projection == "1":
+            return argument.join(pieces)
+        at_declared_level = f"({argument}/{projection})".join(pieces)
+        power = "^2" if moment == "SECM" else ""
+        return f"{projection}{power}*({at_declared_level})"
 
     def _range(self, reference: re.Match[str], scope: str, cell: Cell, sheet: str) -> str:
         name = reference["name"]
+        if name == "projection" and not self._cells[scope, name]:
+            name = projection_name(scope)
+            if not any(named.table == cell.table for named, _ in self._cells[ENGINE_SCOPE, name]):
+                return "1"
         limit = int(reference["limit"]) if reference["limit"] else cell.limit
         key = (scope, name, cell.table, limit)
         if key not in self._looked_up:

@@ -42,6 +42,7 @@ def to_dict(review: FullReview) -> dict[str, Any]:
     figures = {
         "format": RESULT_FORMAT,
         "filing": filing | {"basic_limit": sections.limits.basic},
+        "replaces": _replaces(review),
         "tables": {key: _table(review, table) for key, table in review.tables.items()},
         "overall": factors_of(review.overall) | {"risk_load_share": review.overall.risk_load_share},
         "claims": _claims(review, review.counts) if review.counts else None,
@@ -77,7 +78,7 @@ def flat_rows(review: FullReview) -> Iterator[list[str]]:
 
 
 def rows_of(review: FullReview, table: PricedTable) -> list[dict[str, Any]]:
-    keys = ("limit", *COST_KEYS, *_FACTOR_KEYS, *_CHANGE_KEYS, "unrounded")
+    keys = ("limit", *COST_KEYS, *_FACTOR_KEYS, *_CHANGE_KEYS, "remaining_change", "unrounded")
     rows = []
     for n, limit in enumerate(review.filing.sections.limits.filed):
         row = {key: getattr(table.rows[limit], key) for key in keys}
@@ -95,7 +96,7 @@ def _interval_ends(intervals: Intervals | None, n: int) -> dict[str, float | Non
 
 
 def factors_of(factors: Factors) -> dict[str, Any]:
-    return {key: getattr(factors, key) for key in (*_FACTOR_KEYS, *_CHANGE_KEYS)}
+    return {key: getattr(factors, key) for key in (*_FACTOR_KEYS, *_CHANGE_KEYS, "remaining_change")}
 
 
 def input_files(review: Review) -> list[InputFile]:
@@ -103,8 +104,10 @@ def input_files(review: Review) -> list[InputFile]:
     files += [InputFile(file.path.name, file.sha256) for file in review.filing.data_files]
     if review.counts:
         files += review.counts.files
+    if review.filing.in_force:
+        files += [InputFile(name, sha256) for name, sha256 in review.filing.in_force.files]
     for table in review.tables.values():
-        for component in table.components.values():
+        for component in (*table.components.values(), *table.models_that_ran):
             supplier = component.supplied.supplier
             if supplier.sha256:
                 files.append(InputFile(supplier.name, supplier.sha256))
@@ -121,17 +124,48 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "rows": rows_of(review, table),
         "average": factors_of(table.average),
         "inconsistent_limits": table.inconsistent_limits,
-        "severity": {"means": None, "weights": None} | _parameters(table.components["severity"]),
-        "lag": {"ratios": None} | _parameters(lag) | {"weights": lag_weights(lag)} if lag else None,
+        "cost_level": table.inputs.cost_level,
+        "projection": _projection(table),
+        "severity": _severity(table),
+        "lag": {"ratios": None} | _parameters(lag.model) | {"weights": lag_weights(lag)} if lag else None,
         **_estimate(table),
         "bootstrap": _bootstrap(review, table),
     }
 
 
-def _parameters(component: Component) -> dict[str, Any]:
+def _replaces(review: Review) -> dict[str, Any] | None:
+    if not review.filing.in_force:
+        return None
+    prior = review.filing.in_force.prior
+    return {"designation": prior.designation, "effective": prior.implemented}
+
+
+def _parameters(model: object) -> dict[str, Any]:
     """What a fit finds, or a filing must declare."""
-    fields = fields_of(component.supplied.cls)
-    return {key: value for key, value in values_of(component.model).items() if fields[key].required}
+    fields = fields_of(type(model))
+    return {key: value for key, value in values_of(model).items() if fields[key].required}
+
+
+def _severity(table: PricedTable) -> dict[str, Any] | None:
+    if table.filed.is_only_factors:
+        return None
+    severity = table.components["severity"]
+    model = members.projected_model(severity) or severity.model
+    return {"means": None, "weights": None} | _parameters(model)
+
+
+def _projection(table: PricedTable) -> dict[str, Any] | None:
+    projection = table.inputs.projection
+    if not projection or not projection.steps:
+        return None
+    declared = table.filed.declared_curve
+    return {
+        "of": "benchmark" if table.estimate else "curve",
+        "factor": projection.factor,
+        "steps": [{"from": step.start, "to": step.end, "factor": step.factor} for step in projection.steps],
+        "declared": _parameters(declared.model),
+        "in_severity": not table.estimate and members.projected_model(declared) is not None,
+    }
 
 
 def _estimate(table: PricedTable) -> dict[str, Any]:

@@ -68,8 +68,9 @@ def to_xlsx(review: FullReview, exhibits: Sequence[NumberedExhibit]) -> bytes:
 def _cell_names(review: FullReview, sheets: Sequence[ExhibitSheet]) -> CellNames:
     curves = {}
     for key, table in review.tables.items():
-        severity = table.components["severity"]
-        curves[key] = CurveFormulas(scope_of(severity), members.curve_formulas(severity))
+        severity = table.components.get("severity")
+        if severity:
+            curves[key] = CurveFormulas(scope_of(severity), members.curve_formulas(severity))
     names = CellNames(curves)
     for sheet in sheets:
         for placed in sheet.cells:

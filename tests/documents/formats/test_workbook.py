@@ -26,7 +26,13 @@ ulae = { factor = 0.1 }
 risk_load = { limit_weights = { 1M = 0.6, 4M = 0.4 }, d = 0.5 }
 """
 TRIANGLE = "accident_year,ultimate_indemnity,15,27\n2014,1000,20,50\n2015,2000,40,120\n2016,1000,30,\n2017,900,10,\n"
-CHANGED_INPUTS = {466_903: 600_000, 0.085: 0.11, 1.5776e-7: 2.5e-7}
+PROJECTED = """
+curves = { project = true }
+trend = { model = "piecewise", rate = 0.09, changes = [{ from = 2022-07-01, rate = 0.04 }], to = 2023-04-01 }
+tables.heavy.alae = { model = "fixed", amount = 1_500 }
+tables.all_other.selection = { model = "capped", max_increase = 0.02 }
+"""
+CHANGED_INPUTS = {466_903: 600_000, 0.085: 0.11, 1.5776e-7: 2.5e-7, 0.09: 0.07}
 
 
 def built(filing, folder):
@@ -40,11 +46,18 @@ def books(tmp_path_factory):
     folder = tmp_path_factory.mktemp("books")
     write(folder, TRIANGLE, "alae.csv")
     review = (ROOT / "filings/reviews/ca-2019-group-2.toml").read_text() + '[selection]\nmodel = "indicated"\n'
-    edited = review.replace("466_903", "600_000").replace("0.085", "0.11").replace("1.5776e-7", "2.5e-7")
+    review = review.replace("rate = 0.055", "rate = 0.09") + "[curves]\nproject = true\ncost_level = 2019-04-01\n"
+    edited = (
+        review.replace("rate = 0.09", "rate = 0.07")
+        .replace("466_903", "600_000")
+        .replace("0.085", "0.11")
+        .replace("1.5776e-7", "2.5e-7")
+    )
     filings = {
         "wisconsin": "wisconsin-2020",
         "synthetic": "examples/synthetic",
         "textbook": extending(folder, TEXTBOOK),
+        "projected": extending(folder, PROJECTED, name="projected.toml"),
         "review": write(folder, review, "review.toml"),
         "edited": write(folder, edited, "edited.toml"),
     }
@@ -56,7 +69,7 @@ def bare_books(books, tmp_path_factory):
     """Copies without stored values, each with the places of its formulas. The review's has its inputs changed."""
     folder = tmp_path_factory.mktemp("bare")
     bare = {}
-    for name in ("wisconsin", "synthetic", "textbook", "review"):
+    for name in ("wisconsin", "synthetic", "textbook", "projected", "review"):
         book = openpyxl.load_workbook(books[name])
         if name == "review":
             change_inputs(book)
@@ -130,7 +143,7 @@ def differences(values, path):
     return differing
 
 
-@pytest.mark.parametrize("name", ["wisconsin", "synthetic", "textbook"])
+@pytest.mark.parametrize("name", ["wisconsin", "synthetic", "textbook", "projected"])
 def test_every_formula_gives_the_engines_value(books, recalculated, name):
     assert len(recalculated[name]) > 100
     assert not differences(recalculated[name], books[name])

@@ -1,0 +1,85 @@
+"""The filing that another replaces, as its JSON result gives it."""
+
+import datetime
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ilfkit.filing.sections import FORMAT, Prior
+from ilfkit.filing.source import Node
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.tabular import caps
+from ilfkit.tabular.text import decode
+
+
+@attrs.frozen(kw_only=True)
+class InForce:
+    prior: Prior
+    state: str | None
+    basic_limit: int
+    #: Each table's selected factors, by limit.
+    factors: Mapping[str, Mapping[int, float]]
+    #: The SHA-256 of each file that they came from, with its name.
+    files: tuple[tuple[str, str], ...]
+
+
+def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
+    """`name` stands in for a designation that the result lacks."""
+    filing = result["filing"]
+    effective = filing["effective"]
+    prior = Prior(
+        designation=str(filing["designation"] or name),
+        implemented=datetime.date.fromisoformat(effective) if effective else None,
+        indicated_change=_change(result["overall"]["indicated_change"]),
+        selected_change=_change(result["overall"]["selected_change"]),
+    )
+    factors = {}
+    for key, table in result["tables"].items():
+        factors[key] = {int(row["limit"]): _factor(row["selected"]) for row in table["rows"]}
+    return InForce(
+        prior=prior,
+        state=filing["state"] and str(filing["state"]),
+        basic_limit=int(filing["basic_limit"]),
+        factors=factors,
+        files=tuple((str(file["name"]), str(file["sha256"])) for file in result["files"]),
+    )
+
+
+def _factor(value: Any) -> float:
+    if type(value) not in (int, float) or not 0 < value <= 1000:
+        raise ValueError(f"{value!r} isn't a factor")
+    return float(value)
+
+
+def _change(value: Any) -> float | None:
+    if value is not None and not -1 < value < 1000:
+        raise ValueError(f"{value!r} isn't a change")
+    return None if value is None else float(value)
+
+
+def read_in_force(path: Path, link: Node) -> InForce:
+    """From a stored result.json."""
+    remedy = "Name a result.json as `ilfkit build` wrote it, or the filing's TOML file."
+    try:
+        with path.open("rb") as file:
+            data = file.read(caps.RESULT_BYTES + 1)
+        if len(data) > caps.RESULT_BYTES:
+            raise ValueError(f"it is larger than the limit of {caps.RESULT_BYTES:,} bytes")
+        result = json.loads(decode(data))
+        if result["format"] > FORMAT:
+            message = f"{path} is format {result['format']}, and this ilfkit reads up to format {FORMAT}"
+            raise InputError(link.problem(message, "Upgrade ilfkit."))
+        in_force = in_force_from(result, name=path.resolve().parent.name if path.stem == "result" else path.stem)
+    except OSError as error:
+        raise InputError(link.problem(f"{path} can't be read: {error.strerror}", remedy)) from error
+    except KeyError as error:
+        raise InputError(link.problem(f"{path} isn't a result: it lacks {error}", remedy)) from error
+    except ValueError as error:
+        raise InputError(link.problem(f"{path} isn't a result: {error}", remedy)) from error
+    except (TypeError, AttributeError, OverflowError, RecursionError) as error:
+        raise InputError(link.problem(f"{path} isn't laid out as a result", remedy)) from error
+    return attrs.evolve(in_force, files=((path.name, hashlib.sha256(data).hexdigest()),))

@@ -1,0 +1,164 @@
+"""Selects the consistent table nearest the indication, among those within caps on each factor's change.
+
+Factors are counted in whole rounding steps, which makes this an integer program.
+"""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, ClassVar
+
+import attrs
+import numpy as np
+
+from ilfkit import Array, Exhibit, Indication, Option, OptionError, Usage, ability, inconsistent_limits
+
+#: In rounding steps. It keeps float noise from deciding whether a factor is exactly at its cap.
+_NOISE = 1e-7
+
+#: The lowest and the highest factor at a limit, in rounding steps.
+Bounds = tuple[float, float]
+
+
+@attrs.frozen
+class Capped:
+    """Selected factors are the consistent ones nearest the indication, within caps on each factor's change."""
+
+    name: ClassVar[str] = "capped"
+    explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "capped.md"
+
+    max_increase: Annotated[
+        float | None, Option("The largest rise, as a share of the current factor", minimum=0, unit="rate")
+    ] = None
+    max_decrease: Annotated[
+        float | None, Option("The largest fall, as a share of the current factor", minimum=0, below=1, unit="rate")
+    ] = None
+
+    def __attrs_post_init__(self) -> None:
+        if self.max_increase is None and self.max_decrease is None:
+            raise OptionError("max_increase", "is missing", 'Add max_increase, max_decrease or both, such as "5%".')
+
+    @ability
+    def change_caps(self) -> tuple[float | None, float | None]:
+        return self.max_decrease, self.max_increase
+
+    def select(self, indication: Indication) -> Array:
+        if not indication.current:
+            remedy = 'Name the filing in force with replaces, give current, or set model = "consistent" for this table.'
+            raise OptionError("model", "there are no current factors to cap the changes from", remedy)
+        limits = [int(limit) for limit in indication.limits]
+        caps = {limit: self._bounds(limit, indication) for limit in limits if limit != indication.basic}
+
+        steps = closest_consistent_table(indication, caps)
+        if steps is None:
+            raise self._impossible(limits_that_prevent_it(indication, caps))
+        if inconsistent_limits(limits, steps, decimals=0):
+            remedy = "Keep fewer decimals with [rounding] factors, or use round limits."
+            raise OptionError("model", "the factors have too many digits to be selected exactly", remedy)
+        return np.asarray(steps / 10**indication.decimals)
+
+    def _bounds(self, limit: int, indication: Indication) -> Bounds:
+        """A limit with no current factor takes its cap from its neighbours, if it has one on each side."""
+        known = sorted(indication.current)
+        lowest = 1.0
+        highest = math.inf
+        if known[0] <= limit <= known[-1]:
+            current = np.interp(limit, known, [indication.current[other] for other in known]) * 10**indication.decimals
+            if self.max_decrease is not None:
+                lowest = max(lowest, math.ceil(current * (1 - self.max_decrease) - _NOISE))
+            if self.max_increase is not None:
+                highest = math.floor(current * (1 + self.max_increase) + _NOISE)
+        return lowest, highest
+
+    def _impossible(self, limits: list[int]) -> OptionError:
+        key = "max_increase" if self.max_decrease is None else "max_decrease"
+        named = "; ".join(f"{limit:,}" for limit in limits)
+        remedy = "Widen the caps, or check the current factors at those limits."
+        return OptionError(key, f"no consistent table meets the caps at {named}", remedy)
+
+    def facts(self, usage: Usage) -> dict[str, Any]:
+        return {"max_increase": self.max_increase, "max_decrease": self.max_decrease}
+
+    @classmethod
+    def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:
+        return []  # the explanation holds the caps
+
+
+def closest_consistent_table(indication: Indication, caps: dict[int, Bounds]) -> Array | None:
+    """The least sum of distances from the unrounded factors. Of tables that tie, the lower at the higher limits."""
+    count = len(indication.limits)
+    total_distance = np.append(np.zeros(count), np.ones(count))
+    nearest = _solve(indication, caps, objective=total_distance)
+    if nearest is None:
+        return None
+    least_distance = float(np.abs(nearest - indication.unrounded * 10**indication.decimals).sum())
+    height = np.append(np.arange(1.0, count + 1), np.zeros(count))
+    lowest = _solve(indication, caps, objective=height, most_distance=least_distance + 1e-5)
+    return nearest if lowest is None else lowest
+
+
+def limits_that_prevent_it(indication: Indication, caps: dict[int, Bounds]) -> list[int]:
+    """Caps that can't be met together, with none to spare. Each is lifted in turn, for good if that cures nothing."""
+    no_objective = np.zeros(2 * len(indication.limits))
+    conflicting = dict(caps)
+    for limit in caps:
+        others = {other: bounds for other, bounds in conflicting.items() if other != limit}
+        if _solve(indication, others, no_objective) is None:
+            conflicting = others
+    return list(conflicting)
+
+
+def _solve(
+    indication: Indication, caps: dict[int, Bounds], objective: Array, most_distance: float = math.inf
+) -> Array | None:
+    """The factors in rounding steps, or None if no table meets the conditions.
+
+    The unknowns are each factor's move from its unrounded value rounded down, and then its distance from that value.
+    """
+    from scipy.optimize import Bounds as Ranges  # slow to import
+    from scipy.optimize import LinearConstraint, milp
+
+    limits = [int(limit) for limit in indication.limits]
+    count = len(limits)
+    unrounded = indication.unrounded * 10**indication.decimals
+    start = np.floor(unrounded)
+    fraction = unrounded - start
+
+    bounds = caps | {indication.basic: (10**indication.decimals, 10**indication.decimals)}
+    lowest, highest = np.transpose([bounds.get(limit, (1, math.inf)) for limit in limits])
+    if (lowest > highest).any():
+        return None
+    ranges = Ranges(np.append(lowest - start, np.zeros(count)), np.append(highest - start, np.full(count, np.inf)))
+
+    def on(moves: Array, distances: Array) -> Array:
+        return np.hstack([moves, distances])
+
+    test = _consistency_conditions(limits)
+    each = np.eye(count)
+    conditions = [
+        LinearConstraint(on(test, np.zeros(test.shape)), lb=-test @ start),
+        # distance >= move - fraction, and distance >= fraction - move
+        LinearConstraint(on(-each, each), lb=-fraction),
+        LinearConstraint(on(each, each), lb=fraction),
+        # The line between the distances of moves 0 and 1. It rules out no table, and spares the solver much searching.
+        LinearConstraint(on(-each * (1 - 2 * fraction), each), lb=fraction),
+        LinearConstraint(on(np.zeros(count), np.ones(count)), ub=most_distance),
+    ]
+    is_whole = np.append(np.ones(count, int), np.zeros(count, int))
+    solution = milp(objective, integrality=is_whole, bounds=ranges, constraints=conditions, options={"mip_rel_gap": 0})
+    if solution.x is None:
+        return None
+    return np.asarray(start + np.round(solution.x[:count]))
+
+
+def _consistency_conditions(limits: list[int]) -> Array:
+    """Miccolis' test as a matrix: a table is consistent when this times its factors is nowhere negative."""
+    rows = np.zeros((len(limits), len(limits)))
+    for n in range(1, len(limits) - 1):
+        # The rise per dollar below a limit is at least that above it, multiplied out to whole numbers.
+        below = limits[n] - limits[n - 1]
+        above = limits[n + 1] - limits[n]
+        rows[n, n - 1 : n + 2] = np.array([-above, above + below, -below]) / math.gcd(below, above)
+    if len(limits) > 1:
+        rows[-1, -2:] = [-1, 1]  # the last step isn't a fall, and so none is
+    return rows
