@@ -7,8 +7,10 @@ from pathlib import Path
 
 import attrs
 
+from ilfkit.analysis.book_weights import on_book_weights
 from ilfkit.analysis.deviation import compare_with_base
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.impact import Impact, book_cautions, book_impact
 from ilfkit.analysis.intervals import Intervals, bootstrap, interval_warnings
 from ilfkit.analysis.scenarios import review_scenarios, scenario_warnings
 from ilfkit.analysis.unreplaced import unreplaced_warning
@@ -56,14 +58,21 @@ class Runner:
         filing = load(chain, self.registry, claims_given=self.frame is not None, in_force=self._in_force(chain))
         review_parent = functools.cache(self._review_parent)
         review = self._review(filing, self.unreadable_out)
-        review = review.with_hints(unreplaced_warning(review, review_parent))
         scenarios = {} if factors_only else review_scenarios(review, self._review)
+        impact = self._impact(review)
+        if impact and filing.sections.book and filing.sections.book.weights:
+            review = on_book_weights(review, impact)
+            scenarios = {name: on_book_weights(scenario, impact) for name, scenario in scenarios.items()}
+        review = review.with_hints(unreplaced_warning(review, review_parent))
         intervals = {} if factors_only else self._intervals(review)
 
         findings = attrs.asdict(review, recurse=False)
         findings["warnings"] += (*scenario_warnings(review, scenarios), *interval_warnings(filing, intervals))
+        findings["warnings"] += tuple(book_cautions(review, impact) if impact else ())
         find_base = functools.cache(lambda: compare_with_base(review, review_parent))
-        return Result(FullReview(**findings, scenarios=scenarios, intervals=intervals, find_base=find_base))
+        return Result(
+            FullReview(**findings, scenarios=scenarios, intervals=intervals, impact=impact, find_base=find_base)
+        )
 
     def _review(self, filing: Filing, unreadable_out: Path | None = None) -> Review:
         counts = self._count(filing, unreadable_out)
@@ -112,6 +121,14 @@ class Runner:
         unreadable_list = UnreadableList(unreadable_out, open_whole) if unreadable_out else None
         with self.progress("Reading claims") as advance:
             return count_claims(filing, self.frame, advance, unreadable_list, extra_boundaries)
+
+    def _impact(self, review: Review) -> Impact | None:
+        book = review.filing.sections.book
+        if not book:
+            return None
+        from ilfkit.claims.book import read_book  # polars is slow to import
+
+        return book_impact(review, book, read_book(review.filing, book))
 
     def _intervals(self, review: Review) -> dict[str, Intervals]:
         asked = review.filing.sections.bootstrap

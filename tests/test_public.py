@@ -54,6 +54,7 @@ FLAGS = {
     "compare": "--format",
     "price": "--table --limit --attachment --deductible --format",
     "simulate": "--claims --seed --out --table --unclassified --excess --force",
+    "export": "--out --force",
     "new filing": "--extends --next",
     "new plugin": "--component",
     "new templates": "",

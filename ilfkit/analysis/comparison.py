@@ -125,6 +125,7 @@ def _limit_weights(review: Review, key: str) -> dict[int, float]:
 def _warnings(a: Review, b: Review, keys: list[str]) -> tuple[str, ...]:
     unmatched = sorted(set(a.tables) ^ set(b.tables))
     warnings = [f"Table {key} is in only one of the filings, and is left out." for key in unmatched]
-    if any(not a.tables[key].limit_weights or a.tables[key].weight is None for key in keys):
+    weighted = [a.tables[key] for key in keys if a.tables[key].weight != 0]
+    if any(not table.limit_weights or table.weight is None for table in weighted):
         warnings.append(f"{a.filing.stem} lacks weights, so its tables or exhibit limits count equally in the effect.")
     return tuple(warnings)

@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Component
-from ilfkit.filing.sections import Claims, Curves
+from ilfkit.filing.sections import Curves
 from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.plain import flattened
 from ilfkit.pricing.review import Review
 
-_SECTIONS_THAT_MOVE_NO_FACTOR = ("documents", "bootstrap")
+_SECTIONS_THAT_MOVE_NO_FACTOR = ("documents", "bootstrap", "book")
 
 
 class Difference(NamedTuple):

@@ -6,6 +6,7 @@ import attrs
 
 from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.deviation import factors_differ
+from ilfkit.analysis.impact import Impact
 from ilfkit.analysis.intervals import Intervals
 from ilfkit.pricing.review import Review
 
@@ -14,6 +15,7 @@ from ilfkit.pricing.review import Review
 class FullReview(Review):
     intervals: Mapping[str, Intervals]
     scenarios: Mapping[str, Review]
+    impact: Impact | None
     #: Reviews the filing that this one rests on, which only the documents need.
     find_base: Callable[[], Comparison | None]
 

@@ -131,14 +131,14 @@ def _book(review: Review, table: PricedTable, windows: _Windows, unclassified: f
     limits = review.filing.sections.limits
     curve = table.basis.curve
     basic_severity = float(curve.las(np.array([float(limits.basic)]))[0])
-    basic_losses = 1 if table.weight is None else table.weight
+    basic_losses = 1 if table.inputs.weight is None else table.inputs.weight
 
     lag = table.components.get("lag")
     weights = lag_weights(lag) if lag else _LAG_WEIGHTS
     late_lag_ratio = members.late_lag_ratio(lag) if lag else None
     trend = table.filed.trend
     trend_factors = [trend_factor(trend, year, windows.year_start) if trend else 1 for year in windows.accident_years]
-    sold = table.limit_weights or {limits.filed[-1]: 1.0}
+    sold = table.inputs.limit_weights or {limits.filed[-1]: 1.0}
     return _Book(
         key=table.key,
         frequency=basic_losses / basic_severity,

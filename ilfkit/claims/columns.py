@@ -1,12 +1,10 @@
 """Which files and columns hold a filing's claims."""
 
-import glob
 import typing
 from collections.abc import Collection
-from pathlib import Path
 
+from ilfkit.filing.data_sections import Claims, ColumnName
 from ilfkit.filing.model import Filing
-from ilfkit.filing.sections import Claims, ColumnName
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.text import fold
@@ -32,38 +30,6 @@ def _most_exact(choices: tuple[str, ...], names: Collection[str]) -> str | None:
         if name in names:
             return name
     return None
-
-
-def claim_files(filing: Filing, claims: Claims) -> list[Path]:
-    node = filing.root.at("claims", "file")
-    paths: list[Path] = []
-    entries = (claims.file,) if isinstance(claims.file, Path) else claims.file
-    for entry in entries or ():
-        matches = _matches(entry)
-        if not matches:
-            raise InputError(node.problem(f"no file matches {entry}", "Give a path relative to the filing."))
-        paths += matches
-    if not paths:
-        raise InputError(node.problem("names no file", 'Name the claim file: file = "claims.csv".'))
-    seen = set()
-    for path in paths:
-        if path.resolve() in seen:
-            raise InputError(node.problem(f"names {path} twice", "List each file once, or its claims count twice."))
-        seen.add(path.resolve())
-    return paths
-
-
-def _matches(entry: Path) -> list[Path]:
-    try:
-        # A folder that exists is meant as it stands, even with brackets in its name.
-        base = next(folder for folder in (entry, *entry.parents) if folder.exists())
-        pattern = str(entry.relative_to(base))
-        names = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207
-        paths = [base / name for name in names] or [entry]
-        # Excel keeps a ~$ file beside a workbook that is open.
-        return sorted(path for path in paths if path.is_file() and not path.name.startswith("~$"))
-    except (OSError, ValueError, StopIteration):
-        return []
 
 
 def request_for(filing: Filing, claims: Claims) -> Request:

@@ -1,6 +1,6 @@
 """Claims, reduced to what estimation needs. Its size doesn't grow with the number of claims."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import attrs
 
@@ -66,3 +66,22 @@ class Counts:
     left_out: Mapping[str, int]
     files: tuple[InputFile, ...]
     warnings: tuple[str, ...]
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Policies:
+    """The rows of the book that are used."""
+
+    #: Numbered from 0.
+    policyholder: Indices
+    #: A position among the filing's tables.
+    table: Indices
+    limit: Array
+    premium: Array
+    #: A row's file and line.
+    place: Callable[[int], tuple[str, int]]
+    #: Without policy numbers, each row is a policyholder.
+    has_numbers: bool
+    rows_read: int
+    left_out: Mapping[str, int]
+    files: tuple[InputFile, ...]

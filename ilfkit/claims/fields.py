@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
-from ilfkit.filing.sections import Claims
 from ilfkit.filing.states import NAMES, state_code
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices

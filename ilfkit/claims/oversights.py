@@ -6,7 +6,7 @@ import typing
 from collections.abc import Iterator
 
 from ilfkit.claims.columns import ACCIDENT, CLAIM_NUMBER_HEADERS, PAYMENT
-from ilfkit.filing.sections import ColumnName
+from ilfkit.filing.data_sections import ColumnName
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import BLANKS, as_text
 from ilfkit.tabular.header import Header

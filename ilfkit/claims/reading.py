@@ -10,10 +10,11 @@ import attrs
 import polars as pl
 
 from ilfkit.claims.account import FRAME, Account
-from ilfkit.claims.columns import claim_files, request_for, time_columns
+from ilfkit.claims.columns import request_for, time_columns
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.claims.fields import Conventions, Fields, declared_conventions
+from ilfkit.claims.files import named_files
 from ilfkit.claims.occurrences import merged
 from ilfkit.claims.oversights import near_misses, telling_cells
 from ilfkit.claims.payments import Payments
@@ -21,8 +22,9 @@ from ilfkit.claims.reasons import Reason, mark
 from ilfkit.claims.rows import RowReader, Rows
 from ilfkit.claims.unreadable import UnreadableList
 from ilfkit.claims.years import Calendar
+from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
-from ilfkit.filing.sections import Claims, Experience
+from ilfkit.filing.sections import Experience
 from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular.ahead import ahead
 from ilfkit.tabular.blocks import Block, Shape, Shaped, shaped
@@ -43,7 +45,7 @@ def count_claims(
     """`frame` is a DataFrame to use in place of the files. `unreadable_list` gets the unreadable rows."""
     claims = filing.sections.claims or Claims()
     request = request_for(filing, claims)
-    paths = claim_files(filing, claims) if frame is None else []
+    paths = named_files(claims, filing.root.at("claims", "file")) if frame is None else []
     if unreadable_list:
         unreadable_list.check_name_is_free()
     conventions: dict[str, Conventions] = {}

@@ -13,11 +13,7 @@ from ilfkit.plugin_api.values import Indices
 
 def trend_factor(component: Component, year: int, start: tuple[int, int]) -> float:
     date = middle(year, start) if year else None
-    result = guards.call(component, lambda: component.model.factor(date))
-    factor = float(guards.checked(component, "the trend factor", result, ()))
-    if not factor > 0:
-        raise guards.fault(component, "returned a trend factor of 0")
-    return factor
+    return guards.trend_factor(component, date)
 
 
 @attrs.define

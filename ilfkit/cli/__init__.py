@@ -19,6 +19,7 @@ _MODULES = {
     "check": "commands",
     "compare": "commands",
     "price": "commands",
+    "export": "commands",
     "simulate": "commands",
     "new": "new",
     "plugins": "plugins",

@@ -48,7 +48,7 @@ def factors(filing: str, form: str, unreadable: Path | None, plugins: Plugins) -
 @unreadable_option
 @plugin_option
 def build(filings: tuple[str, ...], out: Path, formats: str, unreadable: Path | None, plugins: Plugins) -> None:
-    """Write the circular, manual page, workbook and data files."""
+    """Write the circular or memorandum, manual page, workbook and data files."""
     chosen = api.chosen_formats(formats)
     results = [compute(filing, plugins, unreadable) for filing in filings]
     paths, warnings = api.write_documents(results, out, chosen)
@@ -111,6 +111,30 @@ def price(
 
 
 @click.command()
+@click.argument("filings", nargs=-1, required=True)
+@click.option("--out", type=click.Path(path_type=Path), required=True, help="A new CSV or xlsx file.")
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@plugin_option
+def export(filings: tuple[str, ...], out: Path, force: bool, plugins: Plugins) -> None:
+    """Write the selected factors of several filings, for a rating system."""
+    from ilfkit.documents.formats.export import check_suffix, export_file
+    from ilfkit.documents.writing import open_whole
+
+    check_suffix(out)
+    _require_free(out, force)
+    reviews = [compute(filing, plugins, factors_only=True)._review for filing in filings]
+    data = export_file(reviews, out)
+    with open_whole(out, overwrite=force) as file:
+        file.write(data)
+    _show([str(out)])
+
+
+def _require_free(out: Path, force: bool) -> None:
+    if out.exists() and not force:
+        raise refuse("already exists", "Choose another name, or add --force to replace it.", out)
+
+
+@click.command()
 @click.argument("filing")
 @click.option("--claims", type=int, required=True, help="How many.")
 @click.option("--seed", type=int, default=1, show_default=True)
@@ -134,8 +158,7 @@ def simulate(
     """Write a synthetic claim file, drawn from a filing's curves."""
     from ilfkit.documents.formats.claim_file import write_claims
 
-    if out.exists() and not force:
-        raise refuse("already exists", "Choose another name, or add --force to replace it.", out)
+    _require_free(out, force)
     review = compute(filing, plugins, factors_only=True)._review
     chunks = api.draw_claims(review, claims, seed, table, unclassified, excess)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.impact import Impact
 from ilfkit.documents.formats.data import COST_KEYS, rows_of
 from ilfkit.pricing.changes import Factors
 from ilfkit.pricing.factors import PricedTable
@@ -41,6 +42,8 @@ def factor_lines(review: FullReview) -> Iterator[str]:
         yield ""
     if review.overall.selected is not None:
         yield _overall_line(review)
+    if review.impact:
+        yield from _impact_lines(review.impact)
     if review.intervals:
         yield "Intervals show sampling error only: not that of trend, tail family, expenses or risk load."
     if review.counts:
@@ -108,6 +111,21 @@ def _overall_line(review: FullReview) -> str:
     if overall.risk_load_share is not None:
         line += f" Risk load adds {overall.risk_load_share:.1%}."
     return line
+
+
+def _impact_lines(impact: Impact) -> Iterator[str]:
+    dollars = round(impact.premium_change)
+    yield (
+        f"Book: written premium of {impact.written_premium:,.0f} changes by {dollars:+,} "
+        f"({change(impact.change)}; indicated {change(impact.indicated_change)})."
+    )
+    yield (
+        f"Policyholders: {impact.affected:,} of {impact.policyholders:,} affected, "
+        f"from {change(impact.smallest)} to {change(impact.largest)}."
+    )
+    yield f"Policy rows: {impact.policies.rows_read:,} read, {len(impact.policies.premium):,} used."
+    for reason, rows in impact.policies.left_out.items():
+        yield f"  left out, {reason}: {rows:,}"
 
 
 def _scenario_lines(review: FullReview, table: PricedTable) -> Iterator[str]:

@@ -44,6 +44,8 @@ def _check_details(filing: Filing, structurer: Structurer) -> None:
         structurer.warn(node.at("state"), "isn't the code of a US state", "Check it, or write the name in full.")
     if details.submission and details.effective and details.submission > details.effective:
         structurer.warn(node.at("submission"), "is after the effective date", "Check both dates.")
+    if details.renewal_effective and details.effective and details.renewal_effective < details.effective:
+        structurer.warn(node.at("renewal_effective"), "is before the effective date", "Check both dates.")
 
 
 def _check_limits(filing: Filing, structurer: Structurer) -> None:

@@ -36,6 +36,7 @@ class CurveDater:
         trend = self._made_with(heirs)
         dated_at, cost_level = self._cost_level(heirs, has_date=trend is not None)
         return Dating(
+            declared_at=declared_at,
             cost_level=cost_level,
             trend=trend,
             assumed=cost_level is None and trend is not None and not self._sets_trend(heirs),

@@ -19,10 +19,14 @@ from ilfkit.tabular.text import decode
 @attrs.frozen(kw_only=True)
 class InForce:
     prior: Prior
+    #: Whose filing it is, and when it was issued, if the result says.
+    owner: str | None
+    issued: datetime.date | None
     state: str | None
     basic_limit: int
     #: Each table's selected factors, by limit.
     factors: Mapping[str, Mapping[int, float]]
+    manual_limits: tuple[int, ...]
     #: The SHA-256 of each file that they came from, with its name.
     files: tuple[tuple[str, str], ...]
 
@@ -30,23 +34,32 @@ class InForce:
 def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
     """`name` stands in for a designation that the result lacks."""
     filing = result["filing"]
-    effective = filing["effective"]
     prior = Prior(
         designation=str(filing["designation"] or name),
-        implemented=datetime.date.fromisoformat(effective) if effective else None,
+        implemented=_date(filing["effective"]),
         indicated_change=_change(result["overall"]["indicated_change"]),
         selected_change=_change(result["overall"]["selected_change"]),
     )
     factors = {}
     for key, table in result["tables"].items():
         factors[key] = {int(row["limit"]): _factor(row["selected"]) for row in table["rows"]}
+    # A result of the first release lacks the keys that are read with `get`.
+    owner = filing.get("owner") or filing["publisher"]
+    every_limit = {limit for by_limit in factors.values() for limit in by_limit}
     return InForce(
         prior=prior,
+        owner=owner and str(owner),
+        issued=_date(filing.get("issued")),
+        manual_limits=tuple(sorted(map(int, filing.get("manual_limits") or every_limit))),
         state=filing["state"] and str(filing["state"]),
         basic_limit=int(filing["basic_limit"]),
         factors=factors,
         files=tuple((str(file["name"]), str(file["sha256"])) for file in result["files"]),
     )
+
+
+def _date(text: Any) -> datetime.date | None:
+    return datetime.date.fromisoformat(text) if text else None
 
 
 def _factor(value: Any) -> float:

@@ -7,8 +7,8 @@ import attrs
 
 from ilfkit.filing.chain import depth_of, last_to_set
 from ilfkit.filing.choices import Choice, choose
+from ilfkit.filing.limits import Limit
 from ilfkit.filing.registry import Registry
-from ilfkit.filing.sections import Limit
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import Structurer
 

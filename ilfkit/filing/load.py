@@ -12,6 +12,7 @@ from ilfkit.filing.in_force import InForce
 from ilfkit.filing.inherit import SHIPPED
 from ilfkit.filing.merge import merge
 from ilfkit.filing.model import Component, FiledTable, Filing
+from ilfkit.filing.own_details import with_own_details
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.replacing import replacing
 from ilfkit.filing.scenarios import scenario_files
@@ -76,6 +77,7 @@ def _load(
     filing = Filing(sections=sections, tables=tables, unclassified=unclassified, chain=tuple(chain), root=root)
     check_filing(filing, structurer)
     structurer.stop_if_faulty()
+    filing = with_own_details(filing)
     if in_force:
         filing = replacing(filing, in_force, structurer)
     warnings = tuple(dict.fromkeys(structurer.warnings))

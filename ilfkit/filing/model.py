@@ -43,6 +43,8 @@ class Move:
 class Dating:
     """What the files say of the cost level of a table's declared curve."""
 
+    #: The file that declares the curve.
+    declared_at: int
     #: The date that a file gives it.
     cost_level: datetime.date | None
     #: The trend that it was made with, whose date is otherwise the curve's.

@@ -1,6 +1,7 @@
 """Whose each file of a chain is, and so whose each input is."""
 
 import datetime
+import functools
 from collections.abc import Sequence
 from typing import Any
 
@@ -23,6 +24,11 @@ class Origin:
 
 
 def origin_of(chain: Sequence[Node], depth: int) -> Origin:
+    return _origin_of(tuple(chain), depth)
+
+
+@functools.lru_cache(maxsize=64)  # it is asked of every option of every table
+def _origin_of(chain: tuple[Node, ...], depth: int) -> Origin:
     owner, own = _ownership(chain, depth)
     # A review or a file of choices is known by the owner's filing that extends it.
     nearest_first = [*range(depth, len(chain)), *reversed(range(depth))]
@@ -40,6 +46,12 @@ def is_the_filers(chain: Sequence[Node], *keys: str) -> bool:
     """Whether this key is set, and by one of the filer's own files."""
     depth = last_to_set(chain, *keys)
     return depth >= 0 and is_own(chain, depth)
+
+
+def is_anothers(chain: Sequence[Node], *keys: str) -> bool:
+    """Whether this key is inherited from a file of someone other than the owner of the last file."""
+    depth = last_to_set(chain, *keys)
+    return depth >= 0 and _ownership(chain, depth) != _ownership(chain, len(chain) - 1)
 
 
 def is_own(chain: Sequence[Node], depth: int) -> bool:

@@ -8,6 +8,8 @@ from typing import Annotated, Literal
 
 import attrs
 
+from ilfkit.filing.data_sections import Book, Claims
+from ilfkit.filing.limits import Limit, check_sizes
 from ilfkit.filing.states import state_code
 from ilfkit.plugin_api.errors import OptionError
 from ilfkit.plugin_api.options import Option
@@ -16,7 +18,6 @@ from ilfkit.tabular import caps
 FORMAT = 1
 
 Date = datetime.date
-Limit = Annotated[int, Option(above=0, maximum=caps.DOLLARS, unit="dollars")]
 Share = Annotated[float, Option(minimum=0, maximum=1)]
 Factor = Annotated[float, Option(minimum=0.0001, maximum=1000)]
 Change = Annotated[float | None, Option("A change, as a fraction", above=-1, unit="rate")]
@@ -67,6 +68,7 @@ class FilingDetails:
     title: Annotated[str | None, Option("The circular's title, if not the usual one")] = None
     review_year: Annotated[int | None, Option("The year of the review", minimum=1900, maximum=2200)] = None
     reason: Annotated[str | None, Option("Why the factors change, for the memorandum")] = None
+    support: Annotated[str | None, Option("The support for your own selections, for the memorandum")] = None
     actuary: Annotated[Actuary | None, Option("Who signs the memorandum")] = None
     source: Annotated[str | None, Option("Where the inputs come from; shown on every document")] = None
     notes: Annotated[tuple[str, ...], Option("Paragraphs for the cover")] = ()
@@ -76,14 +78,6 @@ class FilingDetails:
     data_quality: Annotated[str | None, Option("A statement on the quality of the data")] = None
     copyright: Annotated[str | None, Option("A copyright notice")] = None
     contacts: Annotated[tuple[str, ...], Option("Whom to ask")] = ()
-
-
-def _check_sizes(key: str, sizes: tuple[int, ...], most: int) -> None:
-    if len(sizes) > most:
-        raise OptionError(key, f"has {len(sizes):,} entries, above the limit of {most:,}", "List fewer.")
-    for size in sizes:
-        if sizes.count(size) > 1:
-            raise OptionError(key, f"lists {size:,} twice", "List each amount once.")
 
 
 def _rising(limits: tuple[int, ...]) -> tuple[int, ...]:
@@ -98,7 +92,7 @@ class Limits:
 
     def __attrs_post_init__(self) -> None:
         for key, limits in (("exhibit", self.exhibit), ("manual", self.on_manual_page)):
-            _check_sizes(key, limits, caps.LIMITS)
+            check_sizes(key, limits, caps.LIMITS)
             if self.basic not in limits:
                 remedy = f"Add {self.basic:_} to limits.{key}, or set limits.basic to one of its limits."
                 raise OptionError(key, f"lacks the basic limit, {self.basic:,}", remedy)
@@ -172,48 +166,6 @@ class Manual:
     limit_kind: Annotated[str, Option("What the limits are")] = "limit per occurrence"
 
 
-ColumnName = Literal[
-    "indemnity",
-    "policy_limit",
-    "attachment",
-    "accident_date",
-    "accident_year",
-    "payment_date",
-    "payment_year",
-    "lag",
-    "table",
-    "state",
-    "occurrence_id",
-    "reserve",
-    "count",
-]
-
-
-@attrs.frozen
-class Claims:
-    file: Annotated[Path | tuple[Path, ...] | None, Option("A path, a glob or a list, relative to the filing")] = None
-    columns: Annotated[Mapping[ColumnName, str], Option("The file's own name for a column")] = attrs.Factory(dict)
-    no_limit: Annotated[tuple[float | str, ...], Option("Codes that mean unlimited")] = ()
-    layers: Annotated[tuple[Limit, ...] | None, Option("Layer boundaries, in place of the usual 68")] = None
-    unreadable: Annotated[Literal["stop", "skip"], Option("What to do about rows that can't be read")] = "stop"
-    reserves: Annotated[
-        Literal["current", "running"], Option("Whether a row shows the reserve now, or just after that payment")
-    ] = "current"
-    sheet: Annotated[str | tuple[str, ...] | None, Option("The workbook's sheet or sheets")] = None
-    decimal: Annotated[Literal[".", ","] | None, Option("The decimal mark, if the file doesn't show it")] = None
-    date_order: Annotated[
-        Literal["month_first", "day_first"] | None, Option("How to read 01/02/2018, if the file doesn't show it")
-    ] = None
-    encoding: Annotated[str | None, Option("A text encoding other than UTF-8, UTF-16 or Windows-1252")] = None
-
-    def __attrs_post_init__(self) -> None:
-        _check_sizes("layers", self.layers or (), caps.LAYERS)
-        try:
-            "a".encode(self.encoding or "utf-8")
-        except (LookupError, ValueError):
-            raise OptionError("encoding", "isn't a known encoding", 'Use a name like "cp1250".') from None
-
-
 @attrs.frozen
 class Documents:
     templates: Annotated[Path | None, Option("A folder of templates that replace or extend ours")] = None
@@ -282,5 +234,6 @@ class Sections:
     curves: Annotated[Curves, Option("The cost level of declared curves")] = Curves()
     manual: Annotated[Manual, Option("The manual rule")] = Manual()
     claims: Annotated[Claims | None, Option("The claims to estimate the curves from")] = None
+    book: Annotated[Book | None, Option("The policies in force")] = None
     documents: Annotated[Documents, Option("The company's look")] = Documents()
     bootstrap: Annotated[Bootstrap | None, Option("Asks for intervals around the factors")] = None

@@ -11,9 +11,10 @@ from ilfkit.filing.components import ComponentBuilder
 from ilfkit.filing.curve_history import curve_history
 from ilfkit.filing.dating import CurveDater, moves_curves
 from ilfkit.filing.lapses import Lapses
+from ilfkit.filing.limits import Limit
 from ilfkit.filing.model import Component, Dating, FiledTable
 from ilfkit.filing.registry import Registry
-from ilfkit.filing.sections import DeclaredTable, Limit
+from ilfkit.filing.sections import DeclaredTable
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.plugin_api.components import ESTIMATION, FITTED, KINDS

@@ -34,6 +34,14 @@ class Row(Factors):
     unrounded: float
 
 
+@attrs.frozen
+class BookWeights:
+    """A table's share of the policies in force, and each limit's share of the table."""
+
+    weight: float
+    limit_weights: Mapping[int, float]
+
+
 @attrs.frozen(eq=False, kw_only=True)
 class PricedTable:
     inputs: TableInputs
@@ -46,6 +54,8 @@ class PricedTable:
     #: Where the selected factors fail the consistency test.
     inconsistent_limits: tuple[int, ...]
     warnings: tuple[str, ...]
+    #: Where averages are on the book's weights. The costs keep those of `inputs`.
+    book: BookWeights | None = None
 
     @property
     def filed(self) -> FiledTable:
@@ -95,11 +105,11 @@ class PricedTable:
 
     @property
     def weight(self) -> float | None:
-        return self.inputs.weight
+        return self.book.weight if self.book else self.inputs.weight
 
     @property
     def limit_weights(self) -> Mapping[int, float]:
-        return self.inputs.limit_weights
+        return self.book.limit_weights if self.book else self.inputs.limit_weights
 
 
 def price_table(filing: Filing, table: TableInputs) -> PricedTable:

@@ -10,11 +10,14 @@ import attrs
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.impact import Impact
 from ilfkit.analysis.intervals import Intervals
+from ilfkit.analysis.provenance import sources_of, steps_of
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.estimation.lag import lag_weights
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
+from ilfkit.filing.origins import origin_of
 from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.plain import plain
 from ilfkit.plugin_api.values import Empirical
@@ -28,7 +31,7 @@ RESULT_FORMAT = 1
 COST_KEYS = ("las", "alae", "ulae", "process_risk", "parameter_risk")
 _FACTOR_KEYS = ("indicated", "selected", "current")
 _CHANGE_KEYS = ("indicated_change", "selected_change")
-_FILING_KEYS = ("state", "effective", "publisher", "circular", "designation")
+_FILING_KEYS = ("state", "effective", "publisher", "circular", "designation", "filer", "issued", "renewal_effective")
 _SCENARIO_KEYS = ("limit", "las", "indicated", "unrounded")
 
 
@@ -39,13 +42,17 @@ def to_json(review: FullReview) -> str:
 def to_dict(review: FullReview) -> dict[str, Any]:
     sections = review.filing.sections
     filing = {key: getattr(sections.filing, key) for key in _FILING_KEYS}
+    filing["owner"] = origin_of(review.filing.chain, len(review.filing.chain) - 1).owner
+    filing["basic_limit"] = sections.limits.basic
+    filing["manual_limits"] = sections.limits.on_manual_page
     figures = {
         "format": RESULT_FORMAT,
-        "filing": filing | {"basic_limit": sections.limits.basic},
+        "filing": filing,
         "replaces": _replaces(review),
         "tables": {key: _table(review, table) for key, table in review.tables.items()},
         "overall": factors_of(review.overall) | {"risk_load_share": review.overall.risk_load_share},
         "claims": _claims(review, review.counts) if review.counts else None,
+        "impact": impact_figures(review.impact) if review.impact else None,
         "sensitivity": [_scenario(name, scenario) for name, scenario in review.scenarios.items()] or None,
         "files": [attrs.asdict(file) for file in input_files(review)],
         "warnings": review.warnings,
@@ -99,11 +106,13 @@ def factors_of(factors: Factors) -> dict[str, Any]:
     return {key: getattr(factors, key) for key in (*_FACTOR_KEYS, *_CHANGE_KEYS, "remaining_change")}
 
 
-def input_files(review: Review) -> list[InputFile]:
+def input_files(review: FullReview) -> list[InputFile]:
     files = [InputFile(file.source.path.name, file.source.sha256) for file in review.filing.chain]
     files += [InputFile(file.path.name, file.sha256) for file in review.filing.data_files]
     if review.counts:
         files += review.counts.files
+    if review.impact:
+        files += review.impact.policies.files
     if review.filing.in_force:
         files += [InputFile(name, sha256) for name, sha256 in review.filing.in_force.files]
     for table in review.tables.values():
@@ -120,6 +129,12 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "name": table.name,
         "weight": table.weight,
         "limit_weights": table.limit_weights or None,
+        "market_weights": {"weight": table.inputs.weight, "limit_weights": table.inputs.limit_weights or None},
+        "steps": steps_of(review, table),
+        "sources": [
+            {"input": source.input, "options": source.options, **attrs.asdict(source.origin)}
+            for source in sources_of(review, table)
+        ],
         "components": {kind: _component(table, component) for kind, component in table.components.items()},
         "rows": rows_of(review, table),
         "average": factors_of(table.average),
@@ -214,6 +229,32 @@ def _claims(review: Review, counts: Counts) -> dict[str, Any]:
         for (table, year, lag), total in zip(groups.tolist(), totals, strict=True)
     ]
     return {"read": counts.rows_read, "used": review.rows_used, "left_out": review.left_out, "occurrences": occurrences}
+
+
+def impact_figures(impact: Impact) -> dict[str, Any]:
+    bands = [
+        {
+            "from": band.low,
+            "to": band.high,
+            "policyholders": band.policyholders,
+            "indicated_policyholders": band.indicated_policyholders,
+        }
+        for band in impact.bands
+    ]
+    policies = impact.policies
+    return {
+        "written_premium": impact.written_premium,
+        "premium_change": impact.premium_change,
+        "change": impact.change,
+        "indicated_change": impact.indicated_change,
+        "policyholders": impact.policyholders,
+        "affected": impact.affected,
+        "largest": impact.largest,
+        "smallest": impact.smallest,
+        "bands": bands,
+        "by_limit": [attrs.asdict(group) | {"change": group.change} for group in impact.by_limit],
+        "rows": {"read": policies.rows_read, "used": len(policies.premium), "left_out": policies.left_out},
+    }
 
 
 def _scenario(name: str, review: Review) -> dict[str, Any]:

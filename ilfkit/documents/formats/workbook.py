@@ -95,12 +95,12 @@ class _WorkbookWriter:
         page = self.page("Contents", "Increased limit factors: exhibits", widths)
         for row, sheet in enumerate(sheets, FIRST_ROW):
             page.write_url(row, 0, f"internal:'{sheet.name}'!A1", string=sheet.name)
-            _write_text(page, row, 1, sheet.exhibit.title, self.style(text_wrap=True))
+            write_text(page, row, 1, sheet.exhibit.title, self.style(text_wrap=True))
 
         legend_row = FIRST_ROW + len(sheets) + 1
         for row, (word, properties, meaning) in enumerate(_LEGEND, legend_row):
-            _write_text(page, row, 0, word, self.style(**properties))
-            _write_text(page, row, 1, meaning, self.style())
+            write_text(page, row, 0, word, self.style(**properties))
+            write_text(page, row, 1, meaning, self.style())
 
         notes_row = legend_row + len(_LEGEND) + 1
         self.paragraph(page, notes_row, _SELECTION_NOTE, widths)
@@ -144,19 +144,19 @@ class _WorkbookWriter:
         """Text that wraps across the sheet. Excel doesn't fit a merged row's height by itself."""
         style = self.style(text_wrap=True, font_size=font_size, **properties)
         page.merge_range(row, 0, row, _last_column_on_page(widths), "", style)
-        _write_text(page, row, 0, text, style)
+        write_text(page, row, 0, text, style)
         lines = 1 + int(len(text) * font_size / 11 / _PAGE_WIDTH)
         page.set_row(row, min(_TALLEST_ROW, (font_size + 4) * lines))
 
     def title_and_heads(self, page: Any, placed: PlacedGrid) -> None:
         grid = placed.grid
         if grid.title:
-            _write_text(page, placed.first_row, 0, grid.title, self.style(bold=True, font_color=self.colour))
+            write_text(page, placed.first_row, 0, grid.title, self.style(bold=True, font_color=self.colour))
         for column, head in enumerate(grid.columns):
             holds_words = all(_is_words(row[column]) for row in grid.rows)
             align = "left" if holds_words else "right"
             style = self.style(bold=True, bottom=1, text_wrap=True, valign="bottom", align=align)
-            _write_text(page, placed.head_row, column, head, style)
+            write_text(page, placed.head_row, column, head, style)
 
     def cell(self, page: Any, sheet: ExhibitSheet, placed: PlacedCell) -> None:
         value = placed.cell.value
@@ -177,7 +177,7 @@ class _WorkbookWriter:
             page.write_formula(placed.row, placed.column, formula, self.style(align="right", **emphasis), text)
         else:
             indent = 1 if placed.column else 0  # clear of the figures on its left
-            _write_text(page, placed.row, placed.column, text, self.style(text_wrap=True, indent=indent, **emphasis))
+            write_text(page, placed.row, placed.column, text, self.style(text_wrap=True, indent=indent, **emphasis))
 
     def number_cell(
         self, page: Any, placed: PlacedCell, number: float, formula: str | None, emphasis: Mapping[str, object]
@@ -238,7 +238,7 @@ def _is_words(cell: Cell) -> bool:
     return isinstance(cell.value, str | None) and not cell.formula
 
 
-def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+def write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
         text += " "  # or XlsxWriter would take it for ready-made XML
     page.write_string(row, column, text, style)

@@ -1,0 +1,214 @@
+"""Reads the policies in force, and accounts for every row that isn't used."""
+
+import typing
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from ilfkit.claims.codes import CodeList, TableCodes
+from ilfkit.claims.counts import InputFile, Policies
+from ilfkit.claims.files import named_files
+from ilfkit.filing.data_sections import Book, BookColumn
+from ilfkit.filing.model import Filing
+from ilfkit.filing.states import NAMES, state_code
+from ilfkit.plugin_api.errors import InputError, Problem, refuse, suggest
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags, Indices
+from ilfkit.tabular import caps
+from ilfkit.tabular.blocks import Block, Shape
+from ilfkit.tabular.cells import BLANKS, Convention, as_text, distinct
+from ilfkit.tabular.datafile import digest
+from ilfkit.tabular.header import Request
+from ilfkit.tabular.numbers import decimal_mark, read_numbers
+from ilfkit.tabular.table import read_table
+from ilfkit.tabular.text import counted, excerpt, fold
+
+_UNREADABLE = "unreadable: "
+_UNKNOWN = -1
+_OTHER_STATE = 1
+_SPOILED_NUMBER = r"^(\d([.,]\d+)?E\+\d+|#N/A|#[A-Z/0]+[!?])$"
+
+
+def read_book(filing: Filing, book: Book) -> Policies:
+    paths = named_files(book, filing.root.at("book", "file"))
+    reader = _BookReader(filing, book)
+    rows = pl.concat([reader.read_file(path) for path in paths])
+    rows = _with_policyholders(rows)
+
+    reasons = rows["reason"].drop_nulls()
+    if book.unreadable == "stop" and reasons.str.starts_with(_UNREADABLE).any():
+        raise reader.refusal(rows)
+    left_out = dict(reasons.value_counts().sort("reason").iter_rows())
+    used = rows.filter(pl.col("reason").is_null())
+    if used.is_empty():
+        account = ", ".join(f"{reason}: {count:,}" for reason, count in left_out.items()) or "it has no rows"
+        remedy = "Check the file, its state column and `only`."
+        raise InputError(filing.root.at("book", "file").problem(f"has no policy to use ({account})", remedy))
+    return Policies(
+        policyholder=used["policyholder"].rank("dense").to_numpy().astype(np.intp) - 1,
+        table=used["table"].to_numpy(),
+        limit=used["limit"].to_numpy(),
+        premium=used["premium"].to_numpy(),
+        place=lambda row: (used["label"][row], used["line"][row]),
+        has_numbers=used["policy"].is_not_null().any(),
+        rows_read=rows.height,
+        left_out=left_out,
+        files=tuple(InputFile(path.name, digest(path)) for path in paths),
+    )
+
+
+def _with_policyholders(rows: pl.DataFrame) -> pl.DataFrame:
+    """Rows with one policy number are one policyholder, whose change means nothing without all of them."""
+    alone = -pl.int_range(1, pl.len() + 1)
+    rows = rows.with_columns(policyholder=pl.col("policy").rank("dense").cast(pl.Int64).fill_null(alone))
+
+    def leave_out(rows: pl.DataFrame, policyholders: pl.Expr, reason: str) -> pl.DataFrame:
+        marked = pl.when(policyholders.over("policyholder")).then(pl.lit(reason))
+        return rows.with_columns(reason=pl.col("reason").fill_null(marked))
+
+    is_incomplete = pl.col("reason").str.starts_with(_UNREADABLE).any()
+    rows = leave_out(rows, is_incomplete, f"{_UNREADABLE}part of a policy with an unreadable row")
+    net_premium = pl.col("premium").filter(pl.col("reason").is_null()).sum()
+    return leave_out(rows, net_premium < 0.005, "policy without net premium")
+
+
+class _BookReader:
+    def __init__(self, filing: Filing, book: Book) -> None:
+        self.filing = filing
+        self.book = book
+        self.tables = TableCodes(filing, book.classes, filing.root.at("book", "classes"))
+        self.request = _request(filing, book)
+        #: For each reason that a row can't be read, what to do about the first such cell.
+        self.remedies: dict[str, str] = {}
+        self.columns: set[str] | None = None
+
+    def read_file(self, path: Path) -> pl.DataFrame:
+        marks: dict[str, Convention] = {}
+        while True:  # twice at most: the second time, each sheet's decimal mark is known from the start
+            parts = []
+            for block, shape in read_table(path, self.request):
+                mark = marks.setdefault(
+                    block.label, decimal_mark(self.book.decimal, 'Set decimal = "." or "," under [book].')
+                )
+                parts.append(self._rows(block, shape, mark))
+            misread = [mark.settle(label) for label, mark in marks.items()]
+            if not any(misread):
+                return pl.concat(parts)
+
+    def _rows(self, block: Block, shape: Shape, mark: Convention) -> pl.DataFrame:
+        self._require_same_columns(block)
+        reason = np.full(len(block.lines), None, object)
+        reason[list(shape.faults)] = [_UNREADABLE + fault for fault in shape.faults.values()]
+        reason[shape.total] = "total row"
+        reason[shape.empty] = "empty row"
+        pending = np.equal(reason, None)  # type: ignore[call-overload]
+
+        def leave_out(which: Flags, why: str) -> None:
+            reason[which & pending] = why
+            pending[which] = False
+
+        def unreadable(which: Flags, name: str, why: str, remedy: Callable[[str], str]) -> None:
+            if (which & pending).any():
+                text = as_text(block.column(name))[int((which & pending).argmax())] or ""
+                self.remedies.setdefault(_UNREADABLE + why, f'The first has "{excerpt(text)}". {remedy(text)}')
+            leave_out(which, _UNREADABLE + why)
+
+        for header, values in self.book.only.items():
+            kept = CodeList.of(values)
+            leave_out(_meanings(block, _only_name(header), kept.__contains__) == 0, f"another value of {header}")
+        states = _meanings(block, "state", self._state)
+        unreadable(states == _UNKNOWN, "state", "unknown state", lambda text: "Write a state's code or name.")
+        leave_out(states == _OTHER_STATE, "another state")
+        table = _meanings(block, "table", self._table)
+        unreadable(table == _UNKNOWN, "table", "unknown table", self._table_remedy)
+
+        def numbers(name: str) -> Array:
+            cells = block.column(name).clone().scatter(np.flatnonzero(~pending), None)
+            return read_numbers(cells, mark, block.label, block.lines, block.commas)
+
+        limit = numbers("limit")
+        premium = numbers("premium")
+        is_limit = (limit > 0) & (limit <= caps.DOLLARS)
+        unreadable(~is_limit, "limit", "limit that isn't an amount above 0", lambda text: "Write it in dollars.")
+        is_premium = abs(premium) <= caps.DOLLARS
+        unreadable(~is_premium, "premium", "premium that isn't an amount", lambda text: "Write it in dollars.")
+        policy = _policy_numbers(block)
+        spoiled = policy.str.contains(_SPOILED_NUMBER).fill_null(False).to_numpy()
+        unreadable(spoiled, "policy", "policy number that a spreadsheet has spoiled", lambda text: "Export it as text.")
+
+        columns = {"line": block.lines, "policy": policy, "table": table, "limit": limit, "premium": premium}
+        reasons = pl.Series(reason.tolist(), dtype=pl.String)
+        return pl.DataFrame(columns).with_columns(label=pl.lit(block.label), reason=reasons)
+
+    def _require_same_columns(self, block: Block) -> None:
+        columns = set(block.header.positions)
+        if self.columns not in (None, columns):
+            raise refuse("has other columns than the files before it", "Give them all the same columns.", block.label)
+        self.columns = columns
+
+    def _state(self, text: str) -> int:
+        state = self.filing.sections.filing.state
+        code = state_code(fold(text))
+        if state is None or fold(text) in BLANKS or fold(code) == fold(state):
+            return 0
+        return _UNKNOWN if state in NAMES and code not in NAMES else _OTHER_STATE
+
+    def _table(self, text: str) -> int:
+        position = self.tables.position(text)
+        if position is None and len(self.filing.tables) == 1 and fold(text) in BLANKS:
+            return 0
+        return _UNKNOWN if position is None else position
+
+    def _table_remedy(self, text: str) -> str:
+        return f"{suggest(text, self.filing.tables, 'tables')} Or give each table's codes as classes under [book]."
+
+    def refusal(self, rows: pl.DataFrame) -> InputError:
+        unreadable = rows.filter(pl.col("reason").str.starts_with(_UNREADABLE))
+        problems = []
+        for (reason,), group in unreadable.group_by("reason", maintain_order=True):
+            lines = ", ".join(map(str, group["line"].head(5)))
+            message = f"{str(reason).removeprefix(_UNREADABLE)}: {counted(group.height, 'row')} (first at {lines})"
+            remedy = self.remedies.get(str(reason), "Correct or remove the rows.")
+            problems.append(Problem(message, remedy, group["label"][0], group["line"][0]))
+        remedy = 'To leave them out and count them, set unreadable = "skip" under [book].'
+        return InputError(*problems, Problem(f"{counted(unreadable.height, 'row')} of the book can't be read", remedy))
+
+
+def _request(filing: Filing, book: Book) -> Request:
+    named = {str(name): header for name, header in book.columns.items()}
+    taken = [fold(header) for header in named.values()]
+    if len(set(taken)) < len(taken) or "" in taken:
+        node = filing.root.at("book", "columns")
+        raise InputError(node.problem("gives a blank header, or one header twice", "Give each its own column."))
+    usual = {name: name for name in typing.get_args(BookColumn) if fold(name) not in taken}
+    filters = {_only_name(header): header for header in book.only}
+    needed = ["limit", "premium", "table"] if len(filing.tables) > 1 else ["limit", "premium"]
+    return Request(
+        headers={name: name for name in needed} | usual | named | filters,
+        required=list(dict.fromkeys([*needed, *named, *filters])),
+        sheets=book.sheets,
+        encoding=book.encoding,
+        missing_remedy='Give the file\'s own headers under [book], like columns = { premium = "Written Premium" }.',
+        sheets_remedy='Name the one to read under [book], or several: sheet = ["North", "South"].',
+    )
+
+
+def _only_name(header: str) -> str:
+    return f"only {header}"
+
+
+def _meanings(block: Block, name: str, meaning: Callable[[str], int]) -> Indices:
+    """What each row's text in this column means. All are 0 if there is no such column."""
+    if not block.has(name):
+        return np.zeros(len(block.lines), np.intp)
+    texts, text_of_row = distinct(block.column(name))
+    return np.array([meaning(text) for text in texts], np.intp).take(text_of_row)
+
+
+def _policy_numbers(block: Block) -> pl.Series:
+    if not block.has("policy"):
+        return pl.repeat(None, len(block.lines), dtype=pl.String, eager=True)
+    numbers = as_text(block.column("policy")).str.strip_chars()
+    return numbers.set(numbers.str.to_lowercase().is_in(BLANKS).fill_null(False), None)

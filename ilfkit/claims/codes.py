@@ -1,0 +1,63 @@
+"""What the codes in a user's file mean: which table a class belongs to, and which rows `only` keeps."""
+
+import re
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+
+import attrs
+
+from ilfkit.filing.model import Filing
+from ilfkit.filing.source import Node
+from ilfkit.plugin_api.errors import InputError, suggest
+from ilfkit.tabular.text import excerpt, fold, listing
+
+_NUMBER = r"\d{1,20}(?:\.\d{1,20})?"
+
+
+@attrs.frozen
+class CodeList:
+    """Codes match whatever their case and spacing, and numbers by their value. "100-199" is a range."""
+
+    words: frozenset[str]
+    ranges: tuple[tuple[Decimal, Decimal], ...]
+
+    @classmethod
+    def of(cls, codes: Collection[str], with_ranges: bool = True) -> "CodeList":
+        ranges = []
+        for code in codes:
+            numbers = re.fullmatch(rf"\s*({_NUMBER})\s*(?:[-–]\s*({_NUMBER})\s*)?", code, re.ASCII)
+            if numbers and (with_ranges or not numbers[2]):
+                ranges.append((Decimal(numbers[1]), Decimal(numbers[2] or numbers[1])))
+        return cls(frozenset(map(fold, codes)), tuple(ranges))
+
+    def __contains__(self, text: str) -> bool:
+        if fold(text) in self.words:
+            return True
+        if not re.fullmatch(_NUMBER, text.strip(), re.ASCII):
+            return False
+        return any(low <= Decimal(text) <= high for low, high in self.ranges)
+
+
+class TableCodes:
+    """A table is known by the codes that `classes` gives it, and otherwise by its key or a name."""
+
+    def __init__(self, filing: Filing, classes: Mapping[str, tuple[str, ...]], node: Node) -> None:
+        for key in classes:
+            if key not in filing.tables:
+                raise InputError(node.at(key).problem("unknown table", suggest(key, filing.tables, "tables")))
+        self._node = node
+        self._keys = list(filing.tables)
+        self._classes = {key: CodeList.of(codes) for key, codes in classes.items()}
+        self._names = {
+            key: CodeList.of([key, table.name, table.short_name], with_ranges=False)
+            for key, table in filing.tables.items()
+        }
+
+    def position(self, text: str) -> int | None:
+        """Among the filing's tables. None for a code that no table has."""
+        keys = [key for key, codes in self._classes.items() if text in codes]
+        keys = keys or [key for key, names in self._names.items() if text in names]
+        if len(keys) > 1:
+            message = f'"{excerpt(text)}" belongs to {listing(keys)}'
+            raise InputError(self._node.problem(message, "Give each code to one table."))
+        return self._keys.index(keys[0]) if keys else None

@@ -1,0 +1,113 @@
+"""The manual pages of several filings as one table, for a rating system."""
+
+import csv
+import datetime
+import io
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.pricing.review import Review
+from ilfkit.tabular.text import csv_text, listing
+
+_UNDATED = datetime.datetime(2000, 1, 1)
+
+
+class ExportRow(NamedTuple):
+    state: str
+    table: str
+    limit: int
+    #: Empty for a single limit.
+    aggregate: int | None
+    factor: float
+    effective: datetime.date
+    expires: datetime.date | None
+    designation: str
+
+
+def export_file(reviews: Sequence[Review], path: Path) -> bytes:
+    """CSV or xlsx, by the path's suffix."""
+    rows = _rows(reviews)
+    decimals = max(review.filing.sections.rounding.factors for review in reviews)
+    return _as_csv(rows, decimals) if path.suffix.lower() == ".csv" else _as_xlsx(rows, decimals)
+
+
+def check_suffix(path: Path) -> None:
+    if path.suffix.lower() not in (".csv", ".xlsx"):
+        raise refuse("has a suffix that we don't write", "End the name with .csv or .xlsx.", path)
+
+
+def _rows(reviews: Sequence[Review]) -> list[ExportRow]:
+    in_order = sorted(reviews, key=_identity)
+    rows = []
+    for review, following in itertools.pairwise([*in_order, None]):
+        if review:
+            state, effective, designation = _identity(review)
+            expires = _expiry(review, following)
+            for key, table in review.tables.items():
+                for limit in review.filing.sections.limits.on_manual_page:
+                    factor = table.rows[limit].selected
+                    rows.append(ExportRow(state, key, limit, None, factor, effective, expires, designation))
+    return rows
+
+
+def _identity(review: Review) -> tuple[str, datetime.date, str]:
+    details = review.filing.sections.filing
+    if details.state and details.effective and details.designation:
+        return details.state, details.effective, details.designation
+    missing = [key for key in ("state", "effective", "designation") if not getattr(details, key)]
+    node = review.filing.chain[-1].at("filing")
+    raise InputError(node.problem(f"a rating system needs its {listing(missing)}", "Give that under [filing]."))
+
+
+def _expiry(review: Review, following: Review | None) -> datetime.date | None:
+    """The day before the state's next filing takes effect."""
+    if following is None:
+        return None
+    state, effective, _ = _identity(review)
+    next_state, next_effective, _ = _identity(following)
+    if next_state != state:
+        return None
+    if next_effective == effective:
+        message = f"takes effect in {state} on {effective}, and so does {review.filing.stem}"
+        node = following.filing.chain[-1].at("filing", "effective")
+        raise InputError(node.problem(message, "Export only one of them, or correct the date."))
+    return next_effective - datetime.timedelta(days=1)
+
+
+def _as_csv(rows: list[ExportRow], decimals: int) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(ExportRow._fields)
+    for row in rows:
+        cells = [csv_text(value) if isinstance(value, str) else value for value in row]
+        cells[ExportRow._fields.index("factor")] = f"{row.factor:.{decimals}f}"
+        writer.writerow(cells)
+    return text.getvalue().encode()
+
+
+def _as_xlsx(rows: list[ExportRow], decimals: int) -> bytes:
+    import xlsxwriter  # slow to import
+
+    from ilfkit.documents.formats.workbook import write_text
+
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        book.set_properties({"created": _UNDATED})
+        sheet = book.add_worksheet("Factors")
+        date_style = book.add_format({"num_format": "yyyy-mm-dd"})
+        factor_style = book.add_format({"num_format": "0." + "0" * decimals})
+        sheet.write_row(0, 0, ExportRow._fields, book.add_format({"bold": True}))
+        sheet.set_column(0, len(ExportRow._fields) - 1, 16)
+        sheet.freeze_panes(1, 0)
+        for line, row in enumerate(rows, 1):
+            for column, value in enumerate(row):
+                if isinstance(value, str):
+                    write_text(sheet, line, column, value, None)
+                elif isinstance(value, datetime.date):
+                    sheet.write_datetime(line, column, value, date_style)
+                elif value is not None:
+                    sheet.write_number(line, column, value, factor_style if isinstance(value, float) else None)
+    return file.getvalue()
