@@ -120,11 +120,15 @@ def curve_origin(filing: Filing, table: PricedTable) -> Origin:
     return origin_of(filing.chain, table.filed.dating.declared_at if table.filed.dating else len(filing.chain) - 1)
 
 
+def filing_origin(filing: Filing) -> Origin:
+    return origin_of(filing.chain, len(filing.chain) - 1)
+
+
 def in_force_origin(filing: Filing) -> Origin:
     if filing.in_force is None:
         raise LookupError("the filing replaces none")
     in_force = filing.in_force
-    own = in_force.owner == origin_of(filing.chain, len(filing.chain) - 1).owner
+    own = in_force.owner == filing_origin(filing).owner
     return Origin(owner=in_force.owner, own=own, filing=in_force.prior.designation, date=in_force.issued)
 
 

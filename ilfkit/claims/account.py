@@ -49,8 +49,7 @@ class Account:
         rows_by_reason = {}
         for reason in Reason:
             if self._totals[reason]:
-                text = f"unreadable: {reason.text}" if reason.unreadable else reason.text
-                rows_by_reason[text] = int(self._totals[reason])
+                rows_by_reason[reason.as_counted] = int(self._totals[reason])
         return rows_by_reason
 
     def source(self, label: str) -> int:

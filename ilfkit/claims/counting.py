@@ -1,5 +1,6 @@
 """Decides which rows are claims to use, and counts those."""
 
+from ilfkit.claims.ledger import Ledger
 from collections.abc import Collection
 
 import numpy as np
@@ -19,7 +20,9 @@ class ClaimCounter:
     def __init__(
         self, filing: Filing, calendar: Calendar, account: Account, extra_boundaries: Collection[float]
     ) -> None:
-        self.tally = Tally(boundaries(filing, extra_boundaries), len(filing.tables), filing.sections.limits.basic)
+        self.tally = Tally(boundaries(filing, extra_boundaries), len(filing.tables), filing.sections.limits.basic, sums_payments=filing.is_companys)
+        #: For a memorandum, which accounts for states and dollars too. No other run spends time on them.
+        self.ledger = Ledger() if filing.is_companys else None
         self._calendar = calendar
         self._account = account
         self._trends = Trends(filing, calendar.experience.year_start)
@@ -29,6 +32,9 @@ class ClaimCounter:
         timing = self._calendar.timing(rows)
         reason = self._reasons(rows, timing)
         self._account.add(reason, rows.source, rows.line)
+
+        if self.ledger:
+            self.ledger.add(rows, reason)
 
         used = reason == 0
         self._calendar.widen_windows(timing, used)

@@ -33,6 +33,8 @@ class Cells:
     rows: Array
     #: The average trended ground-up size.
     size: Array
+    #: The total paid, before trend. It is summed only for a company's filing, like `states` and `dollars_left_out`.
+    paid: Array | None = None
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -64,6 +66,8 @@ class Counts:
     payment_years: tuple[int, int] | None
     rows_read: int
     left_out: Mapping[str, int]
+    states: tuple[str, ...] = ()
+    dollars_left_out: Mapping[str, float] = attrs.Factory(dict)
     files: tuple[InputFile, ...]
     warnings: tuple[str, ...]
 

@@ -24,8 +24,11 @@ _SAMPLE = 200
 
 #: A table or a state that has no meaning to us.
 UNKNOWN = -1
-_INSIDE = 0
-OUTSIDE = 1
+STATES = list(NAMES)
+#: A blank, or a region of the group that isn't a US state.
+NO_STATE = len(STATES)
+#: Such a region outside the group.
+ABROAD = NO_STATE + 1
 
 
 class Conventions(NamedTuple):
@@ -110,22 +113,32 @@ class Fields:
         return self._looked_up(block, "table", lambda text: positions.get(fold(text), UNKNOWN))
 
     def states(self, block: Block) -> Indices:
-        """Whether each state is inside the state group, OUTSIDE it or UNKNOWN."""
+        """Each row's position in STATES, or else NO_STATE, ABROAD or UNKNOWN."""
+        if not block.has("state"):
+            return np.full(len(block.lines), NO_STATE, np.intp)
         group = self.filing.sections.group
-        if group is None or not block.has("state"):
-            return np.full(len(block.lines), _INSIDE, np.intp)
-        inside = {*BLANKS, *map(fold, group.states)}
-        american = any(state in NAMES for state in group.states)
+        regions = {*BLANKS, *map(fold, group.states)} if group else None
+        american = group is not None and any(state in NAMES for state in group.states)
 
         def place(text: str) -> int:
             code = state_code(fold(text))
-            if fold(code) in inside:
-                return _INSIDE
-            if american and code not in NAMES:  # we have no list of other countries' regions
-                return UNKNOWN
-            return OUTSIDE
+            if code in NAMES:
+                return STATES.index(code)
+            if regions is None or fold(code) in regions:
+                return NO_STATE
+            return UNKNOWN if american else ABROAD  # we have no list of other countries' regions
 
         return self._looked_up(block, "state", place)
+
+    def outside(self, states: Indices) -> Flags:
+        """Whether each is outside the state group."""
+        group = self.filing.sections.group
+        if group is None:
+            return np.zeros(len(states), bool)
+        is_outside = np.zeros(ABROAD + 1, bool)
+        is_outside[:NO_STATE] = [code not in group.states for code in STATES]
+        is_outside[ABROAD] = True
+        return is_outside.take(states) & (states != UNKNOWN)
 
     def _no_limit_words(self) -> list[str]:
         return [code.strip().lower() for code in self.claims.no_limit if isinstance(code, str)]

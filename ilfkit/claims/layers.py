@@ -43,7 +43,7 @@ def boundaries_reached(boundaries: Array, sizes: Array) -> Indices:
 class Tally:
     """A claim's key is its position in a grid that has an axis for each way in which claims can differ."""
 
-    def __init__(self, boundaries: Array, tables: int, basic_limit: int) -> None:
+    def __init__(self, boundaries: Array, tables: int, basic_limit: int, sums_payments: bool) -> None:
         self.boundaries = boundaries
         self._unclassified = tables
         self._basic_limit = basic_limit
@@ -53,6 +53,7 @@ class Tally:
         self._cell_grid = (kinds, caps.LAG + 1, layers, layers, len(STATUSES))  # kind, lag, entry, layer, status
         self._by_cell = Sums()
         self._by_limit = Sums()
+        self._payments = Sums() if sums_payments else None
 
     def add(self, rows: Rows, year: Indices, lag: Indices, trend: Array) -> None:
         placed = place_claims(rows.paid, rows.limit, rows.attachment, trend, self.boundaries, boundaries_reached)
@@ -61,6 +62,8 @@ class Tally:
 
         cell_key = np.ravel_multi_index((kind, lag, placed.entry, placed.layer, placed.status), self._cell_grid)
         self._by_cell.add(cell_key, count, placed.size)
+        if self._payments:
+            self._payments.add(cell_key, count, np.rint(rows.paid * UNITS))
 
         limit = np.ceil(np.minimum(rows.limit, _UNLIMITED)).astype(np.intp)
         limit_key = kind * _LIMITS + limit
@@ -83,7 +86,14 @@ class Tally:
             count=count,
             rows=rows,
             size=units / count / UNITS,
+            paid=self._paid(),
         )
+
+    def _paid(self) -> Array | None:
+        if not self._payments:
+            return None
+        _, _, units, _ = self._payments.total()
+        return units / UNITS
 
     def by_limit(self) -> ClaimsByLimit:
         key, count, units, _ = self._by_limit.total()

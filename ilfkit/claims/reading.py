@@ -1,5 +1,6 @@
 """Takes a filing's claims from their files to counts by layer."""
 
+from ilfkit.claims.ledger import Ledger
 import importlib
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -144,6 +145,7 @@ class _Reading:
         accident_years, payment_years, window_warnings = self.calendar.windows()
         warnings = [*self.warnings, *window_warnings, *self._left_out_warnings(held_open)]
         tally = self.counter.tally
+        ledger = self.counter.ledger or Ledger()
         return Counts(
             boundaries=tally.boundaries,
             cells=tally.cells(),
@@ -153,6 +155,8 @@ class _Reading:
             payment_years=payment_years,
             rows_read=self.account.rows,
             left_out=self.account.left_out,
+            states=tuple(sorted(ledger.states)),
+            dollars_left_out=dict(ledger.dollars_left_out),
             files=files,
             warnings=tuple(dict.fromkeys(warnings)),  # each only once
         )

@@ -22,6 +22,10 @@ class Reason(enum.IntEnum):
         return member
 
     @property
+    def as_counted(self) -> str:
+        return f"unreadable: {self.text}" if self.unreadable else self.text
+
+    @property
     def unreadable(self) -> bool:
         return self >= Reason.FIELDS
 

@@ -7,7 +7,7 @@ import polars as pl
 from ilfkit.claims.account import Account
 from ilfkit.claims.amounts import HALF_CENT, UNITS
 from ilfkit.claims.columns import time_columns
-from ilfkit.claims.fields import OUTSIDE, UNKNOWN, Fields, is_whole
+from ilfkit.claims.fields import UNKNOWN, Fields, is_whole
 from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.plugin_api.errors import suggest
 from ilfkit.plugin_api.numerics import Array
@@ -32,6 +32,8 @@ class Rows:
     #: A fault that matters only in a settled claim with a payment: an open one may lack a date, say.
     flaw: Reasons
     table: Indices
+    #: As Fields.states gives it.
+    state: Indices
     outside: Flags
     #: A day, a year or a lag, as the file has it. NaN if unknown.
     accident: Array
@@ -148,7 +150,8 @@ class RowReader:
             reason=checks.reason,
             flaw=checks.flaw,
             table=table,
-            outside=state == OUTSIDE,
+            state=state,
+            outside=self.fields.outside(state),
             accident=accident,
             payment=payment,
             paid=paid,

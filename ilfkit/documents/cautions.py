@@ -1,5 +1,6 @@
 """Warnings about documents that were built, but may not be what their author meant."""
 
+from ilfkit.documents.provenance_variables import speaks_to_members
 import difflib
 import unicodedata
 
@@ -7,20 +8,22 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.details import missing_keys
 from ilfkit.documents.templating import DOCUMENT_TEMPLATES, Templates
 from ilfkit.filing.model import Filing
-from ilfkit.tabular.text import excerpt, listing
+from ilfkit.tabular.text import counted, excerpt, listing
 
 #: The [filing] keys that each publisher must set for itself.
 _PUBLISHERS_KEYS = ("circular", "designation", "issued", "submission", "notes", "prior")
 _FIRST_EMOJI = "\U0001f000"
 
 
-def document_cautions(review: FullReview, templates: Templates, text_in_pdf: str) -> list[str]:
+def document_cautions(review: FullReview, templates: Templates, text_in_pdf: str, blanks: int) -> list[str]:
     filing = review.filing
     return [
         *_misnamed_templates(templates),
         *_letters_without_a_font(filing, text_in_pdf),
         *_draft(filing),
+        *_blanks(filing, blanks),
         *(_another_publishers_details(filing) or _designation_of_the_base(review)),
+        *_company_without_filer(review),
     ]
 
 
@@ -65,9 +68,28 @@ def _draft(filing: Filing) -> list[str]:
     return [f"{filing.stem}: the documents are marked as a draft. Give {listing(missing)} under [filing]."]
 
 
+def _blanks(filing: Filing, blanks: int) -> list[str]:
+    if not blanks:
+        return []
+    return [
+        f"{filing.stem}: the memorandum is a draft, with {counted(blanks, 'marked blank')} that only a person can fill. "
+        "Fill them in Word, or under [filing] with reason, support, data_quality, acknowledgment and actuary, "
+        "and with owner in another's file."
+    ]
+
+
+def _company_without_filer(review: FullReview) -> list[str]:
+    if speaks_to_members(review) or review.filing.root.get("filing", "filer"):
+        return []
+    return [
+        f"{review.filing.stem}: this looks like a company's filing, and got a bureau's circular. "
+        'For an actuarial memorandum, set filer = "company" under [filing]. A bureau sets filer = "bureau".'
+    ]
+
+
 def _another_publishers_details(filing: Filing) -> list[str]:
     given = filing.root.at("filing").children
-    if "publisher" not in given:
+    if "publisher" not in given or filing.is_companys:  # a memorandum shows none of them
         return []
     sources = [file.source for file in filing.chain]
     publishers_place = sources.index(given["publisher"].source)
@@ -75,6 +97,8 @@ def _another_publishers_details(filing: Filing) -> list[str]:
         return []
     earlier_sources = sources[:publishers_place]
     inherited = [key for key in _PUBLISHERS_KEYS if key in given and given[key].source in earlier_sources]
+    if filing.in_force and "prior" in inherited:
+        inherited.remove("prior")
     if not inherited:
         return []
     return [f"{filing.stem}: the documents show another publisher's {listing(inherited)}. Set your own under [filing]."]

@@ -7,7 +7,7 @@ from ilfkit.filing.sections import FilingDetails
 from ilfkit.filing.states import state_name
 from ilfkit.plugin_api.plain import plain
 
-#: The keys without which a document is a draft, and what stands in for each.
+#: What stands in for each key without which a document is a draft.
 _STAND_INS = {
     "publisher": "[publisher]",
     "state": "[state]",
@@ -17,11 +17,15 @@ _STAND_INS = {
     "submission": "[submission date]",
     "effective": "[effective date]",
     "applies_to": "[written or effective]",
+    "line": "[line of insurance]",
 }
+_BUREAU_KEYS = ("publisher", "state", "circular", "designation", "issued", "submission", "effective", "applies_to")
+_COMPANY_KEYS = ("publisher", "state", "line", "designation", "issued", "effective", "applies_to")
 
 
 def missing_keys(details: FilingDetails) -> list[str]:
-    return [key for key in _STAND_INS if not getattr(details, key)]
+    needed = _COMPANY_KEYS if details.filer == "company" else _BUREAU_KEYS
+    return [key for key in needed if not getattr(details, key)]
 
 
 def shown_details(details: FilingDetails) -> dict[str, Any]:
@@ -32,7 +36,7 @@ def shown_details(details: FilingDetails) -> dict[str, Any]:
     shown["title"] = details.title or f"{shown['state']} increased limit factors"
     shown["edition"] = _edition(details)
     shown["notes"] = _paragraphs("\n\n".join(details.notes))
-    for key in ("acknowledgment", "data_quality", "copyright"):
+    for key in ("acknowledgment", "data_quality", "copyright", "reason", "support"):
         shown[key] = _paragraphs(shown[key] or "")
     return shown
 

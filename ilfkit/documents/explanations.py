@@ -1,5 +1,6 @@
 """What each model that ran says about itself."""
 
+from ilfkit.analysis.provenance import has_unclassified_claims
 import inspect
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -15,7 +16,7 @@ from ilfkit.documents.templating import Templates, TemplateSource, read_text
 from ilfkit.documents.text import escape_markdown
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
-from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.exhibits import shared_options
 from ilfkit.plugin_api.plain import plain
 from ilfkit.plugin_api.values import Usage
@@ -26,17 +27,22 @@ def explanations(review: FullReview, templates: Templates, links: Mapping[str, M
     """The title, explanation and summary of each component that has something to say."""
     by_kind = {}
     for kind in KINDS:
-        models = [model for model in models_in_use(review, kind) if not _did_nothing(review, model)]
+        models = [part for model in models_in_use(review, kind) for part in _ran_apart_from_described(model)]
+        models = [model for model in models if not _did_nothing(review, model)]
         if models:
             by_kind[kind] = {"title": KINDS[kind].title, **_explain_models(review, models, templates, links)}
     return by_kind
 
 
-def has_unclassified_claims(review: FullReview) -> bool:
-    if not review.counts:
-        return False
-    unclassified = len(review.tables)  # they are counted as one table after the last
-    return bool((review.counts.cells.table == unclassified).any())
+def _ran_apart_from_described(model: ModelInUse) -> list[ModelInUse]:
+    """A step that ran for some tables, and only describes the making of others' curves, is explained once for each."""
+    if model.kind not in ESTIMATION:
+        return [model]
+    parts = {estimated: ModelInUse(model.kind, model.name) for estimated in (True, False)}
+    for component, usage in zip(model.components, model.usages, strict=True):
+        parts[usage.estimated].components.append(component)
+        parts[usage.estimated].usages.append(usage)
+    return [part for part in parts.values() if part.usages]
 
 
 def _did_nothing(review: FullReview, model: ModelInUse) -> bool:
@@ -64,7 +70,7 @@ def _explain_models(
         if summary:
             summaries.append(lead + summary)
     return {
-        "models": [model.name for model in models],
+        "models": list(dict.fromkeys(model.name for model in models)),
         "explanation": Markup("\n\n".join(texts).strip()),
         "summary": Markup("\n\n".join(summaries)),
     }
@@ -75,6 +81,8 @@ def _lead(review: FullReview, model: ModelInUse) -> str:
     if len(model.usages) == len(review.tables):
         return ""
     names = listing(usage.name for usage in model.usages)
+    if model.kind in ESTIMATION and not model.usages[0].estimated:
+        names += ", as the declared curve was made, and not run here"
     return f"**For {escape_markdown(names)}:** "
 
 

@@ -1,7 +1,8 @@
 """A review to the bytes of its documents. A format's library is slow to import, so each waits until it is asked for."""
 
+from ilfkit.documents.company_variables import BLANK_MARK
 import datetime
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from urllib.parse import quote
 
 import attrs
@@ -24,14 +25,15 @@ from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.tabular.text import excerpt
 
 #: The documents that come from templates, and the formats that each can have.
-_PROSE = {"circular": ("pdf", "html", "md"), "manual-page": ("pdf", "docx", "html", "md")}
-_PROSE_FORMATS = {"pdf", "docx", "html", "md"}
+_PROSE_FORMATS = ("pdf", "docx", "html", "md")
+_BUREAUS_PROSE = {"circular": ("pdf", "html", "md"), "manual-page": _PROSE_FORMATS}
+_COMPANYS_PROSE = {"memorandum": _PROSE_FORMATS, "manual-page": _PROSE_FORMATS}
 _DATA_FILES = {"xlsx": "exhibits.xlsx", "csv": "factors.csv", "json": "result.json"}
 
 
 def render(review: FullReview, formats: Collection[str]) -> tuple[dict[str, bytes], list[str]]:
     """The files by name, and the warnings."""
-    wants_prose = bool(_PROSE_FORMATS.intersection(formats))
+    wants_prose = any(suffix in formats for suffix in _PROSE_FORMATS)
     exhibits = []
     if wants_prose or "xlsx" in formats:
         exhibits = numbered_exhibits(review)
@@ -56,7 +58,7 @@ def render_index(reviews: Sequence[FullReview], formats: Collection[str]) -> byt
     filings = []
     for review in reviews:
         stem = review.filing.stem
-        links = {name: Markup(f"{quote(stem)}/{name}") for name in _file_names(formats)}
+        links = {name: Markup(f"{quote(stem)}/{name}") for name in _file_names(review.filing, formats)}
         filings.append(summary_variables(review) | {"stem": stem, "files": links})
 
     parts = Parts()
@@ -67,9 +69,13 @@ def render_index(reviews: Sequence[FullReview], formats: Collection[str]) -> byt
     return to_html(parse_document(text, parts, look), local_links=True)
 
 
-def _file_names(formats: Collection[str]) -> list[str]:
+def _prose_of(filing: Filing) -> Mapping[str, Sequence[str]]:
+    return _COMPANYS_PROSE if filing.is_companys else _BUREAUS_PROSE
+
+
+def _file_names(filing: Filing, formats: Collection[str]) -> list[str]:
     names = []
-    for name, possible_formats in _PROSE.items():
+    for name, possible_formats in _prose_of(filing).items():
         names += [f"{name}.{suffix}" for suffix in possible_formats if suffix in formats]
     names += [name for suffix, name in _DATA_FILES.items() if suffix in formats]
     return names
@@ -86,18 +92,23 @@ def _render_prose(
 
     files = {}
     text_in_pdf = ""
-    for name, possible_formats in _PROSE.items():
+    blanks = 0
+    for name, possible_formats in _prose_of(filing).items():
         suffixes = [suffix for suffix in possible_formats if suffix in formats]
         if not suffixes:
             continue
-        text = templates.render(f"{name}.md", variables)
-        document = parse_document(text, parts, look)
+        text = templates.render(f"{name}.md", variables | {"draft": look.draft})
+        is_draft = look.draft or (name == "memorandum" and BLANK_MARK in text)
+        if is_draft != look.draft:  # which only the finished text can tell, since a company's block may fill a blank
+            text = templates.render(f"{name}.md", variables | {"draft": True})
+        blanks += text.count(BLANK_MARK) if name == "memorandum" else 0
+        document = parse_document(text, parts, attrs.evolve(look, draft=is_draft))
         _check_formulas(document, templates)
         for suffix in suffixes:
             files[f"{name}.{suffix}"] = _in_format(document, suffix, filing.sections.filing.issued)
         if "pdf" in suffixes:
             text_in_pdf += to_markdown(document).decode()
-    return files, document_cautions(review, templates, text_in_pdf)
+    return files, document_cautions(review, templates, text_in_pdf, blanks)
 
 
 def _templates_of(filing: Filing) -> Templates:

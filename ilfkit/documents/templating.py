@@ -16,7 +16,7 @@ from ilfkit.plugin_api.errors import InputError, refuse, suggest
 from ilfkit.tabular.text import decode, excerpt
 
 FOLDER = Path(ilfkit_templates.__file__).parent
-DOCUMENT_TEMPLATES = ("circular.md", "manual-page.md")
+DOCUMENT_TEMPLATES = ("circular.md", "memorandum.md", "manual-page.md")
 _OURS = "ilfkit/"
 
 

@@ -1,5 +1,14 @@
 """The variables of the circular and the manual page. docs/documents.md lists them."""
 
+from ilfkit.filing import members
+import datetime
+from ilfkit.analysis.provenance import has_unclassified_claims, origin_of_node, steps_of
+from ilfkit.documents.company_variables import company_variables
+from ilfkit.documents.provenance_variables import provenance_variables
+from ilfkit.documents.reader_cautions import cautions_for_readers
+from ilfkit.documents.words import origin_words
+from ilfkit.filing.origins import is_anothers
+from ilfkit.filing.registry import Supplier
 from collections.abc import Sequence
 from importlib import metadata
 from typing import Any
@@ -9,13 +18,13 @@ from markupsafe import Markup
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.bands import in_bands
 from ilfkit.documents.details import missing_keys, shown_details
-from ilfkit.documents.exhibits.deviation import base_designation
+from ilfkit.documents.exhibits.deviation import base_designation, shown_deviation
 from ilfkit.documents.exhibits.illustration import illustration
 from ilfkit.documents.exhibits.manual_page import manual_grids
 from ilfkit.documents.exhibits.models import models_in_use
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
 from ilfkit.documents.exhibits.summary import has_current_factors
-from ilfkit.documents.explanations import explanations, has_unclassified_claims
+from ilfkit.documents.explanations import explanations
 from ilfkit.documents.formats.data import factors_of, input_files, rows_of
 from ilfkit.documents.parts import Parts, layout_functions
 from ilfkit.documents.templating import Templates
@@ -56,8 +65,9 @@ def document_variables(
         "manual": _manual(review, parts),
         "rounding": plain(sections.rounding),
         "group": _group(sections),
-        "experience": plain(sections.experience),
+        "experience": _experience(sections),
         "has_current": has_current_factors(review),
+        "solved_for_target": any(members.target(table.components["risk_load"]) for table in review.tables.values() if table.costs),
         "costs": _costs_charged(review),
         "components": explanations(review, templates, links),
         "exhibits": placed_exhibits,
@@ -68,6 +78,8 @@ def document_variables(
         "scenarios": list(review.scenarios),
         "deviation": _deviation(review),
         "record": _record(review),
+        **provenance_variables(review),
+        **company_variables(review, parts),
     }
 
 
@@ -79,6 +91,7 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
     filed = table.filed
     rows = plain(rows_of(review, table))
     fell_back_on_benchmark = filed.estimated and table.estimate is None
+    steps = steps_of(review, table)
     return {
         "key": table.key,
         "name": table.name,
@@ -87,18 +100,27 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "multistate": filed.declared.multistate,
         "composite_rated": filed.declared.composite_rated,
         "estimated": table.estimate is not None,
+        "only_factors": filed.is_only_factors,
+        "steps": steps,
+        # The steps of a declared curve's making that the filing describes.
+        "described": [kind for kind, part in table.components.items() if kind not in steps and part.supplied.name != "none"],
+        "cost_level": table.inputs.cost_level,
+        "capped": table.change_caps is not None,
         "from_experience": filed.from_experience and not fell_back_on_benchmark,
         "average": factors_of(table.average),
         "rows": rows,
-        "departures": _departures(table, rows),
+        "departures": _departures(review, table, rows),
         "for_consistency": _selection_made_it_consistent(review, table, rows),
         "inconsistent": list(table.inconsistent_limits),
     }
 
 
-def _departures(table: PricedTable, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _departures(review: FullReview, table: PricedTable, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The rows whose selected factor isn't the indicated one."""
     reasons = {override.limit: override.reason for override in table.overrides}
+    if table.overrides and is_anothers(review.filing.chain, "tables", table.key, "overrides"):
+        origin = origin_of_node(review.filing, table.filed.node.at("overrides"))
+        reasons = dict.fromkeys(reasons, f"Kept as selected by {origin_words(origin)}.")
     departures = []
     for row in rows:
         if row["selected"] != row["indicated"]:
@@ -133,6 +155,16 @@ def _manual(review: FullReview, parts: Parts) -> dict[str, Any]:
     return {**plain(review.filing.sections.manual), "marked": parts.place(*marked), "clean": parts.place(*clean)}
 
 
+def _experience(sections: Sections) -> dict[str, Any] | None:
+    experience = sections.experience
+    if not experience:
+        return None
+    month, day = experience.year_start
+    year_end = datetime.date(2001, month, day) - datetime.timedelta(days=1)
+    fiscal_year_end = None if experience.year_start == (1, 1) else f"{year_end:%B} {year_end.day}"
+    return {**plain(experience), "fiscal_year_end": fiscal_year_end}
+
+
 def _group(sections: Sections) -> dict[str, Any] | None:
     if not sections.group:
         return None
@@ -161,16 +193,22 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
         # What an earlier file says of its data isn't true of these claims.
         "own_sources": last_to_set(chain, "experience", "sources") >= last_to_set(chain, "claims"),
         "own_valuation": last_to_set(chain, "experience", "evaluated") >= last_to_set(chain, "claims"),
+        "own_windows": last_to_set(chain, "experience") >= last_to_set(chain, "claims"),
+        "accident_years": counts.accident_years,
+        "payment_years": counts.payment_years,
+        "dollars": review.dollars,
+        "states": sorted(map(state_name, counts.states)),
         "layers": len(counts.boundaries),
         "has_limits": counts.has_limits,
         "has_lags": bool(counts.cells.lag.any()),
+        "has_outside": bool(counts.cells.outside.any()),
         "has_excess": bool(counts.cells.excess.any()),
         "has_unclassified": has_unclassified_claims(review),
     }
 
 
 def _deviation(review: FullReview) -> dict[str, Any] | None:
-    deviation = review.deviation
+    deviation = shown_deviation(review)
     if not deviation:
         return None
     return {
@@ -185,23 +223,19 @@ def _record(review: FullReview) -> dict[str, Any]:
         "version": metadata.version("ilfkit"),
         "models": _recorded_models(review),
         "files": plain(input_files(review)),
-        # The filing's own warnings are about its keys, and are for whoever keeps it.
-        "cautions": [warning for warning in review.warnings if warning not in review.filing.warnings],
+        "cautions": cautions_for_readers(review),
     }
 
 
 def _recorded_models(review: FullReview) -> list[dict[str, Any]]:
-    records = []
+    """Those that ran. The filing's account of how a declared curve was made names no model of this run."""
+    names: dict[tuple[str, str, Supplier], list[str]] = {}
     for kind in KINDS:
-        for model in models_in_use(review, kind):
-            supplier = model.components[0].supplied.supplier
-            records.append(
-                {
-                    "component": KINDS[kind].title,
-                    "model": model.name,
-                    "supplier": supplier.name,
-                    "version": supplier.version,
-                    "tables": [review.tables[usage.key].short_name for usage in model.usages],
-                }
-            )
-    return records
+        for table in review.tables.values():
+            models = {component.supplied.name: component.supplied for component in table.models_that_ran if component.kind == kind}
+            for model in models.values():
+                names.setdefault((KINDS[kind].title, model.name, model.supplier), []).append(table.short_name)
+    return [
+        {"component": title, "model": name, "supplier": supplier.name, "version": supplier.version, "tables": tables}
+        for (title, name, supplier), tables in names.items()
+    ]

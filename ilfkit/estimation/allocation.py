@@ -7,7 +7,7 @@ from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, surviv
 from ilfkit.filing import guards, members
 from ilfkit.filing.model import Component, Filing
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Indices, Unclassified
+from ilfkit.plugin_api.values import Flags, Indices, Unclassified
 
 
 def allocate(filing: Filing, counts: Counts) -> list[TableClaims]:
@@ -75,8 +75,8 @@ def _classified_counts(cells: Cells, tables: int, pooled_lag: int) -> Array:
     return counts
 
 
-def unused_rows(filing: Filing, cells: Cells, allocated: list[TableClaims]) -> dict[str, int]:
-    """The rows that no estimated table has any part of, by reason."""
+def unused_cells(filing: Filing, cells: Cells, allocated: list[TableClaims]) -> dict[str, Flags]:
+    """The cells that no estimated table has any part of, by reason."""
     used = np.zeros(len(cells.rows), bool)
     in_a_table = np.zeros(len(cells.rows), bool)
     for table, claims in zip(filing.tables.values(), allocated, strict=True):
@@ -88,4 +88,4 @@ def unused_rows(filing: Filing, cells: Cells, allocated: list[TableClaims]) -> d
         "outside the state group": ~in_a_table & cells.outside,
         "unclassified and not allocated": ~in_a_table & ~cells.outside,
     }
-    return {reason: int(cells.rows[which].sum()) for reason, which in reasons.items() if which.any()}
+    return {reason: which for reason, which in reasons.items() if which.any()}

@@ -1,5 +1,6 @@
 """The keys of the sections that name a user's data: [claims] and [book]."""
 
+import datetime
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Literal
@@ -77,6 +78,7 @@ class Book(DataSection):
     columns: Annotated[Mapping[BookColumn, str], Option("The file's own name for a column")] = attrs.Factory(dict)
     only: Annotated[Mapping[str, Codes], Option("Keep only rows with these values, by header")] = attrs.Factory(dict)
     classes: Annotated[Mapping[str, Codes], Option("Each table's codes in the table column")] = attrs.Factory(dict)
+    as_of: Annotated[datetime.date | None, Option("When these policies were in force")] = None
     weights: Annotated[bool, Option("Whether the averages take their weights from these policies")] = True
     unfiled: Annotated[
         Literal["stop", "interpolate"], Option("What to do about a limit without both a current and a selected factor")

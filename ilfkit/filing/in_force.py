@@ -1,5 +1,6 @@
 """The filing that another replaces, as its JSON result gives it."""
 
+from ilfkit.plugin_api.components import ESTIMATION
 import datetime
 import hashlib
 import json
@@ -27,8 +28,29 @@ class InForce:
     #: Each table's selected factors, by limit.
     factors: Mapping[str, Mapping[int, float]]
     manual_limits: tuple[int, ...]
+    methods: Mapping[str, Mapping[str, str]]
     #: The SHA-256 of each file that they came from, with its name.
     files: tuple[tuple[str, str], ...]
+
+    @property
+    def computed(self) -> bool:
+        """Whether it is more than a list of factors."""
+        return any(self.methods.values())
+
+
+def method_of(table: Mapping[str, Any]) -> dict[str, str]:
+    """How a table of a JSON result was made: where its curve came from, and the model of each step that ran."""
+    components = table.get("components")
+    if not components:
+        return {}
+    is_estimated = bool(table.get("empirical"))
+    method = {"curve": "estimated from claims" if is_estimated else "declared"}
+    if table.get("projection"):
+        method["projection"] = "by trend"
+    for kind, component in components.items():
+        if (is_estimated or kind not in ESTIMATION) and component["model"] != "none":
+            method[kind] = str(component["model"])
+    return method
 
 
 def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
@@ -51,6 +73,7 @@ def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
         owner=owner and str(owner),
         issued=_date(filing.get("issued")),
         manual_limits=tuple(sorted(map(int, filing.get("manual_limits") or every_limit))),
+        methods={key: method_of(table) for key, table in result["tables"].items()},
         state=filing["state"] and str(filing["state"]),
         basic_limit=int(filing["basic_limit"]),
         factors=factors,

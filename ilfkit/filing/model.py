@@ -122,6 +122,10 @@ class Filing:
         return self.chain[-1].source.path.stem
 
     @property
+    def is_companys(self) -> bool:
+        return self.sections.filing.filer == "company"
+
+    @property
     def uses_claims(self) -> bool:
         return any(table.estimated for table in self.tables.values())
 

@@ -12,7 +12,7 @@ _STILL_TRUE = ("filer", "state", "line", "applies_to", "review_year")
 
 def with_own_details(filing: Filing) -> Filing:
     details = filing.sections.filing
-    if details.filer != "company":
+    if not filing.is_companys:
         return filing
     unset = {
         field.argument: field.default

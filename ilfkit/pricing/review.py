@@ -1,11 +1,13 @@
 """Runs the steps in order, from a filing and its counts to the overall change."""
 
+from typing import Any
+from ilfkit.estimation.survival import TableClaims
 from collections.abc import Mapping, Sequence
 
 import attrs
 
 from ilfkit.claims.counts import Counts
-from ilfkit.estimation.allocation import allocate, unused_rows
+from ilfkit.estimation.allocation import allocate, unused_cells
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.calibration import calibrate
@@ -22,6 +24,7 @@ class Review:
     counts: Counts | None
     #: The rows of claims that weren't used, by reason.
     left_out: Mapping[str, int]
+    dollars_left_out: Mapping[str, float]
     tables: Mapping[str, PricedTable]
     overall: Factors
     warnings: tuple[str, ...]
@@ -31,6 +34,15 @@ class Review:
         if not self.counts:
             return 0
         return self.counts.rows_read - sum(self.left_out.values())
+
+    @property
+    def dollars(self) -> dict[str, Any] | None:
+        """The indemnity read, used and left out, where it was summed."""
+        if not self.counts or self.counts.cells.paid is None:
+            return None
+        read = float(self.counts.cells.paid.sum()) + sum(self.counts.dollars_left_out.values())
+        left_out = {reason: round(dollars, 2) for reason, dollars in self.dollars_left_out.items()}
+        return {"read": round(read, 2), "used": round(read - sum(left_out.values()), 2), "left_out": left_out}
 
     @property
     def is_capped(self) -> bool:
@@ -54,12 +66,21 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
     tables = _price_tables(filing, inputs)
     overall = average([(table.weight, table.average) for table in tables.values()], filing.sections.rounding.factors)
 
-    left_out = {}
-    if counts:
-        left_out = {**counts.left_out, **unused_rows(filing, counts.cells, allocated)}
+    left_out, dollars_left_out = _left_out(filing, counts, allocated) if counts else ({}, {})
     warnings = _warnings(filing, counts, tables)
-    review = Review(filing=filing, counts=counts, left_out=left_out, tables=tables, overall=overall, warnings=warnings)
+    review = Review(filing=filing, counts=counts, left_out=left_out, dollars_left_out=dollars_left_out, tables=tables, overall=overall, warnings=warnings)
     return review.with_hints(hints)
+
+
+def _left_out(filing: Filing, counts: Counts, allocated: list[TableClaims]) -> tuple[dict[str, int], dict[str, float]]:
+    """Rows and dollars, by reason."""
+    cells = counts.cells
+    rows = dict(counts.left_out)
+    dollars = {reason: counts.dollars_left_out.get(reason, 0.0) for reason in rows}
+    for reason, unused in unused_cells(filing, cells, allocated).items():
+        rows[reason] = int(cells.rows[unused].sum())
+        dollars[reason] = 0.0 if cells.paid is None else float(cells.paid[unused].sum())
+    return rows, dollars
 
 
 def _price_tables(filing: Filing, inputs: Mapping[str, TableInputs]) -> dict[str, PricedTable]:

@@ -27,13 +27,14 @@ class PerOccurrence:
     explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "alae.md"
 
     ratios: Annotated[
-        Mapping[int, _Ratio] | None, Option("ALAE over indemnity, by accident year", replaces=("ratio", "triangle"))
+        Mapping[int, _Ratio] | None, Option("ALAE over indemnity, by accident year", replaces=("ratio", "triangle", "basis"))
     ] = None
-    triangle: Annotated[DataFile | None, Option("Or a file to develop them from", replaces=("ratio", "ratios"))] = None
-    ratio: Annotated[_Ratio | None, Option("Or one selected ratio", replaces=("ratios", "triangle"))] = None
+    triangle: Annotated[DataFile | None, Option("Or a file to develop them from", replaces=("ratio", "ratios", "basis"))] = None
+    ratio: Annotated[_Ratio | None, Option("Or one selected ratio", replaces=("ratios", "triangle", "basis"))] = None
     average_severity: Annotated[
         float | None, Option("LAS averaged over policy limits", above=0, unit="dollars", describes_curve=True)
     ] = None
+    basis: Annotated[str | None, Option("What years and states the ratios are of")] = None
 
     def __attrs_post_init__(self) -> None:
         given = [key for key in ("ratios", "triangle", "ratio") if getattr(self, key) is not None]

@@ -18,6 +18,7 @@ def alae_exhibit(usages: Sequence[Usage]) -> Exhibit:
     if with_years:
         grids.append(_ratios_grid(with_years))
         notes.append("A ratio made from accident years is their average without the highest and the lowest.")
+        notes += _basis_notes(with_years)
     columns = ["Table", "ALAE ratio", "Average severity", "ALAE per occurrence"]
     grids.append(Grid(columns, [_alae_row(usage) for usage in usages], title="ALAE per occurrence"))
     projected = [usage for usage in usages if _is_projected(usage)]
@@ -29,6 +30,14 @@ def alae_exhibit(usages: Sequence[Usage]) -> Exhibit:
         if usage.model.limit_shares(usage.basis) and (usage.model.average_severity is None or usage in projected):
             grids.append(_average_severity_grid(usage))
     return Exhibit("Allocated loss adjustment expense", grids, notes=notes)
+
+
+def _basis_notes(usages: Sequence[Usage]) -> list[str]:
+    names: dict[str, list[str]] = {}
+    for usage in usages:
+        if usage.model.basis:
+            names.setdefault(usage.model.basis, []).append(usage.name)
+    return [f"Basis of {', '.join(tables)}: {basis}." for basis, tables in names.items()]
 
 
 def _triangle_grid(usage: Usage) -> Grid:

@@ -32,7 +32,7 @@ class Meyers:
     nbara: Annotated[float, Option("An insurer's expected occurrences in the table", minimum=0)]
     nbarc: Annotated[float, Option("An insurer's expected occurrences in all tables", minimum=0)]
     lambda_: Annotated[
-        float | None, Option("The price of variance", minimum=0, below=1, replaces=("target", "all_lines_share"))
+        float | None, Option("The price of variance", minimum=0, below=1, replaces=("target", "all_lines_share", "all_lines"))
     ] = None
     target: Annotated[
         float | None,
@@ -40,7 +40,7 @@ class Meyers:
             "The share that risk load is to add, to solve lambda for",
             above=0,
             unit="rate",
-            replaces=("lambda", "all_lines_share"),
+            replaces=("lambda", "all_lines_share", "all_lines"),
         ),
     ] = None
     all_lines_share: Annotated[

@@ -19,11 +19,13 @@ def account_exhibit(review: FullReview) -> Exhibit | None:
     if not counts:
         return None
     grids = [_rows_grid(review, counts)]
+    experience = review.filing.sections.experience
+    year_head = "Fiscal accident year" if experience and experience.year_start != (1, 1) else "Accident year"
     names = [table.short_name for table in review.filing.tables.values()]
     for index, name in enumerate([*names, "Unclassified"]):
         in_table = counts.cells.table == index
         if in_table.any():
-            grids.append(_year_and_lag_grid(counts.cells, in_table, name))
+            grids.append(_year_and_lag_grid(counts.cells, in_table, name, year_head))
     if any(table.estimate for table in review.tables.values()):
         grids.append(_layers_grid(review, counts))
     notes = [
@@ -41,7 +43,7 @@ def _rows_grid(review: FullReview, counts: Counts) -> Grid:
     return Grid(["Claim file", "Rows"], rows, title="Rows", totals=1)
 
 
-def _year_and_lag_grid(cells: Cells, in_table: Flags, title: str) -> Grid:
+def _year_and_lag_grid(cells: Cells, in_table: Flags, title: str, year_head: str) -> Grid:
     lag_columns = _lag_columns(cells)
 
     def row(label: str, in_row: Flags) -> GridRow:
@@ -53,7 +55,7 @@ def _year_and_lag_grid(cells: Cells, in_table: Flags, title: str) -> Grid:
         if year:  # 0 stands for no year
             rows.append(row(str(year), in_table & (cells.year == year)))
     rows.append(row("All", in_table))
-    return Grid(["Accident year", *lag_columns, "Occurrences"], rows, title=title, totals=1)
+    return Grid([year_head, *lag_columns, "Occurrences"], rows, title=title, totals=1)
 
 
 def _lag_columns(cells: Cells) -> dict[str, Flags]:
@@ -66,14 +68,11 @@ def _lag_columns(cells: Cells) -> dict[str, Flags]:
 
 
 def _layers_grid(review: FullReview, counts: Counts) -> Grid:
-    claims_by_table = {}
-    for table in review.tables.values():
-        if table.estimate:
-            claims_by_table[table.short_name] = by_boundary(table.estimate.own, table.estimate.own.claims)
-
+    estimates = [(table.short_name, table.estimate) for table in review.tables.values() if table.estimate]
+    claims_by_table = [by_boundary(estimate.own, estimate.own.claims) for _, estimate in estimates]
     rows = []
     for low, high in itertools.pairwise([0, *counts.boundaries]):
-        if any(high in claims for claims in claims_by_table.values()):
-            figures = [computed_cell(claims.get(high, 0)) for claims in claims_by_table.values()]
+        if any(high in claims for claims in claims_by_table):
+            figures = [computed_cell(claims.get(high, 0)) for claims in claims_by_table]
             rows.append([row_label(round(low)), row_label(round(high)), *figures])
-    return Grid(["From", "To", *claims_by_table], rows, title="Claims that each layer rests on")
+    return Grid(["From", "To", *(name for name, _ in estimates)], rows, title="Claims that each layer rests on")

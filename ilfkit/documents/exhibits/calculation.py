@@ -1,5 +1,6 @@
 """The exhibit of one table's calculation: its costs by limit, and the factors that follow from them."""
 
+from ilfkit.documents.exhibits.source_notes import curve_notes
 from collections.abc import Mapping, Sequence
 
 import attrs
@@ -36,17 +37,11 @@ def calculation_exhibit(review: FullReview, table: PricedTable) -> Exhibit:
     if table.filed.is_only_factors:
         return _declared_factors_exhibit(sections, table)
     formulas = _cost_formulas(table)
-    shown_limits = sections.limits.exhibit
-    other_limits = [limit for limit in table.rows if limit not in shown_limits]
-
-    rows = [_limit_row(sections, table, limit, formulas) for limit in shown_limits]
-    parts: list[Grid | Chart] = [Grid(_COLUMNS, rows, title=_source_of_data(sections, table))]
-    if other_limits:
-        rows = [_limit_row(sections, table, limit, formulas) for limit in other_limits]
-        parts.append(Grid(_COLUMNS, rows, title="Other limits", workbook_only=True))
+    rows = [_limit_row(sections, table, limit, formulas) for limit in table.rows]
+    parts: list[Grid | Chart] = [Grid(_COLUMNS, rows)]
     parts.append(_consistency_grid(sections, table))
-    parts.append(_cost_chart(table, shown_limits))
-    return Exhibit(f"Calculation of factors: {table.name}", parts, notes=_notes(sections, table))
+    parts.append(_cost_chart(table, sections.limits.exhibit))
+    return Exhibit(f"Calculation of factors: {table.name}", parts, notes=_notes(review, table))
 
 
 def _declared_factors_exhibit(sections: Sections, table: PricedTable) -> Exhibit:
@@ -108,14 +103,6 @@ def _selected_formula(row: Row) -> str:
     return f"IF({indicated}={row.indicated},{row.selected},{indicated})"
 
 
-def _source_of_data(sections: Sections, table: PricedTable) -> str:
-    if table.filed.declared.multistate:
-        return "Multistate"
-    if sections.group:
-        return sections.group.name
-    return ""
-
-
 def _consistency_grid(sections: Sections, table: PricedTable) -> Grid:
     """The consistency test as formulas: the factors never fall, and their slope never rises."""
     limits = sections.limits.filed
@@ -150,12 +137,10 @@ def _cost_chart(table: PricedTable, limits: Sequence[int]) -> Chart:
     return Chart(title="Make-up of cost", series=series, x_label="Limit", y_label="Dollars per occurrence")
 
 
-def _notes(sections: Sections, table: PricedTable) -> list[str]:
-    origin = "fitted to the claims" if table.estimate else "declared"
-    notes = [
-        f"The indicated factor is the sum of a row's costs over that sum at ${sections.limits.basic:,}.",
-        f"The curve is {origin}. Costs are per occurrence.",
+def _notes(review: FullReview, table: PricedTable) -> list[str]:
+    sections = review.filing.sections
+    costs = "the sum of columns (2) to (6)" if review.filing.is_companys else "the sum of a row's costs"
+    return [
+        f"Costs are per occurrence. The indicated factor is {costs} over that sum at ${sections.limits.basic:,}.",
+        *curve_notes(review, [table]),
     ]
-    if table.inputs.cost_level:
-        notes.append(f"Severity is at the cost level of {long_date(table.inputs.cost_level)}.")
-    return notes

@@ -1,5 +1,8 @@
 """The exhibit of credibility: each table's own curve, its benchmark and their blend, layer by layer."""
 
+from ilfkit.analysis.provenance import curve_origin
+from ilfkit.documents.words import origin_words
+from ilfkit.tabular.text import listing
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
@@ -27,19 +30,24 @@ _Figures = dict[str, dict[float, float]]
 
 def credibility_exhibit(review: FullReview) -> Exhibit | None:
     grids = []
+    origins = []
     charts = []
     for table in review.tables.values():
         estimate = table.estimate
         if not estimate or not estimate.blended or estimate.z is None:
             continue
         figures = _figures(table, estimate.own, estimate.blended, estimate.z)
+        origins.append(curve_origin(review.filing, table))
         grids.append(_layers_grid(table, estimate, figures))
         charts.append(_blend_chart(table, estimate, figures))
     if not grids:
         return None
     notes = [
-        "Layers below a hundredth of the lowest limit, or above the highest, are blended too. The JSON result has them."
+        f"The benchmark is the curve of {listing(map(origin_words, dict.fromkeys(origins)))}.",
+        "Layers below a hundredth of the lowest limit, or above the highest, are blended too, but not shown.",
     ]
+    if any(table.estimate and table.inputs.is_projected for table in review.tables.values()):
+        notes.insert(1, "It is shown as projected to the claims' cost level.")
     return Exhibit("Own, benchmark and blended curves", [*grids, *charts], notes=notes)
 
 

@@ -1,71 +1,63 @@
 """The exhibit of a filing's deviation from its base, the filing that it extends."""
 
+from ilfkit.filing.chain import depth_of
+from ilfkit.filing.origins import origin_of
 from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
-from ilfkit.plugin_api.components import KINDS
+from ilfkit.analysis.provenance import filing_origin
+from ilfkit.documents.departures import departures
+from ilfkit.documents.words import PART_TITLES, origin_words
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
-from ilfkit.tabular.text import excerpt
 
-PART_TITLES = {kind: described.title for kind, described in KINDS.items()} | {
-    "selection": "Cap on the changes",
-    "projection": "Projection to the cost level",
-    "basis": "Basic limit and weights",
-    "factors": "Declared factors",
-}
 _EFFECT_FORMAT = "+0.00%"
-_UNDECLARED = "–"
-_LONGEST_INPUT = 50
 
 
 def deviation_exhibit(review: FullReview) -> Exhibit | None:
-    deviation = review.deviation
+    deviation = shown_deviation(review)
     if not deviation:
         return None
     grids = [_effects_grid(deviation)]
-    inputs = _differing_inputs(deviation)
+    inputs = [[each.input, each.tables, each.base, each.this] for each in departures(deviation)]
     if inputs:
-        grids.append(Grid(["Input", "Base filing", "This filing"], inputs, title="Inputs that differ"))
+        grids.append(Grid(["Input", "Tables", "Base", "This filing"], inputs, title="Inputs that differ"))
     for key in deviation.table_effects:
         grids.append(_factors_grid(deviation, key))
-
-    notes = []
-    if any(_UNDECLARED in row for row in inputs):
-        notes.append("A dash marks an input that isn't declared: it is estimated, derived or left at its default.")
-    notes += [
-        f"The base is the filing that this one extends, {base_designation(deviation)}.",
-        "Effects are measured on the base's weights.",
-        "A component's effect is its average over every order in which the changes could be made, so the parts add up.",
+    notes = [
+        f"The base is that of {origin_words(filing_origin(deviation.a.filing))}.",
+        "Effects are changes from the base's factors, which needn't be the current ones, on the base's weights.",
+        "Each part is its average over every order in which the changes could be made, so the parts add up.",
     ]
-    return Exhibit("Deviation from the base filing", grids, notes=notes)
+    return Exhibit("Deviation from the base", grids, notes=notes)
+
+
+def shown_deviation(review: FullReview) -> Comparison | None:
+    """A filing can't deviate from its own designation. That gets a warning instead."""
+    deviation = review.deviation
+    designation = review.filing.sections.filing.designation
+    if deviation and designation and designation == deviation.a.filing.sections.filing.designation:
+        is_anothers = not origin_of(review.filing.chain, depth_of(review.filing.chain, deviation.a.filing.chain[-1])).own
+        return deviation if is_anothers else None
+    return deviation
 
 
 def base_designation(deviation: Comparison) -> str:
+    """Such as "EX-2020-1" or "the 2019 review"."""
     base = deviation.a.filing
-    return base.sections.filing.designation or base.stem
+    if base.sections.filing.designation:
+        return base.sections.filing.designation
+    year = base.sections.filing.review_year
+    return f"the {year} review" if year else base.stem
 
 
 def _effects_grid(deviation: Comparison) -> Grid:
     rows: list[GridRow] = []
     for part, effect in deviation.parts.items():
-        title = PART_TITLES[part]
-        rows.append([title, computed_cell(effect, _EFFECT_FORMAT)])
-    rows.append(["Total, unrounded", computed_cell(deviation.effect, _EFFECT_FORMAT)])
-    rows.append(["Total, after rounding and selection", computed_cell(deviation.selected_effect, _EFFECT_FORMAT)])
-    return Grid(["Component", "Effect"], rows, title="Effect on the average factor", totals=2)
-
-
-def _differing_inputs(deviation: Comparison) -> list[list[str]]:
-    rows = []
-    for key, in_base, in_this in deviation.differences:
-        if not key.startswith(("filing.", "manual.")):  # these are wording, and move no factor
-            rows.append([key, _input_text(in_base), _input_text(in_this)])
-    return rows
-
-
-def _input_text(setting: str | None) -> str:
-    return excerpt(setting or _UNDECLARED, _LONGEST_INPUT)
+        rows.append([PART_TITLES[part], computed_cell(effect, _EFFECT_FORMAT)])
+    rows.append(["Total, before rounding", computed_cell(deviation.effect, _EFFECT_FORMAT)])
+    rows.append(["Total, of the selected factors", computed_cell(deviation.selected_effect, _EFFECT_FORMAT)])
+    return Grid(["Part", "Effect"], rows, title="Effect on the average factor", totals=2)
 
 
 def _factors_grid(deviation: Comparison, key: str) -> Grid:

@@ -1,10 +1,13 @@
 """The exhibit of the fit: each table's empirical limited average severity beside the fitted one."""
 
+from ilfkit.analysis.provenance import curve_origin
+from ilfkit.documents.words import origin_words
+from ilfkit.tabular.text import listing
 import attrs
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.exhibits.cells import by_boundary, row_label
+from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
 from ilfkit.documents.exhibits.formulas import rounding
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.numbers import decimals_format
@@ -21,9 +24,13 @@ _LEAST_SURVIVAL = 1e-12  # a log scale has no zero
 def fit_exhibit(review: FullReview) -> Exhibit | None:
     grids = []
     charts = []
+    shown = []
     for table in review.tables.values():
+        if review.filing.is_companys and not table.estimate:  # its owner fitted it
+            continue
         grid = _las_grid(review.filing.sections, table)
         if grid.rows:
+            shown.append(table)
             grids.append(grid)
         if table.estimate:
             charts.append(_fit_chart(table, table.estimate))
@@ -32,10 +39,15 @@ def fit_exhibit(review: FullReview) -> Exhibit | None:
 
     notes = []
     if charts:
-        notes.append("Above the truncation point, the empirical figure of a table fitted here uses the smoothed tail.")
-    if any(table.inputs.is_projected and not table.estimate for table in review.tables.values()):
+        notes.append("Above its truncation point, what a curve is fitted to here is the smoothed tail.")
+    if any(table.estimate and table.estimate.blended for table in shown):
+        notes.append("Where there is credibility, the curve is fitted to the blend, and not to the claims alone.")
+    origins = [curve_origin(review.filing, table) for table in shown if not table.estimate]
+    if origins:
+        notes.append(f"A declared curve's empirical LAS is from {listing(map(origin_words, dict.fromkeys(origins)))}.")
+    if any(table.inputs.is_projected and not table.estimate for table in shown):
         notes.append("A declared curve is shown here as it was declared, before its projection.")
-    return Exhibit("Empirical and fitted limited average severity", [*grids, *charts], notes=notes)
+    return Exhibit("Fit of the limited average severity", [*grids, *charts], notes=notes)
 
 
 def _las_grid(sections: Sections, table: PricedTable) -> Grid:
@@ -43,9 +55,8 @@ def _las_grid(sections: Sections, table: PricedTable) -> Grid:
     empirical_las = _empirical_las(table)
     estimated = table.estimate is not None
     rows = []
-    for limit in sections.limits.exhibit:
-        if limit not in empirical_las:
-            continue
+    limits = [limit for limit in sections.limits.exhibit if limit in empirical_las]
+    for limit in limits:
         empirical = empirical_las[limit]
         fitted, formula = _fitted_las(sections, table, limit)
         rows.append(
@@ -56,7 +67,13 @@ def _las_grid(sections: Sections, table: PricedTable) -> Grid:
                 Cell(fitted / empirical - 1, "+0.00%", table=table.key, limit=limit, formula="{fitted}/{empirical}-1"),
             ]
         )
-    return Grid(["Limit", "Empirical", "Fitted", "Difference"], rows, title=table.short_name)
+    if not table.estimate or not table.estimate.blended:
+        return Grid(["Limit", "Empirical", "Fitted", "Difference"], rows, title=table.short_name)
+
+    alone = by_boundary(table.estimate.own, table.estimate.own.las)
+    for limit, row in zip(limits, rows, strict=True):
+        row.insert(1, computed_cell(alone.get(limit), cost_format))
+    return Grid(["Limit", "Claims alone", "Blend", "Fitted", "Difference"], rows, title=table.short_name)
 
 
 def _fitted_las(sections: Sections, table: PricedTable, limit: int) -> tuple[float, str]:

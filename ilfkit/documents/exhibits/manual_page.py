@@ -5,7 +5,7 @@ import math
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.cells import row_label
 from ilfkit.documents.numbers import decimals_format
-from ilfkit.filing.sections import Sections
+from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.exhibits import Cell, Grid, Revised
 from ilfkit.pricing.factors import PricedTable
 
@@ -19,12 +19,21 @@ def manual_grids(review: FullReview, marked: bool) -> list[Grid]:
     tables_in_each = math.ceil(len(tables) / number_of_grids)  # seven tables are 4 and 3, not 6 and 1
     grids = []
     for start in range(0, len(tables), tables_in_each):
-        grids.append(_grid(review.filing.sections, tables[start : start + tables_in_each], start + 1, marked))
+        grids.append(_grid(review.filing, tables[start : start + tables_in_each], start + 1, marked))
     return grids
 
 
-def _grid(sections: Sections, tables: list[PricedTable], first_number: int, marked: bool) -> Grid:
-    limits = sections.limits.on_manual_page
+def withdrawn_limits(filing: Filing) -> list[int]:
+    """Those on the page in force that the new one lacks."""
+    if not filing.in_force or not filing.in_force.factors:
+        return []
+    return [limit for limit in filing.in_force.manual_limits if limit not in filing.sections.limits.on_manual_page]
+
+
+def _grid(filing: Filing, tables: list[PricedTable], first_number: int, marked: bool) -> Grid:
+    sections = filing.sections
+    withdrawn = withdrawn_limits(filing) if marked else []
+    limits = sorted([*sections.limits.on_manual_page, *withdrawn])
     in_thousands = all(limit % 1000 == 0 for limit in limits)
     factor_format = decimals_format(sections.rounding.factors)
 
@@ -34,7 +43,11 @@ def _grid(sections: Sections, tables: list[PricedTable], first_number: int, mark
     rows = []
     for limit in limits:
         label = row_label(limit // 1000 if in_thousands else limit)
-        factors = [_factor_cell(table, limit, factor_format, marked) for table in tables]
+        factors: list[Cell]
+        if limit in withdrawn:
+            factors = [Revised(None, factor_format, old=table.filed.declared.current.get(limit)) for table in tables]
+        else:
+            factors = [_factor_cell(table, limit, factor_format, marked) for table in tables]
         rows.append([label, *factors])
     return Grid(columns, rows)
 

@@ -6,7 +6,7 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.numbers import formatted
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
-from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid, option_grids
 from ilfkit.plugin_api.values import Usage
 from ilfkit.pricing.usage import usage
@@ -26,7 +26,9 @@ def models_in_use(review: FullReview, kind: str) -> list[ModelInUse]:
     by_name: dict[str, ModelInUse] = {}
     for table in review.tables.values():
         component = table.components.get(kind)
-        if component:
+        # A memorandum shows what the company computed, and leaves the making of a declared curve to its owner.
+        only_describes = kind in ESTIMATION and not table.estimate
+        if component and not (only_describes and review.filing.is_companys):
             name = component.supplied.name
             model = by_name.setdefault(name, ModelInUse(kind, name))
             model.components.append(component)

@@ -1,5 +1,8 @@
 """Puts the engine's exhibits and the models' in the circular's order, and numbers them."""
 
+from ilfkit.documents.exhibits.impact import impact_exhibit
+from ilfkit.documents.exhibits.market_weights import market_weights_exhibit
+from ilfkit.documents.exhibits.source_notes import model_notes
 import attrs
 
 from ilfkit.analysis.full_review import FullReview
@@ -14,7 +17,7 @@ from ilfkit.documents.exhibits.models import model_exhibits, models_in_use
 from ilfkit.documents.exhibits.projection import projection_exhibit
 from ilfkit.documents.exhibits.sensitivity import sensitivity_exhibit
 from ilfkit.documents.exhibits.summary import summary_exhibit
-from ilfkit.plugin_api.exhibits import Exhibit
+from ilfkit.plugin_api.exhibits import Exhibit, Grid
 
 
 @attrs.frozen
@@ -40,16 +43,18 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
 
     def add(key: str, exhibit: Exhibit | None, scope: str = ENGINE_SCOPE) -> None:
         if exhibit:  # None where the review has nothing to show
-            exhibits.append(NumberedExhibit(len(exhibits) + 1, key, scope, exhibit))
+            shown = _with_numbered_columns(exhibit) if review.filing.is_companys else exhibit
+            exhibits.append(NumberedExhibit(len(exhibits) + 1, key, scope, shown))
 
     def add_models(kind: str) -> None:
         for model in models_in_use(review, kind):
             scope = scope_of(model.components[0])
             for n, exhibit in enumerate(model_exhibits(model), 1):
                 key = scope if n == 1 else f"{scope}:{n}"
-                add(key, exhibit, scope)
+                add(key, attrs.evolve(exhibit, notes=[*exhibit.notes, *model_notes(review, model)]), scope)
 
     add("summary", summary_exhibit(review))
+    add("impact", impact_exhibit(review))
     for table in review.tables.values():
         add(f"table:{table.key}", calculation_exhibit(review, table))
     add("projection", projection_exhibit(review))
@@ -58,9 +63,20 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     add("fit", fit_exhibit(review))
     for kind in ("alae", "ulae", "risk_load", "allocation", "tail", "credibility", "selection"):
         add_models(kind)
+    add("weights", market_weights_exhibit(review))
     add("data", account_exhibit(review))
     add("credibility", credibility_exhibit(review))
     add("intervals", intervals_exhibit(review))
     add("sensitivity", sensitivity_exhibit(review))
     add("deviation", deviation_exhibit(review))
     return exhibits
+
+
+def _with_numbered_columns(exhibit: Exhibit) -> Exhibit:
+    """So that a reviewer's question can name a column."""
+    parts = []
+    for part in exhibit.parts:
+        if isinstance(part, Grid):
+            part = attrs.evolve(part, columns=[f"({n}) {head}" for n, head in enumerate(part.columns, 1)])
+        parts.append(part)
+    return attrs.evolve(exhibit, parts=parts)

@@ -1,5 +1,11 @@
 """The exhibit of sensitivity: the indicated factors under each of the filing's scenarios."""
 
+from collections.abc import Iterator
+from ilfkit.documents.words import input_name, value_words
+from ilfkit.filing.source import Node
+from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.options import fields_of
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.cells import computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
@@ -18,9 +24,22 @@ def sensitivity_exhibit(review: FullReview) -> Exhibit | None:
 def _scenarios_grid(review: FullReview) -> Grid:
     rows = []
     for name, scenario in review.scenarios.items():
-        for key, setting in scenario.filing.own_settings.items():
-            rows.append([name, key, setting])
+        changes = scenario.filing.chain[-1]
+        for table in scenario.tables.values():
+            rows += [[name, *row] for row in _changes(table, changes.at("tables", table.key), f", {table.short_name}")]
+        rows += [[name, *row] for row in _changes(next(iter(scenario.tables.values())), changes, "")]
     return Grid(["Scenario", "Input", "Value"], rows, title="What each scenario changes")
+
+
+def _changes(table: PricedTable, sections: Node, where: str) -> Iterator[list[str]]:
+    """Each option that these sections set, with its value in the table's model's own units."""
+    for kind in KINDS:
+        component = table.filed.trend if kind == "trend" else table.filed.components.get(kind)
+        fields = fields_of(component.supplied.cls) if component else {}
+        for key, node in sections.at(kind).children.items():
+            field = fields.get(key)
+            value = Structurer().value(node, field.hint) if field else node.plain()
+            yield [input_name(kind, key) + where, value_words(node.plain() if value is BAD else value, field)]
 
 
 def _factors_grid(review: FullReview, table: PricedTable) -> Grid:

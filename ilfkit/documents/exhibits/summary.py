@@ -1,5 +1,8 @@
 """Exhibit 1: each table's factors, their changes from the current ones, and their averages."""
 
+from ilfkit.analysis.provenance import has_unclassified_claims, sources_of
+from ilfkit.documents.words import origin_words
+from ilfkit.tabular.text import listing
 from collections.abc import Callable
 
 import attrs
@@ -88,7 +91,30 @@ def summary_exhibit(review: FullReview) -> Exhibit:
         notes.append("A total is the weighted sum of the rounded factors above it.")
     if columns.with_caps:
         notes.append("What is left for later is the indicated factor over the selected one, less 1.")
+    notes += _weight_notes(review)
     return Exhibit(title, [*grids, *charts, *workings], notes=notes)
+
+
+def _weight_notes(review: FullReview) -> list[str]:
+    tables = review.tables.values()
+    if any(table.book for table in tables):
+        return ["The weights are the shares of the policies in force, by written premium over the current factor."]
+    origins = [source.origin for table in tables for source in sources_of(review, table) if source.input == "weights"]
+    if not origins:
+        return []
+    notes = [f"The weights are from {listing(map(origin_words, dict.fromkeys(origins)))}."]
+    if not any(table.filed.declared.limit_weights for table in tables) and has_unclassified_claims(review):
+        notes.append("They leave out composite-rated and excess claims, which have no table of their own.")
+    return notes
+
+
+def _weight_name(table: PricedTable) -> str:
+    """Models' formulas know the market's weights as {weight}. With a book, those have a grid of their own."""
+    return "book_weight" if table.book else "weight"
+
+
+def _weight_head(review: FullReview) -> str:
+    return "Basic-limit premium weight" if any(table.book for table in review.tables.values()) else _WEIGHT_HEAD
 
 
 def has_current_factors(review: FullReview) -> bool:
@@ -109,7 +135,7 @@ def _table_grid(review: FullReview, table: PricedTable, columns: _FactorColumns)
     if not table.limit_weights:
         return Grid(["Limit", *columns.heads], rows, title=table.name)
     rows.append(_table_total_row(review, table, columns))
-    return Grid(["Limit", _WEIGHT_HEAD, *columns.heads], rows, title=table.name, totals=1)
+    return Grid(["Limit", _weight_head(review), *columns.heads], rows, title=table.name, totals=1)
 
 
 def _limit_row(table: PricedTable, limit: int, columns: _FactorColumns) -> GridRow:
@@ -121,15 +147,15 @@ def _limit_row(table: PricedTable, limit: int, columns: _FactorColumns) -> GridR
     row: GridRow = [row_label(limit)]
     if table.limit_weights:
         weight = table.limit_weights.get(limit, 0)
-        row.append(Cell(weight, _WEIGHT_FORMAT, name="weight", table=table.key, limit=limit))
+        row.append(Cell(weight, _WEIGHT_FORMAT, name=_weight_name(table), table=table.key, limit=limit))
     return [*row, *columns.cells(table.rows[limit], "shown", from_calculation, table.key, limit)]
 
 
 def _table_total_row(review: FullReview, table: PricedTable, columns: _FactorColumns) -> GridRow:
     def average_over_limits(factor: str) -> str:
-        return _weighted_sum(review, "weight", f"shown_{factor}")
+        return _weighted_sum(review, _weight_name(table), f"shown_{factor}")
 
-    weight = Cell(sum(table.limit_weights.values()), _WEIGHT_FORMAT, table=table.key, formula="SUM({weight})")
+    weight = Cell(sum(table.limit_weights.values()), _WEIGHT_FORMAT, table=table.key, formula=f"SUM({reference(_weight_name(table))})")
     return ["Total", weight, *columns.cells(table.average, "average", average_over_limits, table.key)]
 
 
@@ -149,7 +175,7 @@ def _overall_grid(review: FullReview, columns: _FactorColumns) -> Grid:
     weight = Cell(total_weight, _WEIGHT_FORMAT, formula="SUM({table_weight})")
     rows.append(["Total", weight, *columns.cells(review.overall, "overall", average_over_tables)])
 
-    heads = ["Table", _WEIGHT_HEAD, *columns.heads]
+    heads = ["Table", _weight_head(review), *columns.heads]
     return Grid(heads, rows, title="Summary", totals=1, workbook_only=len(review.tables) == 1)
 
 
@@ -175,7 +201,7 @@ def _risk_load_share_grid(review: FullReview) -> Grid:
     rows: list[GridRow] = []
     for key, table in review.tables.items():
         if table.limit_weights and table.costs:
-            formula = _weighted_sum(review, "weight", "unloaded")
+            formula = _weighted_sum(review, _weight_name(table), "unloaded")
             average = Cell(table.average.unloaded, average_format, name="bare", table=key, formula=formula)
         else:
             average = Cell(0, name="bare", table=key, formula="0")

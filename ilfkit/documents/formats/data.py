@@ -12,7 +12,7 @@ import numpy as np
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact
 from ilfkit.analysis.intervals import Intervals
-from ilfkit.analysis.provenance import sources_of, steps_of
+from ilfkit.analysis.provenance import filing_origin, sources_of, steps_of
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.estimation.lag import lag_weights
 from ilfkit.filing import members
@@ -42,14 +42,14 @@ def to_json(review: FullReview) -> str:
 def to_dict(review: FullReview) -> dict[str, Any]:
     sections = review.filing.sections
     filing = {key: getattr(sections.filing, key) for key in _FILING_KEYS}
-    filing["owner"] = origin_of(review.filing.chain, len(review.filing.chain) - 1).owner
+    filing["owner"] = filing_origin(review.filing).owner
     filing["basic_limit"] = sections.limits.basic
     filing["manual_limits"] = sections.limits.on_manual_page
     figures = {
         "format": RESULT_FORMAT,
         "filing": filing,
         "replaces": _replaces(review),
-        "tables": {key: _table(review, table) for key, table in review.tables.items()},
+        "tables": {key: table_figures(review, table) for key, table in review.tables.items()},
         "overall": factors_of(review.overall) | {"risk_load_share": review.overall.risk_load_share},
         "claims": _claims(review, review.counts) if review.counts else None,
         "impact": impact_figures(review.impact) if review.impact else None,
@@ -123,7 +123,7 @@ def input_files(review: FullReview) -> list[InputFile]:
     return list(dict.fromkeys(files))
 
 
-def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
+def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
     lag = table.components.get("lag")
     return {
         "name": table.name,
@@ -228,7 +228,7 @@ def _claims(review: Review, counts: Counts) -> dict[str, Any]:
         {"table": keys[table], "accident_year": year or None, "lag": lag or None, "count": round(total)}
         for (table, year, lag), total in zip(groups.tolist(), totals, strict=True)
     ]
-    return {"read": counts.rows_read, "used": review.rows_used, "left_out": review.left_out, "occurrences": occurrences}
+    return {"read": counts.rows_read, "used": review.rows_used, "left_out": review.left_out, "dollars": review.dollars, "states": counts.states or None, "occurrences": occurrences}
 
 
 def impact_figures(impact: Impact) -> dict[str, Any]:

@@ -1,0 +1,113 @@
+"""The templates' variables for what only a company's filing has: the factors in force, the book, and the blanks."""
+
+import datetime
+from ilfkit.filing.chain import last_to_set
+from ilfkit.filing.in_force import InForce, method_of
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.tabular.text import listing
+from typing import Any
+
+from markupsafe import Markup
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.provenance import filing_origin, in_force_origin
+from ilfkit.documents.bands import in_bands
+from ilfkit.documents.exhibits.cells import by_boundary
+from ilfkit.documents.exhibits.impact import band_label, histogram
+from ilfkit.documents.exhibits.manual_page import withdrawn_limits
+from ilfkit.documents.formats.data import impact_figures, table_figures
+from ilfkit.documents.parts import Parts
+from ilfkit.documents.text import escape_markdown
+from ilfkit.documents.words import input_name, origin_words
+from ilfkit.plugin_api.plain import plain
+
+#: How a marked blank starts in Markdown. A memorandum that holds one is a draft.
+BLANK_MARK = "==["
+
+
+def company_variables(review: FullReview, parts: Parts) -> dict[str, Any]:
+    return {
+        "memorandum": review.filing.is_companys,
+        "author": filing_origin(review.filing).owner,
+        "in_force": _in_force(review),
+        "impact": _impact(review, parts),
+        "credibility": _credibility(review),
+        "blank": _blank,
+    }
+
+
+def _blank(text: object) -> Markup:
+    return Markup(f"{BLANK_MARK}{escape_markdown(str(text))}]==")
+
+
+def _in_force(review: FullReview) -> dict[str, Any] | None:
+    in_force = review.filing.in_force
+    if not in_force:
+        return None
+    origin = in_force_origin(review.filing)
+    return {
+        "designation": in_force.prior.designation,
+        "effective": in_force.prior.implemented,
+        "owner": origin.owner,
+        "own": origin.own,
+        "words": origin_words(origin),
+        "computed": in_force.computed,
+        "method_changes": _method_changes(review, in_force),
+        "withdrawn": withdrawn_limits(review.filing),
+    }
+
+
+def _method_changes(review: FullReview, in_force: InForce) -> list[str] | None:
+    """What this run does that the filing in force didn't. None if that filing doesn't show how it was made."""
+    if not in_force.computed:
+        return None
+    names: dict[str, list[str]] = {}
+    for key, table in review.tables.items():
+        now = method_of(table_figures(review, table))
+        before = in_force.methods.get(key)
+        if before is None:
+            names.setdefault("The table is new", []).append(table.short_name)
+            continue
+        for step in dict.fromkeys([*now, *before]):
+            if now.get(step) != before.get(step):
+                title = input_name(step, "model") if step in KINDS else step.capitalize()
+                words = [(method.get(step) or "none").replace("_", " ") for method in (now, before)]
+                names.setdefault(f"{title}: {words[0]}, in place of {words[1]}", []).append(table.short_name)
+    count = len(review.tables)
+    return [f"{change}." if len(tables) == count else f"{change} ({listing(tables)})." for change, tables in names.items()]
+
+
+def _as_of(review: FullReview) -> datetime.date | None:
+    """A date given for an earlier file's policies says nothing of these."""
+    chain = review.filing.chain
+    book = review.filing.sections.book
+    return book.as_of if book and last_to_set(chain, "book", "as_of") >= last_to_set(chain, "book", "file") else None
+
+
+def _impact(review: FullReview, parts: Parts) -> dict[str, Any] | None:
+    impact = review.impact
+    if not impact:
+        return None
+    figures: dict[str, Any] = plain(impact_figures(impact))
+    for shown, band in zip(figures["bands"], impact.bands, strict=True):
+        shown["label"] = band_label(band)
+    figures["histogram"] = parts.place(*in_bands([histogram(review, impact)]))
+    figures["as_of"] = _as_of(review)
+    figures["gives_weights"] = any(table.book for table in review.tables.values())
+    return figures
+
+
+def _credibility(review: FullReview) -> dict[str, Any] | None:
+    """Z in the layer that ends at each limit which is sold, or else at each limit of the exhibits."""
+    blended = [table for table in review.tables.values() if table.estimate and table.estimate.blended]
+    if not blended:
+        return None
+    sections = review.filing.sections
+    sold = {limit for table in blended for limit, weight in table.limit_weights.items() if weight}
+    limits = sorted(sold.intersection(sections.limits.filed) or sections.limits.exhibit)
+    z_by_table = []
+    for table in blended:
+        if table.estimate and table.estimate.blended and table.estimate.z is not None:
+            z_by_table.append(by_boundary(table.estimate.blended, table.estimate.z))
+    rows = [{"limit": limit, "z": [z[limit] for z in z_by_table]} for limit in limits]
+    return {"tables": [table.short_name for table in blended], "rows": rows}

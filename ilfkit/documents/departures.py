@@ -1,0 +1,155 @@
+"""How a filing's inputs depart from those of its base, in words."""
+
+import datetime
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ilfkit.analysis.comparison import Comparison
+from ilfkit.analysis.provenance import curve_origin, steps_of
+from ilfkit.documents.exhibits.projection import periods_of
+from ilfkit.documents.words import input_name, model_words, option_value, owner_words, percent, some_tables
+from ilfkit.filing.model import Component
+from ilfkit.plugin_api.components import ESTIMATION, KINDS
+from ilfkit.plugin_api.options import fields_of
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.review import Review
+from ilfkit.tabular.text import listing, long_date
+
+_NOT_USED = "none"
+
+
+class Departure(NamedTuple):
+    #: The part of the effect that it falls under, or "" for one that has none of its own.
+    part: str
+    input: str
+    base: str
+    this: str
+    tables: str = "All"
+
+
+def departures(comparison: Comparison) -> list[Departure]:
+    """One that is the same in several tables stands once."""
+    names: dict[Departure, list[str]] = {}
+    for key, table in comparison.b.tables.items():
+        for departure in _of_table(comparison, comparison.a.tables.get(key), table):
+            if departure.part not in comparison.parts:
+                departure = departure._replace(part=_part_that_holds(departure.part, comparison))
+            names.setdefault(departure, []).append(table.short_name)
+    count = len(comparison.b.tables)
+    by_table = [departure._replace(tables=some_tables(tables, count)) for departure, tables in names.items()]
+    order = [*comparison.parts, ""]
+    return sorted([*by_table, *_of_filing(comparison)], key=lambda departure: order.index(departure.part))
+
+
+def _part_that_holds(part: str, comparison: Comparison) -> str:
+    """What acts through an estimated curve can't always be told from it."""
+    acts_through_curve = part in (*ESTIMATION, "projection")
+    return "severity" if acts_through_curve and "severity" in comparison.parts else ""
+
+
+def _of_filing(comparison: Comparison) -> Iterator[Departure]:
+    base = comparison.a.filing.sections
+    this = comparison.b.filing.sections
+    part = "basis" if "basis" in comparison.parts else ""
+    if base.limits.basic != this.limits.basic:
+        yield Departure(part, "Basic limit", f"${base.limits.basic:,}", f"${this.limits.basic:,}")
+    if base.rounding != this.rounding:
+        before, after = (f"costs {each.costs}, factors {each.factors}" for each in (base.rounding, this.rounding))
+        yield Departure("", "Decimals kept", before, after)
+
+
+def _of_table(comparison: Comparison, base: PricedTable | None, this: PricedTable) -> Iterator[Departure]:
+    if base is None:
+        yield Departure("", "Table", "not in it", "new")
+        return
+    if base.filed.is_only_factors or this.filed.is_only_factors:
+        if base.filed.declared.factors != this.filed.declared.factors:
+            yield Departure("factors", "Factors", _factors_words(base, "declared"), _factors_words(this, "declared anew"))
+        return
+
+    yield from _of_curve(comparison, base, this)
+    steps = steps_of(comparison.b, this)
+    for kind in KINDS:
+        is_compared = kind in steps or (kind in this.components and kind not in (*ESTIMATION, "severity"))
+        if is_compared:
+            yield from _of_component(base.components.get(kind), this.components[kind], this)
+    if (base.inputs.weight, base.inputs.limit_weights) != (this.inputs.weight, this.inputs.limit_weights):
+        source = "declared anew" if this.filed.declared.limit_weights else "from the claims"
+        yield Departure("basis", "Weights", "the base's", source)
+    if base.overrides != this.overrides:
+        yield Departure("", "Factors selected by judgment", _overrides_words(base), _overrides_words(this))
+
+
+def _factors_words(table: PricedTable, if_declared: str) -> str:
+    return if_declared if table.filed.is_only_factors else "computed from a curve"
+
+
+def _overrides_words(table: PricedTable) -> str:
+    return listing(f"{override.factor:g} at ${override.limit:,}" for override in table.overrides) or _NOT_USED
+
+
+def _of_curve(comparison: Comparison, base: PricedTable, this: PricedTable) -> Iterator[Departure]:
+    before = _curve_words(comparison.a, base)
+    after = _curve_words(comparison.b, this)
+    if base.estimate and this.estimate:
+        is_same = comparison.a.counts and comparison.b.counts and comparison.a.counts.files == comparison.b.counts.files
+        after = after if is_same else after.replace("from claims", "from other claims")
+    elif before == after and _as_declared(base) != _as_declared(this):
+        after += ", with other parameters"
+    if before != after:
+        yield Departure("severity", "Severity curve", before, after)
+
+    if base.inputs.cost_level != this.inputs.cost_level:
+        yield Departure("projection", "Cost level", _date_words(base.inputs.cost_level), _date_words(this.inputs.cost_level))
+    if _projection_words(base) != _projection_words(this):
+        name = "Projection of the benchmark" if this.estimate else "Projection of the curve"
+        yield Departure("projection", name, _projection_words(base), _projection_words(this))
+
+
+def _as_declared(table: PricedTable) -> object:
+    severity = table.components["severity"]
+    return severity.supplied.name, repr(severity.arguments)
+
+
+def _curve_words(review: Review, table: PricedTable) -> str:
+    owner = owner_words(curve_origin(review.filing, table))
+    if not table.estimate:
+        return f"the {model_words(table.components['severity'])} of {owner}"
+    if table.estimate.blended:
+        return f"estimated from claims, blended with the curve of {owner}"
+    return "estimated from claims"
+
+
+def _date_words(date: datetime.date | None) -> str:
+    return long_date(date) if date else "not stated"
+
+
+def _projection_words(table: PricedTable) -> str:
+    stretches = []
+    for period in periods_of(table):
+        growth = f"a factor of {period.factor:.4f}" if period.rate is None else f"{percent(period.rate)} a year"
+        stretches.append(f"{growth} from {long_date(period.start)}")
+    return ", then ".join(stretches) or _NOT_USED
+
+
+def _of_component(base: Component | None, this: Component, table: PricedTable) -> Iterator[Departure]:
+    kind = this.kind
+    is_same_model = base is not None and base.supplied.name == this.supplied.name
+    if not is_same_model and (base or this.supplied.name != KINDS[kind].default):
+        yield Departure(kind, input_name(kind, "model"), model_words(base) if base else _NOT_USED, model_words(this))
+    old_arguments = base.arguments if base and is_same_model else {}
+
+    for key, field in fields_of(this.supplied.cls).items():
+        if old_arguments.get(field.argument) == this.arguments.get(field.argument):
+            continue
+        before = option_value(base, key) if base and field.argument in old_arguments else _NOT_USED
+        part = "severity" if field.option.describes_curve and field.argument not in this.arguments else kind
+        if field.argument in this.arguments:
+            after = option_value(this, key)
+        elif field.required and kind == "severity":
+            continue  # the curve's own line says so
+        elif field.required and table.estimate:
+            after = "estimated from the claims"
+        else:
+            after = "derived from the new curve" if field.option.describes_curve else _NOT_USED
+        yield Departure(part, input_name(kind, key), before, after if after != before else f"{after}, with other figures")

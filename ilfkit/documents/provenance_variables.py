@@ -1,0 +1,147 @@
+"""The templates' variables that say whose each input is, and what the filing rests on."""
+
+from typing import Any
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.provenance import InputSource, curve_origin, filing_origin, origin_of_node, sources_of
+from ilfkit.documents.departures import departures
+from ilfkit.documents.exhibits.deviation import base_designation
+from ilfkit.documents.exhibits.projection import periods_of
+from ilfkit.documents.words import PART_TITLES, input_name, option_words, origin_words, owner_words, some_tables
+from ilfkit.filing.chain import last_to_set, setting
+from ilfkit.filing.origins import Origin, is_anothers
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.plain import plain
+from ilfkit.tabular.text import listing
+
+_INPUTS = {
+    "curve": "Severity curve",
+    "claims": "Claims",
+    "benchmark": "Benchmark curve",
+    "factors": "Declared factors",
+    "projection": "Trend of the projection",
+    **{kind: input_name(kind) for kind in KINDS},
+    "weights": "Basic-limit loss weights",
+    "book_weights": "Weights of the policies in force",
+    "current": "Current factors",
+    "overrides": "Factors selected by judgment",
+}
+#: The keys of [filing] that a circular may show though they are another's, if it says whose.
+_QUOTED_DETAILS = ("notes", "references", "prior", "source", "acknowledgment", "data_quality", "contacts", "submission")
+
+
+def provenance_variables(review: FullReview) -> dict[str, Any]:
+    return {
+        "sources": _sources(review),
+        "curves": _declared_curves(review),
+        "projections": _projections(review),
+        "base": _base(review),
+        "inherited": _inherited(review),
+        "speaks_to_members": speaks_to_members(review),
+    }
+
+
+def speaks_to_members(review: FullReview) -> bool:
+    """A circular tells companies what to do, unless it looks like one company's own departure from a bureau."""
+    filing = review.filing
+    if setting(filing.chain, "filing", "filer"):
+        return not filing.is_companys
+    if not review.base or filing_origin(review.base.a.filing).owner == filing_origin(filing).owner:
+        return True
+    return not (review.deviation or review.base.a.filing.sections.filing.state)
+
+
+def _origin(origin: Origin) -> dict[str, Any]:
+    return {**plain(origin), "name": owner_words(origin), "words": origin_words(origin)}
+
+
+def _sources(review: FullReview) -> list[dict[str, Any]]:
+    names: dict[tuple[str, str, Origin], list[str]] = {}
+    for table in review.tables.values():
+        for source in sources_of(review, table):
+            tables = names.setdefault((source.input, _input_words(source), source.origin), [])
+            tables += [] if table.short_name in tables else [table.short_name]
+    in_order = sorted(names.items(), key=lambda entry: list(_INPUTS).index(entry[0][0]))
+    return [
+        {"key": key, "input": words, "name_of_input": _in_a_sentence(_INPUTS[key]), "tables": some_tables(tables, len(review.tables)), **_origin(origin)}
+        for (key, words, origin), tables in in_order
+    ]
+
+
+def _in_a_sentence(name: str) -> str:
+    if name in map(input_name, KINDS):
+        name += " inputs"
+    return name if name[:2].isupper() else name[0].lower() + name[1:]
+
+
+def _input_words(source: InputSource) -> str:
+    options = dict.fromkeys(option_words(source.input, key) for key in source.options)
+    return f"{_INPUTS[source.input]}: {listing(options)}" if options else _INPUTS[source.input]
+
+
+def _declared_curves(review: FullReview) -> list[dict[str, Any]]:
+    """Declared curves and benchmarks, by whose they are and the date at which they were declared."""
+    names: dict[tuple[Origin, bool, Any], list[str]] = {}
+    for table in review.tables.values():
+        projection = table.inputs.projection
+        if projection:
+            key = (curve_origin(review.filing, table), table.estimate is not None, projection.declared_level)
+            names.setdefault(key, []).append(table.short_name)
+    return [
+        {"tables": tables, "is_benchmark": is_benchmark, "cost_level": level, **_origin(origin)}
+        for (origin, is_benchmark, level), tables in names.items()
+    ]
+
+
+def _projections(review: FullReview) -> list[dict[str, Any]]:
+    names: dict[Any, list[str]] = {}
+    for table in review.tables.values():
+        if table.inputs.projection and table.inputs.is_projected:
+            key = (periods_of(table), table.inputs.projection.factor, table.estimate is not None)
+            names.setdefault(key, []).append(table.short_name)
+    return [
+        {"tables": tables, "periods": plain(periods), "factor": factor, "is_benchmark": is_benchmark}
+        for (periods, factor, is_benchmark), tables in names.items()
+    ]
+
+
+def _base(review: FullReview) -> dict[str, Any] | None:
+    comparison = review.base
+    if not comparison:
+        return None
+    base = comparison.a
+    origin = origin_of_node(review.filing, base.filing.chain[-1])
+    if origin.own and base.filing.sections.filing.designation == review.filing.sections.filing.designation:
+        return None
+    listed = departures(comparison)
+    parts = []
+    for part in dict.fromkeys([*comparison.parts, *(departure.part for departure in listed)]):
+        changes = [departure._asdict() for departure in listed if departure.part == part]
+        parts.append({"title": PART_TITLES.get(part, "Other"), "effect": comparison.parts.get(part), "changes": changes})
+    levels = {table.inputs.cost_level for table in base.tables.values() if table.costs}
+    return {
+        **_origin(filing_origin(base.filing)),
+        "own": origin.own,
+        "owner": origin.owner,
+        "designation": base_designation(comparison),
+        "circular": base.filing.sections.filing.circular,
+        "effective": base.filing.sections.filing.effective,
+        "cost_level": levels.pop() if len(levels) == 1 else None,
+        "parts": plain(parts),
+        "effect": plain(comparison.effect),
+        "selected_effect": plain(comparison.selected_effect),
+    }
+
+
+def _inherited(review: FullReview) -> dict[str, str]:
+    """Whose they are, for the details and the data that come from another's file."""
+    filing = review.filing
+    keys = {key: ("filing", key) for key in _QUOTED_DETAILS}
+    keys |= {"experience": ("experience", "sources"), "windows": ("experience",), "group": ("group",), "manual": ("manual",)}
+    if last_to_set(filing.chain, "replaces") > last_to_set(filing.chain, "filing", "prior"):
+        del keys["prior"]
+    return {
+        name: origin_words(origin_of_node(filing, filing.root.at(*path)))
+        for name, path in keys.items()
+        if is_anothers(filing.chain, *path)
+    }

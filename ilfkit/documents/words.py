@@ -1,0 +1,121 @@
+"""Inputs, their values and their owners in an actuary's words, for documents that show no TOML."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from ilfkit.filing.model import Component
+from ilfkit.filing.origins import Origin
+from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.options import Field, NamedFile, fields_of
+from ilfkit.plugin_api.plain import in_words
+from ilfkit.tabular.text import counted, listing, long_date
+
+#: What each part of a change is called.
+PART_TITLES = {kind: described.title for kind, described in KINDS.items()} | {
+    "alae": "ALAE",
+    "ulae": "ULAE",
+    "selection": "Cap on the changes",
+    "projection": "Projection to the cost level",
+    "basis": "Basic limit and weights",
+    "factors": "Declared factors",
+}
+_COMPONENTS = PART_TITLES | {"selection": "Selection", "allocation": "Allocation", "severity": "Severity"}
+
+#: The options whose keys aren't plain English.
+_OPTIONS = {
+    ("trend", "to"): "date trended to",
+    ("trend", "assumed_effective"): "assumed effective date",
+    ("trend", "changes"): "later rates",
+    ("trend", "series"): "claim cost series",
+    ("trend", "first_quarter"): "claim cost series",
+    ("trend", "basis"): "claim cost series",
+    ("tail", "truncation"): "truncation point",
+    ("tail", "fit_from"): "lowest size fitted",
+    ("severity", "match_las"): "fit to LAS",
+    ("alae", "ratios"): "ratios by year",
+    ("alae", "basis"): "ratios by year",
+    ("ulae", "support"): "expense history",
+    ("ulae", "years"): "expense history",
+    ("ulae", "basis"): "expense history",
+    ("risk_load", "all_lines_share"): "share over all lines",
+    ("risk_load", "all_lines"): "share over all lines",
+    ("selection", "max_increase"): "cap on increases",
+    ("selection", "max_decrease"): "cap on decreases",
+}
+_MOST_LISTED = 12
+
+
+def option_words(kind: str, key: str) -> str:
+    return _OPTIONS.get((kind, key), key.replace("_", " "))
+
+
+def input_name(kind: str, key: str | None = None) -> str:
+    """Such as "ULAE factor"."""
+    if key is None:
+        return _COMPONENTS[kind]
+    return f"{_COMPONENTS[kind]} {'method' if key == 'model' else option_words(kind, key)}"
+
+
+def model_words(component: Component) -> str:
+    return component.supplied.name.replace("_", " ")
+
+
+def option_value(component: Component, key: str) -> str:
+    field = fields_of(component.supplied.cls)[key]
+    return value_words(component.arguments[field.argument], field)
+
+
+def value_words(value: Any, field: Field | None = None) -> str:
+    unit = field.option.unit if field else None
+    match value:
+        case bool():
+            return "yes" if value else "no"
+        case int() | float() if unit == "rate":
+            return percent(value)
+        case int() | float() if unit == "dollars":
+            return f"${value:,.2f}".removesuffix(".00")
+        case datetime.date():
+            return long_date(value)
+        case NamedFile():
+            return value.path.name
+        case Mapping() | list() | tuple() if len(value) > _MOST_LISTED:
+            return counted(len(value), "value")
+        case Mapping():
+            return "; ".join(f"{in_words(key)}: {value_words(item)}" for key, item in value.items())
+        case list() | tuple():
+            return "; ".join(map(value_words, value)) or "none"
+    if attrs.has(type(value)):
+        return _record_words(value)
+    return in_words(value)
+
+
+def _record_words(record: Any) -> str:
+    """A series is known by its name. Anything else is spelt out."""
+    fields = fields_of(type(record))
+    if "name" in fields:
+        return str(record.name)
+    return ", ".join(f"{key} {value_words(getattr(record, field.attribute), field)}" for key, field in fields.items())
+
+
+def percent(share: float) -> str:
+    return f"{share * 100:.10g}%"
+
+
+def owner_words(origin: Origin) -> str:
+    if origin.owner:
+        return origin.owner
+    return "this filing's author" if origin.own else "an owner that the filing doesn't name"
+
+
+def origin_words(origin: Origin) -> str:
+    """Such as "Example Bureau (EX-1, June 22, 2020)"."""
+    details = [origin.filing, long_date(origin.date) if origin.date else None]
+    known = ", ".join(detail for detail in details if detail)
+    return f"{owner_words(origin)} ({known})" if known else owner_words(origin)
+
+
+def some_tables(names: list[str], of: int) -> str:
+    return "All" if len(names) == of else listing(names)
