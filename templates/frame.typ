@@ -112,7 +112,15 @@
 
 #let caption(title) = if title != "" { block(sticky: true, below: 5pt, text(9.5pt, weight: "bold", title)) }
 
-#let revised(old, new) = box(if old != "" { strike(text(fill: grey, old)) + h(0.45em) } + underline(offset: 1.6pt, strong(new)))
+#let blank(body) = highlight(fill: rgb("#ffff00"), body)
+
+#let inserted(body) = underline(offset: 1.6pt, body)
+
+#let revised(old, new) = box({
+  if old != "" { strike(text(fill: grey, old)) }
+  if old != "" and new != "" { h(0.45em) }
+  if new != "" { inserted(strong(new)) }
+})
 
 #let sheet(title, widths, aligns, heads, cells, totals: 0, scale: 1, long: false) = {
   let count = calc.quo(cells.len(), widths.len())

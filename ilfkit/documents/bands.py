@@ -21,6 +21,8 @@ class Band:
 
     items: Sequence[BandItem]
     slots: int
+    #: The long table whose two halves the items are, if they are.
+    whole: PrintedTable | None = None
 
     @property
     def room(self) -> float:
@@ -65,7 +67,7 @@ def _side_by_side(items: Sequence[BandItem]) -> list[Band]:
     first = items[0]
     is_alone_and_narrow = len(items) == 1 and widest <= _slot_width(2)
     if is_alone_and_narrow and isinstance(first, PrintedTable) and len(first.rows) > LONG_TABLE_LINES:
-        return [Band(_halves(first), slots=2)]
+        return [Band(_halves(first), slots=2, whole=first)]
 
     slots = 1
     for more_slots in (2, 3):

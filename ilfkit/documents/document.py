@@ -8,16 +8,26 @@ from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+from ilfkit.documents.breaks import read_line_breaks, with_page_breaks
 from ilfkit.documents.look import Look
-from ilfkit.documents.parts import Part, Parts, Section
-from ilfkit.documents.text import anchor, plain_text
+from ilfkit.documents.marks import read_mark, with_marks_as_html
+from ilfkit.documents.parts import PageBreak, Part, Parts, Section
+from ilfkit.documents.text import LINE_BREAK, anchor, plain_text, without_controls
 
-_PARSER = (
-    MarkdownIt("commonmark", {"html": False})
-    .enable(["table", "strikethrough"])
-    .disable("image")  # a picture would be a file outside the templates, or the network
-    .use(dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False, double_inline=True)
-)
+
+def _parser() -> MarkdownIt:
+    parser = MarkdownIt("commonmark", {"html": False})
+    parser.enable(["table", "strikethrough"])
+    parser.disable("image")  # a picture would be a file outside the templates, or the network
+    parser.use(dollarmath_plugin, allow_labels=False, allow_space=False, allow_digits=False, double_inline=True)
+    parser.inline.ruler.push("mark", read_mark)
+    return parser
+
+
+#: Finds where the pages break, before the document is read in earnest.
+_FIRST_PARSER = _parser()
+_PARSER = _parser()
+_PARSER.core.ruler.push("line_breaks", read_line_breaks)
 
 #: A placed part, or Markdown such as a paragraph or a list.
 DocumentBlock = Part | SyntaxTreeNode
@@ -50,7 +60,7 @@ class DocumentHeading:
 
 @attrs.frozen(eq=False)
 class Document:
-    #: Markdown, with placeholders.
+    #: Markdown that any reader of it knows, with placeholders.
     text: str
     parts: Parts
     blocks: Sequence[DocumentBlock]
@@ -92,13 +102,25 @@ def web_address(link: SyntaxTreeNode) -> str | None:
     return None
 
 
+def leads_in(paragraph: SyntaxTreeNode) -> bool:
+    """Whether it introduces what follows, and so mustn't end a page."""
+    if paragraph.children and paragraph.children[0].content.endswith(":"):
+        return True
+    following = paragraph.next_sibling
+    return following is not None and following.type == "math_block"
+
+
 def parse_document(text: str, parts: Parts, look: Look) -> Document:
+    text = without_controls(text.replace("\r\n", "\n"))
+    text = with_page_breaks(text, _FIRST_PARSER, str(parts.place(PageBreak())))
     # A formula on a line of its own is displayed, even without a blank line before it.
     text = re.sub(r"(?m)^(\$\$.+\$\$) *$", r"\n\1\n", text)
     text = with_single_blank_lines(text)
-    tree = SyntaxTreeNode(_PARSER.parse(text))
+    tokens = _PARSER.parse(text)
+    tree = SyntaxTreeNode(tokens)
+    markdown = with_marks_as_html(text, tokens).replace(LINE_BREAK, "<br>")
     blocks = [_placed_part(node, parts) or node for node in tree.children]
-    document = Document(text, parts, blocks, _headings(tree), look)
+    document = Document(markdown, parts, blocks, _headings(tree), look)
     _note_linked_exhibits(document, tree)
     return document
 

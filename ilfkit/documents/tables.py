@@ -25,7 +25,7 @@ _MOST_LETTERS_AMONG_NUMBERS = 16
 @attrs.frozen
 class Entry:
     text: str
-    #: On a marked page, what the text replaces. Empty where there was nothing before.
+    #: On a marked page, what the text replaces. It is empty for a new factor, as the text is for a withdrawn one.
     old: str | None = None
     #: The Markdown of a table written in a template.
     node: SyntaxTreeNode | None = None
@@ -159,6 +159,9 @@ def _is_numeric(cells: Sequence[Cell], heads_the_rows: bool) -> bool:
 
 
 def _cell_entry(cell: Cell) -> Entry:
+    is_withdrawn = cell.value is None
+    if isinstance(cell, Revised) and is_withdrawn and cell.old is not None:
+        return Entry("", old=formatted(cell.old, cell.format))
     if cell.value is None or isinstance(cell.value, str):
         return Entry(printable(cell.value or ""))
     if isinstance(cell.value, datetime.date):

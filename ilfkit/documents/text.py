@@ -4,7 +4,23 @@ import re
 
 from markdown_it.tree import SyntaxTreeNode
 
-_UNPRINTABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
+# Word's own characters, which come along when text is pasted from it.
+LINE_BREAK = "\v"
+PAGE_BREAK = "\f"
+UNBROKEN_HYPHEN = "\u2011"
+OPTIONAL_HYPHEN = "\u00ad"
+_MEANINGS = str.maketrans(
+    {
+        "\x1e": UNBROKEN_HYPHEN,
+        "\x1f": OPTIONAL_HYPHEN,
+        "\x0e": LINE_BREAK,  # the end of a column
+        "\x85": LINE_BREAK,
+        "\u2028": LINE_BREAK,
+        "\u2029": LINE_BREAK,
+    }
+)
+#: The other characters that XML and PDF can't hold.
+_MEANINGLESS = re.compile("[\x00-\x08\x0d-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
 
 # Marks are escaped only where they would count, so that the Markdown stays readable.
 _MARKDOWN_MARK = re.compile(
@@ -13,20 +29,36 @@ _MARKDOWN_MARK = re.compile(
     r"|&(?=#?\w+;)"  # an entity, such as &amp;
     r"|^[#>]|#$"  # a heading or a quotation
     r"|^[-+=](?=[-=\s]|$)"  # a bullet or a rule
+    r"|\+(?=\+|$)|(?<=\+)\+"  # an insertion, or half of its sign
 )
 _LIST_NUMBER = re.compile(r"^(\d+)([.)])(?=\s|$)")
 
 
+def without_controls(text: str) -> str:
+    """Each control character becomes what it meant, or else a space. Tabs, new lines and the two breaks stay."""
+    return _MEANINGLESS.sub(" ", text.translate(_MEANINGS))
+
+
 def printable(text: str) -> str:
     """The text on one line, without the characters that XML and PDF can't hold."""
-    return _UNPRINTABLE.sub(" ", text)
+    return re.sub(f"[{LINE_BREAK}{PAGE_BREAK}]", " ", _unwrapped(text))
+
+
+def _unwrapped(text: str) -> str:
+    return without_controls(re.sub("[\r\n]+", " ", text))
 
 
 def escape_markdown(text: str) -> str:
     """Markdown that reads as exactly this text."""
-    line = printable(text)
+    pages = _unwrapped(text).split(PAGE_BREAK)  # each may come to start a line
+    return PAGE_BREAK.join(_escaped_line(page) for page in pages)
+
+
+def _escaped_line(line: str) -> str:
     words = line.lstrip()
     indent = "" if words == line else " "  # a longer one would start a block of code
+    if line.startswith(LINE_BREAK):
+        indent = LINE_BREAK
     words = _MARKDOWN_MARK.sub(r"\\\g<0>", words)
     words = _LIST_NUMBER.sub(r"\1\\\2", words)
     return indent + words

@@ -20,6 +20,10 @@ class Axis:
     start: float
     end: float
 
+    @property
+    def shows_years(self) -> bool:
+        return not self.log and self.low > 1900 and self.high < 2200
+
     def place(self, value: float) -> float:
         """Where the value lies on the page."""
         distance = self._scaled(value) - self._scaled(self.low)
@@ -38,6 +42,12 @@ def axis_for(values: Sequence[float], start: float, end: float, *, log: bool, sn
         low, high, ticks = _linear_range(min(values), max(values), snug)
     inside = [tick for tick in ticks if low <= tick <= high * (1 + 1e-9) or tick == high]
     return Axis(low, high, log, inside, start, end)
+
+
+def height_axis(heights: Sequence[float], start: float, end: float) -> Axis:
+    """For bars, which stand on zero."""
+    values = [0, *heights] if any(heights) else [0, 1]
+    return axis_for(values, start, end, log=False, snug=False)
 
 
 def _log_range(low: float, high: float, snug: bool) -> tuple[float, float, list[float]]:

@@ -62,6 +62,8 @@ def _entry(entry: Entry) -> str:
         return escape_markdown(entry.text)
     if not entry.old:
         return f"<ins>{entry.text}</ins>"
+    if not entry.text:
+        return f"~~{entry.old}~~"
     return f"~~{entry.old}~~ <ins>{entry.text}</ins>"
 
 

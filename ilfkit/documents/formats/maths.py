@@ -1,4 +1,4 @@
-"""A template's formulas, from LaTeX to MathML. HTML shows that, and typst_code.py sets it for the PDF."""
+"""A template's formulas, from LaTeX to MathML. HTML shows that, and the PDF and Word start from it."""
 
 import functools
 import html
@@ -7,6 +7,8 @@ from xml.etree.ElementTree import Element, tostring
 
 from latex2mathml.converter import convert_to_element
 from markdown_it.tree import SyntaxTreeNode
+
+from ilfkit.documents.text import printable
 
 _KEPT_ATTRIBUTES = {"display", "mathvariant", "stretchy", "fence", "form", "width", "columnalign", "linethickness"}
 _CHILDREN_NEEDED = {
@@ -57,7 +59,7 @@ def _parse_latex(latex: str, displayed: bool) -> Element:
 
 def _tidy(element: Element) -> None:
     if element.text:
-        element.text = html.unescape(element.text)
+        element.text = printable(html.unescape(element.text))
     element.attrib = {key: value for key, value in element.attrib.items() if key in _KEPT_ATTRIBUTES}
     # Only a bracket written with \left or \right grows with what it holds.
     if element.tag == "mo" and element.text in _BRACKETS and "fence" not in element.attrib:

@@ -10,7 +10,7 @@ import typst
 from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents.bands import Band, written_band
-from ilfkit.documents.document import Document, DocumentBlock, DocumentHeading, web_address
+from ilfkit.documents.document import Document, DocumentBlock, DocumentHeading, leads_in, web_address
 from ilfkit.documents.formats.charts import to_svg
 from ilfkit.documents.formats.typst_code import array, boolean, equation, string
 from ilfkit.documents.look import Look
@@ -21,7 +21,7 @@ from ilfkit.documents.text import printable
 from ilfkit.plugin_api.errors import refuse
 
 #: The Typst function for each kind of emphasis.
-_EMPHASES = {"strong": "strong", "em": "emph", "s": "strike"}
+_EMPHASES = {"strong": "strong", "em": "emph", "s": "strike", "mark": "blank", "ins": "inserted"}
 _BREAKS = {"softbreak": '#" "', "hardbreak": "#linebreak()", "hr": "#line(length: 100%, stroke: 0.4pt)"}
 
 
@@ -186,7 +186,7 @@ class _TypstWriter:
                 return f"#heading(level: {heading.level})[{self.inside(node)}] {self.labels[heading.anchor]}"
             case "link":
                 return self.link(node)
-            case "paragraph" if node.level == 0 and _leads_in(node):
+            case "paragraph" if node.level == 0 and leads_in(node):
                 return f"#block(sticky: true)[{self.inside(node)}]"
         return self.inside(node)
 
@@ -207,11 +207,3 @@ class _TypstWriter:
         if address:
             return f"#link({string(address)})[{words}]"
         return words
-
-
-def _leads_in(paragraph: SyntaxTreeNode) -> bool:
-    """Whether it introduces what follows, and so mustn't end a page."""
-    if paragraph.children[0].content.endswith(":"):
-        return True
-    following = paragraph.next_sibling
-    return following is not None and following.type == "math_block"

@@ -10,6 +10,7 @@ from ilfkit.documents.bands import Band, written_band
 from ilfkit.documents.document import Document, DocumentBlock, web_address
 from ilfkit.documents.formats.charts import to_svg
 from ilfkit.documents.formats.maths import is_displayed, to_mathml
+from ilfkit.documents.formats.plots import is_histogram
 from ilfkit.documents.look import Look
 from ilfkit.documents.parts import Contents, Masthead, PageBreak, Section
 from ilfkit.documents.tables import LINE_WIDTH, Entry, PrintedTable
@@ -89,17 +90,22 @@ class _HtmlWriter:
         return "<nav><ul>\n" + "\n".join(lines) + "\n</ul></nav>"
 
     def band(self, band: Band) -> str:
+        first = band.items[0]
+        if isinstance(first, PrintedTable):
+            fills_the_line = band.room >= LINE_WIDTH
+        else:
+            fills_the_line = band.slots == 1 and is_histogram(first)  # its labels need the room
+
         figures = ""
         for item in band.items:
             caption = f"<figcaption>{escape(printable(item.title))}</figcaption>" if item.title else ""
             if isinstance(item, PrintedTable):
                 body = self.table(item, band.room)
             else:
-                body = to_svg(item, self.document.look.colour)
+                body = to_svg(item, self.document.look.colour, wide=fills_the_line)
             figures += f"<figure>{caption}{body}</figure>"
 
         classes = f"band slots-{band.slots}"
-        fills_the_line = isinstance(band.items[0], PrintedTable) and band.room >= LINE_WIDTH
         if band.slots == 1 and not fills_the_line:
             classes += " narrow"
         return f'<div class="{classes}">{figures}</div>'
@@ -132,6 +138,8 @@ class _HtmlWriter:
             return escape(entry.text)
         if not entry.old:
             return f"<ins>{entry.text}</ins>"
+        if not entry.text:
+            return f"<del>{entry.old}</del>"
         return f"<del>{entry.old}</del> <ins>{entry.text}</ins>"
 
     def node(self, node: SyntaxTreeNode) -> str:
