@@ -10,6 +10,7 @@ from ilfkit.documents.formats.axes import Axis, axis_for, height_axis, tick_labe
 from ilfkit.documents.formats.plots import (
     GRID_GREY,
     INK,
+    WHITE,
     DrawnSeries,
     Points,
     bar_fill,
@@ -205,7 +206,7 @@ def _curve(series: DrawnSeries, on_page: Points, colour: str) -> str:
     if series.style == "points":
         marker = _MARKERS[series.rank % len(_MARKERS)]
         markers = "".join(f"M{x:g} {y:g}{marker}" for x, y in on_page)
-        return _path(markers, INK, 0.6, fill=series.marker_fill)
+        return _path(markers, INK, 0.6, fill=INK if series.is_alternate else WHITE)
     steps = "M" + "L".join(f"{x:g} {y:g}" for x, y in on_page)
     return _path(steps, series.stroke(colour), series.line_width, dashes=_DASHES.get(series.style, "none"))
 

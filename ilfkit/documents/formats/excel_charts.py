@@ -25,8 +25,9 @@ _SHEET = "Data"
 _CREATED = datetime.datetime(2000, 1, 1)
 _FONT = {"name": "Arial", "size": 8, "bold": False, "color": INK}
 _AXIS_LINE = {"color": INK, "width": 0.5}
-_DASHES = {"dashed": "dash", "dotted": "square_dot"}
+_DASHES = {"dashed": "dash", "dotted": "round_dot"}
 _MARKERS = ("circle", "square", "triangle")
+_PALE_MARKER = "#a6a6a6"  # LibreOffice draws no outline, so white wouldn't show
 
 Options = dict[str, Any]
 
@@ -121,14 +122,21 @@ class _ChartWriter:
     def curve_look(self, series: DrawnSeries) -> Options:
         if series.style == "points":
             shape = _MARKERS[series.rank % len(_MARKERS)]
-            marker = {"type": shape, "size": 3, "border": _AXIS_LINE, "fill": {"color": series.marker_fill}}
+            fill = INK if series.is_alternate else _PALE_MARKER
+            marker = {"type": shape, "size": 3, "border": _AXIS_LINE, "fill": {"color": fill}}
             return {"line": {"none": True}, "marker": marker}
         dashes = _DASHES.get(series.style, "solid")
         line = {"color": series.stroke(self.colour), "width": series.line_width, "dash_type": dashes}
         return {"line": line, "marker": {"type": "none"}}
 
     def axis_look(self, axis: str) -> Options:
-        look = {"num_font": _FONT, "line": _AXIS_LINE, "label_position": "low"}
+        look = {
+            "num_font": _FONT,
+            "line": _AXIS_LINE,
+            "label_position": "low",
+            "major_tick_mark": "outside",
+            "minor_tick_mark": "none",
+        }
         if self.titles[axis]:
             return look | {"name": axis, "name_font": _FONT}
         return look

@@ -10,8 +10,8 @@ from ilfkit.plugin_api.exhibits import Chart, Series
 INK = "#222222"
 GRID_GREY = "#dddddd"
 _GREY = "#8c8c8c"
-_WHITE = "#ffffff"
-_BAR_FILLS = ("#d9d9d9", "#555555", _WHITE, "#999999", "#000000")
+WHITE = "#ffffff"
+_BAR_FILLS = ("#d9d9d9", "#555555", WHITE, "#999999", "#000000")
 
 Points = list[tuple[float, float]]
 
@@ -28,10 +28,6 @@ class DrawnSeries:
     @property
     def is_alternate(self) -> bool:
         return self.rank % 2 == 1
-
-    @property
-    def marker_fill(self) -> str:
-        return INK if self.is_alternate else _WHITE
 
     @property
     def line_width(self) -> float:

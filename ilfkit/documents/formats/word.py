@@ -4,7 +4,6 @@ import datetime
 import io
 
 import attrs
-from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 from docx.text.paragraph import Paragraph
 from markdown_it.tree import SyntaxTreeNode
@@ -61,8 +60,6 @@ class _WordWriter:
 
     def write(self) -> None:
         for section in self.sections:
-            if section is not self.sections[0]:
-                start_next_section(self.file)
             number_pages(self.file, section)
             self.page_break_due = False
             first = len(self.body) - 1  # the last child holds the section's settings
@@ -70,7 +67,9 @@ class _WordWriter:
                 self.block(block, _Place())
             if len(self.body) - 1 == first:
                 self.paragraph("Normal")  # a section needs one
-            bookmark_section(self.file, section, self.body[first:-1])
+            if section is not self.sections[-1]:
+                start_next_section(self.file)
+            bookmark_section(self.file, section, self.body[first])
 
     def paragraph(self, style: str, depth: int = 0) -> Paragraph:
         paragraph = self.file.docx.add_paragraph()
@@ -130,9 +129,9 @@ class _WordWriter:
         paragraph._p.append(end)
 
     def fill(self, paragraph: Paragraph, node: SyntaxTreeNode) -> None:
-        content = runs(self.file, node, Setting())
-        paragraph._p.extend(content)
-        is_all_new = bool(content) and all(run.tag == qn("w:ins") for run in content)
+        paragraph._p.extend(runs(self.file, node, Setting()))
+        kinds = [piece.type for inline in node.children for piece in inline.children]
+        is_all_new = kinds == ["ins"]
         if is_all_new:  # so is its end, or rejecting the change would leave an empty paragraph
             paragraph._p.get_or_add_pPr().append(element("rPr", self.file.tracked("ins")))
 

@@ -81,7 +81,7 @@ def _keep_labels_as_text(space: Xml) -> None:
 
 
 def _state_defaults(space: Xml) -> None:
-    """XlsxWriter leaves out what Office 2007 took to be off. Later versions take it to be on."""
+    """XlsxWriter leaves out what Office 2007 took for granted. Later versions assume otherwise."""
     if space.find(qn("c:roundedCorners")) is None:
         space.find(qn("c:lang")).addnext(_setting("roundedCorners", 0))
     _add(space, "title", "overlay", after="layout")
@@ -91,11 +91,11 @@ def _state_defaults(space: Xml) -> None:
     _add(space, "ser", "smooth", after="yVal")
     for bars in space.iter(qn("c:barChart")):
         _add(bars, "ser", "invertIfNegative", after="spPr")
-    for axis in ("catAx", "valAx"):
-        _add(space, axis, "delete", after="scaling")
-        _add(space, axis, "majorTickMark", after="numFmt", value="out")
-        _add(space, axis, "minorTickMark", after="majorTickMark", value="none")
+    _add(space, "catAx", "delete", after="scaling")
+    _add(space, "valAx", "delete", after="scaling")
+    _add(space, "chart", "dispBlanksAs", after="plotVisOnly", value="gap")
     # A mark's label shows its name and nothing else.
+    _add(space, "dLbls", "dLblPos", after="txPr", value="r")
     _add(space, "dLbls", "showLegendKey", after="dLblPos")
     _add(space, "dLbls", "showVal", after="showLegendKey")
     _add(space, "dLbls", "showCatName", after="showVal")

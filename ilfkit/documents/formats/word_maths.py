@@ -35,6 +35,7 @@ _ACCENTS = {"^": "\u0302", "~": "\u0303", "¯": "\u0305", "˙": "\u0307", "¨": 
 _RULE = "―"
 _BRACES = ("⏟", "⏞")
 _EM_SPACE = "\u2003"
+_NO_SPACE = "\u200b"
 _THIN_SPACE = "\u2009"
 
 
@@ -196,7 +197,7 @@ def _fenced(children: Sequence[Element]) -> Xml:
 def _token(item: Element, following: Sequence[Element]) -> list[Xml]:
     text = item.text or ""
     if not text:
-        return []
+        return [_nothing()]
     is_name = len(text) > 1 and text.isalpha()  # such as ln or min
     if item.tag == "mtext":
         return [_run(text, _m("nor"))]
@@ -215,6 +216,11 @@ def _run(text: str, manner: Xml = None) -> Xml:
     run.append(element("rPr", element("rFonts", ascii="Cambria Math", hAnsi="Cambria Math")))
     run.append(text_element("m:t", text))
     return run
+
+
+def _nothing() -> Xml:
+    """Stands where something must, as in an empty cell or before a line's leading equals sign."""
+    return _run(_NO_SPACE, _m("nor"))
 
 
 def _space(item: Element) -> list[Xml]:
@@ -237,9 +243,9 @@ def _matrix(table: Element) -> list[Xml]:
             alignment = "center"
         columns.append(_m("mc", _m("mcPr", _m("count", val=1), _m("mcJc", val=alignment))))
 
-    matrix = _m("m", _m("mPr", _m("plcHide", val=1), columns))  # an empty cell would show as a dotted box
+    matrix = _m("m", _m("mPr", columns))
     for row in rows:
-        cells = [_part("e", *cell) for cell in row]
-        cells += [_m("e") for _ in range(len(longest) - len(row))]
-        matrix.append(_m("mr", *cells))
+        cells = [_sequence(list(cell)) for cell in row]
+        cells += [[]] * (len(longest) - len(row))
+        matrix.append(_m("mr", *[_m("e", *(cell or [_nothing()])) for cell in cells]))
     return [matrix]

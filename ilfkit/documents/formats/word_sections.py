@@ -40,7 +40,8 @@ def start_next_section(file: WordFile) -> None:
     file.docx.add_section()
     added = file.docx.element.body.sectPr.getprevious()
     last = added.getprevious()
-    if last.tag == qn("w:p"):
+    is_tracked = bool(last.xpath("w:pPr/w:rPr/w:ins"))  # rejecting it would take the section's end away
+    if not is_tracked:
         last.set_sectPr(added.pPr.sectPr)
         added.getparent().remove(added)
 
@@ -57,13 +58,11 @@ def number_pages(file: WordFile, section: WordSection) -> None:
     foot._p.extend(field("PAGE", "1"))
 
 
-def bookmark_section(file: WordFile, section: WordSection, content: list[Xml]) -> None:
-    """`content` is what it added to the body."""
-    paragraphs = [each for each in content if each.tag == qn("w:p")]
-    if paragraphs:
-        start, end = file.bookmark(section.bookmark)
-        paragraphs[0].get_or_add_pPr().addnext(start)
-        paragraphs[-1].append(end)
+def bookmark_section(file: WordFile, section: WordSection, first: Xml) -> None:
+    """From its first paragraph or table to beyond its last, so as to take in whatever is typed there later."""
+    start, end = file.bookmark(section.bookmark)
+    first.addprevious(start)
+    file.docx.element.body.sectPr.addprevious(end)
 
 
 def contents_lines(file: WordFile, sections: list[WordSection]) -> list[tuple[int, list[Xml]]]:
