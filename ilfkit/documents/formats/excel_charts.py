@@ -105,13 +105,15 @@ class _ChartWriter:
         # Word counts the ticks from an axis's end, so both axes end at round numbers.
         x_axis = axis_for([x for x, _ in points], 0, 1, log=self.chart.log_x, snug=False)
         y_axis = axis_for([y for _, y in points], 0, 1, log=self.chart.log_y, snug=False)
+        # LibreOffice drops a series whose range is shorter than a later one's.
+        rows = max(len(series.points) for series in self.drawn)
         for series in self.drawn:
-            drawing.add_series(self.point_ranges(series.label, series.points) | self.curve_look(series))
+            drawing.add_series(self.point_ranges(series.label, series.points, rows) | self.curve_look(series))
 
         marks = {label: x for label, x in self.chart.marks.items() if x_axis.low <= x <= x_axis.high}
         for label, x in marks.items():
             ends = [(x, y_axis.low), (x, y_axis.high)]
-            drawing.add_series(self.point_ranges(printable(label), ends) | _mark_look(x_axis.place(x)))
+            drawing.add_series(self.point_ranges(printable(label), ends, len(ends)) | _mark_look(x_axis.place(x)))
 
         drawing.set_x_axis(self.axis_look("x") | _scale(x_axis, x_axis.shows_years) | {"crossing": "min"})
         drawing.set_y_axis(self.y_axis_look() | _scale(y_axis) | {"crossing": "min"})
@@ -145,10 +147,10 @@ class _ChartWriter:
         grid = {"visible": True, "line": {"color": GRID_GREY, "width": 0.5}}
         return self.axis_look("y") | {"major_gridlines": grid}
 
-    def point_ranges(self, label: str, points: Sequence[tuple[float, float]]) -> Options:
+    def point_ranges(self, label: str, points: Sequence[tuple[float, float]], rows: int) -> Options:
         x_column = self.column(self.titles["x"], [x for x, _ in points])
         y_column = self.column(label, [y for _, y in points])
-        return _ranges(x_column, y_column, len(points))
+        return _ranges(x_column, y_column, rows)
 
     def column(self, head: str, values: Sequence[str | float]) -> int:
         """Fills the next column, and says which that is."""

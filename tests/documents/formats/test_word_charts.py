@@ -39,6 +39,14 @@ def test_styles_log_axes_and_marks():
     assert find(xml, "//c:legendEntry/c:idx/@val") == ["4"]
 
 
+def test_a_short_series_ends_in_empty_cells():
+    series = [Series("Short", [1], [5], "points"), Series("Long", [1, 2, 3], [4, 5, 6])]
+    xml, _ = drawn(Chart(title="", series=series, x_label="", y_label=""))
+    assert find(xml, "//c:yVal//c:ptCount/@val") == ["3", "3"]
+    assert find(xml, "//c:ser[1]//c:numCache//c:v/text()") == ["1", "5"]
+    assert find(xml, "//c:dispBlanksAs/@val") == ["gap"]
+
+
 def test_bars_are_stacked_over_numbers_and_side_by_side_over_text():
     xml, sheet = drawn(STACKED)
     assert find(xml, "//c:grouping/@val") == ["stacked"]
