@@ -1,6 +1,5 @@
 """Decides which rows are claims to use, and counts those."""
 
-from ilfkit.claims.ledger import Ledger
 from collections.abc import Collection
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from ilfkit.claims.account import Account
 from ilfkit.claims.amounts import HALF_CENT
 from ilfkit.claims.layers import Tally, boundaries
+from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.trend import Trends
@@ -20,7 +20,12 @@ class ClaimCounter:
     def __init__(
         self, filing: Filing, calendar: Calendar, account: Account, extra_boundaries: Collection[float]
     ) -> None:
-        self.tally = Tally(boundaries(filing, extra_boundaries), len(filing.tables), filing.sections.limits.basic, sums_payments=filing.is_companys)
+        self.tally = Tally(
+            boundaries(filing, extra_boundaries),
+            len(filing.tables),
+            filing.sections.limits.basic,
+            sums_payments=filing.is_companys,
+        )
         #: For a memorandum, which accounts for states and dollars too. No other run spends time on them.
         self.ledger = Ledger() if filing.is_companys else None
         self._calendar = calendar

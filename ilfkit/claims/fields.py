@@ -138,7 +138,8 @@ class Fields:
         is_outside = np.zeros(ABROAD + 1, bool)
         is_outside[:NO_STATE] = [code not in group.states for code in STATES]
         is_outside[ABROAD] = True
-        return is_outside.take(states) & (states != UNKNOWN)
+        known: Flags = states != UNKNOWN
+        return is_outside.take(states) & known
 
     def _no_limit_words(self) -> list[str]:
         return [code.strip().lower() for code in self.claims.no_limit if isinstance(code, str)]

@@ -1,6 +1,5 @@
 """Takes a filing's claims from their files to counts by layer."""
 
-from ilfkit.claims.ledger import Ledger
 import importlib
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -16,6 +15,7 @@ from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.claims.fields import Conventions, Fields, declared_conventions
 from ilfkit.claims.files import named_files
+from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.occurrences import merged
 from ilfkit.claims.oversights import near_misses, telling_cells
 from ilfkit.claims.payments import Payments

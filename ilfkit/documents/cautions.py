@@ -1,11 +1,11 @@
 """Warnings about documents that were built, but may not be what their author meant."""
 
-from ilfkit.documents.provenance_variables import speaks_to_members
 import difflib
 import unicodedata
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.details import missing_keys
+from ilfkit.documents.provenance_variables import speaks_to_members
 from ilfkit.documents.templating import DOCUMENT_TEMPLATES, Templates
 from ilfkit.filing.model import Filing
 from ilfkit.tabular.text import counted, excerpt, listing
@@ -71,8 +71,9 @@ def _draft(filing: Filing) -> list[str]:
 def _blanks(filing: Filing, blanks: int) -> list[str]:
     if not blanks:
         return []
+    marked = counted(blanks, "marked blank")
     return [
-        f"{filing.stem}: the memorandum is a draft, with {counted(blanks, 'marked blank')} that only a person can fill. "
+        f"{filing.stem}: the memorandum is a draft, with {marked} that only a person can fill. "
         "Fill them in Word, or under [filing] with reason, support, data_quality, acknowledgment and actuary, "
         "and with owner in another's file."
     ]

@@ -1,10 +1,6 @@
 """The templates' variables for what only a company's filing has: the factors in force, the book, and the blanks."""
 
 import datetime
-from ilfkit.filing.chain import last_to_set
-from ilfkit.filing.in_force import InForce, method_of
-from ilfkit.plugin_api.components import KINDS
-from ilfkit.tabular.text import listing
 from typing import Any
 
 from markupsafe import Markup
@@ -19,7 +15,11 @@ from ilfkit.documents.formats.data import impact_figures, table_figures
 from ilfkit.documents.parts import Parts
 from ilfkit.documents.text import escape_markdown
 from ilfkit.documents.words import input_name, origin_words
+from ilfkit.filing.chain import last_to_set
+from ilfkit.filing.in_force import InForce, method_of
+from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.plain import plain
+from ilfkit.tabular.text import listing
 
 #: How a marked blank starts in Markdown. A memorandum that holds one is a draft.
 BLANK_MARK = "==["
@@ -74,7 +74,9 @@ def _method_changes(review: FullReview, in_force: InForce) -> list[str] | None:
                 words = [(method.get(step) or "none").replace("_", " ") for method in (now, before)]
                 names.setdefault(f"{title}: {words[0]}, in place of {words[1]}", []).append(table.short_name)
     count = len(review.tables)
-    return [f"{change}." if len(tables) == count else f"{change} ({listing(tables)})." for change, tables in names.items()]
+    return [
+        f"{change}." if len(tables) == count else f"{change} ({listing(tables)})." for change, tables in names.items()
+    ]
 
 
 def _as_of(review: FullReview) -> datetime.date | None:

@@ -64,7 +64,9 @@ def _of_table(comparison: Comparison, base: PricedTable | None, this: PricedTabl
         return
     if base.filed.is_only_factors or this.filed.is_only_factors:
         if base.filed.declared.factors != this.filed.declared.factors:
-            yield Departure("factors", "Factors", _factors_words(base, "declared"), _factors_words(this, "declared anew"))
+            yield Departure(
+                "factors", "Factors", _factors_words(base, "declared"), _factors_words(this, "declared anew")
+            )
         return
 
     yield from _of_curve(comparison, base, this)
@@ -100,7 +102,9 @@ def _of_curve(comparison: Comparison, base: PricedTable, this: PricedTable) -> I
         yield Departure("severity", "Severity curve", before, after)
 
     if base.inputs.cost_level != this.inputs.cost_level:
-        yield Departure("projection", "Cost level", _date_words(base.inputs.cost_level), _date_words(this.inputs.cost_level))
+        yield Departure(
+            "projection", "Cost level", _date_words(base.inputs.cost_level), _date_words(this.inputs.cost_level)
+        )
     if _projection_words(base) != _projection_words(this):
         name = "Projection of the benchmark" if this.estimate else "Projection of the curve"
         yield Departure("projection", name, _projection_words(base), _projection_words(this))
@@ -152,4 +156,6 @@ def _of_component(base: Component | None, this: Component, table: PricedTable) -
             after = "estimated from the claims"
         else:
             after = "derived from the new curve" if field.option.describes_curve else _NOT_USED
-        yield Departure(part, input_name(kind, key), before, after if after != before else f"{after}, with other figures")
+        yield Departure(
+            part, input_name(kind, key), before, after if after != before else f"{after}, with other figures"
+        )

@@ -1,6 +1,5 @@
 """What each model that ran says about itself."""
 
-from ilfkit.analysis.provenance import has_unclassified_claims
 import inspect
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -10,6 +9,7 @@ from typing import Any
 from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.provenance import has_unclassified_claims
 from ilfkit.documents.exhibits.formulas import scope_of
 from ilfkit.documents.exhibits.models import ModelInUse, models_in_use
 from ilfkit.documents.templating import Templates, TemplateSource, read_text

@@ -63,7 +63,13 @@ def _sources(review: FullReview) -> list[dict[str, Any]]:
             tables += [] if table.short_name in tables else [table.short_name]
     in_order = sorted(names.items(), key=lambda entry: list(_INPUTS).index(entry[0][0]))
     return [
-        {"key": key, "input": words, "name_of_input": _in_a_sentence(_INPUTS[key]), "tables": some_tables(tables, len(review.tables)), **_origin(origin)}
+        {
+            "key": key,
+            "input": words,
+            "name_of_input": _in_a_sentence(_INPUTS[key]),
+            "tables": some_tables(tables, len(review.tables)),
+            **_origin(origin),
+        }
         for (key, words, origin), tables in in_order
     ]
 
@@ -117,7 +123,9 @@ def _base(review: FullReview) -> dict[str, Any] | None:
     parts = []
     for part in dict.fromkeys([*comparison.parts, *(departure.part for departure in listed)]):
         changes = [departure._asdict() for departure in listed if departure.part == part]
-        parts.append({"title": PART_TITLES.get(part, "Other"), "effect": comparison.parts.get(part), "changes": changes})
+        parts.append(
+            {"title": PART_TITLES.get(part, "Other"), "effect": comparison.parts.get(part), "changes": changes}
+        )
     levels = {table.inputs.cost_level for table in base.tables.values() if table.costs}
     return {
         **_origin(filing_origin(base.filing)),
@@ -136,8 +144,13 @@ def _base(review: FullReview) -> dict[str, Any] | None:
 def _inherited(review: FullReview) -> dict[str, str]:
     """Whose they are, for the details and the data that come from another's file."""
     filing = review.filing
-    keys = {key: ("filing", key) for key in _QUOTED_DETAILS}
-    keys |= {"experience": ("experience", "sources"), "windows": ("experience",), "group": ("group",), "manual": ("manual",)}
+    keys: dict[str, tuple[str, ...]] = {key: ("filing", key) for key in _QUOTED_DETAILS}
+    keys |= {
+        "experience": ("experience", "sources"),
+        "windows": ("experience",),
+        "group": ("group",),
+        "manual": ("manual",),
+    }
     if last_to_set(filing.chain, "replaces") > last_to_set(filing.chain, "filing", "prior"):
         del keys["prior"]
     return {

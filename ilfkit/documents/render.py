@@ -1,6 +1,5 @@
 """A review to the bytes of its documents. A format's library is slow to import, so each waits until it is asked for."""
 
-from ilfkit.documents.company_variables import BLANK_MARK
 import datetime
 from collections.abc import Collection, Mapping, Sequence
 from urllib.parse import quote
@@ -10,6 +9,7 @@ from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.cautions import document_cautions
+from ilfkit.documents.company_variables import BLANK_MARK
 from ilfkit.documents.document import Document, parse_document
 from ilfkit.documents.exhibits.numbering import NumberedExhibit, numbered_exhibits
 from ilfkit.documents.formats.data import to_csv, to_json

@@ -1,14 +1,6 @@
 """The variables of the circular and the manual page. docs/documents.md lists them."""
 
-from ilfkit.filing import members
 import datetime
-from ilfkit.analysis.provenance import has_unclassified_claims, origin_of_node, steps_of
-from ilfkit.documents.company_variables import company_variables
-from ilfkit.documents.provenance_variables import provenance_variables
-from ilfkit.documents.reader_cautions import cautions_for_readers
-from ilfkit.documents.words import origin_words
-from ilfkit.filing.origins import is_anothers
-from ilfkit.filing.registry import Supplier
 from collections.abc import Sequence
 from importlib import metadata
 from typing import Any
@@ -16,20 +8,27 @@ from typing import Any
 from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.provenance import has_unclassified_claims, origin_of_node, steps_of
 from ilfkit.documents.bands import in_bands
+from ilfkit.documents.company_variables import company_variables
 from ilfkit.documents.details import missing_keys, shown_details
 from ilfkit.documents.exhibits.deviation import base_designation, shown_deviation
 from ilfkit.documents.exhibits.illustration import illustration
 from ilfkit.documents.exhibits.manual_page import manual_grids
-from ilfkit.documents.exhibits.models import models_in_use
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
 from ilfkit.documents.exhibits.summary import has_current_factors
 from ilfkit.documents.explanations import explanations
 from ilfkit.documents.formats.data import factors_of, input_files, rows_of
 from ilfkit.documents.parts import Parts, layout_functions
+from ilfkit.documents.provenance_variables import provenance_variables
+from ilfkit.documents.reader_cautions import cautions_for_readers
 from ilfkit.documents.templating import Templates
 from ilfkit.documents.text import anchor
+from ilfkit.documents.words import origin_words
+from ilfkit.filing import members
 from ilfkit.filing.chain import last_to_set
+from ilfkit.filing.origins import is_anothers
+from ilfkit.filing.registry import Supplier
 from ilfkit.filing.sections import Sections
 from ilfkit.filing.states import state_name
 from ilfkit.plugin_api.components import KINDS
@@ -67,7 +66,9 @@ def document_variables(
         "group": _group(sections),
         "experience": _experience(sections),
         "has_current": has_current_factors(review),
-        "solved_for_target": any(members.target(table.components["risk_load"]) for table in review.tables.values() if table.costs),
+        "solved_for_target": any(
+            members.target(table.components["risk_load"]) for table in review.tables.values() if table.costs
+        ),
         "costs": _costs_charged(review),
         "components": explanations(review, templates, links),
         "exhibits": placed_exhibits,
@@ -103,7 +104,9 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "only_factors": filed.is_only_factors,
         "steps": steps,
         # The steps of a declared curve's making that the filing describes.
-        "described": [kind for kind, part in table.components.items() if kind not in steps and part.supplied.name != "none"],
+        "described": [
+            kind for kind, part in table.components.items() if kind not in steps and part.supplied.name != "none"
+        ],
         "cost_level": table.inputs.cost_level,
         "capped": table.change_caps is not None,
         "from_experience": filed.from_experience and not fell_back_on_benchmark,
@@ -232,7 +235,11 @@ def _recorded_models(review: FullReview) -> list[dict[str, Any]]:
     names: dict[tuple[str, str, Supplier], list[str]] = {}
     for kind in KINDS:
         for table in review.tables.values():
-            models = {component.supplied.name: component.supplied for component in table.models_that_ran if component.kind == kind}
+            models = {
+                component.supplied.name: component.supplied
+                for component in table.models_that_ran
+                if component.kind == kind
+            }
             for model in models.values():
                 names.setdefault((KINDS[kind].title, model.name, model.supplier), []).append(table.short_name)
     return [

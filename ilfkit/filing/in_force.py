@@ -1,6 +1,5 @@
 """The filing that another replaces, as its JSON result gives it."""
 
-from ilfkit.plugin_api.components import ESTIMATION
 import datetime
 import hashlib
 import json
@@ -12,6 +11,7 @@ import attrs
 
 from ilfkit.filing.sections import FORMAT, Prior
 from ilfkit.filing.source import Node
+from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import caps
 from ilfkit.tabular.text import decode

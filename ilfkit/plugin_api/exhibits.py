@@ -59,7 +59,7 @@ class Grid:
 @attrs.frozen
 class Series:
     label: str
-    x: Sequence[float]
+    x: Sequence[float] | Sequence[str]  # text names the groups of a bar chart
     y: Sequence[float]
     style: Literal["line", "dashed", "dotted", "points", "bar"] = "line"
 

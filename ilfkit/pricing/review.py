@@ -1,13 +1,13 @@
 """Runs the steps in order, from a filing and its counts to the overall change."""
 
-from typing import Any
-from ilfkit.estimation.survival import TableClaims
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.allocation import allocate, unused_cells
+from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.calibration import calibrate
@@ -68,7 +68,15 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
 
     left_out, dollars_left_out = _left_out(filing, counts, allocated) if counts else ({}, {})
     warnings = _warnings(filing, counts, tables)
-    review = Review(filing=filing, counts=counts, left_out=left_out, dollars_left_out=dollars_left_out, tables=tables, overall=overall, warnings=warnings)
+    review = Review(
+        filing=filing,
+        counts=counts,
+        left_out=left_out,
+        dollars_left_out=dollars_left_out,
+        tables=tables,
+        overall=overall,
+        warnings=warnings,
+    )
     return review.with_hints(hints)
 
 

@@ -27,9 +27,12 @@ class PerOccurrence:
     explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "alae.md"
 
     ratios: Annotated[
-        Mapping[int, _Ratio] | None, Option("ALAE over indemnity, by accident year", replaces=("ratio", "triangle", "basis"))
+        Mapping[int, _Ratio] | None,
+        Option("ALAE over indemnity, by accident year", replaces=("ratio", "triangle", "basis")),
     ] = None
-    triangle: Annotated[DataFile | None, Option("Or a file to develop them from", replaces=("ratio", "ratios", "basis"))] = None
+    triangle: Annotated[
+        DataFile | None, Option("Or a file to develop them from", replaces=("ratio", "ratios", "basis"))
+    ] = None
     ratio: Annotated[_Ratio | None, Option("Or one selected ratio", replaces=("ratios", "triangle", "basis"))] = None
     average_severity: Annotated[
         float | None, Option("LAS averaged over policy limits", above=0, unit="dollars", describes_curve=True)

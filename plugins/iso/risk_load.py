@@ -32,7 +32,8 @@ class Meyers:
     nbara: Annotated[float, Option("An insurer's expected occurrences in the table", minimum=0)]
     nbarc: Annotated[float, Option("An insurer's expected occurrences in all tables", minimum=0)]
     lambda_: Annotated[
-        float | None, Option("The price of variance", minimum=0, below=1, replaces=("target", "all_lines_share", "all_lines"))
+        float | None,
+        Option("The price of variance", minimum=0, below=1, replaces=("target", "all_lines_share", "all_lines")),
     ] = None
     target: Annotated[
         float | None,
@@ -50,6 +51,7 @@ class Meyers:
         Mapping[Limit, Annotated[float, Option(minimum=0, maximum=1)]] | None,
         Option("Limit weights, if not the table's"),
     ] = None
+    all_lines: Annotated[str | None, Option("What all_lines_share covers, in words")] = None
     solved_lambda: float | None = attrs.field(default=None, init=False)
 
     def __attrs_post_init__(self) -> None:

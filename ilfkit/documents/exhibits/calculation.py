@@ -1,6 +1,5 @@
 """The exhibit of one table's calculation: its costs by limit, and the factors that follow from them."""
 
-from ilfkit.documents.exhibits.source_notes import curve_notes
 from collections.abc import Mapping, Sequence
 
 import attrs
@@ -8,12 +7,12 @@ import attrs
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.cells import row_label
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, CostCell, factor_formula, reference, rounding, scope_of
+from ilfkit.documents.exhibits.source_notes import curve_notes
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.filing import members
 from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.pricing.factors import PricedTable, Row
-from ilfkit.tabular.text import long_date
 
 _COST_HEADS = {
     "las": "Limited average severity",

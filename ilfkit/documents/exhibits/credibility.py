@@ -1,17 +1,17 @@
 """The exhibit of credibility: each table's own curve, its benchmark and their blend, layer by layer."""
 
-from ilfkit.analysis.provenance import curve_origin
-from ilfkit.documents.words import origin_words
-from ilfkit.tabular.text import listing
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.provenance import curve_origin
 from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
+from ilfkit.documents.words import origin_words
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.filing.guards import GuardedCurve
 from ilfkit.plugin_api.exhibits import Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.tabular.text import listing
 
 _COLUMN_FORMATS = {
     "Claims": "#,##0",

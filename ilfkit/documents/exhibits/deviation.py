@@ -1,14 +1,14 @@
 """The exhibit of a filing's deviation from its base, the filing that it extends."""
 
-from ilfkit.filing.chain import depth_of
-from ilfkit.filing.origins import origin_of
 from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label
-from ilfkit.documents.numbers import decimals_format
 from ilfkit.analysis.provenance import filing_origin
 from ilfkit.documents.departures import departures
+from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label
+from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import PART_TITLES, origin_words
+from ilfkit.filing.chain import depth_of
+from ilfkit.filing.origins import origin_of
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 
 _EFFECT_FORMAT = "+0.00%"
@@ -37,7 +37,9 @@ def shown_deviation(review: FullReview) -> Comparison | None:
     deviation = review.deviation
     designation = review.filing.sections.filing.designation
     if deviation and designation and designation == deviation.a.filing.sections.filing.designation:
-        is_anothers = not origin_of(review.filing.chain, depth_of(review.filing.chain, deviation.a.filing.chain[-1])).own
+        is_anothers = not origin_of(
+            review.filing.chain, depth_of(review.filing.chain, deviation.a.filing.chain[-1])
+        ).own
         return deviation if is_anothers else None
     return deviation
 

@@ -1,22 +1,22 @@
 """The exhibit of the fit: each table's empirical limited average severity beside the fitted one."""
 
-from ilfkit.analysis.provenance import curve_origin
-from ilfkit.documents.words import origin_words
-from ilfkit.tabular.text import listing
 import attrs
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.provenance import curve_origin
 from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
 from ilfkit.documents.exhibits.formulas import rounding
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.numbers import decimals_format
+from ilfkit.documents.words import origin_words
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.filing.guards import GuardedCurve
 from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import rounded
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.tabular.text import listing
 
 _LEAST_SURVIVAL = 1e-12  # a log scale has no zero
 

@@ -1,6 +1,7 @@
 """The exhibit of the effect on the policies in force: by policyholder, and by table and limit."""
 
 import attrs
+
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import ChangeBand, Impact, LimitImpact
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label
@@ -87,7 +88,16 @@ def _tables_grid(review: FullReview, impact: Impact) -> Grid:
 
 def _limits_grid(review: FullReview, impact: Impact) -> Grid:
     rows = [_limit_row(review, group) for group in impact.by_limit]
-    columns = ["Table", "Limit", "Rows", "Written premium", "Current factor", "Selected factor", "Change", "Premium change"]
+    columns = [
+        "Table",
+        "Limit",
+        "Rows",
+        "Written premium",
+        "Current factor",
+        "Selected factor",
+        "Change",
+        "Premium change",
+    ]
     return Grid(columns, rows, title="By table and limit")
 
 

@@ -1,8 +1,5 @@
 """Puts the engine's exhibits and the models' in the circular's order, and numbers them."""
 
-from ilfkit.documents.exhibits.impact import impact_exhibit
-from ilfkit.documents.exhibits.market_weights import market_weights_exhibit
-from ilfkit.documents.exhibits.source_notes import model_notes
 import attrs
 
 from ilfkit.analysis.full_review import FullReview
@@ -12,10 +9,13 @@ from ilfkit.documents.exhibits.credibility import credibility_exhibit
 from ilfkit.documents.exhibits.deviation import deviation_exhibit
 from ilfkit.documents.exhibits.fit import fit_exhibit
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, scope_of
+from ilfkit.documents.exhibits.impact import impact_exhibit
 from ilfkit.documents.exhibits.intervals import intervals_exhibit
+from ilfkit.documents.exhibits.market_weights import market_weights_exhibit
 from ilfkit.documents.exhibits.models import model_exhibits, models_in_use
 from ilfkit.documents.exhibits.projection import projection_exhibit
 from ilfkit.documents.exhibits.sensitivity import sensitivity_exhibit
+from ilfkit.documents.exhibits.source_notes import model_notes
 from ilfkit.documents.exhibits.summary import summary_exhibit
 from ilfkit.plugin_api.exhibits import Exhibit, Grid
 

@@ -1,15 +1,16 @@
 """The exhibit of sensitivity: the indicated factors under each of the filing's scenarios."""
 
 from collections.abc import Iterator
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.documents.exhibits.cells import computed_cell, row_label
+from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import input_name, value_words
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.plugin_api.components import KINDS
-from ilfkit.plugin_api.options import fields_of
-from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.exhibits.cells import computed_cell, row_label
-from ilfkit.documents.numbers import decimals_format
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
+from ilfkit.plugin_api.options import fields_of
 from ilfkit.pricing.factors import PricedTable
 
 

@@ -1,19 +1,19 @@
 """Exhibit 1: each table's factors, their changes from the current ones, and their averages."""
 
-from ilfkit.analysis.provenance import has_unclassified_claims, sources_of
-from ilfkit.documents.words import origin_words
-from ilfkit.tabular.text import listing
 from collections.abc import Callable
 
 import attrs
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.provenance import has_unclassified_claims, sources_of
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, row_label
 from ilfkit.documents.exhibits.formulas import factor_formula, reference, rounding
 from ilfkit.documents.numbers import decimals_format
+from ilfkit.documents.words import origin_words
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.tabular.text import listing
 
 _WEIGHT_HEAD = "Basic-limit loss weight"
 _WEIGHT_FORMAT = "0.0000"
@@ -155,7 +155,12 @@ def _table_total_row(review: FullReview, table: PricedTable, columns: _FactorCol
     def average_over_limits(factor: str) -> str:
         return _weighted_sum(review, _weight_name(table), f"shown_{factor}")
 
-    weight = Cell(sum(table.limit_weights.values()), _WEIGHT_FORMAT, table=table.key, formula=f"SUM({reference(_weight_name(table))})")
+    weight = Cell(
+        sum(table.limit_weights.values()),
+        _WEIGHT_FORMAT,
+        table=table.key,
+        formula=f"SUM({reference(_weight_name(table))})",
+    )
     return ["Total", weight, *columns.cells(table.average, "average", average_over_limits, table.key)]
 
 

@@ -17,7 +17,6 @@ from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.estimation.lag import lag_weights
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
-from ilfkit.filing.origins import origin_of
 from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.plain import plain
 from ilfkit.plugin_api.values import Empirical
@@ -228,7 +227,14 @@ def _claims(review: Review, counts: Counts) -> dict[str, Any]:
         {"table": keys[table], "accident_year": year or None, "lag": lag or None, "count": round(total)}
         for (table, year, lag), total in zip(groups.tolist(), totals, strict=True)
     ]
-    return {"read": counts.rows_read, "used": review.rows_used, "left_out": review.left_out, "dollars": review.dollars, "states": counts.states or None, "occurrences": occurrences}
+    return {
+        "read": counts.rows_read,
+        "used": review.rows_used,
+        "left_out": review.left_out,
+        "dollars": review.dollars,
+        "states": counts.states or None,
+        "occurrences": occurrences,
+    }
 
 
 def impact_figures(impact: Impact) -> dict[str, Any]:

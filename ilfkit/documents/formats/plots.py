@@ -92,7 +92,8 @@ def _histogram_points(chart: Chart, series: Series) -> Points:
 
 
 def _drawable_points(chart: Chart, series: Series) -> Points:
-    points = [(float(x), float(y)) for x, y in zip(series.x, series.y, strict=False)]
+    places = [float(x) for x in series.x]
+    points = [(x, float(y)) for x, y in zip(places, series.y, strict=False)]
     return [(x, y) for x, y in points if _fits_an_axis(x, chart.log_x) and _fits_an_axis(y, chart.log_y)]
 
 
