@@ -14,9 +14,17 @@ from ilfkit.pricing.factors import BookWeights, PricedTable
 from ilfkit.pricing.review import Review
 from ilfkit.pricing.weights import WEIGHT_DECIMALS
 
+#: With fewer, rounding would often set the change in the average factor apart from the change in premium.
+_EXTRA_DECIMALS = 2
+
+
+def average_decimals(review: Review) -> int:
+    usual = review.filing.sections.rounding.factors + 1
+    return usual + _EXTRA_DECIMALS if any(table.book for table in review.tables.values()) else usual
+
 
 def on_book_weights(review: Review, impact: Impact) -> Review:
-    decimals = review.filing.sections.rounding.factors
+    decimals = review.filing.sections.rounding.factors + _EXTRA_DECIMALS
     premiums = {key: _basic_premiums(review, table, impact) for key, table in review.tables.items()}
     shares = rounded_shares([sum(by_limit.values()) for by_limit in premiums.values()], WEIGHT_DECIMALS)
 

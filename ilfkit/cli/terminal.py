@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact
 from ilfkit.documents.formats.data import COST_KEYS, rows_of
@@ -73,7 +74,7 @@ def _table_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
         rows.append([f"{row['limit']:,}", *costs, *factors, *intervals])
     if table.average.selected is not None:
         no_costs = ["" for _ in cost_heads]
-        rows.append(["Average", *no_costs, *_factor_cells(table, table.average, rounding.factors + 1), "", ""])
+        rows.append(["Average", *no_costs, *_factor_cells(table, table.average, average_decimals(review)), "", ""])
     return columns(rows)
 
 
@@ -100,7 +101,7 @@ def _interval(row: dict[str, Any], name: str, decimals: int) -> str:
 
 def _overall_line(review: FullReview) -> str:
     overall = review.overall
-    decimals = review.filing.sections.rounding.factors + 1
+    decimals = average_decimals(review)
     line = f"Overall average factor: {number(overall.selected, decimals)}"
     if overall.current:
         line += f" from {number(overall.current, decimals)} ({change(overall.selected_change)})"

@@ -1,6 +1,7 @@
 """The templates' variables for what only a company's filing has: the factors in force, the book, and the blanks."""
 
 import datetime
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from markupsafe import Markup
@@ -14,15 +15,19 @@ from ilfkit.documents.exhibits.manual_page import withdrawn_limits
 from ilfkit.documents.formats.data import impact_figures, table_figures
 from ilfkit.documents.parts import Parts
 from ilfkit.documents.text import escape_markdown
-from ilfkit.documents.words import input_name, origin_words
+from ilfkit.documents.words import input_name, origin_words, some_tables
 from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.in_force import InForce, method_of
-from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.components import COSTS, KINDS
 from ilfkit.plugin_api.plain import plain
-from ilfkit.tabular.text import listing
 
 #: How a marked blank starts in Markdown. A memorandum that holds one is a draft.
 BLANK_MARK = "==["
+_CURVES = {
+    None: "given without a curve",
+    "declared": "computed from a published or declared curve",
+    "estimated from claims": "computed from the filer's own claims",
+}
 
 
 def company_variables(review: FullReview, parts: Parts) -> dict[str, Any]:
@@ -68,15 +73,27 @@ def _method_changes(review: FullReview, in_force: InForce) -> list[str] | None:
         if before is None:
             names.setdefault("The table is new", []).append(table.short_name)
             continue
-        for step in dict.fromkeys([*now, *before]):
-            if now.get(step) != before.get(step):
-                title = input_name(step, "model") if step in KINDS else step.capitalize()
-                words = [(method.get(step) or "none").replace("_", " ") for method in (now, before)]
-                names.setdefault(f"{title}: {words[0]}, in place of {words[1]}", []).append(table.short_name)
-    count = len(review.tables)
-    return [
-        f"{change}." if len(tables) == count else f"{change} ({listing(tables)})." for change, tables in names.items()
-    ]
+        for change in _changed_steps(before, now):
+            names.setdefault(change, []).append(table.short_name)
+    changes = []
+    for change, tables in names.items():
+        is_everywhere = len(tables) == len(review.tables)
+        changes.append(f"{change}." if is_everywhere else f"{change} ({some_tables(tables, review)}).")
+    return changes
+
+
+def _changed_steps(before: Mapping[str, str], now: Mapping[str, str]) -> Iterator[str]:
+    steps = list(dict.fromkeys([*now, *before]))
+    if now.get("curve") != before.get("curve"):
+        yield f"The factors are {_CURVES[now.get('curve')]}, where those were {_CURVES[before.get('curve')]}"
+        # How a declared curve was once estimated isn't known, so those steps can't be compared.
+        comparable = {"projection", "credibility", "severity", *COSTS, "selection"} if now and before else set()
+        steps = [step for step in steps if step in comparable]
+    for step in steps:
+        if now.get(step) != before.get(step):
+            title = input_name(step, "model") if step in KINDS else step.capitalize()
+            new, old = ((method.get(step) or "none").replace("_", " ") for method in (now, before))
+            yield f"{title}: {new}, in place of {old}"
 
 
 def _as_of(review: FullReview) -> datetime.date | None:

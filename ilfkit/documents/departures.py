@@ -16,6 +16,7 @@ from ilfkit.pricing.review import Review
 from ilfkit.tabular.text import listing, long_date
 
 _NOT_USED = "none"
+_THE_BASES = "the base's"
 
 
 class Departure(NamedTuple):
@@ -31,20 +32,23 @@ def departures(comparison: Comparison) -> list[Departure]:
     """One that is the same in several tables stands once."""
     names: dict[Departure, list[str]] = {}
     for key, table in comparison.b.tables.items():
-        for departure in _of_table(comparison, comparison.a.tables.get(key), table):
-            if departure.part not in comparison.parts:
-                departure = departure._replace(part=_part_that_holds(departure.part, comparison))
-            names.setdefault(departure, []).append(table.short_name)
-    count = len(comparison.b.tables)
-    by_table = [departure._replace(tables=some_tables(tables, count)) for departure, tables in names.items()]
+        base = comparison.a.tables.get(key)
+        for departure in _of_table(comparison, base, table):
+            part = _part_that_holds(departure.part, comparison, [table, base or table])
+            names.setdefault(departure._replace(part=part), []).append(table.short_name)
+    by_table = [departure._replace(tables=some_tables(tables, comparison.b)) for departure, tables in names.items()]
     order = [*comparison.parts, ""]
     return sorted([*by_table, *_of_filing(comparison)], key=lambda departure: order.index(departure.part))
 
 
-def _part_that_holds(part: str, comparison: Comparison) -> str:
+def _part_that_holds(part: str, comparison: Comparison, tables: list[PricedTable]) -> str:
     """What acts through an estimated curve can't always be told from it."""
-    acts_through_curve = part in (*ESTIMATION, "projection")
-    return "severity" if acts_through_curve and "severity" in comparison.parts else ""
+    holders = [part]
+    if part == "projection" and any(table.estimate for table in tables):
+        holders = ["trend", "severity"]  # a benchmark follows the claims' date
+    elif part in (*ESTIMATION, "projection"):
+        holders.append("severity")
+    return next((holder for holder in holders if holder in comparison.parts), "")
 
 
 def _of_filing(comparison: Comparison) -> Iterator[Departure]:
@@ -77,7 +81,7 @@ def _of_table(comparison: Comparison, base: PricedTable | None, this: PricedTabl
             yield from _of_component(base.components.get(kind), this.components[kind], this)
     if (base.inputs.weight, base.inputs.limit_weights) != (this.inputs.weight, this.inputs.limit_weights):
         source = "declared anew" if this.filed.declared.limit_weights else "from the claims"
-        yield Departure("basis", "Weights", "the base's", source)
+        yield Departure("basis", "Weights", _THE_BASES, source)
     if base.overrides != this.overrides:
         yield Departure("", "Factors selected by judgment", _overrides_words(base), _overrides_words(this))
 
@@ -153,9 +157,13 @@ def _of_component(base: Component | None, this: Component, table: PricedTable) -
         elif field.required and kind == "severity":
             continue  # the curve's own line says so
         elif field.required and table.estimate:
+            before = _THE_BASES
             after = "estimated from the claims"
+        elif field.option.describes_curve:
+            before = _THE_BASES
+            after = "derived from the new curve"
         else:
-            after = "derived from the new curve" if field.option.describes_curve else _NOT_USED
-        yield Departure(
-            part, input_name(kind, key), before, after if after != before else f"{after}, with other figures"
-        )
+            after = _NOT_USED
+        if after == before:
+            after += ", with other figures"
+        yield Departure(part, input_name(kind, key), before, after)

@@ -66,18 +66,11 @@ def _sources(review: FullReview) -> list[dict[str, Any]]:
         {
             "key": key,
             "input": words,
-            "name_of_input": _in_a_sentence(_INPUTS[key]),
-            "tables": some_tables(tables, len(review.tables)),
+            "tables": some_tables(tables, review),
             **_origin(origin),
         }
         for (key, words, origin), tables in in_order
     ]
-
-
-def _in_a_sentence(name: str) -> str:
-    if name in map(input_name, KINDS):
-        name += " inputs"
-    return name if name[:2].isupper() else name[0].lower() + name[1:]
 
 
 def _input_words(source: InputSource) -> str:

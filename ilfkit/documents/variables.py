@@ -7,6 +7,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims, origin_of_node, steps_of
 from ilfkit.documents.bands import in_bands
@@ -41,12 +42,12 @@ from ilfkit.pricing.factors import PricedTable
 def summary_variables(review: FullReview) -> dict[str, Any]:
     """Those that the index of several filings needs too."""
     sections = review.filing.sections
-    factor_format = "0." + "0" * sections.rounding.factors
+    formats = {"factor": sections.rounding.factors, "average": average_decimals(review)}
     return {
         "filing": shown_details(sections.filing),
         "missing": missing_keys(sections.filing),
         "limits": _limits(sections),
-        "formats": {"factor": factor_format, "average": factor_format + "0"},
+        "formats": {name: "0." + "0" * decimals for name, decimals in formats.items()},
         "tables": [_table(review, table) for table in review.tables.values()],
         "overall": factors_of(review.overall) | {"risk_load_share": review.overall.risk_load_share},
     }

@@ -11,6 +11,7 @@ from ilfkit.filing.origins import Origin
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, NamedFile, fields_of
 from ilfkit.plugin_api.plain import in_words
+from ilfkit.pricing.review import Review
 from ilfkit.tabular.text import counted, listing, long_date
 
 #: What each part of a change is called.
@@ -117,5 +118,10 @@ def origin_words(origin: Origin) -> str:
     return f"{owner_words(origin)} ({known})" if known else owner_words(origin)
 
 
-def some_tables(names: list[str], of: int) -> str:
-    return "All" if len(names) == of else listing(names)
+def some_tables(names: list[str], review: Review) -> str:
+    rest = [table.short_name for table in review.tables.values() if table.short_name not in names]
+    if not rest:
+        return "All"
+    if len(rest) == 1 and len(names) > 2:
+        return f"All but {rest[0]}"
+    return listing(names)

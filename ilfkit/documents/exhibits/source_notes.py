@@ -27,7 +27,7 @@ def _curve_note(review: FullReview, table: PricedTable) -> str:
         return f"The curve is fitted to a blend of this filing's claims with the curve of {owner}."
     if table.estimate:
         return "The curve is fitted to this filing's claims."
-    return f"The curve is declared by {owner}{_data_behind(review, table)}."
+    return f"The curve is that of {owner}{_data_behind(review, table)}."
 
 
 def _data_behind(review: FullReview, table: PricedTable) -> str:

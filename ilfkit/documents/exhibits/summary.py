@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import attrs
 
+from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims, sources_of
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, row_label
@@ -28,6 +29,7 @@ class _FactorColumns:
     #: Whether a cap holds back some of the change.
     with_caps: bool
     decimals: int
+    average_decimals: int
 
     @property
     def heads(self) -> list[str]:
@@ -46,7 +48,7 @@ class _FactorColumns:
     ) -> list[Cell]:
         """Other formulas call these cells PREFIX_current, PREFIX_indicated and PREFIX_selected."""
         is_average = limit is None
-        factor_format = decimals_format(self.decimals + 1 if is_average else self.decimals)
+        factor_format = decimals_format(self.average_decimals if is_average else self.decimals)
 
         def factor_cell(factor: str, figure: float | None) -> Cell:
             name = f"{prefix}_{factor}"
@@ -73,7 +75,8 @@ class _FactorColumns:
 
 
 def summary_exhibit(review: FullReview) -> Exhibit:
-    columns = _FactorColumns(has_current_factors(review), review.is_capped, review.filing.sections.rounding.factors)
+    decimals = review.filing.sections.rounding.factors
+    columns = _FactorColumns(has_current_factors(review), review.is_capped, decimals, average_decimals(review))
     tables = review.tables.values()
     grids = [_table_grid(review, table, columns) for table in tables]
     charts = [_factor_chart(review, table) for table in tables]
@@ -123,11 +126,9 @@ def has_current_factors(review: FullReview) -> bool:
 
 def _shown_limits(review: FullReview, table: PricedTable) -> list[int]:
     """Any limit that carries weight is shown too, or the total wouldn't follow from the rows."""
-    return sorted({*review.filing.sections.limits.exhibit, *table.limit_weights})
-
-
-def _average_decimals(review: FullReview) -> int:
-    return review.filing.sections.rounding.factors + 1
+    limits = review.filing.sections.limits
+    on_manual_page = limits.on_manual_page if review.filing.is_companys else ()
+    return sorted({*limits.exhibit, *on_manual_page, *table.limit_weights})
 
 
 def _table_grid(review: FullReview, table: PricedTable, columns: _FactorColumns) -> Grid:
@@ -185,7 +186,7 @@ def _overall_grid(review: FullReview, columns: _FactorColumns) -> Grid:
 
 
 def _weighted_sum(review: FullReview, weights: str, factors: str) -> str:
-    return rounding(f"SUMPRODUCT({reference(weights)},{reference(factors)})", _average_decimals(review))
+    return rounding(f"SUMPRODUCT({reference(weights)},{reference(factors)})", average_decimals(review))
 
 
 def _unloaded_grid(review: FullReview, table: PricedTable) -> Grid:
@@ -202,7 +203,7 @@ def _unloaded_grid(review: FullReview, table: PricedTable) -> Grid:
 
 def _risk_load_share_grid(review: FullReview) -> Grid:
     """In the formulas, "bare" is an average factor without risk load."""
-    average_format = decimals_format(_average_decimals(review))
+    average_format = decimals_format(average_decimals(review))
     rows: list[GridRow] = []
     for key, table in review.tables.items():
         if table.limit_weights and table.costs:
