@@ -85,6 +85,7 @@ def test_every_hook_has_an_example_that_conforms(hook, tmp_path):
         "deviate.md",
         "swap-a-component.md",
         "plugins.md",
+        "policy-book.md",
         "use-your-own-claims.md",
         "commands.md",
         "filing-format.md",
@@ -99,7 +100,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     blocks = re.findall(r"([^\n]*)\n\n```(\w+)\n(.*?)```", text, re.S)
     assert blocks
     for lead, language, code in blocks:
-        file_name = re.search(r"`(\w+\.(?:toml|py))`", lead)
+        file_name = re.search(r"`(\w+\.(?:toml|py|csv))`", lead)
         if language == "console":
             for command, *shown in (part.splitlines() for part in re.split(r"^\$ ilfkit ", code, flags=re.M)[1:]):
                 done = cli(*shlex.split(command.split(" > ")[0]))

@@ -117,13 +117,14 @@ def price(
 @plugin_option
 def export(filings: tuple[str, ...], out: Path, force: bool, plugins: Plugins) -> None:
     """Write the selected factors of several filings, for a rating system."""
-    from ilfkit.documents.formats.export import check_suffix, export_file
+    from ilfkit.documents.formats.export import check_suffix, export_cautions, export_file
     from ilfkit.documents.writing import open_whole
 
     check_suffix(out)
     _require_free(out, force)
     reviews = [compute(filing, plugins, factors_only=True)._review for filing in filings]
     data = export_file(reviews, out)
+    warn(export_cautions(reviews))
     with open_whole(out, overwrite=force) as file:
         file.write(data)
     _show([str(out)])

@@ -74,8 +74,8 @@ def _blanks(filing: Filing, blanks: int) -> list[str]:
     marked = counted(blanks, "marked blank")
     return [
         f"{filing.stem}: the memorandum is a draft, with {marked} that only a person can fill. "
-        "Fill them in Word, or under [filing] with reason, support, data_quality, acknowledgment and actuary, "
-        "and with owner in another's file."
+        "Fill them in Word, or with keys such as reason, support, data_quality, acknowledgment and actuary under "
+        "[filing]. docs/documents.md gives the key for each."
     ]
 
 

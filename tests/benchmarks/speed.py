@@ -63,6 +63,24 @@ def files():
     report(f"10M claims ({memory:.0f} MB) / polars.read_csv", seconds, read)
 
 
+def policies():
+    import polars as pl
+
+    random = np.random.default_rng(1)
+    rows = 1_000_000
+    columns = {
+        "policy": random.integers(0, rows // 2, rows),
+        "table": random.choice(["light_medium", "heavy", "all_other"], rows),
+        "limit": random.choice([500_000, 1_000_000, 5_000_000], rows),
+        "premium": random.lognormal(8, 1, rows).round(2),
+    }
+    pl.DataFrame(columns).write_csv("policies.csv")
+    Path("company.toml").write_text('format = 1\nextends = "wisconsin-2020"\nbook.file = "policies.csv"')
+    seconds, memory = process("-m", "ilfkit", "factors", "company.toml", repeat=3)
+    read = process("-c", "import polars; polars.read_csv('policies.csv')", repeat=3)[0]
+    report(f"1M policy rows ({memory:.0f} MB) / polars.read_csv", seconds, read)
+
+
 def huge():
     command = book(10_000_000)
     small = process(*command)
@@ -146,5 +164,5 @@ def both_fits(seed):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for name in sys.argv[1:] or ["commands", "files", "memory", "bootstrap"]:
+        for name in sys.argv[1:] or ["commands", "files", "policies", "memory", "bootstrap"]:
             globals()[name]()

@@ -34,6 +34,18 @@ def export_file(reviews: Sequence[Review], path: Path) -> bytes:
     return _as_csv(rows, decimals) if path.suffix.lower() == ".csv" else _as_xlsx(rows, decimals)
 
 
+def export_cautions(reviews: Sequence[Review]) -> list[str]:
+    cautions = []
+    for review in reviews:
+        details = review.filing.sections.filing
+        if details.renewal_effective not in (None, details.effective):
+            cautions.append(
+                f"{review.filing.stem}: the dates exported are those for new policies. "
+                f"For renewals the factors take effect on {details.renewal_effective}."
+            )
+    return cautions
+
+
 def check_suffix(path: Path) -> None:
     if path.suffix.lower() not in (".csv", ".xlsx"):
         raise refuse("has a suffix that we don't write", "End the name with .csv or .xlsx.", path)
@@ -70,6 +82,10 @@ def _expiry(review: Review, following: Review | None) -> datetime.date | None:
     next_state, next_effective, _ = _identity(following)
     if next_state != state:
         return None
+    lines = dict.fromkeys(each.filing.sections.filing.line for each in (review, following))
+    if len(lines) > 1 and None not in lines:
+        message = f"is of another line than {review.filing.stem}, and so doesn't end it"
+        raise InputError(following.filing.chain[-1].at("filing").problem(message, "Export one line at a time."))
     if next_effective == effective:
         message = f"takes effect in {state} on {effective}, and so does {review.filing.stem}"
         node = following.filing.chain[-1].at("filing", "effective")

@@ -32,6 +32,11 @@ trend = { model = "piecewise", rate = 0.09, changes = [{ from = 2022-07-01, rate
 tables.heavy.alae = { model = "fixed", amount = 1_500 }
 tables.all_other.selection = { model = "capped", max_increase = 0.02 }
 """
+BOOK = """replaces = "wisconsin-2020"
+filing.filer = "company"
+book = { file = "policies.csv", unfiled = "interpolate" }
+"""
+POLICIES = "table,limit,premium\nheavy,1000000,5000\nheavy,4000000,700\nall_other,10000000,900\nzone_rated,25000,80\n"
 CHANGED_INPUTS = {466_903: 600_000, 0.085: 0.11, 1.5776e-7: 2.5e-7, 0.09: 0.07}
 
 
@@ -45,6 +50,7 @@ def books(tmp_path_factory):
     """The path of each workbook, by a short name."""
     folder = tmp_path_factory.mktemp("books")
     write(folder, TRIANGLE, "alae.csv")
+    write(folder, POLICIES, "policies.csv")
     review = (ROOT / "filings/reviews/ca-2019-group-2.toml").read_text() + '[selection]\nmodel = "indicated"\n'
     review = review.replace("rate = 0.055", "rate = 0.09") + "[curves]\nproject = true\ncost_level = 2019-04-01\n"
     edited = (
@@ -58,6 +64,7 @@ def books(tmp_path_factory):
         "synthetic": "examples/synthetic",
         "textbook": extending(folder, TEXTBOOK),
         "projected": extending(folder, PROJECTED, name="projected.toml"),
+        "book": extending(folder, BOOK + PROJECTED, name="book.toml"),
         "review": write(folder, review, "review.toml"),
         "edited": write(folder, edited, "edited.toml"),
     }
@@ -69,7 +76,7 @@ def bare_books(books, tmp_path_factory):
     """Copies without stored values, each with the places of its formulas. The review's has its inputs changed."""
     folder = tmp_path_factory.mktemp("bare")
     bare = {}
-    for name in ("wisconsin", "synthetic", "textbook", "projected", "review"):
+    for name in ("wisconsin", "synthetic", "textbook", "projected", "book", "review"):
         book = openpyxl.load_workbook(books[name])
         if name == "review":
             change_inputs(book)
@@ -143,7 +150,7 @@ def differences(values, path):
     return differing
 
 
-@pytest.mark.parametrize("name", ["wisconsin", "synthetic", "textbook", "projected"])
+@pytest.mark.parametrize("name", ["wisconsin", "synthetic", "textbook", "projected", "book"])
 def test_every_formula_gives_the_engines_value(books, recalculated, name):
     assert len(recalculated[name]) > 100
     assert not differences(recalculated[name], books[name])
