@@ -52,11 +52,13 @@ applies_to = "written"
 [tables.light]
 weight = 0.7
 limit_weights = { 100k = 0.2, 1M = 0.8 }
+current = { 25k = 0.6, 250k = 1.3, 500k = 1.5, 1M = 1.7, 2M = 1.85, 5M = 2.0 }
 severity = { means = [4_000, 25_000, 400_000], weights = [0.78, 0.2, 0.02] }
 
 [tables.heavy]
 weight = 0.3
 limit_weights = { 500k = 0.1, 1M = 0.6, 5M = 0.3 }
+current = { 25k = 0.6, 250k = 1.3, 500k = 1.5, 1M = 1.7, 2M = 1.85, 5M = 2.0 }
 severity = { means = [6_000, 60_000, 900_000], weights = [0.7, 0.25, 0.05] }
 """
 _WITH_CLAIMS = """

@@ -16,6 +16,8 @@ OPTIONS = {
     ("severity", "lognormal"): "mu = 8.5\nsigma = 1.8",
     ("severity", "pareto"): "alpha = 1.3\ntheta = '10k'",
     ("alae", "per_occurrence"): "ratios = { 2015 = 0.06, 2016 = 0.07, 2017 = 0.09 }",
+    ("selection", "capped"): "max_increase = '5%'",
+    ("trend", "piecewise"): "rate = 0.05\nchanges = [{ from = 2019-01-01, rate = 0.08 }]\nto = 2021-04-01",
     ("alae", "fixed"): "amount = 1_000",
     ("alae", "proportional"): "ratio = 0.1",
     ("ulae", "percent"): "factor = 0.085",

@@ -16,7 +16,8 @@ from ilfkit.pricing.review import Review
 
 @attrs.frozen
 class InputSource:
-    #: A component, or one of: curve, benchmark, claims, factors, projection, weights, book_weights, current, overrides.
+    #: A component, or one of: curve, benchmark, claims, factors, projection, weights, book_weights, current,
+    #: current_before and overrides.
     input: str
     #: The options that came from there, where the input has any.
     options: tuple[str, ...]
@@ -96,7 +97,10 @@ def sources_of(review: Review, table: PricedTable) -> list[InputSource]:
         sources.append(InputSource("book_weights", (), _origin_of_key(filing, "book", "file")))
     if filing.in_force and table.key in filing.in_force.factors:
         sources.append(InputSource("current", (), in_force_origin(filing)))
-    sources += _of_entries(filing, "current", node.at("current"))
+    for source in _of_entries(filing, "current", node.at("current")):
+        # Those that an earlier filing called current are the ones before it, and not its own.
+        is_earlier = source.origin != filing_origin(filing)
+        sources.append(attrs.evolve(source, input="current_before") if is_earlier else source)
     if table.overrides:
         sources.append(InputSource("overrides", (), origin_of_node(filing, node.at("overrides"))))
     return list(dict.fromkeys(sources))

@@ -26,7 +26,8 @@ BLANK_MARK = "==["
 _CURVES = {
     None: "given without a curve",
     "declared": "computed from a published or declared curve",
-    "estimated from claims": "computed from the filer's own claims",
+    "estimated": "computed from the filer's claims",
+    "blended": "computed from a blend of the filer's claims and a benchmark curve",
 }
 
 
@@ -87,7 +88,7 @@ def _changed_steps(before: Mapping[str, str], now: Mapping[str, str]) -> Iterato
     if now.get("curve") != before.get("curve"):
         yield f"The factors are {_CURVES[now.get('curve')]}, where those were {_CURVES[before.get('curve')]}"
         # How a declared curve was once estimated isn't known, so those steps can't be compared.
-        comparable = {"projection", "credibility", "severity", *COSTS, "selection"} if now and before else set()
+        comparable = {"projection", "severity", *COSTS, "selection"} if now and before else set()
         steps = [step for step in steps if step in comparable]
     for step in steps:
         if now.get(step) != before.get(step):

@@ -8,6 +8,7 @@ from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.provenance import curve_origin, steps_of
 from ilfkit.documents.exhibits.projection import periods_of
 from ilfkit.documents.words import input_name, model_words, option_value, owner_words, percent, some_tables
+from ilfkit.filing import members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.options import fields_of
@@ -82,8 +83,14 @@ def _of_table(comparison: Comparison, base: PricedTable | None, this: PricedTabl
     if (base.inputs.weight, base.inputs.limit_weights) != (this.inputs.weight, this.inputs.limit_weights):
         source = "declared anew" if this.filed.declared.limit_weights else "from the claims"
         yield Departure("basis", "Weights", _THE_BASES, source)
-    if base.overrides != this.overrides:
-        yield Departure("", "Factors selected by judgment", _overrides_words(base), _overrides_words(this))
+    if base.overrides != this.overrides and _overridden_factors_differ(base, this):
+        yield Departure("", "Factors set outside the method", _overrides_words(base), _overrides_words(this))
+
+
+def _overridden_factors_differ(base: PricedTable, this: PricedTable) -> bool:
+    limits = {override.limit for override in (*base.overrides, *this.overrides)}
+    in_both = limits.intersection(base.rows, this.rows)
+    return any(base.rows[limit].selected != this.rows[limit].selected for limit in in_both)
 
 
 def _factors_words(table: PricedTable, if_declared: str) -> str:
@@ -111,7 +118,18 @@ def _of_curve(comparison: Comparison, base: PricedTable, this: PricedTable) -> I
         )
     if _projection_words(base) != _projection_words(this):
         name = "Projection of the benchmark" if this.estimate else "Projection of the curve"
-        yield Departure("projection", name, _projection_words(base), _projection_words(this))
+        before = _projection_words(base)
+        if before == _NOT_USED:
+            before += _own_trend_words(base)
+        yield Departure("projection", name, before, _projection_words(this))
+
+
+def _own_trend_words(base: PricedTable) -> str:
+    trend = base.components.get("trend")
+    rates = members.annual_rates(trend) if trend else None
+    if not rates:
+        return ""
+    return f" (the base's own trend was {', then '.join(map(percent, rates.values()))} a year)"
 
 
 def _as_declared(table: PricedTable) -> object:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import InputSource, curve_origin, filing_origin, origin_of_node, sources_of
 from ilfkit.documents.departures import departures
@@ -24,7 +25,8 @@ _INPUTS = {
     "weights": "Basic-limit loss weights",
     "book_weights": "Weights of the policies in force",
     "current": "Current factors",
-    "overrides": "Factors selected by judgment",
+    "current_before": "Current factors: those in force before that filing",
+    "overrides": "Factors set outside the method",
 }
 #: The keys of [filing] that a circular may show though they are another's, if it says whose.
 _QUOTED_DETAILS = ("notes", "references", "prior", "source", "acknowledgment", "data_quality", "contacts", "submission")
@@ -128,10 +130,21 @@ def _base(review: FullReview) -> dict[str, Any] | None:
         "circular": base.filing.sections.filing.circular,
         "effective": base.filing.sections.filing.effective,
         "cost_level": levels.pop() if len(levels) == 1 else None,
+        "is_current": _has_the_current_factors(comparison),
+        "is_computed": any(table.costs for table in base.tables.values()),
         "parts": plain(parts),
         "effect": plain(comparison.effect),
         "selected_effect": plain(comparison.selected_effect),
     }
+
+
+def _has_the_current_factors(comparison: Comparison) -> bool:
+    for key in comparison.table_effects:
+        base_rows = comparison.a.tables[key].rows
+        for limit, row in comparison.b.tables[key].rows.items():
+            if limit in base_rows and row.current not in (None, base_rows[limit].selected):
+                return False
+    return True
 
 
 def _inherited(review: FullReview) -> dict[str, str]:

@@ -49,7 +49,7 @@ def summary_variables(review: FullReview) -> dict[str, Any]:
         "limits": _limits(sections),
         "formats": {name: "0." + "0" * decimals for name, decimals in formats.items()},
         "tables": [_table(review, table) for table in review.tables.values()],
-        "overall": factors_of(review.overall) | {"risk_load_share": review.overall.risk_load_share},
+        "overall": factors_of(review, review.overall) | {"risk_load_share": review.overall.risk_load_share},
     }
 
 
@@ -111,7 +111,7 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "cost_level": table.inputs.cost_level,
         "capped": table.change_caps is not None,
         "from_experience": filed.from_experience and not fell_back_on_benchmark,
-        "average": factors_of(table.average),
+        "average": factors_of(review, table.average),
         "rows": rows,
         "departures": _departures(review, table, rows),
         "for_consistency": _selection_made_it_consistent(review, table, rows),
@@ -236,11 +236,11 @@ def _recorded_models(review: FullReview) -> list[dict[str, Any]]:
     names: dict[tuple[str, str, Supplier], list[str]] = {}
     for kind in KINDS:
         for table in review.tables.values():
-            models = {
-                component.supplied.name: component.supplied
-                for component in table.models_that_ran
-                if component.kind == kind
-            }
+            steps = [*steps_of(review, table), "severity"]  # a declared curve is evaluated too
+            if kind not in steps and not (kind == "trend" and "projection" in steps):
+                continue
+            of_kind = [component.supplied for component in table.models_that_ran if component.kind == kind]
+            models = {supplied.name: supplied for supplied in of_kind}
             for model in models.values():
                 names.setdefault((KINDS[kind].title, model.name, model.supplier), []).append(table.short_name)
     return [

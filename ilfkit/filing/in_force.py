@@ -44,7 +44,9 @@ def method_of(table: Mapping[str, Any]) -> dict[str, str]:
     if not components:
         return {}
     is_estimated = bool(table.get("empirical"))
-    method = {"curve": "estimated from claims" if is_estimated else "declared"}
+    method = {"curve": "estimated" if is_estimated else "declared"}
+    if table.get("blended"):
+        method["curve"] = "blended"
     if table.get("projection"):
         method["projection"] = "by trend"
     for kind, component in components.items():

@@ -119,7 +119,11 @@ def _warnings(
     elif top > HIGHEST_SOUND_LIMIT:
         yield f"The cover reaches {top:,.0f}. Little data stands behind any curve there."
     nearby = [limit for size in (bottom, top) if size for limit in _neighbours(filed, size)]
-    if any(table.rows[limit].selected != table.rows[limit].indicated for limit in nearby):
+    if all(table.rows[limit].selected == table.rows[limit].indicated for limit in nearby):
+        return
+    if not bottom and top in filed:
+        yield f"This is the indicated factor. The one selected for {top:,.0f} is {selected:g}."
+    else:
         outcome = "no factor for this cover" if selected is None else f"{selected:g}"
         yield f"The selected factors depart from the indicated ones here, and give {outcome}."
 

@@ -86,10 +86,11 @@ def ilfkit_ulae_models():
     assert "## Deviation from CA-2020-IALL1" in text
 
 
-def test_a_file_that_changes_no_factor_keeps_the_deviation_of_the_one_it_extends(tmp_path):
+def test_a_file_that_changes_no_factor_still_deviates_from_the_bureau(tmp_path):
     extending(tmp_path, 'filing.designation = "OWN"\nulae.factor = 0.5', name="company.toml")
     assert "## Deviation from CA-2020-IALL1" in circular(extending(tmp_path, 'filing.title = "T"', "company.toml"))
-    assert "## Deviation" not in circular(extending(tmp_path, 'filing.designation = "NEXT"', "company.toml"))
+    next_filing = extending(tmp_path, 'filing.designation = "NEXT"', "company.toml")
+    assert "## Deviation from CA-2020-IALL1" in circular(next_filing)
 
 
 def test_claims_get_an_account_intervals_and_sensitivity(tmp_path):

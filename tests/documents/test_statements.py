@@ -10,7 +10,7 @@ import ilfkit
 from ilfkit.documents.render import render
 from tests.documents.helpers import text_of
 from tests.plugins.helpers import templates_compiled_once  # noqa: F401 (a fixture)
-from tests.support import extending, write
+from tests.support import ROOT, extending, write
 
 ISO = "Insurance Services Office (ISO)"
 ISOS_FILING = f"{ISO} (CA-2020-IALL1, June 22, 2020)"
@@ -163,6 +163,7 @@ def test_the_steps_are_those_that_ran(filed, filer, kind):
 
     recorded = {line[0] for line in table_rows(document.under("Models that ran"))}
     assert ("Tail" in recorded) == (kind in FROM_CLAIMS)
+    assert ("Credibility" in recorded) == (BLEND in KINDS[kind])
 
 
 @each_filer
@@ -278,6 +279,13 @@ def test_a_memorandum_is_a_draft_until_its_blanks_are_filled(filed, folder):
     assert amount(figures["Written premium change"]) == round(1000 * factor - 1850)  # 1.85 is in force
 
 
+def test_every_block_of_the_memorandum_is_documented():
+    blocks = re.findall(r"{% block (\w+)", (ROOT / "templates/memorandum.md").read_text("utf-8"))
+    lines = (ROOT / "docs/documents.md").read_text("utf-8").splitlines()
+    row = next(line for line in lines if line.startswith("| `memorandum.md` | `masthead`"))
+    assert re.findall(r"`(\w+)`", row) == blocks
+
+
 def test_a_company_can_replace_a_block(filed, folder):
     filed("company", "declared")
     (folder / "ours").mkdir()
@@ -305,3 +313,25 @@ def test_the_dollars_are_the_files(filed, folder, kind):
     assert [amount(cell) for cell in read[1:]] == [len(lines) - 1, round(paid)]
     assert sum(amount(part[1]) for part in parts) == len(lines) - 1
     assert sum(amount(part[2]) for part in parts) == pytest.approx(paid, abs=len(parts))
+
+
+@each_filer
+def test_current_factors_from_before_the_bureaus_filing_are_not_called_its_own(folder, filer):
+    document = Filed(extending(folder, f'ulae.factor = "14%"\n{DETAILS}{FILERS[filer]}'))
+    assert f"current factors are those that {ISOS_FILING} shows as in force before it" in document.text
+    assert ("The base's factors aren't the current ones" in document.text) == (filer == "company")
+
+
+def test_a_projection_is_shown_beside_the_bureaus_own_trend(filed):
+    document = filed("company", "projected")
+    assert "the base's own trend was 5.5% a year" in document.text
+    assert "The base's factors aren't the current ones" not in document.text
+    assert ["rate", "The annual rate", "+9.0%"] in table_rows(document.under("Severity trend"))
+
+
+def test_factors_that_are_only_declared_have_no_indication(folder):
+    keys = 'format = 1\nlimits = { basic = "100k", exhibit = ["100k", "1M"] }\n'
+    keys += "tables.fleet = { factors = { 1M = 1.65 }, current = { 1M = 1.5 } }\n"
+    document = Filed(write(folder, keys + DETAILS + FILERS["company"]))
+    assert table_rows(document.under("Increased limit factors and"))[-1] == ["1,000,000", "1.50", "1.65", "+10.0%"]
+    assert "[The overall change]" in document.text

@@ -41,7 +41,7 @@ def run(folder, kind, body, options="", parent="wisconsin-2020", **arguments):
     return ilfkit.run(filing, plugins=[plugin(folder, kind, body)], **arguments)
 
 
-@pytest.mark.filterwarnings("ignore:.*carry the designation")
+@pytest.mark.filterwarnings("ignore:.*(carry the designation|looks like a company)")
 @pytest.mark.parametrize(
     "option", ["target", "fit", "facts", "cautions", "exhibits", "formula", "explanation", "summary"]
 )

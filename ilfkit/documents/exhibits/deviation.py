@@ -2,13 +2,11 @@
 
 from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.provenance import filing_origin
+from ilfkit.analysis.provenance import filing_origin, origin_of_node
 from ilfkit.documents.departures import departures
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import PART_TITLES, origin_words
-from ilfkit.filing.chain import depth_of
-from ilfkit.filing.origins import origin_of
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 
 _EFFECT_FORMAT = "+0.00%"
@@ -37,10 +35,8 @@ def shown_deviation(review: FullReview) -> Comparison | None:
     deviation = review.deviation
     designation = review.filing.sections.filing.designation
     if deviation and designation and designation == deviation.a.filing.sections.filing.designation:
-        is_anothers = not origin_of(
-            review.filing.chain, depth_of(review.filing.chain, deviation.a.filing.chain[-1])
-        ).own
-        return deviation if is_anothers else None
+        base_origin = origin_of_node(review.filing, deviation.a.filing.chain[-1])
+        return None if base_origin.own else deviation
     return deviation
 
 
@@ -68,7 +64,8 @@ def _factors_grid(deviation: Comparison, key: str) -> Grid:
     decimals = max(this.filing.sections.rounding.factors, base.filing.sections.rounding.factors)
     factor_format = decimals_format(decimals)
     rows = []
-    for limit in this.filing.sections.limits.exhibit:
+    limits = this.filing.sections.limits
+    for limit in limits.filed if this.filing.is_companys else limits.exhibit:
         base_row = base.tables[key].rows.get(limit)
         if not base_row or not base_row.selected:
             continue

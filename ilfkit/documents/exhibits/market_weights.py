@@ -23,7 +23,7 @@ def market_weights_exhibit(review: FullReview) -> Exhibit | None:
     origins = [source.origin for table in tables for source in sources_of(review, table) if source.input == "weights"]
     notes = [
         f"These shares of basic-limit losses are from {listing(map(origin_words, dict.fromkeys(origins)))}.",
-        "Where a cost needs limit weights it uses these, so the policies in force move no factor.",
+        "The costs take no weights from the policies in force, which therefore move no factor.",
     ]
     grid = Grid(["Limit", *(table.short_name for table in tables)], rows)
     return Exhibit("Limit weights within the costs", [grid], notes=notes)

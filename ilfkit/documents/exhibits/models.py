@@ -36,6 +36,18 @@ def models_in_use(review: FullReview, kind: str) -> list[ModelInUse]:
     return list(by_name.values())
 
 
+def projecting_trends(review: FullReview) -> list[ModelInUse]:
+    """The trend that brought a company's declared curves to their cost level."""
+    by_name: dict[str, ModelInUse] = {}
+    for table in review.tables.values():
+        if review.filing.is_companys and table.inputs.projection and table.inputs.is_projected:
+            trend = table.inputs.projection.steps[-1].trend
+            model = by_name.setdefault(trend.supplied.name, ModelInUse("trend", trend.supplied.name))
+            model.components.append(trend)
+            model.usages.append(usage(table, trend))
+    return list(by_name.values())
+
+
 def model_exhibits(model: ModelInUse) -> list[Exhibit]:
     own_exhibits = members.exhibits(model.components[0], model.usages, _checked)
     if own_exhibits is not None:

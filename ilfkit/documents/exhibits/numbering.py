@@ -12,7 +12,7 @@ from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, scope_of
 from ilfkit.documents.exhibits.impact import impact_exhibit
 from ilfkit.documents.exhibits.intervals import intervals_exhibit
 from ilfkit.documents.exhibits.market_weights import market_weights_exhibit
-from ilfkit.documents.exhibits.models import model_exhibits, models_in_use
+from ilfkit.documents.exhibits.models import model_exhibits, models_in_use, projecting_trends
 from ilfkit.documents.exhibits.projection import projection_exhibit
 from ilfkit.documents.exhibits.sensitivity import sensitivity_exhibit
 from ilfkit.documents.exhibits.source_notes import model_notes
@@ -47,7 +47,10 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
             exhibits.append(NumberedExhibit(len(exhibits) + 1, key, scope, shown))
 
     def add_models(kind: str) -> None:
-        for model in models_in_use(review, kind):
+        models = models_in_use(review, kind)
+        if kind == "trend" and not models:
+            models = projecting_trends(review)
+        for model in models:
             scope = scope_of(model.components[0])
             for n, exhibit in enumerate(model_exhibits(model), 1):
                 key = scope if n == 1 else f"{scope}:{n}"

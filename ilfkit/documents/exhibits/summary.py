@@ -28,15 +28,19 @@ class _FactorColumns:
     with_changes: bool
     #: Whether a cap holds back some of the change.
     with_caps: bool
+    #: Whether any factor was computed, and not just declared.
+    with_indications: bool
     decimals: int
     average_decimals: int
 
     @property
     def heads(self) -> list[str]:
-        if not self.with_changes:
-            return ["Indicated factor", "Selected factor"]
         heads = ["Current factor", "Indicated factor", "Indicated change", "Selected factor", "Selected change"]
-        return [*heads, "Left for later"] if self.with_caps else heads
+        if not self.with_changes:
+            heads = ["Indicated factor", "Selected factor"]
+        elif self.with_caps:
+            heads.append("Not taken")
+        return [head for head in heads if self.with_indications or not head.startswith("Indicated")]
 
     def cells(
         self,
@@ -60,24 +64,26 @@ class _FactorColumns:
             formula = rounding(f"{new}/{old}-1", CHANGE_DECIMALS)
             return Cell(figure, CHANGE_FORMAT, formula=formula, table=table_key, limit=limit)
 
-        if not self.with_changes:
-            return [factor_cell("indicated", factors.indicated), factor_cell("selected", factors.selected)]
-        cells = [
-            factor_cell("current", factors.current),
-            factor_cell("indicated", factors.indicated),
-            change_cell("indicated", factors.indicated_change),
-            factor_cell("selected", factors.selected),
-            change_cell("selected", factors.selected_change),
-        ]
-        if self.with_caps:
-            cells.append(change_cell("indicated", factors.remaining_change, since="selected"))
-        return cells
+        cells = {
+            "Current factor": factor_cell("current", factors.current),
+            "Indicated factor": factor_cell("indicated", factors.indicated),
+            "Indicated change": change_cell("indicated", factors.indicated_change),
+            "Selected factor": factor_cell("selected", factors.selected),
+            "Selected change": change_cell("selected", factors.selected_change),
+            "Not taken": change_cell("indicated", factors.remaining_change, since="selected"),
+        }
+        return [cells[head] for head in self.heads]
 
 
 def summary_exhibit(review: FullReview) -> Exhibit:
-    decimals = review.filing.sections.rounding.factors
-    columns = _FactorColumns(has_current_factors(review), review.is_capped, decimals, average_decimals(review))
     tables = review.tables.values()
+    columns = _FactorColumns(
+        with_changes=has_current_factors(review),
+        with_caps=review.is_capped,
+        with_indications=any(table.costs for table in tables),
+        decimals=review.filing.sections.rounding.factors,
+        average_decimals=average_decimals(review),
+    )
     grids = [_table_grid(review, table, columns) for table in tables]
     charts = [_factor_chart(review, table) for table in tables]
     workings = [_unloaded_grid(review, table) for table in tables if table.limit_weights and table.costs]
@@ -93,7 +99,7 @@ def summary_exhibit(review: FullReview) -> Exhibit:
     if any(table.limit_weights for table in tables):
         notes.append("A total is the weighted sum of the rounded factors above it.")
     if columns.with_caps:
-        notes.append("What is left for later is the indicated factor over the selected one, less 1.")
+        notes.append("What is not taken is the indicated factor over the selected one, less 1.")
     notes += _weight_notes(review)
     return Exhibit(title, [*grids, *charts, *workings], notes=notes)
 
@@ -105,8 +111,13 @@ def _weight_notes(review: FullReview) -> list[str]:
     origins = [source.origin for table in tables for source in sources_of(review, table) if source.input == "weights"]
     if not origins:
         return []
-    notes = [f"The weights are from {listing(map(origin_words, dict.fromkeys(origins)))}."]
-    if not any(table.filed.declared.limit_weights for table in tables) and has_unclassified_claims(review):
+    if any(table.filed.declared.limit_weights for table in tables):
+        return [f"The weights are from {listing(map(origin_words, dict.fromkeys(origins)))}."]
+    notes = [
+        "The weights are from this filing's claims.",
+        "A claim counts at the lowest exhibit limit that covers its policy, or else at the highest.",
+    ]
+    if has_unclassified_claims(review):
         notes.append("They leave out composite-rated and excess claims, which have no table of their own.")
     return notes
 

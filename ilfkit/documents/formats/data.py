@@ -49,7 +49,7 @@ def to_dict(review: FullReview) -> dict[str, Any]:
         "filing": filing,
         "replaces": _replaces(review),
         "tables": {key: table_figures(review, table) for key, table in review.tables.items()},
-        "overall": factors_of(review.overall) | {"risk_load_share": review.overall.risk_load_share},
+        "overall": factors_of(review, review.overall) | {"risk_load_share": review.overall.risk_load_share},
         "claims": _claims(review, review.counts) if review.counts else None,
         "impact": impact_figures(review.impact) if review.impact else None,
         "sensitivity": [_scenario(name, scenario) for name, scenario in review.scenarios.items()] or None,
@@ -101,8 +101,9 @@ def _interval_ends(intervals: Intervals | None, n: int) -> dict[str, float | Non
     return dict(zip(keys, (*intervals.las[:, n], *intervals.factor[:, n]), strict=True))
 
 
-def factors_of(factors: Factors) -> dict[str, Any]:
-    return {key: getattr(factors, key) for key in (*_FACTOR_KEYS, *_CHANGE_KEYS, "remaining_change")}
+def factors_of(review: Review, factors: Factors) -> dict[str, Any]:
+    left_by_cap = ["remaining_change"] if review.is_capped else []
+    return {key: getattr(factors, key) for key in (*_FACTOR_KEYS, *_CHANGE_KEYS, *left_by_cap)}
 
 
 def input_files(review: FullReview) -> list[InputFile]:
@@ -136,7 +137,7 @@ def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
         ],
         "components": {kind: _component(table, component) for kind, component in table.components.items()},
         "rows": rows_of(review, table),
-        "average": factors_of(table.average),
+        "average": factors_of(review, table.average),
         "inconsistent_limits": table.inconsistent_limits,
         "cost_level": table.inputs.cost_level,
         "projection": _projection(table),
@@ -272,5 +273,5 @@ def _scenario(name: str, review: Review) -> dict[str, Any]:
         "name": name,
         "changes": review.filing.own_settings,
         "tables": tables,
-        "overall": factors_of(review.overall),
+        "overall": factors_of(review, review.overall),
     }
