@@ -48,6 +48,7 @@ def test_an_error_is_at_the_users_own_line(tmp_path, text, line):
     assert line in {problem.line for problem in caught.value.problems}
 
 
+@pytest.mark.filterwarnings("ignore:.*looks like a company")
 @pytest.mark.parametrize("form", ["wisconsin-2020", "same.toml", "wisconsin-2020/result.json"])
 def test_replaces(tmp_path, form):
     extending(tmp_path, "", name="same.toml")
