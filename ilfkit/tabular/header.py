@@ -1,6 +1,6 @@
 """Finds a table's header among its first rows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 
 import attrs
 import polars as pl
@@ -25,7 +25,7 @@ class Request:
     #: Whether the other columns are wanted too, under their own headers.
     others: bool = False
     #: Folded headers of columns that aren't needed, but worth a look if they are there.
-    watched: Sequence[str] = ()
+    watched: Container[str] = ()
     sheets: Sequence[str] = ()
     encoding: str | None = None
     #: Given a file's label, the types that its columns can be read as without changing any cell's meaning.
