@@ -35,8 +35,12 @@ def place_claims(
     trend: Array,
     boundaries: Array,
     reached: Callable[[Array, Array], Indices] = boundaries_reached,
+    unseen_below: Array | None = None,
 ) -> Placement:
-    """Each claim's trend factor moves its limit and attachment too, so a censored claim stays censored."""
+    """Each claim's trend factor moves its limit and attachment too, so a censored claim stays censored.
+
+    `unseen_below` is the size under which a claim wouldn't be in the file, where that isn't just its attachment.
+    """
     scale = trend * UNITS
     ceilings = np.append(boundaries, np.inf) * UNITS
     floors = np.append(0, boundaries[:-1]) * UNITS
@@ -53,8 +57,10 @@ def place_claims(
     # An excess policy hides the claims below its attachment, so it says nothing of a layer that starts lower.
     excess = attachment > 0
     entry = np.zeros(len(size), np.intp)
-    attached = np.flatnonzero(excess)
-    entry[attached] = np.searchsorted(floors, np.rint(attachment[attached] * scale[attached]))
+    if unseen_below is None:
+        unseen_below = attachment
+    hiding = np.flatnonzero(unseen_below > 0)
+    entry[hiding] = np.searchsorted(floors, np.rint(unseen_below[hiding] * scale[hiding]))
 
     # A policy that stops inside a layer can't show a claim surviving it, so it mustn't show one ending there.
     status = np.where(policy_top < ceilings.take(layer), UNCOVERED, ENDS)

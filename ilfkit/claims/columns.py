@@ -3,7 +3,7 @@
 import typing
 from collections.abc import Collection
 
-from ilfkit.filing.data_sections import Claims, ColumnName
+from ilfkit.filing.data_sections import NAMED_ONLY, Claims, ColumnName
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular.header import Request
@@ -12,12 +12,6 @@ from ilfkit.tabular.text import fold
 #: The columns that can give each time, the most exact first.
 ACCIDENT = ("accident_date", "accident_year")
 PAYMENT = ("payment_date", "payment_year", "lag")
-
-#: Headers that aren't used unless the filing names them, but whose cells can show that it should.
-CLAIM_NUMBER_HEADERS = tuple(
-    f"claim{gap}{word}" for word in ("id", "no", "no.", "num", "number", "nbr", "#") for gap in (" ", "")
-)
-STATUS_HEADERS = ("status", "claim status", "open closed", "open/closed")
 
 
 def time_columns(names: Collection[str]) -> tuple[str | None, str | None]:
@@ -32,24 +26,29 @@ def _most_exact(choices: tuple[str, ...], names: Collection[str]) -> str | None:
     return None
 
 
+def only_name(header: str) -> str:
+    """Our name for a column that `only` filters by."""
+    return f"only {header}"
+
+
 def request_for(filing: Filing, claims: Claims) -> Request:
     node = filing.root.at("claims", "columns")
     mapped: dict[str, str] = {name: header for name, header in claims.columns.items()}  # noqa: C416
     taken = [fold(header) for header in mapped.values()]
     if len(set(taken)) < len(taken) or "" in taken:
         raise InputError(node.problem("gives a blank header, or one header twice", "Give each its own column."))
-    usual = {name: name for name in typing.get_args(ColumnName) if fold(name) not in taken}
+    usual = {name: name for name in typing.get_args(ColumnName) if fold(name) not in (*taken, *NAMED_ONLY)}
     if "indemnity" not in usual | mapped:
         raise InputError(node.problem("leaves no indemnity column", "Name one."))
     for group in (ACCIDENT, PAYMENT):
         if mapped.keys() & group:  # a column that the filing names beats one that merely has the usual name
             usual = {name: header for name, header in usual.items() if name not in group}
-    sheets = (claims.sheet,) if isinstance(claims.sheet, str) else claims.sheet
+    filters = {only_name(header): header for header in claims.only}
+    needed = ["table"] if claims.classes else []
     return Request(
-        headers=usual | mapped,
-        required=list(dict.fromkeys(["indemnity", *mapped])),
-        watched=(*CLAIM_NUMBER_HEADERS, *STATUS_HEADERS),
-        sheets=sheets or (),
+        headers={name: name for name in needed} | usual | mapped | filters,
+        required=list(dict.fromkeys(["indemnity", *mapped, *needed, *filters])),
+        sheets=claims.sheets,
         encoding=claims.encoding,
         missing_remedy='Give the file\'s own headers under [claims], like columns = { indemnity = "Paid Loss" }.',
         sheets_remedy='Name the one to read under [claims], or several: sheet = ["2017", "2018"].',

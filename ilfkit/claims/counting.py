@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ilfkit.claims.account import Account
+from ilfkit.claims.alae_totals import AlaeTotals
 from ilfkit.claims.amounts import HALF_CENT
 from ilfkit.claims.layers import Tally, boundaries
 from ilfkit.claims.ledger import Ledger
@@ -12,34 +13,43 @@ from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.trend import Trends
 from ilfkit.claims.years import Calendar, Timing
+from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
 from ilfkit.tabular import caps
+
+_FLAWS_OF_ALAE = (Reason.ACCIDENT, Reason.ATTACHMENT, Reason.TABLE, Reason.STATE, Reason.DISAGREE, Reason.SIBLING)
 
 
 class ClaimCounter:
     def __init__(
         self, filing: Filing, calendar: Calendar, account: Account, extra_boundaries: Collection[float]
     ) -> None:
+        claims = filing.sections.claims or Claims()
         self.tally = Tally(
             boundaries(filing, extra_boundaries),
             len(filing.tables),
             filing.sections.limits.basic,
+            claims.threshold,
             sums_payments=filing.is_companys,
         )
+        self.alae = AlaeTotals(filing)
         #: For a memorandum, which accounts for states and dollars too. No other run spends time on them.
         self.ledger = Ledger() if filing.is_companys else None
         self._calendar = calendar
         self._account = account
         self._trends = Trends(filing, calendar.experience.year_start)
 
-    def add(self, rows: Rows) -> None:
-        """Each row holds its whole occurrence's payment and reserve."""
+    def add(self, rows: Rows) -> Rows:
+        """Each row holds its whole occurrence's payment and reserve. Returns those that were counted."""
         timing = self._calendar.timing(rows)
         reason = self._reasons(rows, timing)
         self._account.add(reason, rows.source, rows.line)
 
         if self.ledger:
             self.ledger.add(rows, reason)
+
+        if rows.alae is not None:
+            self.alae.add(rows, reason, ~self._calendar.outside_accident_window(rows))
 
         used = reason == 0
         self._calendar.widen_windows(timing, used)
@@ -52,12 +62,16 @@ class ClaimCounter:
 
         trend = self._trends.factors(rows.table, accident_year)
         self.tally.add(rows, accident_year, lag, trend)
+        return rows
 
     def _reasons(self, rows: Rows, timing: Timing) -> Reasons:
         """The first of these reasons that applies to each row."""
         reason = rows.reason.copy()
         mark(reason, rows.count == 0, Reason.NO_COUNT)
         mark(reason, rows.reserve > 0, Reason.UNSETTLED)
+        if rows.alae is not None:  # then a claim without payment is used too, for its ALAE
+            matters = (reason == 0) & (rows.paid == 0) & (rows.alae != 0) & np.isin(rows.flaw, _FLAWS_OF_ALAE)
+            reason[matters] = rows.flaw[matters]
         mark(reason, rows.paid == 0, Reason.ZERO)
         mark(reason, rows.paid < 0, Reason.NEGATIVE)
         # What is left is settled and paid, so now its flaws matter.
@@ -65,5 +79,5 @@ class ClaimCounter:
             reason = np.where(reason == 0, rows.flaw, reason)
         self._calendar.mark_outside_windows(rows, timing, reason)
         mark(reason, timing.lag > caps.LAG, Reason.LATE)
-        mark(reason, rows.paid > rows.limit + HALF_CENT, Reason.ABOVE_LIMIT)
+        mark(reason, rows.paid > rows.most_payable + HALF_CENT, Reason.ABOVE_LIMIT)
         return reason

@@ -1,9 +1,11 @@
 """Claims, reduced to what estimation needs. Its size doesn't grow with the number of claims."""
 
+import datetime
 from collections.abc import Callable, Mapping
 
 import attrs
 
+from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 
@@ -50,6 +52,19 @@ class ClaimsByLimit:
 
 
 @attrs.frozen
+class PaidAlae:
+    """Of one table's settled ground-up occurrences in the accident window, those without payment among them."""
+
+    occurrences: float
+    alae: float
+    indemnity: float
+
+    @property
+    def ratio(self) -> float:
+        return float(self.alae / self.indemnity)
+
+
+@attrs.frozen
 class InputFile:
     name: str
     sha256: str
@@ -70,6 +85,26 @@ class Counts:
     dollars_left_out: Mapping[str, float] = attrs.Factory(dict)
     files: tuple[InputFile, ...]
     warnings: tuple[str, ...]
+    #: The warnings that the claims aren't what the filing takes them for, which may also explain a later refusal.
+    doubts: tuple[str, ...] = ()
+    #: The filing's, before trend.
+    threshold: float = 0
+    #: How many of the lowest layers the threshold or deductibles hide. The cells hold only claims that pass them.
+    hidden_layers: int = 0
+    #: By table.
+    alae: Mapping[str, PaidAlae] = attrs.Factory(dict)
+    #: The latest valuation date, where the claims have one.
+    valued: datetime.date | None = None
+
+    @property
+    def counted_from(self) -> float:
+        """The trended size at which the hidden layers end."""
+        return float(self.boundaries[self.hidden_layers - 1]) if self.hidden_layers else 0
+
+    def with_doubts(self, error: InputError) -> InputError:
+        """A run that is refused prints no warnings, though one of them may give the cause."""
+        causes = [Problem("this may be the cause", doubt) for doubt in self.doubts]
+        return InputError(*error.problems, *causes) if causes else error
 
 
 @attrs.frozen(eq=False, kw_only=True)

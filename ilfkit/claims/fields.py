@@ -7,6 +7,10 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit.claims.codes import CodeList, TableCodes
+from ilfkit.claims.columns import only_name
+from ilfkit.claims.limit_pairs import read_pair
+from ilfkit.claims.statuses import is_open
 from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
 from ilfkit.filing.states import NAMES, state_code
@@ -55,18 +59,20 @@ class Fields:
     #: Of the tables and the states so far.
     _spellings: dict[str, pl.Enum] = attrs.Factory(dict)
     #: The columns that have to be read as text, since they hold the likes of $1,000 or 6/30/2018.
-    _text_columns: frozenset[str] = frozenset({"table", "state", "occurrence_id"})
+    _text_columns: frozenset[str] = frozenset({"table", "state", "status", "occurrence_id"})
+    #: The header and the value of each entry of `only` that some row has.
+    matched: set[tuple[str, str]] = attrs.Factory(set)
 
     def types(self, names: Collection[str]) -> dict[str, pl.DataType]:
         """The types in which these columns' cells have only one meaning, by what the file has shown so far."""
         number = pl.Float64() if is_point(self.conventions.decimal) else pl.Int64()
-        text_columns = set(self._text_columns)
-        if self._no_limit_words():
+        text_columns = {*self._text_columns, *map(only_name, self.claims.only)}
+        if self._no_limit_words() or self.claims.limit_pairs:
             text_columns.add("policy_limit")
         types: dict[str, pl.DataType] = {}
         for name in names:
             if name not in text_columns:
-                types[name] = pl.Date() if name.endswith("date") else number
+                types[name] = pl.Date() if _holds_dates(name) else number
         return types | self._spellings
 
     def numbers(self, block: Block, name: str, blank: float) -> Array:
@@ -80,26 +86,59 @@ class Fields:
         """Days, years or lags, as the column has them."""
         if name is None:
             return np.full(len(block.lines), np.nan)
-        if name.endswith("date"):
+        if _holds_dates(name):
             return dates.read_dates(self._cells(block, name), self.conventions.date_order, block.label, block.lines)
         values = self.numbers(block, name, np.nan)
         if name == "lag":
             return np.where(is_whole(values, 1, caps.LAG), values, BAD)
         return np.where(is_whole(values, FIRST_YEAR, LAST_YEAR), values, BAD)
 
-    def limits(self, block: Block) -> Array:
-        """Infinite where the policy has no limit."""
-        if not block.has("policy_limit") or not self.claims.no_limit:
-            return self.numbers(block, "policy_limit", np.inf)
+    def limits(self, block: Block) -> tuple[Array, Array | None]:
+        """Each limit, infinite where there is none. With split limits, also the limit for the whole accident."""
+        if not block.has("policy_limit"):
+            return np.full(len(block.lines), np.inf), None
         cells = self._cells(block, "policy_limit")
+        if not self.claims.limit_pairs:
+            return self._single_limits(block, cells), None
+        texts, text_of_row = distinct(cells)
+        pairs = np.array([read_pair(text) or (np.nan, np.nan) for text in texts])
+        first, second = pairs[text_of_row].T
+        is_pair = np.isfinite(first)
+        single = self._single_limits(block, cells.clone().scatter(np.flatnonzero(is_pair), None))
+        per_accident = np.where(is_pair, second, single) if self.claims.limit_pairs == "person/accident" else None
+        return np.where(is_pair, first, single), per_accident
+
+    def _single_limits(self, block: Block, cells: pl.Series) -> Array:
         words = self._no_limit_words()
         if words:
             worded = as_text(cells).str.strip_chars().str.to_lowercase().is_in(words).fill_null(False)
             cells = cells.clone().scatter(worded.arg_true(), None)
         limits = self._read_numbers(block, cells)
         codes = [code for code in self.claims.no_limit if not isinstance(code, str)]
-        unlimited = np.isnan(limits) | np.isin(limits, codes)
-        return np.where(unlimited, np.inf, limits)
+        unlimited = np.isnan(limits)
+        if codes:
+            unlimited |= np.isin(limits, codes)
+        return np.where(unlimited, np.inf, limits) if unlimited.any() else limits
+
+    def filtered_out(self, block: Block, is_data: Flags) -> Flags:
+        """Whether a row has a value that `only` doesn't list."""
+        filtered = np.zeros(len(block.lines), bool)
+        for header, values in self.claims.only.items():
+            texts, text_of_row = distinct(block.column(only_name(header)))
+            present = np.unique(text_of_row[is_data])
+            is_listed = np.zeros(len(texts), bool)
+            for value in values:
+                codes = CodeList.of([value])
+                matches = [position for position in present.tolist() if texts[position] in codes]
+                is_listed[matches] = True
+                if matches:
+                    self.matched.add((header, value))
+            filtered |= ~is_listed.take(text_of_row)
+        return filtered
+
+    def statuses(self, block: Block) -> Indices:
+        """1 for an open claim, 0 for a closed one, or UNKNOWN."""
+        return self._looked_up(block, "status", lambda text: {True: 1, False: 0, None: UNKNOWN}[is_open(text)])
 
     def tables(self, block: Block) -> Indices:
         """Positions among the filing's tables: one past the last for a blank, or UNKNOWN."""
@@ -110,7 +149,16 @@ class Fields:
         for position, table in enumerate(tables):
             for name in (table.key, table.name, table.short_name):
                 positions[fold(name)] = position
-        return self._looked_up(block, "table", lambda text: positions.get(fold(text), UNKNOWN))
+        codes = TableCodes(self.filing, self.claims.classes, self.filing.root.at("claims", "classes"))
+        is_class = CodeList.of([code for listed in self.claims.classes.values() for code in listed])
+
+        def position_of(text: str) -> int:
+            if fold(text) in positions and text not in is_class:
+                return positions[fold(text)]
+            position = codes.position(text)
+            return UNKNOWN if position is None else position
+
+        return self._looked_up(block, "table", position_of)
 
     def states(self, block: Block) -> Indices:
         """Each row's position in STATES, or else NO_STATE, ABROAD or UNKNOWN."""
@@ -152,7 +200,7 @@ class Fields:
         cells = block.column(name)
         if cells.dtype == pl.String:
             sample = cells.head(_SAMPLE)
-            plain = dates.as_iso(sample) if name.endswith("date") else sample.cast(pl.Float64, strict=False)
+            plain = dates.as_iso(sample) if _holds_dates(name) else sample.cast(pl.Float64, strict=False)
             if plain.dtype == pl.String or plain.null_count() > sample.null_count():
                 self._text_columns |= {name}
         return cells
@@ -168,6 +216,10 @@ class Fields:
         spellings = {*known, *texts}
         if len(known) < len(spellings) <= _MOST_SPELLINGS:
             self._spellings = self._spellings | {name: pl.Enum(sorted(spellings))}  # another thread reads the old one
+
+
+def _holds_dates(name: str) -> bool:
+    return name in ("accident_date", "payment_date", "valued")
 
 
 def is_whole(values: Array, least: int, most: int) -> Flags:

@@ -43,10 +43,12 @@ def boundaries_reached(boundaries: Array, sizes: Array) -> Indices:
 class Tally:
     """A claim's key is its position in a grid that has an axis for each way in which claims can differ."""
 
-    def __init__(self, boundaries: Array, tables: int, basic_limit: int, sums_payments: bool) -> None:
+    def __init__(self, boundaries: Array, tables: int, basic_limit: int, threshold: float, sums_payments: bool) -> None:
         self.boundaries = boundaries
         self._unclassified = tables
         self._basic_limit = basic_limit
+        self._threshold = threshold
+        self._highest_trend = 0.0
         layers = len(boundaries) + 1
         self._kind_grid = (tables + 1, 2, 2, YEARS)  # table, outside, excess, year
         kinds = math.prod(self._kind_grid)
@@ -56,8 +58,22 @@ class Tally:
         self._payments = Sums() if sums_payments else None
 
     def add(self, rows: Rows, year: Indices, lag: Indices, trend: Array) -> None:
-        placed = place_claims(rows.paid, rows.limit, rows.attachment, trend, self.boundaries, boundaries_reached)
-        count = rows.count.astype(np.intp) * rows.leads  # an occurrence counts once, however many rows it has
+        unseen_below = rows.attachment
+        if rows.deductible is not None:
+            unseen_below = unseen_below + rows.deductible
+        if self._threshold:
+            unseen_below = unseen_below + self._threshold
+            self._highest_trend = trend.max(initial=self._highest_trend)
+        placed = place_claims(
+            rows.before_deductible,
+            rows.limit,
+            rows.attachment,
+            trend,
+            self.boundaries,
+            boundaries_reached,
+            unseen_below,
+        )
+        count = rows.count * rows.leads  # an occurrence counts once, however many rows it has
         kind = np.ravel_multi_index((rows.table, rows.outside, placed.excess, year), self._kind_grid)
 
         cell_key = np.ravel_multi_index((kind, lag, placed.entry, placed.layer, placed.status), self._cell_grid)
@@ -69,6 +85,12 @@ class Tally:
         limit_key = kind * _LIMITS + limit
         basic_loss = np.minimum(placed.size, self._basic_limit * UNITS)
         self._by_limit.add(limit_key, count, basic_loss)
+
+    @property
+    def layers_below_threshold(self) -> int:
+        """Those that start below it in any accident year, once it is trended."""
+        floors = np.append(0, self.boundaries[:-1]) * UNITS
+        return int(np.searchsorted(floors, np.rint(self._threshold * (self._highest_trend * UNITS))))
 
     def cells(self) -> Cells:
         key, count, units, rows = self._by_cell.total()
@@ -100,6 +122,8 @@ class Tally:
         kind, limit = np.divmod(key, _LIMITS)
         table, outside, excess, year = np.unravel_index(kind, self._kind_grid)
         kept = (excess == 0) & (table != self._unclassified)
+        if self._threshold:  # large claims alone don't show how the business is spread over tables and limits
+            kept[:] = False
         return ClaimsByLimit(
             table=table[kept],
             outside=outside[kept].astype(bool),

@@ -51,6 +51,8 @@ def merged(rows: Rows, running_reserves: bool) -> tuple[Rows, int]:
     flaw = _shared_flaws(rows, occurrences)
     net_paid = occurrences.total(np.rint(rows.paid * UNITS)) / UNITS
     payment = _mean_payment_time(rows, occurrences)
+    if rows.alae is not None:
+        rows = attrs.evolve(rows, alae=occurrences.total(np.rint(rows.alae * UNITS)) / UNITS)
 
     latest_reserve = occurrences.latest(rows.reserve)
     if running_reserves:
@@ -77,8 +79,9 @@ def _shared_flaws(rows: Rows, occurrences: _Occurrences) -> Reasons:
     """One row's flaw is its occurrence's. Without one, the rows must still describe one accident and one policy."""
     flaw = rows.flaw.copy()
     mark(flaw, occurrences.any_row(rows.flaw > 0), Reason.SIBLING)
-    for values in (rows.table, rows.outside, rows.accident, rows.limit, rows.attachment):
-        mark(flaw, occurrences.disagree(values), Reason.DISAGREE)
+    for values in (rows.table, rows.outside, rows.accident, rows.limit, rows.attachment, rows.deductible):
+        if values is not None:
+            mark(flaw, occurrences.disagree(values), Reason.DISAGREE)
     return flaw
 
 

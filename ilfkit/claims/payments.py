@@ -24,7 +24,7 @@ class Payments:
 
     def add(self, rows: Rows, ids: pl.Series) -> None:
         stands_alone = pl.Series(np.isin(rows.reason, (Reason.EMPTY, Reason.TOTAL, Reason.ID)))
-        frame = pl.DataFrame(attrs.asdict(rows, recurse=False))
+        frame = pl.DataFrame(rows.columns)
         self._held.append(frame.with_columns(id=pl.when(~stands_alone).then(ids)))
         if sum(len(held) for held in self._held) > HELD_ROWS:
             self._spill()
@@ -61,8 +61,24 @@ class Payments:
 
 
 def _in_order(frames: list[pl.DataFrame]) -> Rows:
+    frame = pl.concat(frames)
+    if "valued" in frame.columns:
+        frame = _with_earlier_valuations_marked(frame)
+    # A row that is left out for its own sake is no part of its occurrence.
+    is_apart = pl.col("reason").is_in([Reason.FILTERED.value, Reason.SUPERSEDED.value])
+    frame = frame.with_columns(id=pl.when(~is_apart).then("id"))
     # Of one day's rows the lowest reserve counts as the latest. The full order also fixes every sum's rounding.
-    frame = pl.concat(frames).sort("id", "payment", "reserve", "paid", descending=[False, False, True, False])
+    frame = frame.sort("id", "payment", "reserve", "paid", descending=[False, False, True, False])
     new_id = pl.col("id") != pl.col("id").shift()
     frame = frame.with_columns(leads=new_id.fill_null(True)).drop("id")
     return Rows(**{column.name: column.to_numpy(writable=True) for column in frame})
+
+
+def _with_earlier_valuations_marked(frame: pl.DataFrame) -> pl.DataFrame:
+    """The latest valuation counts even if `only` leaves it out, or a claim that was recoded would come back."""
+    valued = pl.when(pl.col("valued").is_finite()).then("valued")
+    is_earlier = pl.col("id").is_not_null() & (valued < valued.max().over("id"))
+    # The cells of a broken row may have slipped, and its date with them.
+    is_whole = ~pl.col("reason").is_in([Reason.FIELDS.value, Reason.QUOTE.value])
+    superseded = pl.lit(Reason.SUPERSEDED.value, pl.Int8)
+    return frame.with_columns(reason=pl.when(is_earlier & is_whole).then(superseded).otherwise("reason"))

@@ -1,39 +1,48 @@
 """Takes a filing's claims from their files to counts by layer."""
 
+import datetime
 import importlib
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
+from typing import Any, TypeVar
 
 import attrs
+import numpy as np
 import polars as pl
 
 from ilfkit.claims.account import FRAME, Account
 from ilfkit.claims.columns import request_for, time_columns
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
+from ilfkit.claims.doubts import keys
+from ilfkit.claims.doubts.inspection import Inspection
 from ilfkit.claims.fields import Conventions, Fields, declared_conventions
 from ilfkit.claims.files import named_files
+from ilfkit.claims.first_rows import first_rows, is_read_by_column, with_every_column
+from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
 from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.occurrences import merged
-from ilfkit.claims.oversights import near_misses, telling_cells
 from ilfkit.claims.payments import Payments
 from ilfkit.claims.reasons import Reason, mark
 from ilfkit.claims.rows import RowReader, Rows
 from ilfkit.claims.unreadable import UnreadableList
-from ilfkit.claims.years import Calendar
+from ilfkit.claims.years import Calendar, Span, date_of
+from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
 from ilfkit.filing.sections import Experience
-from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.tabular.ahead import ahead
-from ilfkit.tabular.blocks import Block, Shape, Shaped, shaped
+from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, shaped
 from ilfkit.tabular.datafile import digest
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
 from ilfkit.tabular.text import counted, listing
+
+Amount = TypeVar("Amount", int, float)
 
 
 def count_claims(
@@ -51,6 +60,7 @@ def count_claims(
         unreadable_list.check_name_is_free()
     conventions: dict[str, Conventions] = {}
     try:
+        whole_rows = _first_rows_apart(paths, frame, request)
         with ThreadPoolExecutor(1) as background:
             fingerprints = background.submit(_fingerprints, paths)
             background.submit(importlib.import_module, "scipy.optimize")  # the fit needs it, and it is slow to import
@@ -58,6 +68,8 @@ def count_claims(
                 with closing(_Reading(filing, claims, conventions, unreadable_list, extra_boundaries)) as reading:
                     request = attrs.evolve(request, types=reading.types)
                     blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, FRAME))
+                    if whole_rows:
+                        reading.inspection.see_first_rows(whole_rows)
                     reading.take(blocks, advance)
                     if not _must_read_again(conventions):
                         return reading.finish(fingerprints.result())
@@ -70,13 +82,22 @@ def _fingerprints(paths: Sequence[Path]) -> tuple[InputFile, ...]:
     return tuple(InputFile(path.name, digest(path)) for path in paths)
 
 
+def _first_rows_apart(paths: Sequence[Path], frame: Any, request: Request) -> Block | None:
+    """The first rows with every column, where the reading itself takes only the wanted ones."""
+    request = with_every_column(request)
+    if not paths:
+        top = frame.head(ROWS) if hasattr(frame, "head") else frame
+        return first_rows(shaped(read_frame(top, request, FRAME)))
+    return first_rows(read_table(paths[0], request)) if is_read_by_column(paths[0]) else None
+
+
 def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
     """The blocks of all the files, each with the share of them all that is done."""
     sizes = [path.stat().st_size + 1 for path in paths]  # never 0 in all
     total_size = sum(sizes)
     size_done = 0
     for path, size in zip(paths, sizes, strict=True):
-        for block, shape in read_table(path, request):
+        for block, shape in read_table(path, request if is_read_by_column(path) else with_every_column(request)):
             done = (size_done + size * block.done) / total_size
             yield attrs.evolve(block, done=done), shape
         size_done += size
@@ -113,9 +134,8 @@ class _Reading:
         self.payments = Payments()
         self.readers: dict[str, RowReader] = {}
         self.columns: set[str] = set()
-        #: The files and sheets whose first rows have been searched for oversights.
-        self.sampled: set[str] = set()
-        self.warnings: list[str] = []
+        self.inspection = Inspection(filing, claims, self.calendar)
+        self.valued: datetime.date | None = None
 
     def types(self, label: str) -> dict[str, pl.DataType]:
         if label not in self.readers:
@@ -130,8 +150,9 @@ class _Reading:
             closing(ahead(self._read(block, shape) for block, shape in split)) as read,
         ):
             for rows, ids, done in read:
+                self.inspection.see_rows(rows, ids)
                 if ids is None:
-                    self.counter.add(rows)
+                    self.inspection.see_counted(self.counter.add(rows))
                 else:  # an occurrence's other payments may come at any time
                     self.payments.add(rows, ids)
                 advance(done)
@@ -140,13 +161,28 @@ class _Reading:
         held_open = self._count_occurrences()
         if self.unreadable_list:
             self.unreadable_list.write()
-        if self.account.unreadable and self.claims.unreadable == "stop":
-            raise self.account.refusal()
         accident_years, payment_years, window_warnings = self.calendar.windows()
-        warnings = [*self.warnings, *window_warnings, *self._left_out_warnings(held_open)]
+        counts = self._counts(files, accident_years, payment_years)
+
+        matched = {entry for reader in self.readers.values() for entry in reader.fields.matched}
+        doubts = [*self.inspection.doubts(counts, self.account.labels), *keys.unmatched_filters(self.claims, matched)]
+        counts = attrs.evolve(counts, doubts=tuple(dict.fromkeys(doubts)))
+        if self.account.unreadable and self.claims.unreadable == "stop":
+            raise counts.with_doubts(self.account.refusal())
+        self._check_valuation_date()
+        warnings = (
+            *counts.doubts,
+            *window_warnings,
+            *self._left_out_warnings(held_open),
+            *keys.lag_weights_of_all_claims(self.filing, self.claims),
+            *keys.unused_alae(self.filing, self.claims),
+        )
+        return attrs.evolve(counts, warnings=warnings)
+
+    def _counts(self, files: tuple[InputFile, ...], accident_years: Span | None, payment_years: Span | None) -> Counts:
         tally = self.counter.tally
         ledger = self.counter.ledger or Ledger()
-        return Counts(
+        counts = Counts(
             boundaries=tally.boundaries,
             cells=tally.cells(),
             by_limit=tally.by_limit(),
@@ -154,12 +190,19 @@ class _Reading:
             accident_years=accident_years,
             payment_years=payment_years,
             rows_read=self.account.rows,
-            left_out=self.account.left_out,
+            left_out=self._with_filter_named(self.account.left_out),
             states=tuple(sorted(ledger.states)),
-            dollars_left_out=dict(ledger.dollars_left_out),
+            dollars_left_out=self._with_filter_named(ledger.dollars_left_out),
             files=files,
-            warnings=tuple(dict.fromkeys(warnings)),  # each only once
+            warnings=(),
+            threshold=self.claims.threshold,
+            alae=self.counter.alae.by_table(),
+            valued=self.valued,
         )
+        hidden = tally.layers_below_threshold
+        if "deductible" in self.columns:
+            hidden = max(hidden, layers_below_deductibles(counts.cells))
+        return without_hidden_layers(counts, hidden)
 
     def close(self) -> None:
         if self.unreadable_list:
@@ -169,9 +212,8 @@ class _Reading:
     def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
         if block.label not in self.readers:
             self._begin_file(block)
-        if block.label not in self.sampled and not shape.empty.all():
-            self.sampled.add(block.label)
-            self._warn(block, telling_cells(block))
+        if not shape.empty.all():
+            self.inspection.see_first_rows(block)
         rows, ids = self.readers[block.label].read(block, shape)
         mark(rows.flaw, self.calendar.paid_before_accident(rows), Reason.EARLY)
         return rows, ids, block.done
@@ -181,7 +223,6 @@ class _Reading:
         self._check_columns(block.label, columns)
         self.columns = columns
         self.calendar.accident_column, self.calendar.payment_column = time_columns(columns)
-        self._warn(block, near_misses(block.header))
         conventions = self.conventions.setdefault(block.label, declared_conventions(self.claims))
         self.readers[block.label] = RowReader(Fields(self.filing, self.claims, conventions), self.account)
 
@@ -194,21 +235,42 @@ class _Reading:
         if "table" not in columns and len(self.filing.tables) > 1:
             remedy = 'Add one, or give its header under [claims]: columns = { table = "Class" }.'
             raise refuse("has no table column, and the filing has several tables", remedy, label)
+        if "valued" in columns and "occurrence_id" not in columns:
+            remedy = "Add the header of the claim number to columns under [claims], as occurrence_id."
+            raise refuse("has valuation dates, but no occurrence_id to match a claim's valuations by", remedy, label)
         _, payment_column = time_columns(columns)
-        if self.claims.reserves == "running" and {"occurrence_id", "reserve"} <= columns and not payment_column:
+        has_reserves = "occurrence_id" in columns and columns & {"reserve", "status"}
+        if self.claims.reserves == "running" and has_reserves and not payment_column:
             raise refuse("has no payment dates to put its running reserves in order", "Add a payment_date.", label)
-
-    def _warn(self, block: Block, warnings: Iterator[str]) -> None:
-        self.warnings += [f"{Path(block.label).name}: {warning}" for warning in warnings]
 
     def _count_occurrences(self) -> int:
         """Counts the rows that waited. Returns how many occurrences only an earlier row's reserve holds open."""
         held_open = 0
         for part in self.payments.parts():
+            self._note_valuation(part)
             rows, held_open_in_part = merged(part, running_reserves=self.claims.reserves == "running")
-            self.counter.add(rows)
+            self.inspection.see_counted(self.counter.add(rows))
             held_open += held_open_in_part
         return held_open
+
+    def _note_valuation(self, rows: Rows) -> None:
+        if rows.valued is not None and np.isfinite(rows.valued).any():
+            latest = date_of(np.nanmax(rows.valued))
+            self.valued = max(latest, self.valued or latest)
+
+    def _with_filter_named(self, by_reason: Mapping[str, Amount]) -> dict[str, Amount]:
+        names = {Reason.FILTERED.text: f"another value of {listing(self.claims.only, 'or')}"}
+        return {names.get(reason, reason): amount for reason, amount in by_reason.items()}
+
+    def _check_valuation_date(self) -> None:
+        """Documents print the declared one. A valuation may be dated only to its month."""
+        evaluated = self.calendar.experience.evaluated
+        chain = self.filing.chain
+        is_of_these_claims = last_to_set(chain, "experience", "evaluated") >= last_to_set(chain, "claims")
+        if self.valued and evaluated and is_of_these_claims and abs((evaluated - self.valued).days) > 31:
+            message = f"is {evaluated}, but the claims' latest valuation is of {self.valued}"
+            remedy = f"Set evaluated = {self.valued}, or give the claims as they stood on {evaluated}."
+            raise InputError(self.filing.root.at("experience", "evaluated").problem(message, remedy))
 
     def _left_out_warnings(self, held_open: int) -> Iterator[str]:
         if self.account.unreadable:
@@ -219,7 +281,8 @@ class _Reading:
                 "without those payments. To list the rows, add --unreadable FILE."
             )
         if held_open:
+            sign = "an open status or a reserve" if "status" in self.columns else "a reserve"
             yield (
-                f"{counted(held_open, 'occurrence')} left out as unsettled for a reserve on an earlier row, though the "
+                f"{counted(held_open, 'occurrence')} left out as unsettled for {sign} on an earlier row, though the "
                 'latest has none. If a row shows the reserve just after its payment, set reserves = "running".'
             )

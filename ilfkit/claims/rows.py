@@ -1,5 +1,8 @@
 """Turns a block into rows of claims, and gives each row that can't be used its reason."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import attrs
 import numpy as np
 import polars as pl
@@ -7,8 +10,10 @@ import polars as pl
 from ilfkit.claims.account import Account
 from ilfkit.claims.amounts import HALF_CENT, UNITS
 from ilfkit.claims.columns import time_columns
-from ilfkit.claims.fields import UNKNOWN, Fields, is_whole
+from ilfkit.claims.fields import UNKNOWN, Fields
+from ilfkit.claims.limit_pairs import read_pair
 from ilfkit.claims.reasons import Reason, Reasons, mark
+from ilfkit.claims.sums import COUNT_PARTS
 from ilfkit.plugin_api.errors import suggest
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
@@ -18,6 +23,9 @@ from ilfkit.tabular.cells import BLANKS, as_text
 from ilfkit.tabular.text import excerpt
 
 _MOST_COUNT = 10**9
+#: An open status counts as a reserve, so that one rule decides whether an occurrence is settled.
+_RESERVE_IF_OPEN = 1 / UNITS
+_PAIRS_REMEDY = 'Say what such a pair is under [claims]: limit_pairs = "occurrence/aggregate" or "person/accident".'
 _REASON_BY_TEXT = {reason.text: reason for reason in Reason}
 # A long number that a spreadsheet has rounded to 1.23457E+11, or one of its errors.
 _SPOILED_ID = r"^(\d([.,]\d+)?E\+\d+|#N/A|#[A-Z/0]+[!?])$"
@@ -45,10 +53,40 @@ class Rows:
     count: Array
     #: False for the further rows of an occurrence.
     leads: Flags
+    # These are None where the claims don't give them.
+    deductible: Array | None = None
+    alae: Array | None = None
+    valued: Array | None = None
+    #: With split limits, the second of the two. `limit` is then one person's.
+    accident_limit: Array | None = None
 
-    def only(self, which: Flags) -> "Rows":
-        columns = attrs.asdict(self, recurse=False)
-        return Rows(**{name: values[which] for name, values in columns.items()})
+    @property
+    def columns(self) -> dict[str, Any]:
+        return attrs.asdict(self, recurse=False, filter=lambda _, values: values is not None)
+
+    @property
+    def before_deductible(self) -> Array:
+        """What would have been paid without one.
+
+        Some policies take the deductible out of their limit, and others don't. Under both, a claim that comes to the
+        limit with its deductible is at least that large.
+        """
+        if self.deductible is None:
+            return self.paid
+        with_deductible = np.minimum(self.paid + self.deductible, np.maximum(self.limit, self.paid))
+        return np.where(self.paid > 0, with_deductible, self.paid)
+
+    @property
+    def most_payable(self) -> Array:
+        return self.limit if self.accident_limit is None else self.accident_limit
+
+    @classmethod
+    def joined(cls, parts: Sequence["Rows"]) -> "Rows":
+        columns = [part.columns for part in parts]
+        return cls(**{name: np.concatenate([of_part[name] for of_part in columns]) for name in columns[0]})
+
+    def only(self, which: Flags | Indices) -> "Rows":
+        return Rows(**{name: values[which] for name, values in self.columns.items()})
 
 
 class _Checks:
@@ -84,10 +122,13 @@ class _Checks:
         cell = block.column(column).slice(row, 1)
         text = excerpt(as_text(cell).item() or "")
         remedies = {
-            Reason.TABLE: suggest(text, self._tables, "tables"),
+            Reason.TABLE: f"{suggest(text, self._tables, 'tables')} Or list its codes in classes, under [claims].",
+            Reason.STATUS: "Write open or closed. Or take status out of columns, and list the closed codes under only.",
             Reason.STATE: "Write a state's code or name.",
             Reason.LIMIT: "If that means unlimited, list it under [claims] no_limit.",
         }
+        if reason is Reason.LIMIT and "/" in text:
+            remedies[reason] = _PAIRS_REMEDY if read_pair(text) else 'Write a pair like 100/300 or "1M/2M".'
         if text.strip():
             remedy = remedies.get(reason, "Correct or remove the rows.")
             self._hints[reason] = f'Line {block.lines[row]} of {block.label} has "{text}". {remedy}'
@@ -116,7 +157,7 @@ class RowReader:
         payment = self.fields.times(block, payment_column)
         count = self.fields.numbers(block, "count", blank=1)
         reserve = self.fields.numbers(block, "reserve", blank=0)
-        limit = self.fields.limits(block)
+        limit, accident_limit = self.fields.limits(block)
         attachment = self.fields.numbers(block, "attachment", blank=0)
         table = self.fields.tables(block)
         state = self.fields.states(block)
@@ -124,11 +165,23 @@ class RowReader:
         if self._ends_in_sum(block, shape, indemnity) and not np.isfinite(accident[shape.last]):
             reason[shape.last] = Reason.TOTAL
 
+        if self.fields.claims.only:
+            mark(reason, self.fields.filtered_out(block, reason == 0), Reason.FILTERED)
+
         checks = _Checks(block, reason, self.fields, self.account)
+        valued = self._valuation_dates(block, ids, checks)
         if block.has("count"):
-            checks.require("count", is_whole(count, 0, _MOST_COUNT), Reason.COUNT)
+            checks.require("count", (count >= 0) & (count <= _MOST_COUNT), Reason.COUNT)
+            count = np.rint(count.clip(0, _MOST_COUNT) * COUNT_PARTS) / COUNT_PARTS
         if block.has("reserve"):
             checks.require("reserve", abs(reserve) <= caps.DOLLARS, Reason.RESERVE)
+        if block.has("status"):
+            status = self.fields.statuses(block)
+            checks.require("status", status != UNKNOWN, Reason.STATUS)
+            reserve = np.where(status == 1, np.maximum(reserve, _RESERVE_IF_OPEN), reserve)
+        alae = self._alae(block, checks)
+        if alae is not None:  # a row that pays only expense often has no indemnity
+            indemnity = np.where(np.isnan(indemnity) & (alae != 0), 0, indemnity)
         paid = _paid(indemnity, reserve, count, checks)
         if ids is not None:
             spoiled = ids.str.contains(_SPOILED_ID).fill_null(False).to_numpy()
@@ -141,6 +194,7 @@ class RowReader:
         checks.require_if_used(payment_column, dated, Reason.PAYMENT)
         checks.require_if_used("policy_limit", sound_limit, Reason.LIMIT)
         checks.require_if_used("attachment", sound_attachment, Reason.ATTACHMENT)
+        deductible = self._deductibles(block, checks)
         checks.require_if_used("table", table != UNKNOWN, Reason.TABLE)
         checks.require_if_used("state", state != UNKNOWN, Reason.STATE)
 
@@ -160,8 +214,36 @@ class RowReader:
             reserve=reserve,
             count=count,
             leads=np.ones(len(paid), bool),
+            deductible=deductible,
+            alae=alae,
+            valued=valued,
+            accident_limit=accident_limit,
         )
         return rows, ids
+
+    def _valuation_dates(self, block: Block, ids: pl.Series | None, checks: _Checks) -> Array | None:
+        if ids is None or not block.has("valued"):
+            return None
+        valued = self.fields.times(block, "valued")
+        checks.require("valued", np.isfinite(valued), Reason.VALUED)
+        checks.require("occurrence_id", ids.is_not_null().to_numpy(), Reason.NO_ID)
+        return valued
+
+    def _alae(self, block: Block, checks: _Checks) -> Array | None:
+        if not block.has("alae"):
+            return None
+        alae = self.fields.numbers(block, "alae", blank=0)
+        sound = abs(alae) <= caps.DOLLARS
+        checks.require("alae", sound, Reason.ALAE)
+        return np.where(sound, alae, 0)
+
+    def _deductibles(self, block: Block, checks: _Checks) -> Array | None:
+        if not block.has("deductible"):
+            return None
+        deductible = self.fields.numbers(block, "deductible", blank=0)
+        sound = (deductible >= 0) & (deductible <= caps.DOLLARS)
+        checks.require_if_used("deductible", sound, Reason.DEDUCTIBLE)
+        return np.where(sound, deductible, 0)
 
     def _dated_if_needed(self, payment: Array, paid: Array, has_ids: bool) -> Flags:
         """Only a payment's date enters the mean date, but a running reserve needs every row in its place."""

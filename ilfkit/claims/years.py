@@ -44,6 +44,15 @@ def middle(year: int, start: tuple[int, int]) -> datetime.date:
     return datetime.date(calendar_year, month, min(first.day, days_in_month))
 
 
+def date_of(day: float) -> datetime.date:
+    return FIRST_DATE + datetime.timedelta(days=int(day) - _FIRST_DAY)
+
+
+def window_of(years: Span, start: tuple[int, int]) -> Window:
+    first_year, last_year = years
+    return first_day(first_year, start), first_day(last_year + 1, start) - datetime.timedelta(days=1)
+
+
 def fiscal_years(window: Window, start: tuple[int, int]) -> Span:
     first, last = window
     return _fiscal_year(first, start), _fiscal_year(last, start)
@@ -82,6 +91,11 @@ class Calendar:
     _seen: dict[str, Span] = attrs.Factory(dict)
 
     @property
+    def declared_accident_years(self) -> Span | None:
+        accidents = self.experience.accidents
+        return fiscal_years(accidents, self.experience.year_start) if accidents else None
+
+    @property
     def _has_payment_years(self) -> bool:
         if self.payment_column == "lag":
             return self.accident_column is not None
@@ -109,14 +123,18 @@ class Calendar:
                 lag = np.zeros_like(accident_year)
         return Timing(accident_year, payment_year, lag)
 
-    def mark_outside_windows(self, rows: Rows, timing: Timing, reason: Reasons) -> None:
+    def outside_accident_window(self, rows: Rows) -> Flags:
         accidents = self.experience.accidents
-        if accidents and self.accident_column:
-            if self.accident_column == "accident_date":
-                first, last = map(day_number, accidents)
-            else:
-                first, last = fiscal_years(accidents, self.experience.year_start)
-            mark(reason, (rows.accident < first) | (rows.accident > last), Reason.ACCIDENT_WINDOW)
+        if not accidents or not self.accident_column:
+            return np.zeros(len(rows.paid), bool)
+        if self.accident_column == "accident_date":
+            first, last = map(day_number, accidents)
+        else:
+            first, last = fiscal_years(accidents, self.experience.year_start)
+        return (rows.accident < first) | (rows.accident > last)
+
+    def mark_outside_windows(self, rows: Rows, timing: Timing, reason: Reasons) -> None:
+        mark(reason, self.outside_accident_window(rows), Reason.ACCIDENT_WINDOW)
         payments = self.experience.payments
         if payments and self._has_payment_years:
             first, last = fiscal_years(payments, self.experience.year_start)
@@ -150,14 +168,12 @@ class Calendar:
             return None, [f"The claims don't date their {key}, so experience.{key} leaves none of them out."]
         if key not in self._seen:
             return None, []
-        first_year, last_year = self._seen[key]
-        first = first_day(first_year, start)
-        last = first_day(last_year + 1, start) - datetime.timedelta(days=1)
+        first, last = window_of(self._seen[key], start)
         warning = (
             f"experience.{key} isn't declared, so it is taken from the claims: {first} to {last}. "
             "Declare it, since a year that the data cover only in part distorts the lags."
         )
-        return (first_year, last_year), [warning]
+        return self._seen[key], [warning]
 
     def _years(self, times: Array, column: str | None) -> Indices:
         if column is None:

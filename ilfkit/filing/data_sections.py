@@ -50,7 +50,13 @@ ColumnName = Literal[
     "occurrence_id",
     "reserve",
     "count",
+    "status",
+    "deductible",
+    "alae",
+    "valued",
 ]
+#: These are read only where `columns` names them. A filing written before they existed may have such a header.
+NAMED_ONLY = ("status", "deductible", "alae", "valued")
 
 
 @attrs.frozen(kw_only=True)
@@ -64,9 +70,23 @@ class Claims(DataSection):
     date_order: Annotated[
         Literal["month_first", "day_first"] | None, Option("How to read 01/02/2018, if the file doesn't show it")
     ] = None
+    only: Annotated[Mapping[str, Codes], Option("Keep only rows with these values, by header")] = attrs.Factory(dict)
+    classes: Annotated[Mapping[str, Codes], Option("Each table's codes in the table column")] = attrs.Factory(dict)
+    limit_pairs: Annotated[
+        Literal["occurrence/aggregate", "person/accident"] | None, Option("How to read a limit like 100/300")
+    ] = None
+    threshold: Annotated[
+        float,
+        Option(
+            "The file lists only payments above this, before trend", minimum=0, maximum=caps.DOLLARS, unit="dollars"
+        ),
+    ] = 0
 
     def __attrs_post_init__(self) -> None:
         super().__attrs_post_init__()
+        if self.threshold and "alae" in self.columns:
+            remedy = "Large claims' ALAE isn't that of all claims. Take alae out of columns, and declare a ratio."
+            raise OptionError("threshold", "can't stand beside an alae column", remedy)
         check_sizes("layers", self.layers or (), caps.LAYERS)
 
 

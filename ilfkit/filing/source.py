@@ -10,9 +10,15 @@ import attrs
 import tomli
 
 from ilfkit.filing.key_lines import KeyPath, key_lines
-from ilfkit.plugin_api.errors import Problem, refuse
+from ilfkit.plugin_api.errors import InputError, Problem, refuse
 from ilfkit.tabular import caps
-from ilfkit.tabular.text import decode
+from ilfkit.tabular.text import decode, excerpt
+
+_WINDOWS_PATH = (
+    "In double quotes, a backslash starts a code. "
+    "Write a Windows path in single quotes, 'C:\\data\\claims.csv', or with forward slashes."
+)
+_KEYS_OF_PATHS = ("file", "extends", "replaces", "triangle", "templates", "logo")
 
 
 @attrs.frozen(eq=False)
@@ -105,7 +111,7 @@ def _syntax_remedy(line: str) -> str:
     if "\u00a0" in line:
         return "Replace the non-breaking spaces on this line by ordinary ones."
     if "\\" in line:
-        return "Write a Windows path in single quotes, 'C:\\data\\claims.csv', or with forward slashes."
+        return _WINDOWS_PATH
     if re.search(r"=.*\d(\s*%|,\d{3}|[kKmM]\b|/\d)", line):
         return 'Put such a value in quotes ("8.5%", "1,000,000", "1M"). A date is written 2021-04-01.'
     return "Write key = value, with text in quotes, and give each key and each [table] only once."
@@ -118,4 +124,15 @@ def _wrap(value: Any, source: Source, path: KeyPath) -> Node:
         value = {key: _wrap(item, source, (*path, key)) for key, item in value.items()}
     elif isinstance(value, list):
         value = [_wrap(item, source, (*path, index)) for index, item in enumerate(value)]
-    return Node(value, source, path)
+    node = Node(value, source, path)
+    if isinstance(value, str) and _is_spoiled_path(value, path):
+        raise InputError(node.problem(f'is read as "{excerpt(value)}", which is no path', _WINDOWS_PATH))
+    return node
+
+
+def _is_spoiled_path(text: str, path: KeyPath) -> bool:
+    r"""As "data\new.csv" is, whose \n is valid TOML for a line break."""
+    key = next(part for part in reversed(path) if isinstance(part, str))
+    if key in _KEYS_OF_PATHS and re.search(r"[\x00-\x1f]", text):
+        return True
+    return re.fullmatch(r"(?s)[A-Za-z]:[\x00-\x1f].*\.[A-Za-z]{2,7}", text) is not None  # under a plugin's key

@@ -1,7 +1,10 @@
 """A small book of claims, and ways to count it."""
 
+import datetime
+
 import attrs
 import numpy as np
+import polars as pl
 
 from ilfkit.claims.reading import count_claims
 from ilfkit.claims.unreadable import UnreadableList
@@ -63,3 +66,25 @@ def sums(counts, without=()):
         for name, values in attrs.asdict(arrays).items()
         if name not in without
     }
+
+
+def loss_run(claims, seed=1, accidents=(2011, 2018), sigma=1.9, delay=0.7):
+    """Lognormal (8.3, sigma) claims on 100k to 1M policies, whenever they were paid. Larger ones settle later."""
+    chance = np.random.default_rng(seed)
+    first, end = (np.datetime64(f"{year}-01-01").astype(int) for year in (accidents[0], accidents[1] + 1))
+    accident = chance.integers(first, end, claims)
+    score = chance.standard_normal(claims)
+    days = 365 * delay * np.exp(0.45 * score + 0.75 * chance.standard_normal(claims))
+    limit = chance.choice([100_000, 500_000, 1_000_000], claims, p=[0.2, 0.2, 0.6])
+    columns = {
+        "accident_date": accident.astype("datetime64[D]"),
+        "payment_date": (accident + days.astype(int)).astype("datetime64[D]"),
+        "indemnity": np.minimum(np.exp(8.3 + sigma * score).round(2) + 1, limit),
+        "policy_limit": limit,
+    }
+    return pl.DataFrame(columns)
+
+
+def paid_between(claims, first, last):
+    days = [datetime.date.fromisoformat(day) for day in (first, last)]
+    return claims.filter(pl.col("payment_date").is_between(*days))

@@ -159,7 +159,7 @@ def test_grouped_rows(tmp_path):
     assert sums(grouped, without=["rows"]) == sums(single, without=["rows"])
     assert grouped.left_out == {"count of 0": 1}
     with pytest.raises(InputError, match=r"count that .*2 rows"):
-        count(tmp_path, "indemnity,count\n5,1.5\n5,-1\n", rest=ONE_TABLE)
+        count(tmp_path, "indemnity,count\n5,x\n5,-1\n", rest=ONE_TABLE)
 
 
 def test_transactions(tmp_path):

@@ -13,7 +13,7 @@ from tests.claims.helpers import ONE_TABLE, count
     [
         ("Occ Limit", ["5", "6"], 'policy_limit = "Occ Limit"'),
         ("LIM_AMT", ["5", "6"], 'policy_limit = "LIM_AMT"'),
-        ("Deductible", ["5", "6"], 'attachment = "Deductible"'),
+        ("Deductible", ["5", "6"], 'deductible = "Deductible"'),
         ("Claim No", ["7", "7"], 'occurrence_id = "Claim No"'),
         ("Claim No", ["7", "8"], None),
         ("claim_id", ["", ""], None),

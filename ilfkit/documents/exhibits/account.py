@@ -7,7 +7,7 @@ import numpy as np
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.claims.counts import Cells, Counts
 from ilfkit.documents.exhibits.cells import GridRow, by_boundary, computed_cell, row_label
-from ilfkit.plugin_api.exhibits import Exhibit, Grid
+from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.values import Flags
 
 #: Later lags share this one's column.
@@ -32,7 +32,35 @@ def account_exhibit(review: FullReview) -> Exhibit | None:
         "The occurrences by year and lag are all those inside the windows, as classified in the file.",
         "The claims behind a layer are those that its table uses, with its fractions of unclassified ones.",
     ]
+    if counts.hidden_layers:
+        notes[0] = (
+            "The occurrences by year and lag are those inside the windows that reach "
+            f"{counts.counted_from:,.0f} after trend, as classified in the file."
+        )
+        notes.append(_hidden_layers_note(counts))
+    if counts.alae:
+        grids.append(_alae_grid(review, counts))
+        notes.append(
+            "The ALAE is that of the settled, classified, ground-up occurrences of the accident window. "
+            "It includes any that the curves leave out as without payment, or as paid outside the payment window."
+        )
     return Exhibit("Account of the data", grids, notes=notes)
+
+
+def _hidden_layers_note(counts: Counts) -> str:
+    cause = "Deductibles hide the smallest claims"
+    if counts.threshold:
+        cause = f"The file lists only payments above {counts.threshold:,.0f} before trend"
+    return f"{cause}, so the layers below {counts.counted_from:,.0f} come from the benchmark."
+
+
+def _alae_grid(review: FullReview, counts: Counts) -> Grid:
+    rows: list[GridRow] = []
+    for key, paid in counts.alae.items():
+        totals = [computed_cell(total) for total in (paid.occurrences, paid.alae, paid.indemnity)]
+        rows.append([review.tables[key].short_name, *totals, Cell(paid.ratio, "0.00000", computed=True)])
+    columns = ["Table", "Occurrences", "Paid ALAE", "Indemnity before any deductible", "Ratio"]
+    return Grid(columns, rows, title="ALAE of the claims")
 
 
 def _rows_grid(review: FullReview, counts: Counts) -> Grid:

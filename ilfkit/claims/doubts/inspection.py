@@ -1,0 +1,99 @@
+"""Watches the claims go by, and gathers the doubts about them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from ilfkit.claims.counts import Counts
+from ilfkit.claims.doubts import sizes
+from ilfkit.claims.doubts.payment_window import unfilled_window
+from ilfkit.claims.doubts.placeholders import placeholder_dates
+from ilfkit.claims.doubts.repeats import Repeats
+from ilfkit.claims.doubts.sample import Sample
+from ilfkit.claims.doubts.unused_columns import UnusedColumns
+from ilfkit.claims.rows import Rows
+from ilfkit.claims.years import Calendar
+from ilfkit.filing.data_sections import Claims
+from ilfkit.filing.model import Filing
+from ilfkit.tabular.blocks import Block
+
+
+class Inspection:
+    def __init__(self, filing: Filing, claims: Claims, calendar: Calendar) -> None:
+        self._filing = filing
+        self._claims = claims
+        self._calendar = calendar
+        self._columns = UnusedColumns(claims)
+        self._of_columns: list[str] = []
+        self._looked_at: set[str] = set()
+        self._repeats = Repeats()
+        #: The rows as the files have them, and the occurrences that are counted.
+        self._rows = Sample()
+        self._occurrences = Sample()
+
+    def see_first_rows(self, block: Block) -> None:
+        """Takes each file's first block that has all its columns."""
+        has_all_columns = set(block.header.unused) <= set(block.header.watched)
+        if has_all_columns and block.label not in self._looked_at:
+            self._looked_at.add(block.label)
+            self._of_columns += [f"{Path(block.label).name}: {finding}" for finding in self._columns.findings(block)]
+
+    def see_rows(self, rows: Rows, ids: pl.Series | None) -> None:
+        self._rows.add(rows)
+        self._repeats.add(rows, ids)
+
+    def see_counted(self, rows: Rows) -> None:
+        self._occurrences.add(rows)
+
+    def doubts(self, counts: Counts, labels: list[str]) -> list[str]:
+        doubts = list(self._of_columns)
+        if not self._columns.shows_valuations:
+            repeats = list(self._repeats.findings(labels)) or list(_identical_files(counts))
+            doubts += [f"{finding} {self._columns.advice_on_repeats()}" for finding in repeats]
+        rows = self._rows.rows()
+        if rows:
+            settled = rows.only((rows.reason == 0) & (rows.flaw == 0) & (rows.paid > 0) & (rows.reserve <= 0))
+            doubts += self._of_dates(settled, counts)
+            doubts += sizes.limits_in_thousands(settled, self._filing.sections.limits.basic)
+        occurrences = self._occurrences.rows()
+        if occurrences:
+            doubts += self._of_sizes(occurrences.only(occurrences.leads), counts)
+        return doubts
+
+    def _of_dates(self, settled: Rows, counts: Counts) -> Iterator[str]:
+        calendar = self._calendar
+        if calendar.accident_column:
+            yield from placeholder_dates(settled.accident, calendar.accident_column, self._rows)
+        if calendar.payment_column and calendar.payment_column != "lag":
+            yield from placeholder_dates(settled.payment, calendar.payment_column, self._rows)
+
+        settled = settled.only(~calendar.outside_accident_window(settled))
+        if settled.valued is not None:  # a payment is in every later valuation too
+            payments = np.column_stack([settled.accident, settled.payment, settled.paid])
+            settled = settled.only(np.unique(payments, axis=0, return_index=True)[1])
+        if counts.payment_years and calendar.accident_column and len(settled.paid):
+            yield from unfilled_window(settled, calendar, counts.payment_years)
+
+    def _of_sizes(self, occurrences: Rows, counts: Counts) -> list[str]:
+        paid = occurrences.paid
+        # Each of these would also put the claims far from the benchmark.
+        doubts = [
+            *sizes.large_losses_only(paid, self._claims.threshold),
+            *sizes.amounts_in_thousands(paid, self._filing.sections.limits.basic),
+        ]
+        if not doubts and not counts.hidden_layers:
+            doubts += sizes.far_from_benchmark(self._filing, counts)
+        if not counts.has_limits and not self._columns.shows_limits:
+            doubts += sizes.capped_without_limits(paid)
+        return doubts
+
+
+def _identical_files(counts: Counts) -> Iterator[str]:
+    """Rows without dates or numbers match too often to show it."""
+    names: dict[str, str] = {}
+    for file in counts.files:
+        if file.sha256 in names:
+            yield f"{names[file.sha256]} and {file.name} are copies of one file, and its claims count twice."
+        names[file.sha256] = file.name

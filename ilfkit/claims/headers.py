@@ -1,0 +1,145 @@
+"""What claim systems call each column, and whether a column's cells could be what its header suggests."""
+
+import difflib
+import re
+import typing
+
+import numpy as np
+import polars as pl
+
+from ilfkit.claims.limit_pairs import read_pair
+from ilfkit.filing.data_sections import ColumnName
+from ilfkit.filing.states import NAMES, state_code
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags
+from ilfkit.tabular import caps
+from ilfkit.tabular.cells import BAD, BLANKS, as_text
+from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
+from ilfkit.tabular.dates import date_order, read_dates
+from ilfkit.tabular.numbers import decimal_mark, read_numbers
+from ilfkit.tabular.text import fold
+
+#: Beside each column's own name, the likeliest first.
+_USUAL = {
+    "indemnity": "indemnity paid, paid indemnity, paid loss, loss paid, paid losses, total paid loss, "
+    "settlement amount, settlement, paid amount, amount paid, paid, payment amount, payment, net paid, total paid, "
+    "loss amount, claim amount, loss, amount",
+    "policy_limit": "occurrence limit, each occurrence, per occurrence, each accident, per accident, limit, limits, "
+    "pol limit, csl",
+    "attachment": "attachment point, attach, retention, sir",
+    "accident_date": "loss date, date of loss, acc date, dol, date of accident, occurrence date, incident date, "
+    "date of incident, accident month, loss month",
+    "accident_year": "loss year, acc year, ay",
+    "payment_date": "paid date, date paid, settlement date, date settled, closed date, close date, date closed, "
+    "fin date, finalization date, check date, transaction date, payment month",
+    "payment_year": "paid year, year paid, settlement year, closed year, year closed",
+    "lag": "payment lag",
+    "table": "ilf table, table name",
+    "state": "st, state code, risk state",
+    "occurrence_id": "occurrence, occurrence number, occurrence no",
+    "reserve": "reserves, case reserve, outstanding, loss reserve, indemnity reserve, outstanding reserve",
+    "count": "claim count, claims, occurrences, n",
+    "status": "claim status, open closed, open/closed",
+    "deductible": "deductible amount, ded",
+    "alae": "paid alae, alae paid, paid expense, expense paid, dcc, paid dcc",
+    "valued": "valuation date, valuation, valued as of, evaluation date, evaluation, eval date, val date, as of, "
+    "as of date, as at, snapshot, snapshot date, extract date",
+}
+_CLAIM_NUMBERS = ("claim id", "claim no", "claim num", "claim number", "claim nbr", "claim #", "claim")
+_SHORT = {"dt": "date", "amt": "amount", "yr": "year", "pd": "paid", "lmt": "limit", "lim": "limit", "clm": "claim"}
+_CELLS_TRIED = 500
+
+
+def spellings(column: str) -> list[str]:
+    usual = [fold(column), *_USUAL.get(column, "").split(", ")]
+    return [*usual, *_CLAIM_NUMBERS] if column == "occurrence_id" else usual
+
+
+def meaning(header: str) -> tuple[str, int] | None:
+    """The column that a header suggests, and how far down that column's spellings it is."""
+    words = _words(header)
+    known = {
+        spelling.replace(" ", ""): (column, rank)
+        for column in typing.get_args(ColumnName)
+        for rank, spelling in enumerate(spellings(column))
+    }
+    joined = "".join(words)[:100]
+    if joined in known:
+        return known[joined]
+    # Without its limits, every capped claim is taken for a whole one, so any hint of them counts.
+    if "limit" in joined or "csl" in words:
+        return "policy_limit", len(known) + ("agg" in joined)
+    # A slip of the pen in a short word gives another word: county for count.
+    near = difflib.get_close_matches(joined, [spelling for spelling in known if len(spelling) > 7], n=1, cutoff=0.9)
+    return known[near[0]] if near else None
+
+
+def is_claim_number(header: str) -> bool:
+    return "".join(_words(header)) in [spelling.replace(" ", "") for spelling in _CLAIM_NUMBERS]
+
+
+def _words(header: str) -> list[str]:
+    bare = re.sub(r"\(.{0,8}\)|[$.:]", " ", header)  # Paid ($), Claim No.
+    return [_SHORT.get(word, word) for word in fold(bare).split()]
+
+
+def filled(cells: pl.Series) -> Flags:
+    texts = as_text(cells).str.strip_chars().str.to_lowercase()
+    return (~texts.is_in(BLANKS)).fill_null(False).to_numpy()
+
+
+def could_be(column: str, cells: pl.Series) -> bool:
+    """Whether most of the first filled cells make sense in that column."""
+    cells = cells.filter(filled(cells)).head(_CELLS_TRIED)
+    if cells.is_empty():
+        return False
+    return bool(_makes_sense(column, cells).mean() > 0.6)
+
+
+def _makes_sense(column: str, cells: pl.Series) -> Flags:
+    if column in ("table", "occurrence_id", "status"):
+        return np.ones(len(cells), bool)
+    if column == "state":
+        return np.array([state_code(fold(text)) in NAMES for text in as_text(cells)])
+    if column.endswith("date") or column == "valued":
+        return np.isfinite(as_days(cells))
+    if column.endswith("year"):
+        years = as_text(cells).str.extract(r"^\D{0,4}(\d{4})(\D|$)").cast(pl.Int64, strict=False)
+        return years.is_between(FIRST_YEAR, LAST_YEAR).fill_null(False).to_numpy()
+    if column == "policy_limit":
+        return as_limits(cells) > BAD  # a code like -99 may stand for unlimited
+    return abs(as_amounts(cells)) <= (caps.LAG if column == "lag" else caps.DOLLARS)
+
+
+def as_amounts(cells: pl.Series) -> Array:
+    """With whichever decimal mark reads more of them. Not finite where a cell is no amount."""
+    if cells.dtype == pl.Date:
+        return np.full(len(cells), np.nan)
+    lines = np.arange(len(cells))
+    readings = [read_numbers(cells, decimal_mark(mark, ""), "", lines, commas=False) for mark in ".,"]
+    return max(readings, key=lambda amounts: int(np.isfinite(amounts).sum()))
+
+
+def as_limits(cells: pl.Series) -> Array:
+    """Of a pair, the first."""
+    texts = as_text(cells).fill_null("")
+    pairs = {text: read_pair(text) for text in texts.filter(texts.str.contains("(?i)/|csl")).unique()}
+    firsts = {text: pair.first for text, pair in pairs.items() if pair}
+    of_pairs = texts.replace_strict(firsts, default=np.nan, return_dtype=pl.Float64).to_numpy()
+    return np.where(np.isnan(of_pairs), as_amounts(cells), of_pairs)
+
+
+def has_pairs(cells: pl.Series) -> bool:
+    texts = as_text(cells).drop_nulls().unique()
+    return any(map(read_pair, texts.head(_CELLS_TRIED)))
+
+
+def as_days(cells: pl.Series) -> Array:
+    """With whichever order of day and month reads more of them. Not finite where a cell is no date."""
+    lines = np.arange(len(cells))
+    try:
+        readings = [read_dates(cells, date_order(order, ""), "", lines) for order in ("month_first", "day_first")]
+    except InputError:
+        return np.full(len(cells), np.nan)
+    return max(readings, key=lambda days: int(np.isfinite(days).sum()))
