@@ -6,6 +6,7 @@ import attrs
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import blend_with_benchmark, uses_benchmark
+from ilfkit.estimation.hidden_layers import with_benchmark_below
 from ilfkit.estimation.lag import claims_by_lag, fit_lag, lag_weighted_survival
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.estimation.tail import fit_tail, smooth_tail, truncation_point
@@ -40,6 +41,7 @@ def estimate_curve(
 
     lag = fit_lag(table.components["lag"], counts, claims)
     own = lag_weighted_survival(lag, counts, claims, limits)
+    own = with_benchmark_below(own, table, counts)
     blended, z = blend_with_benchmark(own, table, counts.boundaries) if blends else (None, None)
     tail = fit_tail(table, blended or own, counts.boundaries)
     smoothed = smooth_tail(blended or own, tail, counts.boundaries)
