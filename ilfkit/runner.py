@@ -85,6 +85,10 @@ class Runner:
                     raise
                 points[needed.table] = needed.point
                 counts = self._count(filing, extra_boundaries=points.values())
+            except InputError as error:
+                if counts and counts.doubts:
+                    raise counts.with_doubts(error) from error.__cause__
+                raise
 
     def _review_parent(self, chain: tuple[Node, ...]) -> Review:
         """A parent reads its own claims, whatever DataFrame this run was given."""
