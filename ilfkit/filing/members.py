@@ -147,6 +147,15 @@ def policy_years(alae: Component, latest: int) -> list[int]:
     return guards.call(alae, lambda: [int(year) for year in model.policy_years(latest)])
 
 
+def with_claims_ratio(alae: Component, ratio: float | None) -> Component:
+    if not offers(alae.supplied, optional.TakesClaimsRatio):
+        return alae
+    model = guards.call(alae, lambda: alae.model.with_claims_ratio(ratio))
+    if not isinstance(model, alae.supplied.cls):
+        raise guards.fault(alae, f"returned {type(model).__name__} from with_claims_ratio, in place of a model")
+    return attrs.evolve(alae, model=model)
+
+
 def trend_date(trend: Component, usage: Usage) -> datetime.date | None:
     """The date that a trend runs to, which is its fact `to`."""
     date = (facts(trend, usage) or {}).get("to")

@@ -120,11 +120,16 @@ class PicksPolicyYears(Protocol):
         """An ALAE model: the accident years whose claims give `Basis.policy_limits`."""
 
 
+class TakesClaimsRatio(Protocol):
+    def with_claims_ratio(self, ratio: float | None, /) -> Self:
+        """An ALAE model: itself, given the claims' paid ALAE over their indemnity. None if they give none."""
+
+
 ABILITIES: dict[str, tuple[type, ...]] = {
     "trend": (HasAnnualRates,),
     "allocation": (PoolsLags, RestrictsTables),
     "lag": (HasLateLags,),
     "severity": (Projectable,),
-    "alae": (PicksPolicyYears,),
+    "alae": (PicksPolicyYears, TakesClaimsRatio),
     "selection": (CapsChanges,),
 }

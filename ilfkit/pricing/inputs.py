@@ -9,6 +9,7 @@ from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import uses_benchmark
 from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
+from ilfkit.filing import members
 from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.pricing import weights
 from ilfkit.pricing.projection import Projection, projected_table, projection_of, trend_date
@@ -61,6 +62,11 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
             made_at = trend_date(filing, table, components["trend"], components["severity"])
             if made_at not in (None, projection.declared_level):  # then it is no account of this curve
                 components = {kind: component for kind, component in components.items() if kind != "trend"}
+
+        if "alae" in components:
+            paid = counts.alae.get(table.key) if counts else None
+            alae = members.with_claims_ratio(components["alae"], paid.ratio if paid else None)
+            components = {**components, "alae": alae}
 
         inputs[table.key] = TableInputs(
             filed=table,

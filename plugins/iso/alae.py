@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 import attrs
 import numpy as np
@@ -28,19 +28,29 @@ class PerOccurrence:
 
     ratios: Annotated[
         Mapping[int, _Ratio] | None,
-        Option("ALAE over indemnity, by accident year", replaces=("ratio", "triangle", "basis")),
+        Option("ALAE over indemnity, by accident year", replaces=("ratio", "triangle", "basis", "from_claims")),
     ] = None
     triangle: Annotated[
-        DataFile | None, Option("Or a file to develop them from", replaces=("ratio", "ratios", "basis"))
+        DataFile | None, Option("Or a file to develop them from", replaces=("ratio", "ratios", "basis", "from_claims"))
     ] = None
-    ratio: Annotated[_Ratio | None, Option("Or one selected ratio", replaces=("ratios", "triangle", "basis"))] = None
+    ratio: Annotated[
+        _Ratio | None, Option("Or one selected ratio", replaces=("ratios", "triangle", "basis", "from_claims"))
+    ] = None
     average_severity: Annotated[
         float | None, Option("LAS averaged over policy limits", above=0, unit="dollars", describes_curve=True)
     ] = None
     basis: Annotated[str | None, Option("What years and states the ratios are of")] = None
+    from_claims: Annotated[
+        bool | None,
+        Option("Or take the ratio from the claims' alae column", replaces=("ratio", "ratios", "triangle", "basis")),
+    ] = None
 
     def __attrs_post_init__(self) -> None:
         given = [key for key in ("ratios", "triangle", "ratio") if getattr(self, key) is not None]
+        if self.from_claims and given in ([], ["ratio"]):  # with_claims_ratio fills the ratio in
+            return
+        if self.from_claims:
+            raise OptionError("from_claims", f"can't stand beside {given[0]}", "Keep one of them.")
         if not given:
             raise OptionError(
                 "ratios", "is missing", 'Add ratios, triangle or ratio. To do without ALAE, set model = "none".'
@@ -51,6 +61,17 @@ class PerOccurrence:
             raise OptionError("ratios", "has too few years to drop the highest and lowest", "Give seven, or one ratio.")
         if not self.selected_ratio >= 0:
             raise OptionError("triangle", "develops to a negative ratio", "Check that its amounts are cumulative.")
+
+    @ability
+    def with_claims_ratio(self, ratio: float | None) -> Self:
+        if not self.from_claims:
+            return self
+        if self.ratio is not None:
+            raise OptionError("from_claims", "can't stand beside ratio", "Keep one of them.")
+        if ratio is None or ratio <= 0:
+            remedy = "Name the header of paid ALAE as alae, in columns under [claims]. Or give this table a ratio."
+            raise OptionError("from_claims", "the table's settled ground-up claims have no ALAE", remedy)
+        return attrs.evolve(self, ratio=ratio)
 
     def cost(self, basis: Basis) -> Array:
         alae = self.selected_ratio * self.selected_severity(basis)

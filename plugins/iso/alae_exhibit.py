@@ -21,6 +21,9 @@ def alae_exhibit(usages: Sequence[Usage]) -> Exhibit:
         notes += _basis_notes(with_years)
     columns = ["Table", "ALAE ratio", "Average severity", "ALAE per occurrence"]
     grids.append(Grid(columns, [_alae_row(usage) for usage in usages], title="ALAE per occurrence"))
+    from_claims = [usage.name for usage in usages if usage.model.from_claims]
+    if from_claims:
+        notes.append(f"The ratio of {', '.join(from_claims)} is from the claims: see the account of the data.")
     projected = [usage for usage in usages if _is_projected(usage)]
     if projected:
         columns = ["Table", "Declared average severity", "Growth"]
