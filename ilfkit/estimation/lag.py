@@ -29,7 +29,8 @@ def fit_lag(lag: Component, counts: Counts, claims: TableClaims) -> Component:
     visible = (payment_years >= first_payment) & (payment_years <= last_payment)
 
     cells = counts.cells
-    ground_up = claims.counts * ~cells.excess[claims.members]
+    # A deductible hides small claims, and so early ones, as an attachment does.
+    ground_up = claims.counts * (~cells.excess & (cells.entry == 0))[claims.members]
     triangle = np.zeros(visible.shape)
     np.add.at(triangle, (cells.year[claims.members] - first_accident, cells.lag[claims.members] - 1), ground_up)
     return members.fitted(lag, LagCounts(counts=triangle, visible=visible))
