@@ -8,9 +8,12 @@ import attrs
 import numpy as np
 
 from ilfkit.claims.counts import Cells, Counts
+from ilfkit.plugin_api.values import Flags
 
 #: Survival is a product, so a first layer that rested on fewer claims could spoil every layer above it.
 _FEWEST_CLAIMS = 30
+#: The claims that count from the first layer on give the lag weights, so every accident year needs some.
+_SHARE_OF_A_YEAR = 0.1
 
 
 def layers_below_deductibles(cells: Cells) -> int:
@@ -18,10 +21,18 @@ def layers_below_deductibles(cells: Cells) -> int:
     hidden = 0
     for table in np.unique(cells.table[~cells.excess]):
         own = (cells.table == table) & ~cells.excess
-        entered = np.cumsum(np.bincount(cells.entry[own], cells.count[own]))
-        enough = min(_FEWEST_CLAIMS, entered[-1] / 2)
-        hidden = max(hidden, int(np.searchsorted(entered, enough)))
+        hidden = max(hidden, _first_layer(cells, own, min(_FEWEST_CLAIMS, cells.count[own].sum() / 2)))
+        for year in np.unique(cells.year[own]):
+            of_year = own & (cells.year == year)
+            claims = cells.count[of_year].sum()
+            if claims >= _FEWEST_CLAIMS:
+                hidden = max(hidden, _first_layer(cells, of_year, _SHARE_OF_A_YEAR * claims))
     return hidden
+
+
+def _first_layer(cells: Cells, which: Flags, enough: float) -> int:
+    entered = np.cumsum(np.bincount(cells.entry[which], cells.count[which]))
+    return int(np.searchsorted(entered, enough))
 
 
 def without_hidden_layers(counts: Counts, hidden: int) -> Counts:

@@ -170,7 +170,7 @@ def test_hidden_layers_need_a_benchmark(tmp_path):
 
 
 def test_a_listing_gives_the_whole_files_layers_above_its_threshold(tmp_path):
-    """The benchmark is wrong on purpose. Without lag weights, this file's layer would be 12% low."""
+    """The benchmark is wrong on purpose. Without lag weights, this file's layer would be 2% low."""
     claims = paid_between(loss_run(300_000), "2014-01-01", "2018-12-31")
 
     def layer(keys, claims):
@@ -182,7 +182,20 @@ def test_a_listing_gives_the_whole_files_layers_above_its_threshold(tmp_path):
         return (own["las"][high] - own["las"][low]) / own["survival"][low]
 
     listing = claims.filter(pl.col("indemnity") > 25_000)
-    assert layer("threshold = 25_000", listing) == pytest.approx(layer("", claims), rel=0.02)
+    assert layer("threshold = 25_000", listing) == pytest.approx(layer("", claims), rel=0.01)
+
+
+def test_claims_net_of_deductibles_give_the_gross_claims_curve(tmp_path):
+    """Lag weights that counted the claims with deductibles would put it too high."""
+    gross = paid_between(loss_run(200_000), "2014-01-01", "2018-12-31")
+    net = gross.with_columns(deductible=np.resize([0, 1_000, 10_000], len(gross)))
+    net = net.with_columns(pl.col("indemnity") - pl.col("deductible")).filter(pl.col("indemnity") > 0)
+
+    def las(keys, claims):
+        text = filing_path(tmp_path, keys, rest=ONE_TABLE).read_text().replace('[lag]\nmodel = "none"\n', "")
+        return ilfkit.run(write(tmp_path, text), claims=claims).to_dict()["tables"]["all"]["rows"][0]["las"]
+
+    assert las('columns.deductible = "deductible"', net) == pytest.approx(las("", gross), rel=0.015)
 
 
 ALAE = (
