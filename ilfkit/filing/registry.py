@@ -110,7 +110,7 @@ def _installed() -> list[tuple[Supplier, object]]:
     for point in sorted(importlib.metadata.entry_points(group="ilfkit"), key=lambda point: point.name):
         try:
             plugin = point.load()
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             message = f"the installed plugin {point.name} failed to load: {describe_failure(error)}"
             raise refuse(message, "Mend that plugin, or uninstall it.") from error
         version = point.dist.version if point.dist else "unknown"
@@ -162,7 +162,7 @@ def _call_hooks(supplier: Supplier, plugin: object) -> dict[str, list[Any]]:
     try:
         manager.register(plugin)
         answers = {name: getattr(manager.hook, kind.hook)() for name, kind in KINDS.items()}
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise refuse(f"a hook failed: {describe_failure(error)}", "Mend that hook.", supplier.name) from error
     for caller in manager.get_hookcallers(plugin) or ():
         if not caller.has_spec():
@@ -185,7 +185,7 @@ def check_class(kind: str, cls: Any, plugin: str) -> None:
         raise refuse(f"the {kind} model {cls!r} is not an attrs class", remedy, plugin)
     try:
         fields = fields_of(cls)
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         message = f"the types of {cls.__name__}'s fields can't be read: {error}"
         raise refuse(message, "Import each of them at the top of the module.", plugin) from error
     if not isinstance(getattr(cls, "name", None), str) or "name" in fields:

@@ -83,7 +83,7 @@ class Structurer:
         except InputError as error:
             self.problems += error.problems
             return BAD
-        except Exception as error:  # a plugin's own validator
+        except (Exception, SystemExit) as error:  # a plugin's own validator
             message = f"{cls.__name__} refuses these options: {describe_failure(error)}"
             return self.fault(node, message, "Change the option that it names.")
 
