@@ -5,11 +5,14 @@ import gc
 import importlib
 import io
 import sys
+import traceback
 from typing import Any
 
 import click
 
 from ilfkit.cli.common import for_terminal
+from ilfkit.cli.pipes import outlive_readers
+from ilfkit.filing.registry import describe_failure
 from ilfkit.plugin_api.errors import InputError
 
 #: The module of each command.
@@ -30,6 +33,10 @@ _MODULES = {
 class _Commands(click.Group):
     """Loads only the command that is asked for, and turns bad input into exit status 2."""
 
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        outlive_readers()
+        return super().main(*arguments, **keywords)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_MODULES)
 
@@ -48,8 +55,10 @@ class _Commands(click.Group):
             return super().invoke(ctx)
         except InputError as error:
             faults = [str(problem) for problem in error.problems]
-        except BrokenPipeError:
-            raise
+        except SystemExit as error:
+            if _is_ours(error):
+                raise
+            faults = [f"a plugin ended the run: {describe_failure(error)}\n  Have it raise an error instead."]
         except OSError as error:
             faults = [
                 f"{error.filename or 'output'}: {error.strerror}\n  Check the path, its permissions and the free space."
@@ -59,6 +68,12 @@ class _Commands(click.Group):
             ctx.exit(130)
         click.echo(for_terminal("\n".join(f"error: {fault}" for fault in faults)), err=True)
         raise SystemExit(2)
+
+
+def _is_ours(stop: SystemExit) -> bool:
+    """A plugin's code may run at any step, and its exit status would pass for ours."""
+    *_, (frame, _) = traceback.walk_tb(stop.__traceback__)
+    return str(frame.f_globals.get("__name__")).startswith(__name__ + ".")
 
 
 @click.group(cls=_Commands)

@@ -1,9 +1,11 @@
 """A broken plugin gives exit status 2 and a message that names the plugin, the component and the table."""
 
+import sys
 import textwrap
 
 import pytest
 
+import ilfkit
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from tests.support import cli, extending, write
 
@@ -98,6 +100,36 @@ def test_a_curves_fault_is_not_laid_on_the_cost_that_called_it(tmp_path):
     # Only the risk load, which scales the limits, looks above the highest one.
     found = run(tmp_path, "severity", CURVE + "def secm(self, x): return np.where(x > 1e7, np.nan, self.las(x) ** 2)")
     assert found.exit_code == 2 and 'the severity model "broken"' in found.stderr
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "def __attrs_post_init__(self): sys.exit(0)",
+        "share: float = attrs.field(default=1, validator=lambda *_: sys.exit(0))",
+        "share: float = attrs.field(default=1, converter=lambda _: sys.exit(0))",
+        "share: float = attrs.Factory(lambda: sys.exit(0))",
+        "share: 'sys.exit(0)' = 1",
+        "cost = property(lambda self: sys.exit(0))",
+    ],
+)
+def test_a_plugin_cant_end_the_run_as_a_success(tmp_path, body):
+    result = run(tmp_path, "ulae", f"{COST}0 * basis.limits\n{body}")
+    assert (result.exit_code, "SystemExit" in result.stderr or "Broken" in result.stderr) == (2, True)
+
+
+def test_nor_can_its_hook(tmp_path):
+    plugin = write(
+        tmp_path, "import sys, ilfkit\n@ilfkit.hookimpl\ndef %s(): sys.exit(0)" % KINDS["ulae"].hook, "mine.py"
+    )
+    with pytest.raises(ilfkit.InputError, match=r"a hook failed: SystemExit: 0 \(mine.py, line 3\)"):
+        ilfkit.run("wisconsin-2020", plugins=[plugin])
+
+
+def test_nor_can_any_other_code_that_a_command_calls(monkeypatch):
+    monkeypatch.setattr("ilfkit.runner.Runner.run", lambda *arguments: sys.exit(0))
+    result = cli("check", "wisconsin-2020")
+    assert (result.exit_code, "a plugin ended the run" in result.stderr) == (2, True)
 
 
 def test_a_curve_without_fit_cant_take_claims(tmp_path):
