@@ -11,7 +11,8 @@ from jinja2 import nodes
 from jinja2.exceptions import SecurityError
 
 import ilfkit_templates
-from ilfkit.documents.sandbox import MOST_CHARACTERS, sandbox
+from ilfkit.documents.budget import MOST_CHARACTERS, Budget, TooMuchWork
+from ilfkit.documents.sandbox import sandbox
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
 from ilfkit.tabular.text import decode, excerpt
 
@@ -36,7 +37,8 @@ class Templates(jinja2.BaseLoader):
         self.supplied: dict[str, TemplateSource] = {}
         #: The text of each template that was used, by its label.
         self.sources: dict[str, str] = {}
-        self.environment = sandbox(self)
+        self._budget = Budget()
+        self.environment = sandbox(self, self._budget)
 
     def company_file(self, name: str) -> Path | None:
         if not self.company:
@@ -46,6 +48,7 @@ class Templates(jinja2.BaseLoader):
     def render(self, name: str, variables: Mapping[str, Any]) -> str:
         pieces = []
         characters = 0
+        self._budget.steps = 0
         try:
             for piece in self.environment.get_template(name).generate(variables):
                 pieces.append(piece)
@@ -131,6 +134,8 @@ def _message_and_remedy(error: Exception, name: str, variables: Mapping[str, Any
             return f'there is no template "{excerpt(error.name)}"', remedy
         case SecurityError():
             return f"a template can't do this: {error}", "Use only the documented variables and filters."
+        case TooMuchWork():
+            return f"the template does too much: {error}", "Check its loops, and the sizes that it asks for."
         case RecursionError():
             return "the template extends or includes itself", f'Ours is called "{_OURS}{name}".'
     return f"the template fails: {error}", "Mend that line."
