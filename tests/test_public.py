@@ -55,7 +55,7 @@ FLAGS = {
     "price": "--table --limit --attachment --deductible --format",
     "simulate": "--claims --seed --out --table --unclassified --excess --force",
     "export": "--out --force",
-    "new filing": "--extends --next",
+    "new filing": "--extends --next --claims",
     "new plugin": "--component",
     "new templates": "",
     "plugins": "",

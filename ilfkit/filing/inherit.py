@@ -24,8 +24,12 @@ def read_chain(filing: str | os.PathLike[str]) -> list[Node]:
     path = find(name, Path())
     if not path:
         raise refuse("no such filing", _unknown_remedy(name), name)
+    return chain_of(_read(path))
+
+
+def chain_of(file: Node) -> list[Node]:
     chain: list[Node] = []
-    _add_with_parents(_read(path), chain, heirs=[])
+    _add_with_parents(file, chain, heirs=[])
     return chain
 
 
@@ -34,7 +38,7 @@ def _add_with_parents(file: Node, chain: list[Node], heirs: list[Node]) -> None:
     waiting = [*heirs, file]
     for link in _links(file):
         path = linked_path(link)
-        if any(path.samefile(heir.source.path) for heir in waiting):
+        if any(heir.source.path.exists() and path.samefile(heir.source.path) for heir in waiting):
             circle = " -> ".join([*(heir.source.path.name for heir in waiting), path.name])
             remedy = "Extend another file. If you meant the shipped filing of that name, rename your file."
             raise InputError(link.problem(f"the filing extends itself: {circle}", remedy))
