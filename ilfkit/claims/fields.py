@@ -142,9 +142,9 @@ class Fields:
 
     def tables(self, block: Block) -> Indices:
         """Positions among the filing's tables: one past the last for a blank, or UNKNOWN."""
-        if not block.has("table"):
-            return np.zeros(len(block.lines), np.intp)
         tables = self.filing.tables.values()
+        if not block.has("table"):  # then only one table uses claims
+            return np.full(len(block.lines), [table.estimated for table in tables].index(True), np.intp)
         positions = dict.fromkeys(BLANKS, len(tables))
         for position, table in enumerate(tables):
             for name in (table.key, table.name, table.short_name):

@@ -51,6 +51,7 @@ def count_claims(
     advance: Callable[[float], None] = lambda done: None,
     unreadable_list: UnreadableList | None = None,
     extra_boundaries: Collection[float] = (),
+    inspected: Callable[[Inspection], None] = lambda inspection: None,
 ) -> Counts:
     """`frame` is a DataFrame to use in place of the files. `unreadable_list` gets the unreadable rows."""
     claims = filing.sections.claims or Claims()
@@ -72,6 +73,7 @@ def count_claims(
                         reading.inspection.see_first_rows(whole_rows)
                     reading.take(blocks, advance)
                     if not _must_read_again(conventions):
+                        inspected(reading.inspection)
                         return reading.finish(fingerprints.result())
     except OSError as error:
         remedy = "Check that the claim files can be opened, and that the folder for temporary files has room."
@@ -232,8 +234,11 @@ class _Reading:
             unshared = listing(sorted(columns ^ self.columns))
             message = f"differs from {first_label} in having or lacking {unshared}"
             raise refuse(message, "Give all the claim files the same columns.", label)
-        if "table" not in columns and len(self.filing.tables) > 1:
-            remedy = 'Add one, or give its header under [claims]: columns = { table = "Class" }.'
+        if "table" not in columns and sum(table.estimated for table in self.filing.tables.values()) > 1:
+            remedy = (
+                "Add one, or give its header as table in columns, under [claims]. "
+                "If all the claims are of one table, set use_claims = false for the others."
+            )
             raise refuse("has no table column, and the filing has several tables", remedy, label)
         if "valued" in columns and "occurrence_id" not in columns:
             remedy = "Add the header of the claim number to columns under [claims], as occurrence_id."

@@ -5,12 +5,12 @@ from pathlib import Path
 import click
 
 from ilfkit.cli import scaffold
-from ilfkit.cli.common import for_terminal, plugin_option, progress
+from ilfkit.cli.common import for_terminal, plugin_option, progress, warn
 from ilfkit.documents.writing import write_new
 from ilfkit.filing.inherit import read_chain
 from ilfkit.filing.registry import load_registry
 from ilfkit.plugin_api.components import KINDS
-from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.errors import InputError, Problem, refuse
 from ilfkit.runner import Runner
 
 _PATH = click.Path(path_type=Path)
@@ -31,17 +31,33 @@ def _write(files: dict[Path, bytes], advice: str) -> None:
 @click.argument("path", type=_PATH, default="filing.toml")
 @click.option("--extends", metavar="FILING", help="Start from this filing, and hold only what differs.")
 @click.option("--next", "this_year", metavar="FILING", help="Write the filing that replaces this one a year on.")
+@click.option("--claims", type=_PATH, metavar="FILE", help="Estimate from this claim file, guessing how to read it.")
 @plugin_option
-def filing(path: Path, extends: str | None, this_year: str | None, plugins: tuple[Path, ...]) -> None:
+def filing(path: Path, extends: str | None, this_year: str | None, claims: Path | None, plugins: tuple[Path, ...]) -> None:
     """Write a filing, by default to filing.toml."""
     if extends and this_year:
         raise refuse("--extends and --next both name a filing to start from", "Give one of them.")
+    if claims and this_year:
+        raise refuse("--claims and --next don't go together", "Use --extends with --claims.")
+    if claims:
+        _write_from_claims(path, claims, extends, Runner(load_registry(plugins), progress=progress))
+        return
     if this_year:
         result = Runner(load_registry(plugins), progress=progress).run(read_chain(this_year), factors_only=True)
         files = scaffold.next_filing_files(path, result._review)
     else:
         files = scaffold.filing_files(path, extends)
     _write(files, f'Edit it, then run: ilfkit build "{next(iter(files))}"')
+
+
+def _write_from_claims(path: Path, claims: Path, extends: str | None, runner: Runner) -> None:
+    from ilfkit.cli.from_claims import filing_from_claims  # polars is slow to import
+
+    filing = filing_from_claims(path, claims, extends, runner)
+    _write({filing.path: filing.text}, f'Check each line marked CHECK, then run: ilfkit factors "{filing.path}"')
+    warn(filing.warnings)
+    if filing.error:
+        raise InputError(Problem("is written, but doesn't run yet", "This stops it:", str(filing.path)), *filing.error.problems)
 
 
 @new.command()

@@ -2,7 +2,6 @@
 
 import datetime
 import functools
-import json
 import re
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from typing import Any
 import jinja2
 
 import ilfkit_templates
+from ilfkit.filing import writing
 from ilfkit.filing.inherit import SHIPPED, find, name_from, read_chain
 from ilfkit.filing.merge import merge
 from ilfkit.filing.origins import is_the_filers
@@ -25,36 +25,39 @@ _OWN_PACKAGES = ("filings", "iso", "templates", "textbook")
 
 
 def filing_files(path: Path, extends: str | None) -> dict[Path, bytes]:
-    path = _toml_path(path)
+    path = toml_path(path)
+    return {path: fill("extending.toml" if extends else "standalone.toml", **filing_details(path, extends))}
+
+
+def filing_details(path: Path, extends: str | None) -> dict[str, Any]:
+    """The dates of a new filing, and what it needs to know of its parent."""
     today = datetime.date.today()
-    effective = datetime.date(today.year + 1, 1, 1)
+    dates = {"today": today, "effective": datetime.date(today.year + 1, 1, 1)}
     if extends is None:
-        return {path: _fill("standalone.toml", today=today, effective=effective)}
+        return {**dates, "extends": None, "inherited": {}, "states": []}
     chain = read_chain(extends)
     parent = functools.reduce(merge, chain)
     states = parent.at("group", "states").plain()
-    text = _fill(
-        "extending.toml",
-        today=today,
-        effective=effective,
-        extends=_link(path, chain[-1].source.path),
-        inherited=parent.at("filing").children,
-        is_filed=bool(parent.get("filing", "state") and parent.get("filing", "designation")),
-        has_claims=bool(parent.get("claims")),
-        states=states if isinstance(states, list) else [],
-        table=next(iter(parent.at("tables").children), "NAME"),
-    )
-    return {path: text}
+    return {
+        **dates,
+        "extends": _link(path, chain[-1].source.path),
+        "inherited": parent.at("filing").children,
+        "is_filed": bool(parent.get("filing", "state") and parent.get("filing", "designation")),
+        "has_claims": bool(parent.get("claims")),
+        "needs_trend": not parent.get("trend", "rate"),
+        "states": states if isinstance(states, list) else [],
+        "table": next(iter(parent.at("tables").children), "NAME"),
+    }
 
 
 def next_filing_files(path: Path, this_year: Review) -> dict[Path, bytes]:
     """Next year's filing: it extends and replaces this one, with every date a year on."""
-    path = _toml_path(path)
+    path = toml_path(path)
     filing = this_year.filing
     details = filing.sections.filing
     dates = {key: getattr(details, key) for key in ("issued", "submission", "effective", "renewal_effective")}
     own = {key for key in (*dates, "circular") if is_the_filers(filing.chain, "filing", key)}
-    text = _fill(
+    text = fill(
         "next.toml",
         extends=_link(path, filing.chain[-1].source.path),
         designation=_next_number(details.designation or filing.stem),
@@ -87,7 +90,7 @@ def _next_trend_dates(review: Review) -> dict[str | None, dict[str, datetime.dat
     return dates
 
 
-def _toml_path(path: Path) -> Path:
+def toml_path(path: Path) -> Path:
     if path.suffix.lower() == ".toml":
         return path
     return path / "filing.toml" if path.is_dir() else Path(f"{path}.toml")
@@ -129,7 +132,7 @@ def plugin_files(folder: Path, kind: str, registry: Registry) -> dict[Path, byte
         "example.toml": "example.toml",
         "README.md": "README.md",
     }
-    return {folder / file: _fill(template, **context) for file, template in names.items()}
+    return {folder / file: fill(template, **context) for file, template in names.items()}
 
 
 def template_files(folder: Path) -> dict[Path, bytes]:
@@ -150,9 +153,11 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         loader=jinja2.FileSystemLoader(_FOLDER),
     )
-    environment.filters["quoted"] = lambda text: json.dumps(str(text), ensure_ascii=False)
+    environment.filters["quoted"] = lambda text: writing.quoted(str(text))
+    environment.filters["key"] = writing.key
+    environment.filters["array"] = writing.array
     return environment
 
 
-def _fill(template: str, **context: Any) -> bytes:
+def fill(template: str, **context: Any) -> bytes:
     return _environment().get_template(f"{template}.jinja").render(context).encode(errors="replace")

@@ -13,8 +13,9 @@ def key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else quoted(name)
 
 
-def array(texts: Sequence[str]) -> str:
-    return f"[{', '.join(map(quoted, texts))}]"
+def array(values: Sequence[str | float]) -> str:
+    entries = [quoted(value) if isinstance(value, str) else str(value) for value in values]
+    return f"[{', '.join(entries)}]"
 
 
 def inline_table(texts: Mapping[str, str]) -> str:

@@ -17,6 +17,7 @@ from ilfkit.claims.rows import Rows
 from ilfkit.claims.years import Calendar
 from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
+from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.blocks import Block
 
 
@@ -24,7 +25,7 @@ class Inspection:
     def __init__(self, filing: Filing, claims: Claims, calendar: Calendar) -> None:
         self._filing = filing
         self._claims = claims
-        self._calendar = calendar
+        self.calendar = calendar
         self._columns = UnusedColumns(claims)
         self._of_columns: list[str] = []
         self._looked_at: set[str] = set()
@@ -52,32 +53,36 @@ class Inspection:
         if not self._columns.shows_valuations:
             repeats = list(self._repeats.findings(labels)) or list(_identical_files(counts))
             doubts += [f"{finding} {self._columns.advice_on_repeats()}" for finding in repeats]
-        rows = self._rows.rows()
-        if rows:
-            settled = rows.only((rows.reason == 0) & (rows.flaw == 0) & (rows.paid > 0) & (rows.reserve <= 0))
+        settled = self.settled_rows()
+        if settled:
             doubts += self._of_dates(settled, counts)
             doubts += sizes.limits_in_thousands(settled, self._filing.sections.limits.basic)
+        return doubts + self._of_sizes(self.payments(), counts)
+
+    def settled_rows(self) -> Rows | None:
+        """A sample of the sound rows with a payment and no reserve, inside the windows or not."""
+        rows = self._rows.rows()
+        if rows is None:
+            return None
+        return rows.only((rows.reason == 0) & (rows.flaw == 0) & (rows.paid > 0) & (rows.reserve <= 0))
+
+    def payments(self) -> Array:
+        """Those of a sample of the occurrences that are counted."""
         occurrences = self._occurrences.rows()
-        if occurrences:
-            doubts += self._of_sizes(occurrences.only(occurrences.leads), counts)
-        return doubts
+        return occurrences.paid[occurrences.leads] if occurrences else np.empty(0)
 
     def _of_dates(self, settled: Rows, counts: Counts) -> Iterator[str]:
-        calendar = self._calendar
+        calendar = self.calendar
         if calendar.accident_column:
             yield from placeholder_dates(settled.accident, calendar.accident_column, self._rows)
         if calendar.payment_column and calendar.payment_column != "lag":
             yield from placeholder_dates(settled.payment, calendar.payment_column, self._rows)
 
         settled = settled.only(~calendar.outside_accident_window(settled))
-        if settled.valued is not None:  # a payment is in every later valuation too
-            payments = np.column_stack([settled.accident, settled.payment, settled.paid])
-            settled = settled.only(np.unique(payments, axis=0, return_index=True)[1])
         if counts.payment_years and calendar.accident_column and len(settled.paid):
             yield from unfilled_window(settled, calendar, counts.payment_years)
 
-    def _of_sizes(self, occurrences: Rows, counts: Counts) -> list[str]:
-        paid = occurrences.paid
+    def _of_sizes(self, paid: Array, counts: Counts) -> list[str]:
         # Each of these would also put the claims far from the benchmark.
         doubts = [
             *sizes.large_losses_only(paid, self._claims.threshold),

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
+from ilfkit.claims.doubts.placeholders import REAL_YEARS
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.years import Calendar, Span, date_of, window_of
 from ilfkit.plugin_api.values import Flags, Indices
@@ -47,6 +48,10 @@ def unfilled_window(rows: Rows, calendar: Calendar, window: Span) -> Iterator[st
     )
 
 
+def filled_years(rows: Rows, calendar: Calendar) -> Span | None:
+    return _Payments.of(rows, calendar).filled_years()
+
+
 @attrs.frozen(eq=False)
 class _Payments:
     #: Twelve times the fiscal year, plus the months since it began.
@@ -59,6 +64,9 @@ class _Payments:
 
     @classmethod
     def of(cls, rows: Rows, calendar: Calendar) -> "_Payments":
+        if rows.valued is not None:  # a payment is in every later valuation too
+            _, firsts = np.unique(np.column_stack([rows.accident, rows.payment, rows.paid]), axis=0, return_index=True)
+            rows = rows.only(firsts)
         timing = calendar.timing(rows)
         declared = calendar.declared_accident_years
         if calendar.payment_column != "payment_date":
@@ -95,7 +103,7 @@ class _Payments:
         return f"few or no payments before {when}"
 
     def filled_years(self) -> Span | None:
-        years = np.unique(self.month // 12).tolist()
+        years = [year for year in np.unique(self.month // 12).tolist() if year in REAL_YEARS]
         while years and self.early_end(years[-1]):
             years.pop()
         while years and self.late_start(years[0]):

@@ -13,7 +13,7 @@ from ilfkit.tabular.text import long_date
 #: Day 0 to SAS and to Unix, and the ends of the range of two-digit years.
 _USUAL = {datetime.date(*date) for date in ((1950, 1, 1), (1960, 1, 1), (1969, 12, 31), (1970, 1, 1), (2049, 12, 31))}
 #: A workbook's day 0 is in 1900 or 1904.
-_REAL_YEARS = range(1905, 2079)
+REAL_YEARS = range(1905, 2079)
 
 # A pile holds this many payments, this share of them all, and this many times those of the fourth busiest day.
 _PILE = 10
@@ -26,12 +26,12 @@ def placeholder_dates(times: Array, column: str, sample: Sample) -> Iterator[str
     values, rows = np.unique(times, return_counts=True)
     if column.endswith("date"):
         dates = [date_of(day) for day in values]
-        suspect = np.array([date.year not in _REAL_YEARS or _is_usual(date, dates) for date in dates], bool)
+        suspect = np.array([date.year not in REAL_YEARS or _is_usual(date, dates) for date in dates], bool)
         if len(values) >= _FEWEST_DAYS:
             suspect |= rows >= max(_PILE, _PILE_SHARE * len(times), _PILE_HEIGHT * np.sort(rows)[-4])
         shown = [long_date(date) for date in dates]
     else:
-        suspect = ~np.isin(values, _REAL_YEARS)
+        suspect = ~np.isin(values, REAL_YEARS)
         shown = [f"{year:.0f}" for year in values]
     if not suspect.any():
         return

@@ -30,22 +30,29 @@ _TO_DOLLARS = "If they are in thousands, multiply them by 1,000 in the file."
 
 
 def large_losses_only(paid: Array, threshold: float) -> Iterator[str]:
+    start = listing_start(paid)
+    if start and start >= 1.25 * threshold:
+        yield (
+            f"Few or no payments are under {start:,.0f} and many are just above it, as in a listing of large "
+            "losses only. Without the small claims, the factors are too high. "
+            f"Give the size at which the listing starts under [claims], like threshold = {start:_.0f}."
+        )
+
+
+def listing_start(paid: Array) -> float | None:
     """All claims thin out towards their smallest. A listing starts abruptly."""
-    paid = np.sort(paid)
     if len(paid) < _FEWEST_CLAIMS:
-        return
+        return None
+    paid = np.sort(paid)
     smallest = np.unique(paid[: math.ceil(_STRAYS * len(paid))])
-    for start in sorted({_two_figures(size) for size in smallest}, reverse=True):
+    starts = {_two_figures(size) for size in smallest[smallest >= _LOWEST_THRESHOLD]}
+    for start in sorted(starts, reverse=True):
         below, end = np.searchsorted(paid, [start, 1.5 * start])
         is_crowded = end - below >= _CROWD_SHARE * len(paid) and len(np.unique(paid[below:end])) >= _CROWD
-        is_abrupt = below <= _STRAYS * (end - below) and np.quantile(paid, 0.9) > _SPREAD * start
-        if is_crowded and is_abrupt and start >= max(_LOWEST_THRESHOLD, 1.25 * threshold):
-            yield (
-                f"Few or no payments are under {start:,.0f} and many are just above it, as in a listing of large "
-                "losses only. Without the small claims, the factors are too high. "
-                f"Give the size at which the listing starts under [claims], like threshold = {start:_.0f}."
-            )
-            return
+        is_abrupt = below <= _STRAYS * (end - below)
+        if is_crowded and is_abrupt and np.quantile(paid, 0.9) > _SPREAD * start:
+            return start
+    return None
 
 
 def _two_figures(amount: float) -> float:

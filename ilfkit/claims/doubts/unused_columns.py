@@ -67,14 +67,12 @@ class UnusedColumns:
             return
         paid = headers.as_amounts(block.column("indemnity"))
         known_limit = headers.as_limits(block.column("policy_limit")) if block.has("policy_limit") else np.inf
+        below_known_limit = np.where(paid == known_limit, np.nan, paid)
         for header, cells in candidates.items():
             values = headers.as_limits(cells)
             for unit, note in ((1, ""), (1000, ", in thousands")):
-                caps = values * unit
-                capped = (paid > 0) & (caps >= 5_000)
-                at_cap = int(np.sum(capped & (paid == caps) & (paid != known_limit)))
-                is_cap = np.sum(capped & (paid > caps)) <= at_cap / 4 and at_cap < capped.sum() / 2
-                if at_cap >= _FEWEST_AT_A_LIMIT and is_cap:
+                at_cap = payments_at_cap(below_known_limit, values * unit)
+                if at_cap:
                     self.shows_limits = True
                     to_dollars = "multiply it by 1,000 in the file, and " if note else ""
                     warning = (
@@ -124,6 +122,15 @@ class UnusedColumns:
         has_pairs = "policy_limit" in columns and cells is not None and headers.has_pairs(cells)
         pairs = f"{_PAIRS} and " if has_pairs and not self._claims.limit_pairs else ""
         return f"set under [claims] {pairs}columns = {inline_table(named)}"
+
+
+def payments_at_cap(paid: Array, caps: Array) -> int:
+    """How many payments stop exactly at these values, if those behave as limits do. Otherwise 0."""
+    capped = (paid > 0) & (caps >= 5_000)
+    at_cap = int(np.sum(capped & (paid == caps)))
+    is_seldom_passed = np.sum(capped & (paid > caps)) <= at_cap / 4
+    is_a_limit = _is_round(caps) and is_seldom_passed and _FEWEST_AT_A_LIMIT <= at_cap < capped.sum() / 2
+    return at_cap if is_a_limit else 0
 
 
 def _present(block: Block) -> set[str]:

@@ -1,0 +1,1 @@
+"""Guesses the keys that would read a claim file, for a new filing."""

@@ -1,0 +1,157 @@
+"""Guesses what a file's columns are: by their headers, and failing that by their cells."""
+
+import re
+import typing
+from collections.abc import Mapping
+from pathlib import Path
+
+import attrs
+import numpy as np
+import polars as pl
+
+from ilfkit.claims import headers
+from ilfkit.claims.columns import ACCIDENT, PAYMENT
+from ilfkit.claims.doubts.unused_columns import payments_at_cap
+from ilfkit.claims.first_rows import first_rows, with_every_column
+from ilfkit.filing.data_sections import ColumnName
+from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.tabular.cells import as_text
+from ilfkit.tabular.header import Request
+from ilfkit.tabular.table import read_table
+from ilfkit.tabular.text import excerpt, fold, listing
+
+Cells = Mapping[str, pl.Series]
+
+_NOT_AN_INDEMNITY = re.compile(r"\b(id|no|num|number|code|zip|year|date|premium|reserves?|expenses?|alae)\b|#")
+_AN_INDEMNITY = re.compile("paid|pay|indem|settle|loss|incurred|amount|amt|claim")
+_OTHER_DATES = re.compile("report|notif|birth|effective|expir|incept|policy|open|entry|entered|hire|valu|eval")
+#: More dates than this are those of transactions, and not of valuations.
+_MOST_VALUATIONS = 130
+
+
+@attrs.frozen(eq=False)
+class Look:
+    """The first rows of a file, or of its likeliest sheet."""
+
+    sheet: str | None
+    #: By header.
+    cells: Cells
+
+
+def look_at(path: Path) -> Look:
+    looks = []
+    errors = []
+    for sheet in _sheets(path):
+        try:
+            looks.append(_look(path, sheet))
+        except InputError as error:
+            errors.append(error)
+    if not looks:
+        raise errors[0]
+    # A sheet of a few rows is a summary, whatever its headers.
+    return max(looks, key=lambda look: (_height(look) >= 30, len(_by_header(look.cells)), _height(look)))
+
+
+def _height(look: Look) -> int:
+    return max(map(len, look.cells.values()), default=0)
+
+
+def _sheets(path: Path) -> list[str | None]:
+    import fastexcel  # most runs need none of it
+
+    try:
+        with path.open("rb") as file:
+            is_workbook = file.read(2) in (b"PK", b"\xd0\xcf")
+        names = fastexcel.read_excel(path.read_bytes()).sheet_names if is_workbook else []
+    except (OSError, fastexcel.FastExcelError):  # the reader says what is wrong
+        names = []
+    return [*names] or [None]
+
+
+def _look(path: Path, sheet: str | None) -> Look:
+    usual = {spelling: spelling for column in typing.get_args(ColumnName) for spelling in headers.spellings(column)}
+    usual.pop("", None)
+    request = Request(headers=usual, required=(), sheets=[sheet] if sheet else ())
+    block = first_rows(read_table(path, with_every_column(request)))
+    if block is None:
+        raise refuse("has no rows", "Give a file with a header, and a row for each claim.", path)
+    cells = {}
+    for position, text in enumerate(block.header.texts):
+        if fold(text):
+            cells[" ".join(text.split())] = block.cells.to_series(position)
+    return Look(sheet, cells)
+
+
+def guess_columns(cells: Cells, path: Path) -> dict[str, str]:
+    """The header of each column that there seems to be."""
+    columns = _by_header(cells)
+
+    def unclaimed() -> Cells:
+        return {header: of_header for header, of_header in cells.items() if header not in columns.values()}
+
+    columns |= _times(unclaimed(), columns)
+    indemnity = columns.get("indemnity") or _indemnity(unclaimed())
+    if indemnity is None:
+        message = f"has no column that looks like the indemnity paid, among {excerpt(listing(cells), 300)}"
+        raise refuse(message, 'Head that column "indemnity".', path)
+    columns["indemnity"] = indemnity
+    paid = headers.as_amounts(cells[indemnity])
+    if "policy_limit" not in columns:
+        at_cap = {header: payments_at_cap(paid, headers.as_limits(caps)) for header, caps in unclaimed().items()}
+        if any(at_cap.values()):
+            columns["policy_limit"] = max(at_cap, key=lambda header: at_cap[header])
+
+    if "valued" in columns and ("occurrence_id" not in columns or cells[columns["valued"]].n_unique() > _MOST_VALUATIONS):
+        del columns["valued"]
+    if "valued" not in columns and "occurrence_id" in columns and not _repeats(cells, columns["occurrence_id"], paid):
+        del columns["occurrence_id"]
+    for times in (ACCIDENT, PAYMENT):
+        for less_exact in [name for name in times if name in columns][1:]:
+            del columns[less_exact]
+    return {name: columns[name] for name in typing.get_args(ColumnName) if name in columns}
+
+
+def _by_header(cells: Cells) -> dict[str, str]:
+    meanings = {header: meaning for header in cells if (meaning := headers.meaning(header))}
+    columns: dict[str, str] = {}
+    for header in sorted(meanings, key=lambda header: meanings[header]):
+        column, _ = meanings[header]
+        if column not in columns and headers.could_be(column, cells[header]):
+            columns[column] = header
+    return columns
+
+
+def _times(cells: Cells, known: Mapping[str, str]) -> dict[str, str]:
+    """Of the other dates, the earliest are taken for the accidents', and the latest for the payments'."""
+    middles = {}
+    for header, dates in cells.items():
+        # An amount can pass for a date's serial number.
+        is_amount = headers.could_be("indemnity", dates) and not re.search("date|dt", fold(header))
+        if not is_amount and not _OTHER_DATES.search(fold(header)) and headers.could_be("accident_date", dates):
+            days = headers.as_days(dates)
+            middles[header] = np.median(days[np.isfinite(days)])
+    in_order = sorted(middles, key=lambda header: middles[header])
+    times = {}
+    if in_order and not known.keys() & ACCIDENT:
+        times["accident_date"] = in_order.pop(0)
+    if in_order and not known.keys() & PAYMENT:
+        times["payment_date"] = in_order.pop()
+    return times
+
+
+def _indemnity(cells: Cells) -> str | None:
+    """Claims differ in size far more than codes and running numbers do."""
+    likeness = {}
+    for header, column in cells.items():
+        if not _NOT_AN_INDEMNITY.search(fold(header)) and headers.could_be("indemnity", column):
+            amounts = headers.as_amounts(column)
+            amounts = amounts[np.isfinite(amounts) & (amounts > 0)]
+            if len(amounts):
+                likeness[header] = (bool(_AN_INDEMNITY.search(fold(header))), amounts.mean() / np.median(amounts))
+    return max(likeness, key=lambda header: likeness[header], default=None)
+
+
+def _repeats(cells: Cells, header: str, paid: Array) -> bool:
+    numbers = as_text(cells[header].filter(headers.filled(cells[header]) & np.isfinite(paid)))
+    return numbers.n_unique() < len(numbers)
