@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 
 from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
+from ilfkit.filing.writing import key
 from ilfkit.tabular.text import excerpt, listing
 
 
@@ -30,9 +31,10 @@ def lag_weights_of_all_claims(filing: Filing, claims: Claims) -> Iterator[str]:
 
 def unused_alae(filing: Filing, claims: Claims) -> Iterator[str]:
     models = [table.components["alae"] for table in filing.tables.values() if "alae" in table.components]
-    are_ours = all(alae.supplied.cls is alae.supplied.default or alae.supplied.name == "none" for alae in models)
+    are_ours = all(alae.supplied.cls is alae.supplied.default for alae in models)  # another may use them in its own way
     if "alae" in claims.columns and are_ours and not any(alae.arguments.get("from_claims") for alae in models):
+        sections = [f"[tables.{key(table.key)}.alae]" for table in filing.tables.values() if table.estimated]
         yield (
             "The claims give their ALAE, but no table takes its ALAE ratio from them. "
-            "To do so, set from_claims = true under [alae], or under [tables.KEY.alae] for a table with its own ratios."
+            f"To do so, set from_claims = true under {listing(sections)}."
         )

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ilfkit.claims.rows import Rows
 
-_MOST_ROWS = 100_000
+_MOST_ROWS = 50_000
 #: Multiplying by this spreads any set of amounts evenly over 64 bits.
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 _FEWEST_REPEATS = 3
@@ -16,39 +17,36 @@ _FEWEST_REPEATS = 3
 _SHARE_WITHIN_A_FILE = 0.1
 
 
+class _Part(NamedTuple):
+    rows: Rows
+    ids: pl.Series | None
+
+
 class Repeats:
     """Of a long file it keeps the rows with certain amounts, so that a row and its repeat are kept together."""
 
     def __init__(self) -> None:
-        self._parts: list[pl.DataFrame] = []
-        self._highest_lot = np.uint64(2**64 - 1)
+        self._parts: list[_Part] = []
+        self._highest_lot = 2**64 - 1
 
     def add(self, rows: Rows, ids: pl.Series | None) -> None:
+        self._parts.append(self._drawn(_Part(rows, ids)))
+        while sum(len(part.rows.paid) for part in self._parts) > _MOST_ROWS:
+            self._highest_lot //= 2
+            self._parts = [self._drawn(_joined(self._parts))]
+
+    def _drawn(self, part: _Part) -> _Part:
+        rows = part.rows
         lots = rows.paid.view(np.uint64) * _SCRAMBLE
-        kept = np.flatnonzero(lots <= self._highest_lot)
+        kept = np.flatnonzero(lots <= np.uint64(self._highest_lot))
         kept = kept[(rows.reason[kept] == 0) & (rows.paid[kept] > 0)]
-        rows = rows.only(kept)
-        circumstances = [rows.accident, rows.payment, rows.table, rows.state, rows.valued]
-        described = pl.DataFrame([values for values in circumstances if values is not None], orient="col")
-        if ids is not None:
-            described = described.with_columns(id=ids.gather(kept))
-        columns = {
-            "lot": lots[kept],
-            "source": rows.source,
-            "line": rows.line,
-            "amounts": pl.DataFrame([rows.paid, rows.limit, rows.attachment], orient="col").hash_rows(),
-            "circumstances": described.hash_rows(),
-        }
-        self._parts.append(pl.DataFrame(columns))
-        while sum(map(len, self._parts)) > _MOST_ROWS:
-            self._highest_lot //= np.uint64(2)
-            self._parts = [pl.concat(self._parts).filter(pl.col("lot") <= pl.lit(self._highest_lot, pl.UInt64))]
+        return _Part(rows.only(kept), None if part.ids is None else part.ids.gather(kept))
 
     def findings(self, labels: Sequence[str]) -> Iterator[str]:
         """Rows also match by chance. How often they do shows when the amounts are dealt out afresh."""
         if not self._parts:
             return
-        rows = pl.concat(self._parts).sort("source", "line")
+        rows = _described(_joined(self._parts))
         order = np.random.default_rng(0).permutation(len(rows))
         across, within = _repeats(rows)
         across_by_chance, within_by_chance = _repeats(rows.with_columns(pl.col("amounts").gather(order)))
@@ -67,6 +65,27 @@ class Repeats:
                 f"{Path(labels[row['source']]).name}: about {len(within) / len(rows):.0%} of the payments repeat an "
                 f"earlier one, and count again: line {row['line']} matches line {row['first_line']}, for example."
             )
+
+
+def _joined(parts: Sequence[_Part]) -> _Part:
+    ids = [part.ids for part in parts if part.ids is not None]
+    return _Part(Rows.joined([part.rows for part in parts]), pl.concat(ids) if ids else None)
+
+
+def _described(part: _Part) -> pl.DataFrame:
+    """Each row's place, with one hash of its amounts and another of all else that it says."""
+    rows = part.rows
+
+    def hashed(*columns: object) -> pl.Series:
+        return pl.DataFrame({str(n): values for n, values in enumerate(columns) if values is not None}).hash_rows()
+
+    described = {
+        "source": rows.source,
+        "line": rows.line,
+        "amounts": hashed(rows.paid, rows.limit, rows.attachment),
+        "circumstances": hashed(rows.accident, rows.payment, rows.table, rows.state, rows.valued, part.ids),
+    }
+    return pl.DataFrame(described).sort("source", "line")
 
 
 def _repeats(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -5,7 +5,7 @@ import numpy as np
 from ilfkit.claims.rows import Rows
 from ilfkit.tabular.text import counted
 
-MOST_ROWS = 100_000
+MOST_ROWS = 50_000
 
 
 class Sample:
@@ -15,13 +15,14 @@ class Sample:
         self._seen = 0
 
     def add(self, rows: Rows) -> None:
-        first = -self._seen % self._step
-        self._seen += len(rows.paid)
-        self._parts.append(rows.only(np.arange(first, len(rows.paid), self._step)))
-        while self._seen > MOST_ROWS * self._step:
-            held = Rows.joined(self._parts)
-            self._parts = [held.only(np.arange(0, len(held.paid), 2))]
+        height = len(rows.paid)
+        while self._seen + height > MOST_ROWS * self._step:
             self._step *= 2
+            if self._parts:
+                held = Rows.joined(self._parts)
+                self._parts = [held.only(np.arange(0, len(held.paid), 2))]
+        self._parts.append(rows.only(np.arange(-self._seen % self._step, height, self._step)))
+        self._seen += height
 
     def rows(self) -> Rows | None:
         return Rows.joined(self._parts) if self._seen else None
