@@ -1,15 +1,17 @@
 """Reads the policies in force, and accounts for every row that isn't used."""
 
+import collections
 import typing
 from collections.abc import Callable
 from pathlib import Path
 
+import attrs
 import numpy as np
 import polars as pl
 
 from ilfkit.claims.codes import CodeList, TableCodes
-from ilfkit.claims.counts import InputFile, Policies
-from ilfkit.claims.files import named_files
+from ilfkit.claims.counts import Policies
+from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.filing.data_sections import Book, BookColumn
 from ilfkit.filing.model import Filing
 from ilfkit.filing.states import NAMES, state_code
@@ -17,13 +19,13 @@ from ilfkit.plugin_api.errors import InputError, Problem, refuse, suggest
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular import caps
-from ilfkit.tabular.blocks import Block, Shape
-from ilfkit.tabular.cells import BLANKS, Convention, as_text, distinct
-from ilfkit.tabular.datafile import digest
+from ilfkit.tabular.blocks import HEADING, Block, Shape
+from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, Convention, as_text, distinct
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.numbers import decimal_mark, read_numbers
 from ilfkit.tabular.table import read_table
 from ilfkit.tabular.text import counted, excerpt, fold
+from ilfkit.tabular.totals import Totals
 
 _UNREADABLE = "unreadable: "
 _UNKNOWN = -1
@@ -55,7 +57,8 @@ def read_book(filing: Filing, book: Book) -> Policies:
         has_numbers=used["policy"].is_not_null().any(),
         rows_read=rows.height,
         left_out=left_out,
-        files=tuple(InputFile(path.name, digest(path)) for path in paths),
+        files=tuple(map(fingerprint, paths)),
+        warnings=tuple(reader.warnings),
     )
 
 
@@ -83,25 +86,34 @@ class _BookReader:
         #: For each reason that a row can't be read, what to do about the first such cell.
         self.remedies: dict[str, str] = {}
         self.columns: set[str] | None = None
+        self.warnings: list[str] = []
 
     def read_file(self, path: Path) -> pl.DataFrame:
         marks: dict[str, Convention] = {}
-        while True:  # twice at most: the second time, each sheet's decimal mark is known from the start
+        totals: dict[str, Totals] = collections.defaultdict(Totals)
+        while True:  # again if a late cell showed a sheet's decimal mark, and again once its totals are known
             parts = []
+            warnings = []
             for block, shape in read_table(path, self.request):
                 mark = marks.setdefault(
                     block.label, decimal_mark(self.book.decimal, 'Set decimal = "." or "," under [book].')
                 )
-                parts.append(self._rows(block, shape, mark))
+                parts.append(self._rows(block, shape, mark, totals[block.label]))
+                warnings += [(block.label, warning) for warning in block.warnings]
             misread = [mark.settle(label) for label, mark in marks.items()]
-            if not any(misread):
+            has_news = [of_sheet.settle() for of_sheet in totals.values()]
+            if not any(misread + has_news):
+                warnings += [(label, warning) for label in totals for warning in totals[label].warnings]
+                self.warnings += [f"{Path(label).name}: {warning}" for label, warning in warnings]
                 return pl.concat(parts)
 
-    def _rows(self, block: Block, shape: Shape, mark: Convention) -> pl.DataFrame:
+    def _rows(self, block: Block, shape: Shape, mark: Convention, totals: Totals) -> pl.DataFrame:
         self._require_same_columns(block)
+        shape = totals.sift(block, shape, _all_premiums(block, shape, mark), mark)
         reason = np.full(len(block.lines), None, object)
         reason[list(shape.faults)] = [_UNREADABLE + fault for fault in shape.faults.values()]
         reason[shape.total] = "total row"
+        reason[shape.heading] = HEADING
         reason[shape.empty] = "empty row"
         pending = np.equal(reason, None)  # type: ignore[call-overload]
 
@@ -112,7 +124,8 @@ class _BookReader:
         def unreadable(which: Flags, name: str, why: str, remedy: Callable[[str], str]) -> None:
             if (which & pending).any():
                 text = as_text(block.column(name))[int((which & pending).argmax())] or ""
-                self.remedies.setdefault(_UNREADABLE + why, f'The first has "{excerpt(text)}". {remedy(text)}')
+                advice = UNCALCULATED_REMEDY if text == UNCALCULATED else remedy(text)
+                self.remedies.setdefault(_UNREADABLE + why, f'The first has "{excerpt(text)}". {advice}')
             leave_out(which, _UNREADABLE + why)
 
         for header, values in self.book.only.items():
@@ -188,11 +201,18 @@ def _request(filing: Filing, book: Book) -> Request:
     return Request(
         headers={name: name for name in needed} | usual | named | filters,
         required=list(dict.fromkeys([*needed, *named, *filters])),
+        amounts=["premium"],
         sheets=book.sheets,
         encoding=book.encoding,
         missing_remedy='Give the file\'s own headers under [book], like columns = { premium = "Written Premium" }.',
         sheets_remedy='Name the one to read under [book], or several: sheet = ["North", "South"].',
     )
+
+
+def _all_premiums(block: Block, shape: Shape, mark: Convention) -> Array:
+    """For finding totals, which also sum the rows that aren't used. Those have no say in the decimal mark."""
+    cells = block.column("premium").clone().scatter(sorted(shape.faults), None)
+    return read_numbers(cells, attrs.evolve(mark, declared=True), block.label, block.lines, block.commas)
 
 
 def _only_name(header: str) -> str:

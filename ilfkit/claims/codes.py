@@ -9,6 +9,7 @@ import attrs
 from ilfkit.filing.model import Filing
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError, suggest
+from ilfkit.tabular.numbers import EXACT
 from ilfkit.tabular.text import excerpt, fold, listing
 
 _NUMBER = r"\d{1,20}(?:\.\d{1,20})?"
@@ -33,9 +34,10 @@ class CodeList:
     def __contains__(self, text: str) -> bool:
         if fold(text) in self.words:
             return True
-        if not re.fullmatch(_NUMBER, text.strip(), re.ASCII):
+        number = re.sub(r",00?$", "", text.strip().removesuffix(EXACT))  # 1,00 too, but not 1,000
+        if not re.fullmatch(_NUMBER, number, re.ASCII):
             return False
-        return any(low <= Decimal(text) <= high for low, high in self.ranges)
+        return any(low <= Decimal(number) <= high for low, high in self.ranges)
 
 
 class TableCodes:
@@ -56,6 +58,7 @@ class TableCodes:
     def position(self, text: str) -> int | None:
         """Among the filing's tables. None for a code that no table has."""
         keys = [key for key, codes in self._classes.items() if text in codes]
+        keys = keys or [key for key, names in self._names.items() if fold(text) in names.words]
         keys = keys or [key for key, names in self._names.items() if text in names]
         if len(keys) > 1:
             message = f'"{excerpt(text)}" belongs to {listing(keys)}'

@@ -1,11 +1,16 @@
 """The files that a section of a filing names."""
 
 import glob
+import os
 from pathlib import Path
 
+from ilfkit.claims.counts import InputFile
 from ilfkit.filing.data_sections import DataSection
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.tabular.datafile import digest
+from ilfkit.tabular.partitions import partition_folders
+from ilfkit.tabular.table import PARQUET_MARK
 
 
 def named_files(section: DataSection, node: Node) -> list[Path]:
@@ -14,7 +19,7 @@ def named_files(section: DataSection, node: Node) -> list[Path]:
     for entry in entries or ():
         matches = _matches(entry)
         if not matches:
-            raise InputError(node.problem(f"no file matches {entry}", "Give a path relative to the filing."))
+            raise InputError(node.problem(f"no file matches {entry}", _remedy(entry)))
         paths += matches
     if not paths:
         raise InputError(node.problem("names no file", f'Name it: file = "{node.path[0]}.csv".'))
@@ -26,14 +31,39 @@ def named_files(section: DataSection, node: Node) -> list[Path]:
     return paths
 
 
+def _remedy(entry: Path) -> str:
+    if os.path.isdir(entry):  # noqa: PTH112  # which never raises, even for a name that is too long
+        return f'It is a folder, and not of Parquet files alone. Say which to read, like "{entry.name}/*.csv".'
+    return "Give a path relative to the filing."
+
+
+def fingerprint(path: Path) -> InputFile:
+    """The folders of a partition are part of the name, since they hold data too."""
+    return InputFile("/".join([*partition_folders(path), path.name]), digest(path))
+
+
 def _matches(entry: Path) -> list[Path]:
     try:
         # A folder that exists is meant as it stands, even with brackets in its name.
         base = next(folder for folder in (entry, *entry.parents) if folder.exists())
+        if base == entry and entry.is_dir():
+            return _parquet_parts(entry)
         pattern = str(entry.relative_to(base))
         names = glob.glob(pattern, root_dir=base, recursive=True)  # noqa: PTH207
         paths = [base / name for name in names] or [entry]
-        # Excel keeps a ~$ file beside a workbook that is open.
-        return sorted(path for path in paths if path.is_file() and not path.name.startswith("~$"))
+        # Excel keeps a ~$ file beside a workbook that is open, and Spark an empty _SUCCESS among its parts.
+        return sorted(path for path in paths if path.is_file() and not path.name.startswith(("~$", "_SUCCESS")))
     except (OSError, ValueError, StopIteration):
         return []
+
+
+def _parquet_parts(folder: Path) -> list[Path]:
+    """None unless the folder is one Parquet table. Its writer's own files and folders start with _ or a dot."""
+    parts = []
+    for path in sorted(folder.rglob("*")):
+        if path.is_file() and not any(name.startswith(("_", ".")) for name in path.relative_to(folder).parts):
+            with path.open("rb") as file:
+                if file.read(len(PARQUET_MARK)) != PARQUET_MARK:
+                    return []
+            parts.append(path)
+    return parts

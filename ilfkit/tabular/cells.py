@@ -11,6 +11,13 @@ from ilfkit.tabular.text import excerpt
 #: How databases, R, SAS and pandas write a blank.
 BLANKS = ("", "null", "(null)", "\\n", "n/a", "n.a.", "na", "<na>", "nan", "nat", "none", ".", "(blank)")
 
+#: What stands in a cell whose formula was saved without its value, and what to do about it.
+UNCALCULATED = "#UNCALCULATED!"
+UNCALCULATED_REMEDY = (
+    "That is a formula saved without a value, or with 0 in its place. Open the workbook in Excel, press Ctrl+Alt+F9 "
+    "and save it as xlsx, or paste the values over the formulas."
+)
+
 #: Stands for a cell that makes no sense. A blank is NaN.
 BAD = -np.inf
 

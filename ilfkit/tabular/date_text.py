@@ -78,13 +78,13 @@ def _dates(text: str, forms: Iterable[str]) -> set[datetime.date]:
         if not parts:
             continue
         try:
-            dates.add(datetime.date(_year(parts["year"]), _month(parts["month"]), int(parts["day"])))
+            dates.add(datetime.date(year_number(parts["year"]), month_number(parts["month"]), int(parts["day"])))
         except ValueError:  # the likes of 30 February
             continue
     return dates
 
 
-def _year(digits: str) -> int:
+def year_number(digits: str) -> int:
     if len(digits) != 2:
         return int(digits)
     century = 2000 if int(digits) < 50 else 1900
@@ -95,7 +95,7 @@ def _year(digits: str) -> int:
     return year
 
 
-def _month(text: str) -> int:
+def month_number(text: str) -> int:
     for number, name in enumerate(_MONTH_NAMES, 1):
         if text in (name, name[:3], name[:4]):
             return number

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import statistics
 from collections.abc import Callable, Iterator
 from typing import BinaryIO
@@ -13,11 +14,15 @@ from ilfkit.tabular import caps
 from ilfkit.tabular.ahead import mapped
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header
-from ilfkit.tabular.splitting import Layout, Split, Types, records, split_as_text, split_as_types, split_by_row
+from ilfkit.tabular.partitions import Partitions, not_among, with_partitions
+from ilfkit.tabular.quotes import Layout, records
+from ilfkit.tabular.splitting import Split, Types, split_as_text, split_as_types, split_by_row
 from ilfkit.tabular.stream import pieces
+from ilfkit.tabular.text import counted
 
 _DELIMITERS = ";,\t|"  # a lone column gets the first, so that commas stay inside its numbers
 _MISSES = 3
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table|meta|head|style)\b", re.IGNORECASE)
 
 
 @attrs.frozen
@@ -29,17 +34,21 @@ class _HeaderRow:
     layout: Layout
 
 
-def read_delimited(file: BinaryIO, request: Request, label: str) -> Iterator[Block]:
+def read_delimited(file: BinaryIO, request: Request, label: str, partitions: Partitions) -> Iterator[Block]:
     file_size = max(os.fstat(file.fileno()).st_size, 1)
     source = pieces(file, request.encoding, label)
     first_piece = next(source, b"")
     if not first_piece.strip():
         raise refuse("is empty", request.missing_remedy, label)
+    if _MARKUP.match(first_piece):  # some systems call such a report .xls
+        raise refuse("is a web page or XML, not a table", "Open it in Excel, and save it as xlsx or CSV.", label)
 
     top_lines = [line.decode() + "\n" for line in first_piece.split(b"\n", 2 * SEARCHED_ROWS)[:-1]]
     header_row = _find_header(top_lines, request)
-    header = read_header(header_row.names, request, label, header_row.first_line + 1)
-    layout = header_row.layout
+    partitions = not_among(partitions, header_row.names)
+    header = read_header(header_row.names, request, label, header_row.first_line + 1, partitions)
+    amount = header.amount if header.amount in range(header.own_width) else None
+    layout = attrs.evolve(header_row.layout, used=frozenset(header.positions.values()), amount=amount)
     lines_done = header_row.next_line
     bytes_done = len("".join(top_lines[:lines_done]).encode())
     first_rows = first_piece[bytes_done:]
@@ -53,13 +62,24 @@ def read_delimited(file: BinaryIO, request: Request, label: str) -> Iterator[Blo
         yield Block(
             label=label,
             header=header,
-            cells=split.cells,
+            cells=with_partitions(split.cells, partitions),
             lines=split.starts + (lines_done + 1),
             faults=split.faults,
             commas=commas,
             done=file.tell() / file_size,
+            warnings=_swallowed_rows(split, lines_done + 1),
         )
         lines_done += split.line_count
+
+
+def _swallowed_rows(split: Split, first_line: int) -> tuple[str, ...]:
+    for start, rows in split.swallowed.items():
+        if rows:
+            return (
+                f"a quoted note that starts on line {first_line + start} takes in {counted(rows, 'line')} "
+                "with the look of a row. If they are rows, remove the quotes at the note's start and end.",
+            )
+    return ()
 
 
 def _find_header(top_lines: list[str], request: Request) -> _HeaderRow:
@@ -69,7 +89,7 @@ def _find_header(top_lines: list[str], request: Request) -> _HeaderRow:
 
 
 def _header_with(delimiter: str, top_lines: list[str], request: Request) -> _HeaderRow:
-    top_records = list(records(top_lines, delimiter, final=True))
+    top_records = list(records(top_lines, Layout(delimiter, named=0, width=0), final=True))
     rows = [record.fields or [] for record in top_records]
     position = likeliest([row[: caps.COLUMNS] for row in rows[:SEARCHED_ROWS]], request)
     names = rows[position]

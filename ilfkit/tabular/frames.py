@@ -1,7 +1,6 @@
-"""Reads tables whose columns have types: Parquet files and DataFrames."""
+"""Reads tables whose columns have types: DataFrames, and the parts of Parquet files."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import attrs
@@ -10,31 +9,15 @@ import polars as pl
 
 from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular.blocks import ROWS, Block
-from ilfkit.tabular.header import Request, read_header
-from ilfkit.tabular.numbers import EXACT
+from ilfkit.tabular.header import Header, Request, read_header
+from ilfkit.tabular.numbers import cell_text
+from ilfkit.tabular.partitions import Partitions, with_partitions
 from ilfkit.tabular.text import excerpt
-
-_PARQUET_ROWS = 4 * ROWS
-
-
-def read_parquet(path: Path, request: Request, label: str) -> Iterator[Block]:
-    try:
-        scan = pl.scan_parquet(path, glob=False)
-        names = scan.collect_schema().names()
-        height = scan.select(pl.len()).collect().item()
-
-        def parts(positions: list[int], sampled: set[int]) -> Iterator[pl.DataFrame]:
-            for start in range(0, max(height, 1), _PARQUET_ROWS):
-                yield scan.select(pl.nth(positions)).slice(start, _PARQUET_ROWS).collect()
-
-        yield from _blocks(names, height, parts, request, label)
-    except (pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise refuse("isn't a readable Parquet file", "Copy or export it again.", label) from error
 
 
 def read_frame(frame: Any, request: Request, label: str) -> Iterator[Block]:
     if isinstance(frame, pl.DataFrame):
-        return _blocks(frame.columns, frame.height, lambda positions, sampled: [frame[:, positions]], request, label)
+        return typed_blocks(frame.columns, frame.height, lambda positions, _: [frame[:, positions]], request, label, {})
     if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
         raise refuse(f"the claims are a {type(frame).__name__}", "Pass a polars or pandas DataFrame.")
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
@@ -51,57 +34,64 @@ def read_frame(frame: Any, request: Request, label: str) -> Iterator[Block]:
             columns[f"{names[position]} ({position})"] = column.extend_constant(None, len(frame) - len(column))
         return [pl.DataFrame(columns)]
 
-    return _blocks(names, len(frame), parts, request, label)
+    return typed_blocks(names, len(frame), parts, request, label, {})
 
 
 def _from_pandas(column: Any) -> pl.Series:
-    """By way of numpy, since polars' own conversion needs pyarrow."""
+    """By way of numpy, since polars' own conversion fails on mixed columns."""
+    if hasattr(column.dtype, "pyarrow_dtype"):  # pandas would take these times for those of UTC
+        from ilfkit.tabular.arrow import from_arrow
+
+        return from_arrow(column.array.__arrow_array__())
     if column.dtype.kind == "M":
         return pl.Series(column.dt.tz_localize(None).to_numpy("datetime64[us]"))
     if column.dtype.kind in "iuf" and isinstance(column.dtype, np.dtype):
         return pl.Series(column.to_numpy())
     try:
         codes, values = column.factorize()
-    except TypeError:  # lists and the like
-        codes, values = column.map(str).factorize()
-    return pl.Series([*map(_text, values), None], dtype=pl.String).gather(codes)
+    except (TypeError, NotImplementedError):  # lists and the like
+        codes, values = column.astype(object).map(str).factorize()
+    return pl.Series([*map(cell_text, values), None], dtype=pl.String).gather(codes)
 
 
-def _text(value: object) -> str:
-    """A cell of a mixed column. A true number must leave no doubt about its decimal mark."""
-    text = str(value)
-    is_number = not isinstance(value, str) and text.replace(".", "").lstrip("-").isdecimal()
-    if not is_number or "." not in text:
-        return text
-    if text.endswith(".0"):
-        return text.removesuffix(".0")
-    return text + EXACT
-
-
-def _blocks(
+def typed_blocks(
     names: Sequence[str],
     height: int,
     parts: Callable[[list[int], set[int]], Iterable[pl.DataFrame]],
     request: Request,
     label: str,
+    partitions: Partitions,
 ) -> Iterator[Block]:
     """`parts` gives the columns at these positions. Of the sampled ones, only the first block is looked at."""
-    header = read_header(names, request, label, None)
+    header = read_header(names, request, label, None, partitions)
     # The first column is where a total row says so.
-    kept = sorted({0, *header.positions.values(), *header.watched.values()})
+    own = sorted({0, *header.positions.values(), *header.watched.values()} & {*range(len(names))})
+    kept = [*own, *range(len(names), len(header.texts))]
     sampled = {*header.watched.values()} - {0}
-    positions = {name: kept.index(position) for name, position in header.positions.items()}
-    watched = {name: kept.index(position) for name, position in header.watched.items()}
-    header = attrs.evolve(header, positions=positions, watched=watched)
+    header = _narrowed(header, kept, len(own))
+    used = header.positions.values()
     rows_done = 0
-    for part in parts(kept, sampled):
-        columns = [_plain(column, needed=n in positions.values(), label=label) for n, column in enumerate(part)]
-        plain = pl.DataFrame(columns)
+    for part in parts(own, sampled):
+        columns = [_plain(column, needed=n in used, label=label) for n, column in enumerate(part)]
+        plain = with_partitions(pl.DataFrame(columns), partitions)
         for offset in range(0, max(plain.height, 1), ROWS):  # a table without rows still shows its header
             cells = plain.slice(offset, ROWS)
             lines = np.arange(cells.height) + (rows_done + 1)
             rows_done += cells.height
-            yield Block(label=label, header=header, cells=cells, lines=lines, done=rows_done / max(height, 1))
+            done = rows_done / max(height, 1)
+            yield Block(label=label, header=header, cells=cells, lines=lines, done=done, partial=len(own) < len(names))
+
+
+def _narrowed(header: Header, kept: list[int], own_width: int) -> Header:
+    """The header of just these columns."""
+    return attrs.evolve(
+        header,
+        positions={name: kept.index(position) for name, position in header.positions.items()},
+        watched={name: kept.index(position) for name, position in header.watched.items()},
+        texts=tuple(header.texts[position] for position in kept),
+        own_width=own_width,
+        amount=None if header.amount is None else kept.index(header.amount),
+    )
 
 
 def _plain(column: pl.Series, needed: bool, label: str) -> pl.Series:
@@ -113,6 +103,11 @@ def _plain(column: pl.Series, needed: bool, label: str) -> pl.Series:
         return column
     if isinstance(kind, pl.Categorical | pl.Enum | pl.Boolean | pl.Null):
         return column.cast(pl.String)
+    if kind == pl.Binary and not needed:
+        return column.bin.encode("hex")
+    if isinstance(kind, pl.Binary | pl.Object):
+        texts = [None if value is None else cell_text(value) for value in column]
+        return pl.Series(column.name, texts, pl.String)
     if needed:
         raise refuse(f'column "{excerpt(column.name)}" holds {kind}', "Give it numbers, dates or text.", label)
-    return column.is_null()
+    return column.is_not_null().replace(False, None)  # only its blanks matter

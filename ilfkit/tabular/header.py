@@ -1,6 +1,6 @@
 """Finds a table's header among its first rows."""
 
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 
 import attrs
 import polars as pl
@@ -26,6 +26,11 @@ class Request:
     others: bool = False
     #: Folded headers of columns that aren't needed, but worth a look if they are there.
     watched: Container[str] = ()
+    #: The columns that a report would total, the main one first. With them the table is a listing, which may have
+    #: titles and run over several sheets.
+    amounts: Sequence[str] = ()
+    #: The columns that hold dates.
+    dates: Sequence[str] = ()
     sheets: Sequence[str] = ()
     encoding: str | None = None
     #: Given a file's label, the types that its columns can be read as without changing any cell's meaning.
@@ -46,6 +51,12 @@ class Header:
     unused: tuple[str, ...]
     #: Positions, by the file's own headers.
     watched: Mapping[str, int]
+    #: Every column's header.
+    texts: tuple[str, ...] = ()
+    #: How many of the columns are in the file itself. The rest are named by its folders.
+    own_width: int = 0
+    #: The position of the main amount, if the table is a listing.
+    amount: int | None = None
 
 
 def likeliest(rows: Sequence[Row], request: Request) -> int:
@@ -59,10 +70,10 @@ def likeliest(rows: Sequence[Row], request: Request) -> int:
     return max(range(len(rows)), key=likeness)
 
 
-def read_header(row: Row, request: Request, label: str, line: int | None) -> Header:
+def read_header(row: Row, request: Request, label: str, line: int | None, partitions: Iterable[str] = ()) -> Header:
     if len(row) > caps.COLUMNS:
         raise too_wide(label, line)
-    cells = [(cell or "").strip() for cell in row]
+    cells = [(cell or "").strip() for cell in (*row, *partitions)]
     folded = [fold(cell) for cell in cells]
     positions = {name: folded.index(fold(text)) for name, text in request.headers.items() if fold(text) in folded}
     missing = [f'"{excerpt(request.headers[name])}"' for name in request.required if name not in positions]
@@ -77,7 +88,8 @@ def read_header(row: Row, request: Request, label: str, line: int | None) -> Hea
         if folded.count(folded[position]) > 1:
             raise refuse(f'has two columns called "{excerpt(cells[position])}"', "Rename one of them.", label, line)
     watched = {cell: n for cell, n in unused.items() if folded[n] in request.watched}
-    return Header(positions, tuple(unused), watched)
+    amount = positions.get(request.amounts[0]) if request.amounts else None
+    return Header(positions, tuple(unused), watched, tuple(cells), len(row), amount)
 
 
 def too_wide(label: str, line: int | None = None) -> InputError:

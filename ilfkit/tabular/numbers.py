@@ -1,5 +1,7 @@
 """Numbers as people write them."""
 
+from decimal import Decimal
+
 import numpy as np
 import polars as pl
 
@@ -24,6 +26,24 @@ def decimal_mark(declared: str | None, remedy: str) -> Convention:
 def is_point(mark: Convention) -> bool:
     """Whether the decimal mark is known to be a point."""
     return mark.known and mark.choice == "."
+
+
+def cell_text(value: object) -> str:
+    """A cell of a mixed column. A true number must leave no doubt about its decimal mark."""
+    if isinstance(value, bytes):
+        return _decoded(value)
+    text = f"{value:f}" if isinstance(value, Decimal) else str(value)
+    is_number = not isinstance(value, str) and text.replace(".", "").lstrip("-").isdecimal()
+    if not is_number or "." not in text:
+        return text
+    if text.endswith(".0"):
+        return text.removesuffix(".0")
+    return text + EXACT
+
+
+def _decoded(value: bytes) -> str:
+    """Some programs store text as bytes. Others, such as a UUID's, only need to be told apart."""
+    return value.decode() if value.isascii() and value.decode().isprintable() else value.hex()
 
 
 def read_numbers(cells: pl.Series, mark: Convention, label: str, lines: Indices, commas: bool) -> Array:

@@ -1,30 +1,21 @@
 """Splits a stretch of delimited text into cells: with polars if it is regular, and otherwise row by row."""
 
-import csv
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Mapping
 
 import attrs
 import numpy as np
 import polars as pl
 
 from ilfkit.plugin_api.values import Indices
-from ilfkit.tabular.blocks import STRAY_QUOTE, TOO_MANY_FIELDS
+from ilfkit.tabular.blocks import CELLS, STRAY_QUOTE, TOO_MANY_FIELDS
+from ilfkit.tabular.quotes import Layout, has_stray_marks, records, rows_inside
 from ilfkit.tabular.typed import read_cells
 
-_BLOCK_CELLS = 4_000_000
+_BLOCK_CELLS = CELLS
 _LINES_SEARCHED_FOR_QUOTE = 100
 
 #: By position, for the columns that needn't be text.
 Types = Mapping[int, pl.DataType]
-
-
-@attrs.frozen
-class Layout:
-    delimiter: str
-    #: The header's fields, and a row's. They differ where only the rows end with a delimiter.
-    named: int
-    width: int
 
 
 @attrs.frozen(eq=False)
@@ -38,6 +29,8 @@ class Split:
     #: How much of the text the rows take up.
     line_count: int
     byte_count: int
+    #: By a row's first line, how many lines inside its quoted fields look like rows themselves.
+    swallowed: dict[int, int] = attrs.Factory(dict)
 
 
 @attrs.frozen
@@ -45,13 +38,6 @@ class _Lines:
     data: bytes
     count: int
     ends_inside_quotes: bool = False
-
-
-class Record(NamedTuple):
-    first_line: int
-    next_line: int
-    #: None if the row's quotes make no sense.
-    fields: list[str] | None
 
 
 def split_as_types(data: bytes, layout: Layout, types: Types) -> Split | None:
@@ -83,9 +69,12 @@ def split_by_row(data: bytes, layout: Layout, final: bool) -> Split:
     rows: list[list[str]] = []
     starts = []
     faults = {}
+    swallowed = {}
     line_count = 0
-    for record in records(lines, layout.delimiter, final):
+    for record in records(lines, layout, final):
         fields = record.fields
+        if record.next_line > record.first_line + 1:
+            swallowed[record.first_line] = rows_inside(lines[record.first_line : record.next_line], layout)
         if fields is None:
             faults[len(rows)] = STRAY_QUOTE
             # Its cells may still say which occurrence it spoils.
@@ -101,26 +90,7 @@ def split_by_row(data: bytes, layout: Layout, final: bool) -> Split:
             break
     cells = pl.DataFrame(rows, schema={str(n): pl.String for n in range(layout.named)}, orient="row")
     byte_count = len("".join(lines[:line_count]).encode())
-    return Split(cells, np.array(starts, np.intp), faults, line_count, byte_count)
-
-
-def records(lines: list[str], delimiter: str, final: bool) -> Iterator[Record]:
-    """The rows. After one whose quotes make no sense, reading starts afresh on its second line."""
-    line = 0
-    while line < len(lines):
-        reader_start = line
-        remaining = (lines[n] for n in range(reader_start, len(lines)))
-        reader = csv.reader(remaining, delimiter=delimiter, skipinitialspace=True, strict=True)
-        try:
-            for fields in reader:
-                next_line = reader_start + reader.line_num
-                yield Record(line, next_line, fields)
-                line = next_line
-        except csv.Error as error:
-            if "end of data" in str(error) and not final:
-                return
-            yield Record(line, line + 1, None)
-            line += 1
+    return Split(cells, np.array(starts, np.intp), faults, line_count, byte_count, swallowed)
 
 
 def _overflows(fields: list[str], layout: Layout) -> bool:
@@ -166,6 +136,8 @@ def _at_once(lines: _Lines, layout: Layout, types: Types) -> Split | None:
     spaced_quote = f'{layout.delimiter} "'.encode()
     if lines.ends_inside_quotes or (b'"' in lines.data and spaced_quote in lines.data):
         return None
+    if has_stray_marks(lines.data, layout.delimiter):
+        return None
     cells = _named_cells(lines.data, layout, types)
     if cells is None:
         return None
@@ -178,7 +150,19 @@ def _at_once(lines: _Lines, layout: Layout, types: Types) -> Split | None:
         if cells.height + extra_lines.sum() != lines.count:
             return None
         starts += np.cumsum(extra_lines) - extra_lines
+        if not _are_true_notes(lines.data, starts, extra_lines, layout):
+            return None
     return Split(cells, starts, {}, lines.count, len(lines.data))
+
+
+def _are_true_notes(data: bytes, starts: Indices, extra_lines: Indices, layout: Layout) -> bool:
+    """Whether each row that spans lines is one row beyond doubt. polars joins whatever lies between two quotes."""
+    all_lines = data.split(b"\n")
+    for row in np.flatnonzero(extra_lines):
+        lines = [line.decode() + "\n" for line in all_lines[starts[row] : starts[row] + extra_lines[row] + 1]]
+        if next(records(lines, layout, final=True)).next_line < len(lines) or rows_inside(lines, layout):
+            return False
+    return True
 
 
 def _named_cells(data: bytes, layout: Layout, types: Types, most_rows: int | None = None) -> pl.DataFrame | None:

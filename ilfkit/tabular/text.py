@@ -37,6 +37,7 @@ def decode(data: bytes) -> str:
 
 def fold(name: str) -> str:
     """A name without the differences of case, spacing and joining that people don't mean."""
+    name = name.replace("_x000D_", " ")  # how a workbook writes a carriage return
     return re.sub(r"[\s_\-\ufeff\u200b]+", " ", name).strip().casefold()
 
 
@@ -67,7 +68,8 @@ def csv_text(text: str) -> str:
 
 def excerpt(value: object, width: int = 60) -> str:
     """A user's value for a message: short, and free of control characters. A list is cut between its items."""
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", str(value))
+    text = re.sub(r" *[\t\r\n]+ *", " ", str(value))  # so that a header with a line break still matches
+    text = re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", text)
     if len(text) <= width:
         return text
     start = text[: width - 3]

@@ -1,56 +1,96 @@
-"""Reads the sheets of an xlsx workbook."""
+"""Finds the sheets of a workbook that hold a table."""
 
-import zipfile
-import zlib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
-from xml.etree import ElementTree
 
-import fastexcel
-import numpy as np
 import polars as pl
 
-from ilfkit.plugin_api.errors import refuse, suggest
-from ilfkit.tabular import caps
-from ilfkit.tabular.blocks import ROWS, Block
-from ilfkit.tabular.header import SEARCHED_ROWS, Request, Row, likeliest, read_header
-from ilfkit.tabular.numbers import EXACT
-from ilfkit.tabular.sheet_xml import scan_sheet, sheet_members
+from ilfkit.plugin_api.errors import InputError, refuse, suggest
+from ilfkit.tabular.blocks import Block
+from ilfkit.tabular.grid import Workbook
+from ilfkit.tabular.header import Request, Row, likeliest
+from ilfkit.tabular.sheet import SheetTable, sheet_blocks, sheet_table
 from ilfkit.tabular.text import excerpt, fold, listing
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, ElementTree.ParseError)
+_Errors = tuple[type[BaseException], ...]
 
 
-def read_workbook(path: Path, request: Request, label: str) -> Iterator[Iterator[Block]]:
+def read_workbook(path: Path, request: Request, label: str, is_xls: bool) -> Iterator[Iterator[Block]]:
     """The blocks of each sheet that holds the table."""
+    if is_xls:
+        from ilfkit.tabular import xls
+
+        return _sheets(xls.Xls, xls.DAMAGE, "xls", path, request, label)
+    from ilfkit.tabular import xlsx
+
+    return _sheets(xlsx.Xlsx, xlsx.DAMAGE, "xlsx", path, request, label)
+
+
+def _sheets(
+    opened: Callable[[Path, str], Workbook],
+    damage: _Errors,
+    form: str,
+    path: Path,
+    request: Request,
+    label: str,
+) -> Iterator[Iterator[Block]]:
     try:
-        valueless = _scan_sheets(path, request, label)
-        book = fastexcel.read_excel(path.read_bytes())
-        sheets = {name: _cells(book, name, valueless[name]) for name in valueless}
-    except (*_DAMAGE, fastexcel.FastExcelError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise refuse("isn't a readable xlsx workbook", "Save it again as xlsx or CSV.", label) from error
+        book = opened(path, label)
+        names, warnings = _chosen_sheets(book, damage, request, label)
+        grids = {name: book.grid(name) for name in names}
+    except (InputError, PermissionError):
+        raise
+    except damage as error:
+        remedy = "Save it again as xlsx or CSV, without a password."
+        raise refuse(f"isn't a readable {form} workbook", remedy, label) from error
 
-    names = list(sheets) if request.sheets else [_sheet_with_table(sheets, request, label)]
-    for name in names:
-        yield _blocks(sheets[name], request, f"{label}[{name}]")
+    tables = {name: sheet_table(grids.pop(name), request, f"{label}[{name}]", book.from_1904) for name in names}
+    if len(tables) > 1 and not request.sheets:
+        _require_different_rows(tables, request, label)
+        shown = [f"{name} (hidden)" if name in book.hidden_sheets else name for name in names]
+        warnings.append(f"sheets {listing(shown)} share a header, and are read as one table. {request.sheets_remedy}")
+    for table in tables.values():
+        yield sheet_blocks(table, warnings)
+        warnings = []
 
 
-def _scan_sheets(path: Path, request: Request, label: str) -> dict[str, list[tuple[int, int]]]:
-    """Refuses a workbook that is too large to load. Returns the cells without a value, by sheet to be loaded."""
-    with zipfile.ZipFile(path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > caps.WORKBOOK_BYTES:
-            message = f"unpacks to more than the limit of {caps.WORKBOOK_BYTES:,} bytes"
-            raise refuse(message, "Save the table as CSV or Parquet.", label)
-        members = sheet_members(archive)
-        names = [_sheet_called(name, members, label) for name in request.sheets] or list(members)
-        valueless = {}
-        cells_allowed = caps.WORKBOOK_CELLS
-        for name in names:
-            with archive.open(members[name]) as xml:
-                scan = scan_sheet(xml, f"{label}[{name}]", cells_allowed)
-            valueless[name] = scan.valueless
-            cells_allowed -= scan.cell_count
-    return valueless
+def _chosen_sheets(book: Workbook, damage: _Errors, request: Request, label: str) -> tuple[list[str], list[str]]:
+    """Their names, and warnings."""
+    if request.sheets:
+        return list(dict.fromkeys(_sheet_called(name, book.names, label) for name in request.sheets)), []
+    if len(book.names) == 1:
+        return book.names, []
+    header_rows: dict[str, Row] = {}
+    of_damage = []
+    for name in book.names:
+        try:
+            rows = book.top_rows(name) or [()]
+        except damage:
+            of_damage.append(f"sheet {name} is damaged, and isn't read. If it holds rows of the table, save it again.")
+            continue
+        header_rows[name] = rows[likeliest(rows, request)]
+    if of_damage and not any(request.matches(row)[0] for row in header_rows.values()):
+        raise ValueError("the table may be on a damaged sheet")
+    names, warnings = _sheets_with_header(header_rows, request, label)
+    return names, warnings + of_damage
+
+
+def _sheets_with_header(header_rows: dict[str, Row], request: Request, label: str) -> tuple[list[str], list[str]]:
+    """If none has all the required headers it is the nearest, for the refusal to name."""
+    matches = {name: request.matches(row) for name, row in header_rows.items()}
+    headers = {name: {fold(cell or "") for cell in row} - {""} for name, row in header_rows.items()}
+    best = max(matches, key=lambda name: matches[name])
+    complete = [name for name, (has_required, _) in matches.items() if has_required]
+    if len(complete) < 2:
+        return [best], []
+
+    fullest = [name for name in complete if matches[name] == matches[best]]
+    if not request.amounts or any(headers[name] != headers[best] for name in fullest):
+        raise refuse(f"has the table's header on sheets {listing(complete)}", request.sheets_remedy, label)
+    others = [name for name in complete if name not in fullest]
+    if not others:
+        return fullest, []
+    return fullest, [f"what is on {listing(others)} isn't read, since it lacks some columns. {request.sheets_remedy}"]
 
 
 def _sheet_called(name: str, sheets: Collection[str], label: str) -> str:
@@ -62,49 +102,18 @@ def _sheet_called(name: str, sheets: Collection[str], label: str) -> str:
     raise refuse(f'has no sheet "{excerpt(name)}"', suggest(name, sheets, "sheets"), label)
 
 
-def _sheet_with_table(sheets: dict[str, pl.DataFrame], request: Request, label: str) -> str:
-    """If none has all the required headers it is the nearest, for the refusal to name."""
-    matches = {}
-    for name, cells in sheets.items():
-        _, row = _header_row(cells, request)
-        matches[name] = request.matches(row)
-    complete = [name for name, (has_required, _) in matches.items() if has_required]
-    if len(complete) > 1:
-        raise refuse(f"has the table's header on sheets {listing(complete)}", request.sheets_remedy, label)
-    return max(matches, key=lambda name: matches[name])
+def _require_different_rows(tables: dict[str, SheetTable], request: Request, label: str) -> None:
+    """A sheet of the large claims beside one of all claims would count them twice."""
+    rows = {name: _distinct_rows(table) for name, table in tables.items()}
+    for name, own in rows.items():
+        for other, theirs in rows.items():
+            if other != name and own and len(own & theirs) > len(own) / 2:
+                raise refuse(f"has most rows of sheet {name} on sheet {other} too", request.sheets_remedy, label)
 
 
-def _header_row(cells: pl.DataFrame, request: Request) -> tuple[int, Row]:
-    """Its position and its cells."""
-    top_rows = cells.head(SEARCHED_ROWS).rows() or [()]
-    position = likeliest(top_rows, request)
-    return position, top_rows[position]
-
-
-def _cells(book: fastexcel.ExcelReader, name: str, valueless: list[tuple[int, int]]) -> pl.DataFrame:
-    """The sheet as text, from its first row."""
-    sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-    texts = sheet.to_polars()
-    if texts.is_empty():
-        return texts
-    # Read as booleans, only true numbers have a value. Unlike text, they leave no doubt about their decimal mark.
-    numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
-    columns = []
-    for info, text, number in zip(sheet.selected_columns, texts, numbers, strict=True):
-        has_decimals = number.is_not_null() & text.str.contains(".", literal=True)
-        text = (text + EXACT).zip_with(has_decimals, text)
-        rows = sorted(row for row, column in valueless if column == info.absolute_index and row < len(text))
-        columns.append(text.scatter(rows, "#N/A") if rows else text)
-    return pl.DataFrame(columns)
-
-
-def _blocks(cells: pl.DataFrame, request: Request, label: str) -> Iterator[Block]:
-    position, row = _header_row(cells, request)
-    header = read_header(row, request, label, position + 1)
-    first_row = position + 1
-    end = max(cells.height, first_row + 1)  # a table without rows still shows its header
-    for start in range(first_row, end, ROWS):
-        part = cells.slice(start, ROWS)
-        lines = np.arange(part.height) + start + 1
-        done = (start + part.height) / cells.height
-        yield Block(label=label, header=header, cells=part, lines=lines, done=done)
+def _distinct_rows(table: SheetTable) -> set[int]:
+    """A hash of each row with an amount."""
+    header = table.header
+    positions = sorted((fold(text), position) for position, text in enumerate(header.texts) if text)
+    rows = table.cells.filter(table.cells.to_series(header.amount or 0).str.contains(r"^[^a-zA-Z]*[1-9]"))
+    return set(rows.select(pl.nth([position for _, position in positions])).hash_rows())

@@ -1,0 +1,71 @@
+"""A sheet as both kinds of workbook hand it over. Rows and columns are numbered from 0."""
+
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+import attrs
+import numpy as np
+import polars as pl
+
+from ilfkit.plugin_api.values import Indices
+from ilfkit.tabular.header import Row
+
+#: What stands in a cell without a value. A blank there could mean "no limit".
+ERROR = "#N/A"
+
+
+class Cell(NamedTuple):
+    row: int
+    column: int
+
+    def __str__(self) -> str:
+        letters = ""
+        number = self.column + 1
+        while number:
+            number, letter = divmod(number - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"{letters}{self.row + 1}"
+
+
+class Merge(NamedTuple):
+    first: Cell
+    last: Cell
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Grid:
+    #: As text. Empty rows and columns may be missing.
+    cells: pl.DataFrame
+    #: Where each of those rows and columns is on the sheet, in rising order.
+    rows: Indices
+    columns: Sequence[int]
+    merges: Sequence[Merge] = ()
+    hidden_rows: Collection[int] = ()
+    #: The formulas that sum a stretch of their own column.
+    sums: Sequence[Cell] = ()
+    #: Formulas with the value 0 that may never have been calculated.
+    doubtful_zeros: Sequence[Cell] = ()
+
+    def marked(self, cells: Iterable[Cell], text: str) -> "Grid":
+        """The grid with this text in these cells."""
+        places = np.array(list(cells), np.intp).reshape(-1, 2)
+        places = places[np.isin(places[:, 0], self.rows)]
+        if not len(places):
+            return self
+        columns = []
+        for number, column in zip(self.columns, self.cells, strict=True):
+            positions = np.searchsorted(self.rows, np.unique(places[places[:, 1] == number, 0]))
+            columns.append(column.clone().scatter(positions, text) if len(positions) else column)
+        return attrs.evolve(self, cells=pl.DataFrame(columns))
+
+
+class Workbook(Protocol):
+    names: list[str]
+    hidden_sheets: set[str]
+    #: Whether its serial dates count from 1904, and not from 1900.
+    from_1904: bool
+
+    def top_rows(self, name: str) -> Sequence[Row]:
+        """Enough of a sheet to find a header in, however large or odd the rest is."""
+
+    def grid(self, name: str) -> Grid: ...
