@@ -203,7 +203,7 @@ def _bands(selected: Array, indicated: Array) -> tuple[ChangeBand, ...]:
 
 def book_cautions(review: Review, impact: Impact) -> list[str]:
     chain = review.filing.chain
-    cautions = []
+    cautions = list(impact.policies.warnings)
     unreadable = sum(rows for reason, rows in impact.policies.left_out.items() if reason.startswith("unreadable"))
     if unreadable:
         cautions.append(f"{counted(unreadable, 'unreadable row')} of the book left out, as declared.")

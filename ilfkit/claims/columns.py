@@ -48,6 +48,8 @@ def request_for(filing: Filing, claims: Claims) -> Request:
     return Request(
         headers={name: name for name in needed} | usual | mapped | filters,
         required=list(dict.fromkeys(["indemnity", *mapped, *needed, *filters])),
+        amounts=["indemnity", "alae"],
+        dates=["accident_date", "payment_date", "valued"],
         sheets=claims.sheets,
         encoding=claims.encoding,
         missing_remedy='Give the file\'s own headers under [claims], like columns = { indemnity = "Paid Loss" }.',

@@ -124,3 +124,4 @@ class Policies:
     rows_read: int
     left_out: Mapping[str, int]
     files: tuple[InputFile, ...]
+    warnings: tuple[str, ...] = ()

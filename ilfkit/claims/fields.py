@@ -10,9 +10,11 @@ import polars as pl
 from ilfkit.claims.codes import CodeList, TableCodes
 from ilfkit.claims.columns import only_name
 from ilfkit.claims.limit_pairs import read_pair
+from ilfkit.claims.periods import accident_days, payment_days
 from ilfkit.claims.statuses import is_open
 from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
+from ilfkit.filing.sections import Experience
 from ilfkit.filing.states import NAMES, state_code
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
@@ -22,6 +24,7 @@ from ilfkit.tabular.cells import BAD, BLANKS, Convention, as_text, distinct
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
 from ilfkit.tabular.numbers import decimal_mark, is_point, read_numbers
 from ilfkit.tabular.text import fold
+from ilfkit.tabular.totals import Totals
 
 _MOST_SPELLINGS = 1_000
 _SAMPLE = 200
@@ -36,16 +39,18 @@ ABROAD = NO_STATE + 1
 
 
 class Conventions(NamedTuple):
-    """How one file or sheet writes its numbers and dates."""
+    """How one file or sheet writes its numbers, dates and totals."""
 
     decimal: Convention
     date_order: Convention
+    totals: Totals
 
 
 def declared_conventions(claims: Claims) -> Conventions:
     return Conventions(
         decimal_mark(claims.decimal, 'Set decimal = "." or "," under [claims].'),
         dates.date_order(claims.date_order, 'Set date_order = "month_first" or "day_first" under [claims].'),
+        Totals(),
     )
 
 
@@ -82,13 +87,24 @@ class Fields:
         gaps = np.isnan(values)
         return np.where(gaps, blank, values) if gaps.any() else values
 
-    def times(self, block: Block, name: str | None) -> Array:
-        """Days, years or lags, as the column has them."""
+    @property
+    def experience(self) -> Experience:
+        return self.filing.sections.experience or Experience()
+
+    def times(self, block: Block, name: str | None, accident: Array | None = None) -> Array:
+        """Days, years or lags, as the column has them. A payment's day may depend on its `accident`'s."""
         if name is None:
             return np.full(len(block.lines), np.nan)
+        start = self.experience.year_start
         if _holds_dates(name):
-            return dates.read_dates(self._cells(block, name), self.conventions.date_order, block.label, block.lines)
+            order = self.conventions.date_order
+            periods = dates.read_periods(self._cells(block, name), order, block.label, block.lines, start)
+            if name == "accident_date":
+                return accident_days(periods, self.experience)
+            return payment_days(periods, accident) if name == "payment_date" else periods.last
         values = self.numbers(block, name, np.nan)
+        if name != "lag" and (values == BAD).any():
+            values = np.where(values == BAD, dates.read_named_years(block.column(name), start), values)
         if name == "lag":
             return np.where(is_whole(values, 1, caps.LAG), values, BAD)
         return np.where(is_whole(values, FIRST_YEAR, LAST_YEAR), values, BAD)

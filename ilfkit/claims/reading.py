@@ -19,7 +19,7 @@ from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.claims.doubts import keys
 from ilfkit.claims.doubts.inspection import Inspection
 from ilfkit.claims.fields import Conventions, Fields, declared_conventions
-from ilfkit.claims.files import named_files
+from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.first_rows import first_rows, is_read_by_column, with_every_column
 from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
 from ilfkit.claims.ledger import Ledger
@@ -35,10 +35,10 @@ from ilfkit.filing.model import Filing
 from ilfkit.filing.sections import Experience
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.tabular.ahead import ahead
-from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, shaped
-from ilfkit.tabular.datafile import digest
+from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, without_headings
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
+from ilfkit.tabular.shapes import shaped
 from ilfkit.tabular.table import read_table
 from ilfkit.tabular.text import counted, listing
 
@@ -64,7 +64,7 @@ def count_claims(
         with ThreadPoolExecutor(1) as background:
             fingerprints = background.submit(_fingerprints, paths)
             background.submit(importlib.import_module, "scipy.optimize")  # the fit needs it, and it is slow to import
-            while True:  # twice at most: the second time, every convention is known from the start
+            while True:  # again if a late cell showed a convention, and again once the totals are known
                 with closing(_Reading(filing, claims, conventions, unreadable_list, extra_boundaries)) as reading:
                     request = attrs.evolve(request, types=reading.types)
                     blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, FRAME))
@@ -79,7 +79,7 @@ def count_claims(
 
 
 def _fingerprints(paths: Sequence[Path]) -> tuple[InputFile, ...]:
-    return tuple(InputFile(path.name, digest(path)) for path in paths)
+    return tuple(map(fingerprint, paths))
 
 
 def _first_rows_apart(paths: Sequence[Path], frame: Any, request: Request) -> Block | None:
@@ -104,11 +104,12 @@ def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
 
 
 def _must_read_again(conventions: dict[str, Conventions]) -> bool:
-    """Whether a late cell showed that a file's earlier numbers or dates were misread."""
+    """Whether a late cell showed that a file's earlier numbers or dates were misread, or totals were found."""
     misread = []
     for label, of_file in conventions.items():
         misread.append(of_file.decimal.settle(label))
         misread.append(of_file.date_order.settle(label))
+        misread.append(of_file.totals.settle())
     return any(misread)
 
 
@@ -136,6 +137,8 @@ class _Reading:
         self.columns: set[str] = set()
         self.inspection = Inspection(filing, claims, self.calendar)
         self.valued: datetime.date | None = None
+        #: The warnings about each file or sheet as a table.
+        self.of_layout: list[tuple[str, str]] = []
 
     def types(self, label: str) -> dict[str, pl.DataType]:
         if label not in self.readers:
@@ -166,6 +169,10 @@ class _Reading:
 
         matched = {entry for reader in self.readers.values() for entry in reader.fields.matched}
         doubts = [*self.inspection.doubts(counts, self.account.labels), *keys.unmatched_filters(self.claims, matched)]
+        self.of_layout += [
+            (label, text) for label, of_file in self.conventions.items() for text in of_file.totals.warnings
+        ]
+        doubts += [f"{Path(label).name}: {text}" for label, text in self.of_layout]
         counts = attrs.evolve(counts, doubts=tuple(dict.fromkeys(doubts)))
         if self.account.unreadable and self.claims.unreadable == "stop":
             raise counts.with_doubts(self.account.refusal())
@@ -212,8 +219,9 @@ class _Reading:
     def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
         if block.label not in self.readers:
             self._begin_file(block)
-        if not shape.empty.all():
-            self.inspection.see_first_rows(block)
+        self.of_layout += [(block.label, warning) for warning in block.warnings]
+        if not (shape.empty | shape.heading).all():
+            self.inspection.see_first_rows(without_headings(block, shape))
         rows, ids = self.readers[block.label].read(block, shape)
         mark(rows.flaw, self.calendar.paid_before_accident(rows), Reason.EARLY)
         return rows, ids, block.done

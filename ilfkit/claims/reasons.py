@@ -31,6 +31,7 @@ class Reason(enum.IntEnum):
 
     EMPTY = "empty row"
     TOTAL = "total row"
+    HEADING = blocks.HEADING
     FILTERED = "another value of a filtered column"
     SUPERSEDED = "earlier valuation"
     NO_COUNT = "count of 0"

@@ -8,18 +8,19 @@ import numpy as np
 import polars as pl
 
 from ilfkit.claims.account import Account
-from ilfkit.claims.amounts import HALF_CENT, UNITS
+from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.columns import time_columns
 from ilfkit.claims.fields import UNKNOWN, Fields
 from ilfkit.claims.limit_pairs import read_pair
+from ilfkit.claims.periods import period_remedy
 from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.sums import COUNT_PARTS
 from ilfkit.plugin_api.errors import suggest
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular import caps
-from ilfkit.tabular.blocks import Block, Shape, has_gaps
-from ilfkit.tabular.cells import BLANKS, as_text
+from ilfkit.tabular.blocks import Block, Shape
+from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, as_text
 from ilfkit.tabular.text import excerpt
 
 _MOST_COUNT = 10**9
@@ -97,6 +98,7 @@ class _Checks:
         self.flaw = np.zeros_like(reason)
         self._block = block
         self._tables = fields.filing.tables
+        self._experience = fields.experience
         self._hints = account.hints
 
     def require(self, column: str, sound: Flags, otherwise: Reason) -> None:
@@ -129,6 +131,10 @@ class _Checks:
         }
         if reason is Reason.LIMIT and "/" in text:
             remedies[reason] = _PAIRS_REMEDY if read_pair(text) else 'Write a pair like 100/300 or "1M/2M".'
+        if reason in (Reason.ACCIDENT, Reason.PAYMENT):
+            remedies[reason] = period_remedy(text, self._experience) or "Correct or remove the rows."
+        if text == UNCALCULATED:
+            remedies[reason] = UNCALCULATED_REMEDY
         if text.strip():
             remedy = remedies.get(reason, "Correct or remove the rows.")
             self._hints[reason] = f'Line {block.lines[row]} of {block.label} has "{text}". {remedy}'
@@ -140,30 +146,26 @@ class RowReader:
 
     fields: Fields
     account: Account
-    #: The sum and the number of the indemnities so far, by which to know a total row.
-    _indemnity_sum: float = 0
-    _indemnities: int = 0
 
     def read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None]:
         """The rows, and their occurrences' ids if they have any."""
-        reason = _reasons_of_shape(shape)
-        ids = _occurrence_ids(block)  # even a broken row's id may say which occurrence it spoils
-        if shape.faults or shape.total.any():  # such rows say nothing about the file's conventions
-            block = _blank_except(block, reason == 0)
-
         accident_column, payment_column = time_columns(block.header.positions)
-        indemnity = self.fields.numbers(block, "indemnity", blank=np.nan)
+        indemnity = self.fields.numbers(_only_data(block, shape), "indemnity", blank=np.nan)
+        conventions = self.fields.conventions
+        dates = [name for name in (accident_column, payment_column) if name]
+        shape = conventions.totals.sift(block, shape, indemnity, conventions.decimal, dates)
+
+        reason = _reasons_of_shape(shape)
+        ids = _occurrence_ids(block, shape)  # even a broken row's id may say which occurrence it spoils
+        block = _only_data(block, shape)
         accident = self.fields.times(block, accident_column)
-        payment = self.fields.times(block, payment_column)
+        payment = self.fields.times(block, payment_column, accident if block.has("accident_date") else None)
         count = self.fields.numbers(block, "count", blank=1)
         reserve = self.fields.numbers(block, "reserve", blank=0)
         limit, accident_limit = self.fields.limits(block)
         attachment = self.fields.numbers(block, "attachment", blank=0)
         table = self.fields.tables(block)
         state = self.fields.states(block)
-
-        if self._ends_in_sum(block, shape, indemnity) and not np.isfinite(accident[shape.last]):
-            reason[shape.last] = Reason.TOTAL
 
         if self.fields.claims.only:
             mark(reason, self.fields.filtered_out(block, reason == 0), Reason.FILTERED)
@@ -252,40 +254,30 @@ class RowReader:
             return dated
         return dated | (paid <= 0)
 
-    def _ends_in_sum(self, block: Block, shape: Shape, indemnity: Array) -> bool:
-        """Whether the last row has gaps and holds the sum of all the others, as a total does whatever its label."""
-        is_number = abs(indemnity) <= 1e30
-        self._indemnity_sum += indemnity.sum(where=is_number)
-        self._indemnities += int(np.count_nonzero(is_number))
-        if shape.last is None or self._indemnities < 4:
-            return False
-        last = indemnity[shape.last]
-        if not is_number[shape.last] or last <= 0:
-            return False
-        # A total doubles the column's sum.
-        if abs(self._indemnity_sum - 2 * last) > HALF_CENT + 1e-9 * last:
-            return False
-        return block.cells.width == 1 or bool(has_gaps(block, np.array([shape.last]))[0])
-
 
 def _reasons_of_shape(shape: Shape) -> Reasons:
     reason = np.zeros(len(shape.empty), np.int8)
     for row, fault in shape.faults.items():
         reason[row] = _REASON_BY_TEXT[fault]
     reason[shape.total] = Reason.TOTAL
+    reason[shape.heading] = Reason.HEADING
     reason[shape.empty] = Reason.EMPTY
     return reason
 
 
-def _occurrence_ids(block: Block) -> pl.Series | None:
+def _occurrence_ids(block: Block, shape: Shape) -> pl.Series | None:
     if not block.has("occurrence_id"):
         return None
     ids = as_text(block.column("occurrence_id")).str.strip_chars()
     blank = ids.str.to_lowercase().is_in(BLANKS).fill_null(False)
-    return ids.set(blank, None)
+    return ids.set(blank | pl.Series(shape.total | shape.heading), None)
 
 
-def _blank_except(block: Block, kept: Flags) -> Block:
+def _only_data(block: Block, shape: Shape) -> Block:
+    """The block with its other rows blank, since they say nothing about the file's conventions."""
+    if not (shape.faults or shape.total.any() or shape.heading.any()):
+        return block
+    kept = _reasons_of_shape(shape) == 0
     cells = block.cells.select(pl.when(pl.Series(kept)).then(pl.all()))
     return attrs.evolve(block, cells=cells)
 

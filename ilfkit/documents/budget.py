@@ -98,6 +98,7 @@ class _Meters(NodeTransformer):
     def visit_For(self, loop: nodes.For) -> nodes.Node:
         self.generic_visit(loop)
         characters = sum(len(text.data) for text in loop.find_all(nodes.TemplateData))
+        assert isinstance(loop.iter, nodes.Expr)
         loop.iter = _filtered(loop.iter, "_turns", nodes.Const(1 + characters // _CHARACTERS_A_STEP))
         return loop
 
