@@ -108,7 +108,7 @@ def test_ambiguity_names_the_key_that_settles_it(tmp_path, data, key, value, fie
         (gzip.compress(b"indemnity\n1\n")[:-9], "damaged"),
         (b"PK\x03\x04junk", "isn't a readable xlsx"),
         (b"PAR1junk", "isn't a readable Parquet"),
-        (b"\xd0\xcf\x11\xe0", "old-style"),
+        (b"\xd0\xcf\x11\xe0", "isn't a readable xls workbook"),
     ],
     ids=lambda value: str(value)[:20],
 )
@@ -155,6 +155,8 @@ def test_workbooks(tmp_path, clean):
     assert sums(count(tmp_path)) == clean
     workbook(tmp_path, {"A": [HEADER, *rows[:2]], "B": [HEADER, *rows[2:]]})
     assert sums(count(tmp_path, keys='sheet = ["a", "B"]')) == clean
+    assert sums(count(tmp_path)) == clean
+    workbook(tmp_path, {"A": [HEADER, *rows[:2]], "B": [[*HEADER, "share"], *rows[2:]]})
     with pytest.raises(InputError, match=r"(?s)sheets A and B.*sheet ="):
         count(tmp_path)
     with pytest.raises(InputError, match='no sheet "C"'):
@@ -173,8 +175,12 @@ def test_a_cell_without_a_value_is_not_an_unlimited_policy(tmp_path, cell):
 
 def test_workbook_limits(tmp_path, monkeypatch):
     book = openpyxl.Workbook()
-    book.active["A1"], book.active["ZZ1000000"] = "indemnity", 1
+    for n in range(1, 1600):
+        book.active.cell(n, n, "indemnity")
     book.save(tmp_path / "claims.csv")
+    with pytest.raises(InputError, match="strewn as far as BIM1599"):
+        count(tmp_path)
+    monkeypatch.setattr(caps, "WORKBOOK_CELLS", 1000)
     with pytest.raises(InputError, match=r"limit of .* cells"):
         count(tmp_path)
     monkeypatch.setattr(caps, "WORKBOOK_BYTES", 100)

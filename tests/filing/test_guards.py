@@ -119,9 +119,8 @@ def test_a_plugin_cant_end_the_run_as_a_success(tmp_path, body):
 
 
 def test_nor_can_its_hook(tmp_path):
-    plugin = write(
-        tmp_path, "import sys, ilfkit\n@ilfkit.hookimpl\ndef %s(): sys.exit(0)" % KINDS["ulae"].hook, "mine.py"
-    )
+    hook = KINDS["ulae"].hook
+    plugin = write(tmp_path, f"import sys, ilfkit\n@ilfkit.hookimpl\ndef {hook}(): sys.exit(0)", "mine.py")
     with pytest.raises(ilfkit.InputError, match=r"a hook failed: SystemExit: 0 \(mine.py, line 3\)"):
         ilfkit.run("wisconsin-2020", plugins=[plugin])
 
