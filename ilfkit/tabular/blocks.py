@@ -1,5 +1,6 @@
 """A run of a table's rows, as every kind of file hands them over."""
 
+import math
 from collections.abc import Generator, Mapping
 
 import attrs
@@ -11,6 +12,7 @@ from ilfkit.tabular.header import Header
 
 ROWS = 125_000
 CELLS = 4_000_000
+_FEW_ROWS = 20
 
 TOO_MANY_FIELDS = "more fields than the header"
 STRAY_QUOTE = "a quote that isn't closed properly"
@@ -70,6 +72,8 @@ def without_headings(block: Block, shape: Shape) -> Block:
 
 
 def blank(cells: pl.Series) -> Flags:
+    if isinstance(cells.dtype, pl.Enum) and all(text.strip() for text in cells.dtype.categories):
+        return _null(cells)
     if cells.dtype in TEXT:
         cells = cells.cast(pl.String)
         is_blank = cells.is_null().to_numpy(writable=True)
@@ -77,10 +81,24 @@ def blank(cells: pl.Series) -> Flags:
         is_blank[spaced.to_numpy()] = (cells.gather(spaced).str.strip_chars() == "").to_numpy()
         return is_blank
     if cells.dtype.is_float():
-        return cells.is_nan().fill_null(True).to_numpy()
-    return cells.is_null().to_numpy()
+        return np.isnan(cells.to_numpy())
+    return _null(cells)
+
+
+def _null(cells: pl.Series) -> Flags:
+    return cells.is_null().to_numpy() if cells.has_nulls() else np.zeros(len(cells), bool)
 
 
 def blanks(block: Block, rows: Indices) -> Flags:
     """A row of flags for each of these rows."""
+    if len(rows) <= _FEW_ROWS:  # Python is then quicker than a call to polars for each column
+        cells = block.cells.with_columns(pl.col(pl.Date).to_physical())  # Python's dates end sooner than polars'
+        flags = [[_is_blank(cell) for cell in cells.row(row)] for row in rows.tolist()]
+        return np.array(flags, bool).reshape(len(rows), block.cells.width)
     return np.column_stack([blank(column) for column in block.cells[rows]])
+
+
+def _is_blank(cell: object) -> bool:
+    if isinstance(cell, str):
+        return not cell.strip()
+    return cell is None or (isinstance(cell, float) and math.isnan(cell))

@@ -66,6 +66,8 @@ def typed_blocks(
     header = read_header(names, request, label, None, partitions)
     # The first column is where a total row says so.
     own = sorted({0, *header.positions.values(), *header.watched.values()} & {*range(len(names))})
+    if height <= ROWS:  # it may be a report, whose totals show by their gaps in any column
+        own = list(range(len(names)))
     kept = [*own, *range(len(names), len(header.texts))]
     sampled = {*header.watched.values()} - {0}
     header = _narrowed(header, kept, len(own))

@@ -59,4 +59,6 @@ def _by_pyarrow(file: Any, positions: list[int]) -> Iterator[pl.DataFrame]:
     if not file.metadata.num_rows:
         batches = [pa.RecordBatch.from_pylist([], file.schema_arrow)]
     for batch in batches:
-        yield pl.DataFrame({name: from_arrow(batch.column(batch.schema.names.index(name))) for name in names})
+        columns = [from_arrow(batch.column(batch.schema.names.index(name))) for name in names]
+        titles = [f"{name} ({position})" for name, position in zip(names, positions, strict=True)]  # names may repeat
+        yield pl.DataFrame(dict(zip(titles, columns, strict=True)))

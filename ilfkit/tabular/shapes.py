@@ -14,6 +14,7 @@ from ilfkit.tabular.cells import as_text
 from ilfkit.tabular.text import excerpt, fold
 
 _TOTAL = r"(?i)^\s*((grand\s+|sub-?\s?)?totals?|sum)(\s*\(.*\))?\s*:?\s*$"
+_NUMBER = r"(?i)^[^a-z]*(us\$|usd)?[^a-z]*\d"
 _PAGE = re.compile(r"(?i)\bpage:? \d")
 _WORDS = re.compile(r"[^\W\d]{2}(:|.*\s\S)")
 #: What a title may say of the rows below it, with the columns that would say the same.
@@ -97,7 +98,7 @@ def _headings(block: Block, explained: Flags) -> Flags:
         return heading
     amounts = block.cells.to_series(block.header.amount)
     if amounts.dtype in TEXT:
-        has_number = amounts.cast(pl.String).str.contains(r"^[^a-zA-Z]*\d").fill_null(False).to_numpy()
+        has_number = amounts.cast(pl.String).str.contains(_NUMBER).fill_null(False).to_numpy()
     else:
         has_number = ~blank(amounts)
     if has_number.all():
@@ -159,8 +160,13 @@ def _is_title(block: Block, texts: dict[int, str], is_usually_blank: Flags) -> b
     is_used = position in block.header.positions.values()
     if is_used and is_usually_blank[position]:
         return False
+    if any(_PAGE.search(text) for text in texts.values()):
+        return True
+    amount = texts.get(block.header.amount or 0, "")
+    if amount and not re.search(r"[^\W\d]:", amount) and not first.endswith(":"):  # "in thousands", or "about 500"
+        return False
     if len(texts) > 1:
-        return first.endswith(":") or any(_PAGE.search(text) for text in texts.values())
+        return first.endswith(":")
     if _WORDS.search(first):
         return True
     # A single word or number may be all that is left of a claim.

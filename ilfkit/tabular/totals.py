@@ -25,7 +25,10 @@ _HALF_CENT = 0.005
 _ENOUGH = 3
 #: So many blanks in a block's column show whether totals can account for them.
 _MANY_BLANKS = 200
+#: No report has more totals than this in a row.
+_MOST_LEVELS = 8
 _LINES_SHOWN = 5
+_IDS = ("occurrence_id", "policy")
 
 
 class _Kind(NamedTuple):
@@ -117,9 +120,11 @@ class Totals:
         if suspect.any() or breaks.any():
             breaks[1:] &= ~breaks[:-1]  # the first of a run will do
             rows = np.flatnonzero(suspect | breaks)
+            if not suspect.any():  # only a group that runs on into another block can then have a total
+                rows = np.unique(rows[[0, -1]])
             sums = self._sum + np.cumsum(amounts * plain)[rows]
             counts = self._rows + np.cumsum(plain)[rows]
-            kinds = _kinds(block, rows, suspect, plain, labelled, dates)
+            kinds = _kinds(block, rows, suspect, has_amount, labelled, dates)
             values = np.where(has_amount[rows], amounts[rows], np.nan)
             columns = (block.lines[rows].tolist(), kinds, values.tolist(), sums.tolist(), counts.tolist())
             self._marks[int(block.lines[0])] = [_Mark(*fields) for fields in zip(*columns, strict=True)]
@@ -140,8 +145,6 @@ class Totals:
         gapped = np.zeros(len(amounts), bool)
         for position, column in enumerate(block.cells):
             if position in self._gappy_columns or position == block.header.amount:
-                continue
-            if column.dtype.is_temporal() and not column.has_nulls():
                 continue
             gaps = blank(column) & has_amount
             count = np.count_nonzero(gaps)
@@ -170,26 +173,41 @@ def _is_everyday(gaps: Flags, amounts: Array, has_amount: Flags) -> bool:
     if amounts.sum(where=gaps) < 0.4 * amounts.sum():  # totals hold at least half of a column's sum
         return True
     rows = np.flatnonzero(gaps[1:-1]) + 1
+    if (rows[_MOST_LEVELS:] - rows[:-_MOST_LEVELS] == _MOST_LEVELS).any():
+        return True
     below_previous = np.mean(amounts[rows] < amounts[rows - 1])
     below_next = np.mean(amounts[rows] < amounts[rows + 1])
     return bool(min(below_previous, below_next) > 0.25)
 
 
 def _kinds(
-    block: Block, rows: Indices, suspect: Flags, plain: Flags, labelled: Indices, dates: Sequence[str]
+    block: Block, rows: Indices, suspect: Flags, has_amount: Flags, labelled: Indices, dates: Sequence[str]
 ) -> list[_Kind | None]:
     gaps = blanks(block, rows)
-    sample = np.flatnonzero(plain if plain.any() else suspect)[:_MANY_BLANKS]
-    usual = blanks(block, sample).sum(axis=0) <= len(sample) / 2
-    usual[block.header.own_width :] = False
-    missing = (gaps & usual).sum(axis=1)
-    bare = (missing >= 2) & (missing >= usual.sum() / 2)
+    bare = _are_bare(block, gaps, suspect[rows], has_amount, dates)
     dated = ~gaps[:, [block.header.positions[name] for name in dates]].any(axis=1) & bool(dates)
     flags = np.column_stack([np.isin(rows, labelled), dated, bare]).tolist()
     return [
         _Kind(row_gaps.tobytes(), *row_flags) if is_suspect else None
         for row_gaps, row_flags, is_suspect in zip(np.packbits(gaps, axis=1), flags, suspect[rows], strict=True)
     ]
+
+
+def _are_bare(block: Block, gaps: Flags, suspect: Flags, has_amount: Flags, dates: Sequence[str]) -> Flags:
+    """Whether each row of `gaps` lacks most of the usual cells, and among them one that all fuller rows have."""
+    sample = blanks(block, np.flatnonzero(has_amount)[:_MANY_BLANKS])
+    usual = sample.sum(axis=0) <= 0.6 * len(sample)
+    usual[block.header.own_width :] = False
+
+    def lack_most(rows: Flags) -> Flags:
+        return np.asarray((rows & usual).sum(axis=1) >= max(2, usual.sum() / 2))
+
+    seen = np.concatenate([gaps[suspect], sample])
+    essential = usual & ~seen[~lack_most(seen)].any(axis=0)
+    for name, position in block.header.positions.items():
+        if name not in (*dates, *_IDS):  # a blank has a meaning there, such as "no limit"
+            essential[position] = False
+    return lack_most(gaps) & np.asarray((gaps & essential).any(axis=1))
 
 
 def _totals(marks: list[_Mark], whole: _Span, has_cents: bool) -> set[int]:
@@ -298,6 +316,6 @@ def _warnings(marks: list[_Mark], totals: set[int]) -> tuple[str, ...]:
         return ()
     shown = ", ".join(map(str, lines[:_LINES_SHOWN])) + (", ..." if len(lines) > _LINES_SHOWN else "")
     return (
-        f"{counted(len(lines), 'row')} with the gaps of a total, but not the sum of the rows nearby, taken for data "
+        f"{counted(len(lines), 'row')} with the gaps of a total, but not the sum of the rows nearby, not left out "
         f"({'lines' if len(lines) > 1 else 'line'} {shown}). Remove any that is a total.",
     )

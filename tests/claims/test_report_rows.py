@@ -2,6 +2,7 @@
 
 import random
 
+import pandas as pd
 import pytest
 
 from ilfkit.plugin_api.errors import InputError
@@ -68,6 +69,27 @@ def test_round_claims_without_a_limit_are_no_totals(tmp_path, seed):
     assert read(tmp_path, HEADER + rows) == (sum(amounts), {}, [])
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_file_with_many_optional_columns_has_no_totals(tmp_path, seed):
+    chance = random.Random(seed)
+    amounts = [round(chance.lognormvariate(8, 2), -2) + 100 for _ in range(chance.choice([40, 400, 3000]))]
+    rows = [[amount, *("x" * (chance.random() < 0.7) for _ in range(6))] for amount in amounts]
+    data = "indemnity,a,b,c,d,e,f\n" + "".join(",".join(map(str, row)) + "\n" for row in rows)
+    paid, left_out, warnings = read(tmp_path, data)
+    assert (paid, left_out) == (sum(amounts), {})
+    assert not [warning for warning in warnings if "total" in warning]
+
+
+def test_a_report_in_a_dataframe(tmp_path):
+    frame = pd.DataFrame({"region": "East", "id": ["a", "b", None, "c", None], "indemnity": [1, 2, 3, 9, 9]})
+    frame["adjuster"] = frame["id"]
+    assert count(tmp_path, frame=frame, rest=ONE_TABLE).left_out == {"total row": 2}
+
+
+def test_an_amount_with_a_word_is_no_title(tmp_path):
+    assert read(tmp_path, "indemnity,a,b\nUSD 500,,\nRegion: East\n7,x,y\n")[:2] == (507, {"title or repeated header": 1})
+
+
 def test_a_dated_claim_may_equal_the_sum_of_those_before(tmp_path):
     data = "accident_year,indemnity,policy_limit\n2018,1,9\n2018,2,9\n2018,3,9\n2018,6,\n"
     assert read(tmp_path, data) == (12, {}, [])
@@ -82,6 +104,7 @@ def test_a_dated_claim_may_equal_the_sum_of_those_before(tmp_path):
         ("table,x,indemnity\nHeavy trucks\n,b,5\n,c,6\n", ":2: blank indemnity"),
         (HEADER + claims(5) + 'A1,East,"5,100\n' + claims(6), ":3: a quote"),
         (HEADER + claims(5) + 'A1,East,5,"\nA2,East,5,"\n', r"a quote .*\(lines 3, 4\)"),
+        (HEADER + ",,in thousands,\n" + claims(5), ":2: indemnity that"),
         ("<html><table>", "is a web page"),
     ],
 )

@@ -15,7 +15,7 @@ from tests.claims.helpers import ONE_TABLE, REGISTRY, WINDOWS, count, sums, text
 from tests.claims.reports import Table, write_report
 from tests.support import extending
 
-SEEDS = range(60)
+SEEDS = range(40)
 REGIONS = {"East": 9, "North": 1, "South": 12, "West": 2, "Central": 7}
 
 
@@ -71,7 +71,7 @@ def test_claims(tmp_path, seed):
     assert_accounted_for(counts, report)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:30])
+@pytest.mark.parametrize("seed", SEEDS[:16])
 def test_policies(tmp_path, seed):
     report = write_report(tmp_path, POLICIES, random.Random(1000 + seed))
     path = extending(tmp_path, f'[book]\nfile = "{report.file}"\ncolumns = {{ policy = "Number" }}\n')

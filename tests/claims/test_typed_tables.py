@@ -46,6 +46,13 @@ def test_arrow_backed_pandas(tmp_path, kind):
     assert (cells.year.tolist(), cells.size.tolist()) == ([2017], [1.234])
 
 
+def test_unused_columns_of_any_type_and_name(tmp_path):
+    odd = [pa.array([[("a", 1)]], pa.map_(pa.string(), pa.int8())), pa.array(["{}"], pa.json_()), pa.array([b"\xff"])]
+    odd += [pa.array([1], pa.duration("s")), pa.array([2**31 - 1], pa.date32()), pa.array([2**62], pa.timestamp("us"))]
+    pq.write_table(pa.table([*odd, pa.array([5])], names=["x", "x", "y", "z", "u", "v", "indemnity"]), tmp_path / "claims.csv")
+    assert count(tmp_path, rest=ONE_TABLE).cells.size.tolist() == [5]
+
+
 def test_wide_decimals(tmp_path):
     amounts = pa.array([Decimal("1.234"), Decimal(1000), Decimal(0)], pa.decimal256(76, 38))
     limits = pa.array([None, Decimal(1000), None], pa.decimal256(50, 2))
