@@ -81,7 +81,7 @@ def blank(cells: pl.Series) -> Flags:
         is_blank[spaced.to_numpy()] = (cells.gather(spaced).str.strip_chars() == "").to_numpy()
         return is_blank
     if cells.dtype.is_float():
-        return np.isnan(cells.to_numpy())
+        return np.asarray(np.isnan(cells.to_numpy()))
     return _null(cells)
 
 
@@ -92,8 +92,7 @@ def _null(cells: pl.Series) -> Flags:
 def blanks(block: Block, rows: Indices) -> Flags:
     """A row of flags for each of these rows."""
     if len(rows) <= _FEW_ROWS:  # Python is then quicker than a call to polars for each column
-        cells = block.cells.with_columns(pl.col(pl.Date).to_physical())  # Python's dates end sooner than polars'
-        flags = [[_is_blank(cell) for cell in cells.row(row)] for row in rows.tolist()]
+        flags = [[_is_blank(cell) for cell in block.cells.row(row)] for row in rows.tolist()]
         return np.array(flags, bool).reshape(len(rows), block.cells.width)
     return np.column_stack([blank(column) for column in block.cells[rows]])
 

@@ -14,6 +14,10 @@ from ilfkit.tabular.numbers import cell_text
 from ilfkit.tabular.partitions import Partitions, with_partitions
 from ilfkit.tabular.text import excerpt
 
+#: From 1970. Databases write "infinity" as the largest number, which no calendar can show.
+_FARTHEST_DAY = 700_000
+_TICKS_A_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
+
 
 def read_frame(frame: Any, request: Request, label: str) -> Iterator[Block]:
     if isinstance(frame, pl.DataFrame):
@@ -99,9 +103,12 @@ def _narrowed(header: Header, kept: list[int], own_width: int) -> Header:
 def _plain(column: pl.Series, needed: bool, label: str) -> pl.Series:
     """The column as numbers, dates or text."""
     kind = column.dtype
-    if kind == pl.Datetime:
-        return column.dt.date()
-    if kind.is_numeric() or kind in (pl.Date, pl.String):
+    if isinstance(kind, pl.Datetime):
+        most = min(_FARTHEST_DAY * 86_400 * _TICKS_A_SECOND[kind.time_unit], 2**63 - 1)
+        return column.to_physical().clip(-most, most).cast(kind).dt.date()
+    if kind == pl.Date:
+        return column.to_physical().clip(-_FARTHEST_DAY, _FARTHEST_DAY).cast(pl.Date)
+    if kind.is_numeric() or kind == pl.String:
         return column
     if isinstance(kind, pl.Categorical | pl.Enum | pl.Boolean | pl.Null):
         return column.cast(pl.String)

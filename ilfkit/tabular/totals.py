@@ -207,7 +207,7 @@ def _are_bare(block: Block, gaps: Flags, suspect: Flags, has_amount: Flags, date
     for name, position in block.header.positions.items():
         if name not in (*dates, *_IDS):  # a blank has a meaning there, such as "no limit"
             essential[position] = False
-    return lack_most(gaps) & np.asarray((gaps & essential).any(axis=1))
+    return np.asarray(lack_most(gaps) & (gaps & essential).any(axis=1))
 
 
 def _totals(marks: list[_Mark], whole: _Span, has_cents: bool) -> set[int]:
