@@ -90,11 +90,12 @@ def filled(cells: pl.Series) -> Flags:
 
 
 def could_be(column: str, cells: pl.Series) -> bool:
-    """Whether most of the first filled cells make sense in that column."""
+    """Whether enough of the first filled cells make sense in that column."""
     cells = cells.filter(filled(cells)).head(_CELLS_TRIED)
     if cells.is_empty():
         return False
-    return bool(_makes_sense(column, cells).mean() > 0.6)
+    enough = 0.05 if column == "policy_limit" else 0.6  # most policies may have some word for unlimited
+    return bool(_makes_sense(column, cells).mean() > enough)
 
 
 def _makes_sense(column: str, cells: pl.Series) -> Flags:

@@ -1,13 +1,10 @@
 """A new filing around a claim file. It is run before it is written, and made simpler until it does run."""
 
-import functools
 import os
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
-from typing import Any
 
 import attrs
-import polars as pl
 
 from ilfkit.claims import headers
 from ilfkit.claims.codes import TableCodes
@@ -30,6 +27,8 @@ from ilfkit.tabular.cells import as_text
 #: Without a filing to extend, each code gets a table if there are at most this many, each with this many rows.
 _MOST_TABLES = 10
 _FEWEST_ROWS = 1_000
+#: With more than this share of the rows unreadable, a guess is wrong, and skipping them would hide that.
+_MOST_SKIPPED = 0.1
 
 
 @attrs.frozen(kw_only=True)
@@ -46,8 +45,9 @@ class _Draft:
     #: The tables that are estimated, and those that keep their curves.
     tables: list[str]
     kept_tables: list[str]
-    experience: Experience = Experience()
+    experience: Experience = attrs.Factory(Experience)
     threshold: float | None = None
+    tables_with_alae: list[str] = attrs.Factory(list)
     #: The marks and orders that the file doesn't show.
     conventions: Mapping[str, str] = attrs.Factory(dict)
     skips_unreadable: bool = False
@@ -168,6 +168,7 @@ def _surveyed(draft: _Draft, loaded: Callable[[_Draft], Filing]) -> _Draft:
                 raise
             draft = attrs.evolve(draft, conventions={**draft.conventions, asked_for[0]: guesses.pop(asked_for[0])})
 
+    unreadable = sum(rows for reason, rows in counts.left_out.items() if reason.startswith("unreadable"))
     [inspection] = inspections
     settled = inspection.settled_rows()
     if settled is None:
@@ -176,7 +177,8 @@ def _surveyed(draft: _Draft, loaded: Callable[[_Draft], Filing]) -> _Draft:
         draft,
         experience=guess_windows(settled, inspection.calendar),
         threshold=listing_start(inspection.payments()),
-        skips_unreadable=any(reason.startswith("unreadable") for reason in counts.left_out),
+        tables_with_alae=[key for key in draft.tables if key in counts.alae and counts.alae[key].alae > 0],
+        skips_unreadable=0 < unreadable <= max(3, _MOST_SKIPPED * counts.rows_read),
     )
 
 

@@ -33,7 +33,9 @@ def _write(files: dict[Path, bytes], advice: str) -> None:
 @click.option("--next", "this_year", metavar="FILING", help="Write the filing that replaces this one a year on.")
 @click.option("--claims", type=_PATH, metavar="FILE", help="Estimate from this claim file, guessing how to read it.")
 @plugin_option
-def filing(path: Path, extends: str | None, this_year: str | None, claims: Path | None, plugins: tuple[Path, ...]) -> None:
+def filing(
+    path: Path, extends: str | None, this_year: str | None, claims: Path | None, plugins: tuple[Path, ...]
+) -> None:
     """Write a filing, by default to filing.toml."""
     if extends and this_year:
         raise refuse("--extends and --next both name a filing to start from", "Give one of them.")
@@ -57,7 +59,9 @@ def _write_from_claims(path: Path, claims: Path, extends: str | None, runner: Ru
     _write({filing.path: filing.text}, f'Check each line marked CHECK, then run: ilfkit factors "{filing.path}"')
     warn(filing.warnings)
     if filing.error:
-        raise InputError(Problem("is written, but doesn't run yet", "This stops it:", str(filing.path)), *filing.error.problems)
+        raise InputError(
+            Problem("is written, but doesn't run yet", "This stops it:", str(filing.path)), *filing.error.problems
+        )
 
 
 @new.command()

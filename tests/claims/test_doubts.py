@@ -189,3 +189,8 @@ def test_a_long_file_is_sampled_from_end_to_end(tmp_path, monkeypatch):
 )
 def test_a_column_that_only_looks_like_one_of_ours_is_not_offered(tmp_path, header, cell):
     assert doubts(tmp_path, pl.DataFrame({"indemnity": [1], header: [cell]})) == ()
+
+
+def test_payments_booked_together_at_a_years_end_are_no_placeholder(tmp_path):
+    booked = pl.when(pl.int_range(pl.len()) < 40).then(datetime.date(2018, 12, 31)).otherwise("payment_date")
+    assert doubts(tmp_path, CLAIMS.with_columns(payment_date=booked)) == ()

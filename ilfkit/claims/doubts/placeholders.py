@@ -20,6 +20,8 @@ _PILE = 10
 _PILE_SHARE = 0.01
 _PILE_HEIGHT = 5
 _FEWEST_DAYS = 20
+#: Payments are often booked together on a month's last day, so it takes more to make a pile there.
+_SHARE_AT_A_CLOSING = 0.1
 
 
 def placeholder_dates(times: Array, column: str, sample: Sample) -> Iterator[str]:
@@ -28,7 +30,9 @@ def placeholder_dates(times: Array, column: str, sample: Sample) -> Iterator[str
         dates = [date_of(day) for day in values]
         suspect = np.array([date.year not in REAL_YEARS or _is_usual(date, dates) for date in dates], bool)
         if len(values) >= _FEWEST_DAYS:
-            suspect |= rows >= max(_PILE, _PILE_SHARE * len(times), _PILE_HEIGHT * np.sort(rows)[-4])
+            is_closing = [column == "payment_date" and date_of(day + 1).day == 1 for day in values]
+            share = np.where(is_closing, _SHARE_AT_A_CLOSING, _PILE_SHARE)
+            suspect |= (rows >= max(_PILE, _PILE_HEIGHT * np.sort(rows)[-4])) & (rows >= share * len(times))
         shown = [long_date(date) for date in dates]
     else:
         suspect = ~np.isin(values, REAL_YEARS)

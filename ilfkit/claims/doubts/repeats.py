@@ -1,5 +1,6 @@
 """Rows that are in the claims twice, as when files overlap or hold several valuations."""
 
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -13,6 +14,7 @@ _MOST_ROWS = 50_000
 #: Multiplying by this spreads any set of amounts evenly over 64 bits.
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 _FEWEST_REPEATS = 3
+_DEALS = 10
 #: Within one file, two claimants may well be paid alike. This share of repeats is more than that.
 _SHARE_WITHIN_A_FILE = 0.1
 
@@ -43,23 +45,23 @@ class Repeats:
         return _Part(rows.only(kept), None if part.ids is None else part.ids.gather(kept))
 
     def findings(self, labels: Sequence[str]) -> Iterator[str]:
-        """Rows also match by chance. How often they do shows when the amounts are dealt out afresh."""
         if not self._parts:
             return
         rows = _described(_joined(self._parts))
-        order = np.random.default_rng(0).permutation(len(rows))
         across, within = _repeats(rows)
-        across_by_chance, within_by_chance = _repeats(rows.with_columns(pl.col("amounts").gather(order)))
+        many_within = max(2 * _FEWEST_REPEATS, _SHARE_WITHIN_A_FILE * len(rows))
+        if len(across) < _FEWEST_REPEATS and len(within) < many_within:
+            return
+        across_by_chance, within_by_chance = _by_chance(rows)
 
-        if len(across) >= _FEWEST_REPEATS + 3 * len(across_by_chance):
+        if len(across) >= _FEWEST_REPEATS + 3 * across_by_chance + 6 * math.sqrt(across_by_chance):
             row = across.row(0, named=True)
             first = Path(labels[row["first_source"]]).name
             yield (
                 f"The same claims seem to be in both {first} and {Path(labels[row['source']]).name}, and count twice: "
                 f"line {row['first_line']} of the one matches line {row['line']} of the other, for example."
             )
-        beyond_chance = len(within) - 2 * len(within_by_chance)
-        if beyond_chance >= max(2 * _FEWEST_REPEATS, _SHARE_WITHIN_A_FILE * len(rows)):
+        if len(within) >= many_within + 2 * within_by_chance + 3 * math.sqrt(within_by_chance):
             row = within.row(0, named=True)
             yield (
                 f"{Path(labels[row['source']]).name}: about {len(within) / len(rows):.0%} of the payments repeat an "
@@ -86,6 +88,17 @@ def _described(part: _Part) -> pl.DataFrame:
         "circumstances": hashed(rows.accident, rows.payment, rows.table, rows.state, rows.valued, part.ids),
     }
     return pl.DataFrame(described).sort("source", "line")
+
+
+def _by_chance(rows: pl.DataFrame) -> tuple[float, float]:
+    """How many rows match by chance shows when the amounts are dealt out afresh."""
+    random = np.random.default_rng(0)
+    repeats = []
+    for _ in range(_DEALS):
+        dealt = rows.with_columns(pl.col("amounts").gather(random.permutation(len(rows))))
+        repeats.append([len(matches) for matches in _repeats(dealt)])
+    across, within = np.mean(repeats, axis=0)
+    return across, within
 
 
 def _repeats(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:

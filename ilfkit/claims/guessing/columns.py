@@ -13,7 +13,7 @@ from ilfkit.claims import headers
 from ilfkit.claims.columns import ACCIDENT, PAYMENT
 from ilfkit.claims.doubts.unused_columns import payments_at_cap
 from ilfkit.claims.first_rows import first_rows, with_every_column
-from ilfkit.filing.data_sections import ColumnName
+from ilfkit.filing.data_sections import NAMED_ONLY, ColumnName
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.cells import as_text
@@ -102,7 +102,9 @@ def guess_columns(cells: Cells, path: Path) -> dict[str, str]:
         if any(at_cap.values()):
             columns["policy_limit"] = max(at_cap, key=lambda header: at_cap[header])
 
-    if "valued" in columns and ("occurrence_id" not in columns or cells[columns["valued"]].n_unique() > _MOST_VALUATIONS):
+    if "valued" in columns and (
+        "occurrence_id" not in columns or cells[columns["valued"]].n_unique() > _MOST_VALUATIONS
+    ):
         del columns["valued"]
     if "valued" not in columns and "occurrence_id" in columns and not _repeats(cells, columns["occurrence_id"], paid):
         del columns["occurrence_id"]
@@ -117,7 +119,8 @@ def _by_header(cells: Cells) -> dict[str, str]:
     columns: dict[str, str] = {}
     for header in sorted(meanings, key=lambda header: meanings[header]):
         column, _ = meanings[header]
-        if column not in columns and headers.could_be(column, cells[header]):
+        is_read_anyway = fold(header) == fold(column) and column not in NAMED_ONLY
+        if column not in columns and (is_read_anyway or headers.could_be(column, cells[header])):
             columns[column] = header
     return columns
 
