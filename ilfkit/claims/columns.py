@@ -52,6 +52,9 @@ def request_for(filing: Filing, claims: Claims) -> Request:
         dates=["accident_date", "payment_date", "valued"],
         sheets=claims.sheets,
         encoding=claims.encoding,
-        missing_remedy='Give the file\'s own headers under [claims], like columns = { indemnity = "Paid Loss" }.',
+        missing_remedy=(
+            'Give the file\'s own headers under [claims], like columns = { indemnity = "Paid Loss" }. '
+            "`ilfkit new filing --claims FILE` guesses them."
+        ),
         sheets_remedy='Name the one to read under [claims], or several: sheet = ["2017", "2018"].',
     )

@@ -1,6 +1,7 @@
 """What claim systems call each column, and whether a column's cells could be what its header suggests."""
 
 import difflib
+import functools
 import re
 import typing
 
@@ -52,18 +53,14 @@ _CELLS_TRIED = 500
 
 
 def spellings(column: str) -> list[str]:
-    usual = [fold(column), *_USUAL.get(column, "").split(", ")]
+    usual = [fold(column), *_USUAL[column].split(", ")]
     return [*usual, *_CLAIM_NUMBERS] if column == "occurrence_id" else usual
 
 
 def meaning(header: str) -> tuple[str, int] | None:
     """The column that a header suggests, and how far down that column's spellings it is."""
     words = _words(header)
-    known = {
-        spelling.replace(" ", ""): (column, rank)
-        for column in typing.get_args(ColumnName)
-        for rank, spelling in enumerate(spellings(column))
-    }
+    known = _meanings()
     joined = "".join(words)[:100]
     if joined in known:
         return known[joined]
@@ -73,6 +70,16 @@ def meaning(header: str) -> tuple[str, int] | None:
     # A slip of the pen in a short word gives another word: county for count.
     near = difflib.get_close_matches(joined, [spelling for spelling in known if len(spelling) > 7], n=1, cutoff=0.9)
     return known[near[0]] if near else None
+
+
+@functools.cache
+def _meanings() -> dict[str, tuple[str, int]]:
+    """By spelling, without its spaces."""
+    meanings = {}
+    for column in typing.get_args(ColumnName):
+        for rank, spelling in enumerate(spellings(column)):
+            meanings[spelling.replace(" ", "")] = (column, rank)
+    return meanings
 
 
 def is_claim_number(header: str) -> bool:
@@ -118,8 +125,11 @@ def as_amounts(cells: pl.Series) -> Array:
     if cells.dtype == pl.Date:
         return np.full(len(cells), np.nan)
     lines = np.arange(len(cells))
-    readings = [read_numbers(cells, decimal_mark(mark, ""), "", lines, commas=False) for mark in ".,"]
-    return max(readings, key=lambda amounts: int(np.isfinite(amounts).sum()))
+    with_point = read_numbers(cells, decimal_mark(".", ""), "", lines, commas=False)
+    if not (with_point == BAD).any():
+        return with_point
+    with_comma = read_numbers(cells, decimal_mark(",", ""), "", lines, commas=False)
+    return max(with_point, with_comma, key=lambda amounts: int(np.isfinite(amounts).sum()))
 
 
 def as_limits(cells: pl.Series) -> Array:

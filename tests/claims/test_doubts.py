@@ -11,6 +11,7 @@ import ilfkit
 from ilfkit.claims.doubts import repeats, sample
 from ilfkit.plugin_api.errors import InputError
 from tests.claims.helpers import ONE_TABLE, count, filing_path, loss_run, paid_between, sums
+from tests.support import SHARED, needs_shared
 
 WINDOWS = "[experience]\naccidents = [2011-01-01, 2018-12-31]\npayments = [2014-01-01, 2018-12-31]\n"
 CLAIMS = paid_between(loss_run(2000), "2014-01-01", "2018-12-31")
@@ -194,3 +195,22 @@ def test_a_column_that_only_looks_like_one_of_ours_is_not_offered(tmp_path, head
 def test_payments_booked_together_at_a_years_end_are_no_placeholder(tmp_path):
     booked = pl.when(pl.int_range(pl.len()) < 40).then(datetime.date(2018, 12, 31)).otherwise("payment_date")
     assert doubts(tmp_path, CLAIMS.with_columns(payment_date=booked)) == ()
+
+
+def test_rows_that_only_leaves_out_raise_no_doubt(tmp_path):
+    assert doubts(tmp_path, pl.concat(valuations()), 'only = { "As Of" = ["2018-12-31"] }') == ()
+
+
+@needs_shared
+def test_the_real_files_raise_no_doubt_until_a_window_is_wrong(tmp_path):
+    def of_file(name, keys, rest=""):
+        return count(tmp_path, (SHARED / "data" / name).read_bytes(), keys, rest=rest + ONE_TABLE).doubts
+
+    keys = 'columns = { indemnity = "loss", policy_limit = "limit" }\nno_limit = [-99]'
+    assert of_file("general-liability-1500.csv", keys) == ()
+    keys = 'columns = { indemnity = "AggClaim", accident_date = "AccDate", payment_date = "FinDate" }'
+    windows = "[experience]\naccidents = [{}-07-01, 1998-06-30]\npayments = [1993-07-01, {}-06-30]\n"
+    for first_accident in (1989, 1993):
+        assert of_file("ausautoBI8999.csv", keys, windows.format(first_accident, 1998)) == ()
+    [warning] = of_file("ausautoBI8999.csv", keys, windows.format(1989, 1999))
+    assert re.search(r"after March 1999.*payments = \[1993-07-01, 1998-06-30\]", warning)

@@ -87,7 +87,10 @@ def test_a_report_in_a_dataframe(tmp_path):
 
 
 def test_an_amount_with_a_word_is_no_title(tmp_path):
-    assert read(tmp_path, "indemnity,a,b\nUSD 500,,\nRegion: East\n7,x,y\n")[:2] == (507, {"title or repeated header": 1})
+    assert read(tmp_path, "indemnity,a,b\nUSD 500,,\nRegion: East\n7,x,y\n")[:2] == (
+        507,
+        {"title or repeated header": 1},
+    )
 
 
 def test_a_dated_claim_may_equal_the_sum_of_those_before(tmp_path):

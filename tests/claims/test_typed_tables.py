@@ -49,7 +49,9 @@ def test_arrow_backed_pandas(tmp_path, kind):
 def test_unused_columns_of_any_type_and_name(tmp_path):
     odd = [pa.array([[("a", 1)]], pa.map_(pa.string(), pa.int8())), pa.array(["{}"], pa.json_()), pa.array([b"\xff"])]
     odd += [pa.array([1], pa.duration("s")), pa.array([2**31 - 1], pa.date32()), pa.array([2**62], pa.timestamp("us"))]
-    pq.write_table(pa.table([*odd, pa.array([5])], names=["x", "x", "y", "z", "u", "v", "indemnity"]), tmp_path / "claims.csv")
+    pq.write_table(
+        pa.table([*odd, pa.array([5])], names=["x", "x", "y", "z", "u", "v", "indemnity"]), tmp_path / "claims.csv"
+    )
     assert count(tmp_path, rest=ONE_TABLE).cells.size.tolist() == [5]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+import attrs
 import numpy as np
 import polars as pl
 
@@ -13,6 +14,7 @@ from ilfkit.claims.doubts.placeholders import placeholder_dates
 from ilfkit.claims.doubts.repeats import Repeats
 from ilfkit.claims.doubts.sample import Sample
 from ilfkit.claims.doubts.unused_columns import UnusedColumns
+from ilfkit.claims.fields import Fields, declared_conventions
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.years import Calendar
 from ilfkit.filing.data_sections import Claims
@@ -35,10 +37,15 @@ class Inspection:
         self._occurrences = Sample()
 
     def see_first_rows(self, block: Block) -> None:
-        """Takes each file's first block that has all its columns."""
+        """Takes each file's first block that has all its columns, and any row that `only` keeps."""
         has_all_columns = set(block.header.unused) <= set(block.header.watched)
-        if has_all_columns and block.label not in self._looked_at:
+        if not has_all_columns or block.label in self._looked_at:
+            return
+        fields = Fields(self._filing, self._claims, declared_conventions(self._claims))
+        kept = ~fields.filtered_out(block, np.ones(len(block.lines), bool))
+        if kept.any():
             self._looked_at.add(block.label)
+            block = attrs.evolve(block, cells=block.cells.filter(kept), lines=block.lines[kept])
             self._of_columns += [f"{Path(block.label).name}: {finding}" for finding in self._columns.findings(block)]
 
     def see_rows(self, rows: Rows, ids: pl.Series | None) -> None:

@@ -18,6 +18,9 @@ from ilfkit.tabular.text import counted, excerpt
 #: The indemnity is never missing, ALAE moves no curve, and the other two are judged by their cells.
 _NOT_BY_HEADER = ("indemnity", "alae", "status", "valued")
 _FEWEST_AT_A_LIMIT = 2
+_CELLS_TRIED = 200
+_MOST_LIMITS = 50
+_ROUND = r"(?i)^\D{0,4}[1-9][\d,.' ]*(0|\s*[km]+)\s*(/|csl|e0|$)|^[1-7]5(/|$)"
 _PAIRS = 'limit_pairs = "occurrence/aggregate" (or "person/accident")'
 
 
@@ -60,9 +63,7 @@ class UnusedColumns:
 
     def _piles(self, block: Block, unused: Mapping[str, pl.Series]) -> Iterator[tuple[str, str]]:
         """Each column whose values cap the payments, with its warning."""
-        candidates = {
-            header: cells for header, cells in unused.items() if _is_round(headers.as_limits(cells.head(200)))
-        }
+        candidates = {header: cells for header, cells in unused.items() if _may_be_limits(cells)}
         if not candidates:
             return
         paid = headers.as_amounts(block.column("indemnity"))
@@ -139,6 +140,12 @@ def _present(block: Block) -> set[str]:
         if present.intersection(group):  # one column for a time is enough
             present.update(group)
     return present
+
+
+def _may_be_limits(cells: pl.Series) -> bool:
+    """A quick test, since a loss run may have hundreds of columns: limits are few, and round."""
+    texts = as_text(cells.drop_nulls().head(_CELLS_TRIED)).unique()
+    return len(texts) <= _MOST_LIMITS and texts.str.contains(_ROUND).any()
 
 
 def _is_round(values: Array) -> bool:

@@ -71,7 +71,6 @@ def _sheets(path: Path) -> list[str | None]:
 
 def _look(path: Path, sheet: str | None) -> Look:
     usual = {spelling: spelling for column in typing.get_args(ColumnName) for spelling in headers.spellings(column)}
-    usual.pop("", None)
     request = Request(headers=usual, required=(), sheets=[sheet] if sheet else ())
     block = first_rows(read_table(path, with_every_column(request)))
     if block is None:
