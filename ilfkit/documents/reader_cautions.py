@@ -7,6 +7,8 @@ from ilfkit.analysis.full_review import FullReview
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z\"`])")
 #: A key with its value, a [section], a dotted key, a flag or a command.
 _TYPED = re.compile(r"\w = |\[\w[\w.]*\]|\b(experience|claims|limits|tables|book)\.[a-z_]|--[a-z]|`")
+#: These only look like a dotted key and a section: claims.csv, run.xlsx[Sheet1].
+_FILE_NAME = re.compile(r"(?i)\.(csv|tsv|txt|dat|gz|parquet|xls[xm]?)\b(\[[^\]]*\])?")
 
 
 def cautions_for_readers(review: FullReview) -> list[str]:
@@ -14,7 +16,7 @@ def cautions_for_readers(review: FullReview) -> list[str]:
     findings = []
     for warning in review.warnings:
         finding = _first_sentence(warning, review)
-        if warning not in review.filing.warnings and not _TYPED.search(finding):
+        if warning not in review.filing.warnings and not _TYPED.search(_FILE_NAME.sub("", finding)):
             findings.append(finding)
     return list(dict.fromkeys(findings))
 
