@@ -9,6 +9,7 @@ import pytest
 
 import ilfkit
 from ilfkit.claims.doubts import repeats, sample
+from ilfkit.documents.reader_cautions import cautions_for_readers
 from ilfkit.plugin_api.errors import InputError
 from tests.claims.helpers import ONE_TABLE, count, filing_path, loss_run, paid_between, sums
 from tests.support import SHARED, needs_shared
@@ -214,3 +215,12 @@ def test_the_real_files_raise_no_doubt_until_a_window_is_wrong(tmp_path):
         assert of_file("ausautoBI8999.csv", keys, windows.format(first_accident, 1998)) == ()
     [warning] = of_file("ausautoBI8999.csv", keys, windows.format(1989, 1999))
     assert re.search(r"after March 1999.*payments = \[1993-07-01, 1998-06-30\]", warning)
+
+
+@pytest.mark.parametrize("file", ["claims.csv", "claims.xlsx"])
+def test_a_filed_document_gives_the_finding_without_the_advice(tmp_path, file):
+    claims = pl.DataFrame({"indemnity": [5, 2_000_000], "Status": ["Open", "Closed"]})
+    claims.write_csv(tmp_path / "claims.csv")
+    claims.write_excel(tmp_path / "claims.xlsx")
+    cautions = cautions_for_readers(ilfkit.run(filing_path(tmp_path, file=f'"{file}"', rest=ONE_TABLE))._review)
+    assert cautions[0].startswith(file) and cautions[0].endswith("yet every row counts as settled.")
