@@ -1,23 +1,32 @@
 """Turns a block into rows of claims, and gives each row that can't be used its reason."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import attrs
 import numpy as np
 import polars as pl
 
 from ilfkit.claims.account import Account
-from ilfkit.claims.amounts import HALF_CENT, UNITS
+from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.columns import time_columns
-from ilfkit.claims.fields import UNKNOWN, Fields, is_whole
+from ilfkit.claims.fields import UNKNOWN, Fields
+from ilfkit.claims.limit_pairs import read_pair
+from ilfkit.claims.periods import period_remedy
 from ilfkit.claims.reasons import Reason, Reasons, mark
+from ilfkit.claims.sums import COUNT_PARTS
 from ilfkit.plugin_api.errors import suggest
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular import caps
-from ilfkit.tabular.blocks import Block, Shape, has_gaps
-from ilfkit.tabular.cells import BLANKS, as_text
+from ilfkit.tabular.blocks import Block, Shape
+from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, as_text
 from ilfkit.tabular.text import excerpt
 
 _MOST_COUNT = 10**9
+#: An open status counts as a reserve, so that one rule decides whether an occurrence is settled.
+_RESERVE_IF_OPEN = 1 / UNITS
+_PAIRS_REMEDY = 'Say what such a pair is under [claims]: limit_pairs = "occurrence/aggregate" or "person/accident".'
 _REASON_BY_TEXT = {reason.text: reason for reason in Reason}
 # A long number that a spreadsheet has rounded to 1.23457E+11, or one of its errors.
 _SPOILED_ID = r"^(\d([.,]\d+)?E\+\d+|#N/A|#[A-Z/0]+[!?])$"
@@ -45,10 +54,40 @@ class Rows:
     count: Array
     #: False for the further rows of an occurrence.
     leads: Flags
+    # These are None where the claims don't give them.
+    deductible: Array | None = None
+    alae: Array | None = None
+    valued: Array | None = None
+    #: With split limits, the second of the two. `limit` is then one person's.
+    accident_limit: Array | None = None
 
-    def only(self, which: Flags) -> "Rows":
-        columns = attrs.asdict(self, recurse=False)
-        return Rows(**{name: values[which] for name, values in columns.items()})
+    @property
+    def columns(self) -> dict[str, Any]:
+        return attrs.asdict(self, recurse=False, filter=lambda _, values: values is not None)
+
+    @property
+    def before_deductible(self) -> Array:
+        """What would have been paid without one.
+
+        Some policies take the deductible out of their limit, and others don't. Under both, a claim that comes to the
+        limit with its deductible is at least that large.
+        """
+        if self.deductible is None:
+            return self.paid
+        with_deductible = np.minimum(self.paid + self.deductible, np.maximum(self.limit, self.paid))
+        return np.where(self.paid > 0, with_deductible, self.paid)
+
+    @property
+    def most_payable(self) -> Array:
+        return self.limit if self.accident_limit is None else self.accident_limit
+
+    @classmethod
+    def joined(cls, parts: Sequence["Rows"]) -> "Rows":
+        columns = [part.columns for part in parts]
+        return cls(**{name: np.concatenate([of_part[name] for of_part in columns]) for name in columns[0]})
+
+    def only(self, which: Flags | Indices) -> "Rows":
+        return Rows(**{name: values[which] for name, values in self.columns.items()})
 
 
 class _Checks:
@@ -59,6 +98,7 @@ class _Checks:
         self.flaw = np.zeros_like(reason)
         self._block = block
         self._tables = fields.filing.tables
+        self._experience = fields.experience
         self._hints = account.hints
 
     def require(self, column: str, sound: Flags, otherwise: Reason) -> None:
@@ -84,10 +124,17 @@ class _Checks:
         cell = block.column(column).slice(row, 1)
         text = excerpt(as_text(cell).item() or "")
         remedies = {
-            Reason.TABLE: suggest(text, self._tables, "tables"),
+            Reason.TABLE: f"{suggest(text, self._tables, 'tables')} Or list its codes in classes, under [claims].",
+            Reason.STATUS: "Write open or closed. Or take status out of columns, and list the closed codes under only.",
             Reason.STATE: "Write a state's code or name.",
             Reason.LIMIT: "If that means unlimited, list it under [claims] no_limit.",
         }
+        if reason is Reason.LIMIT and "/" in text:
+            remedies[reason] = _PAIRS_REMEDY if read_pair(text) else 'Write a pair like 100/300 or "1M/2M".'
+        if reason in (Reason.ACCIDENT, Reason.PAYMENT):
+            remedies[reason] = period_remedy(text, self._experience) or "Correct or remove the rows."
+        if text == UNCALCULATED:
+            remedies[reason] = UNCALCULATED_REMEDY
         if text.strip():
             remedy = remedies.get(reason, "Correct or remove the rows.")
             self._hints[reason] = f'Line {block.lines[row]} of {block.label} has "{text}". {remedy}'
@@ -99,36 +146,44 @@ class RowReader:
 
     fields: Fields
     account: Account
-    #: The sum and the number of the indemnities so far, by which to know a total row.
-    _indemnity_sum: float = 0
-    _indemnities: int = 0
 
     def read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None]:
         """The rows, and their occurrences' ids if they have any."""
-        reason = _reasons_of_shape(shape)
-        ids = _occurrence_ids(block)  # even a broken row's id may say which occurrence it spoils
-        if shape.faults or shape.total.any():  # such rows say nothing about the file's conventions
-            block = _blank_except(block, reason == 0)
-
         accident_column, payment_column = time_columns(block.header.positions)
-        indemnity = self.fields.numbers(block, "indemnity", blank=np.nan)
+        indemnity = self.fields.numbers(_only_data(block, shape), "indemnity", blank=np.nan)
+        conventions = self.fields.conventions
+        dates = [name for name in (accident_column, payment_column) if name]
+        shape = conventions.totals.sift(block, shape, indemnity, conventions.decimal, dates)
+
+        reason = _reasons_of_shape(shape)
+        ids = _occurrence_ids(block, shape)  # even a broken row's id may say which occurrence it spoils
+        block = _only_data(block, shape)
         accident = self.fields.times(block, accident_column)
-        payment = self.fields.times(block, payment_column)
+        payment = self.fields.times(block, payment_column, accident if block.has("accident_date") else None)
         count = self.fields.numbers(block, "count", blank=1)
         reserve = self.fields.numbers(block, "reserve", blank=0)
-        limit = self.fields.limits(block)
+        limit, accident_limit = self.fields.limits(block)
         attachment = self.fields.numbers(block, "attachment", blank=0)
         table = self.fields.tables(block)
         state = self.fields.states(block)
 
-        if self._ends_in_sum(block, shape, indemnity) and not np.isfinite(accident[shape.last]):
-            reason[shape.last] = Reason.TOTAL
+        if self.fields.claims.only:
+            mark(reason, self.fields.filtered_out(block, reason == 0), Reason.FILTERED)
 
         checks = _Checks(block, reason, self.fields, self.account)
+        valued = self._valuation_dates(block, ids, checks)
         if block.has("count"):
-            checks.require("count", is_whole(count, 0, _MOST_COUNT), Reason.COUNT)
+            checks.require("count", (count >= 0) & (count <= _MOST_COUNT), Reason.COUNT)
+            count = np.rint(count.clip(0, _MOST_COUNT) * COUNT_PARTS) / COUNT_PARTS
         if block.has("reserve"):
             checks.require("reserve", abs(reserve) <= caps.DOLLARS, Reason.RESERVE)
+        if block.has("status"):
+            status = self.fields.statuses(block)
+            checks.require("status", status != UNKNOWN, Reason.STATUS)
+            reserve = np.where(status == 1, np.maximum(reserve, _RESERVE_IF_OPEN), reserve)
+        alae = self._alae(block, checks)
+        if alae is not None:  # a row that pays only expense often has no indemnity
+            indemnity = np.where(np.isnan(indemnity) & (alae != 0), 0, indemnity)
         paid = _paid(indemnity, reserve, count, checks)
         if ids is not None:
             spoiled = ids.str.contains(_SPOILED_ID).fill_null(False).to_numpy()
@@ -141,6 +196,7 @@ class RowReader:
         checks.require_if_used(payment_column, dated, Reason.PAYMENT)
         checks.require_if_used("policy_limit", sound_limit, Reason.LIMIT)
         checks.require_if_used("attachment", sound_attachment, Reason.ATTACHMENT)
+        deductible = self._deductibles(block, checks)
         checks.require_if_used("table", table != UNKNOWN, Reason.TABLE)
         checks.require_if_used("state", state != UNKNOWN, Reason.STATE)
 
@@ -160,8 +216,36 @@ class RowReader:
             reserve=reserve,
             count=count,
             leads=np.ones(len(paid), bool),
+            deductible=deductible,
+            alae=alae,
+            valued=valued,
+            accident_limit=accident_limit,
         )
         return rows, ids
+
+    def _valuation_dates(self, block: Block, ids: pl.Series | None, checks: _Checks) -> Array | None:
+        if ids is None or not block.has("valued"):
+            return None
+        valued = self.fields.times(block, "valued")
+        checks.require("valued", np.isfinite(valued), Reason.VALUED)
+        checks.require("occurrence_id", ids.is_not_null().to_numpy(), Reason.NO_ID)
+        return valued
+
+    def _alae(self, block: Block, checks: _Checks) -> Array | None:
+        if not block.has("alae"):
+            return None
+        alae = self.fields.numbers(block, "alae", blank=0)
+        sound = abs(alae) <= caps.DOLLARS
+        checks.require("alae", sound, Reason.ALAE)
+        return np.where(sound, alae, 0)
+
+    def _deductibles(self, block: Block, checks: _Checks) -> Array | None:
+        if not block.has("deductible"):
+            return None
+        deductible = self.fields.numbers(block, "deductible", blank=0)
+        sound = (deductible >= 0) & (deductible <= caps.DOLLARS)
+        checks.require_if_used("deductible", sound, Reason.DEDUCTIBLE)
+        return np.where(sound, deductible, 0)
 
     def _dated_if_needed(self, payment: Array, paid: Array, has_ids: bool) -> Flags:
         """Only a payment's date enters the mean date, but a running reserve needs every row in its place."""
@@ -170,40 +254,30 @@ class RowReader:
             return dated
         return dated | (paid <= 0)
 
-    def _ends_in_sum(self, block: Block, shape: Shape, indemnity: Array) -> bool:
-        """Whether the last row has gaps and holds the sum of all the others, as a total does whatever its label."""
-        is_number = abs(indemnity) <= 1e30
-        self._indemnity_sum += indemnity.sum(where=is_number)
-        self._indemnities += int(np.count_nonzero(is_number))
-        if shape.last is None or self._indemnities < 4:
-            return False
-        last = indemnity[shape.last]
-        if not is_number[shape.last] or last <= 0:
-            return False
-        # A total doubles the column's sum.
-        if abs(self._indemnity_sum - 2 * last) > HALF_CENT + 1e-9 * last:
-            return False
-        return block.cells.width == 1 or bool(has_gaps(block, np.array([shape.last]))[0])
-
 
 def _reasons_of_shape(shape: Shape) -> Reasons:
     reason = np.zeros(len(shape.empty), np.int8)
     for row, fault in shape.faults.items():
         reason[row] = _REASON_BY_TEXT[fault]
     reason[shape.total] = Reason.TOTAL
+    reason[shape.heading] = Reason.HEADING
     reason[shape.empty] = Reason.EMPTY
     return reason
 
 
-def _occurrence_ids(block: Block) -> pl.Series | None:
+def _occurrence_ids(block: Block, shape: Shape) -> pl.Series | None:
     if not block.has("occurrence_id"):
         return None
     ids = as_text(block.column("occurrence_id")).str.strip_chars()
     blank = ids.str.to_lowercase().is_in(BLANKS).fill_null(False)
-    return ids.set(blank, None)
+    return ids.set(blank | pl.Series(shape.total | shape.heading), None)
 
 
-def _blank_except(block: Block, kept: Flags) -> Block:
+def _only_data(block: Block, shape: Shape) -> Block:
+    """The block with its other rows blank, since they say nothing about the file's conventions."""
+    if not (shape.faults or shape.total.any() or shape.heading.any()):
+        return block
+    kept = _reasons_of_shape(shape) == 0
     cells = block.cells.select(pl.when(pl.Series(kept)).then(pl.all()))
     return attrs.evolve(block, cells=cells)
 
