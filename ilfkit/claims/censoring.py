@@ -21,6 +21,7 @@ class Placement:
     entry: Indices
     layer: Indices
     status: Indices
+    policy_top: Array
 
 
 def boundaries_reached(boundaries: Array, sizes: Array) -> Indices:
@@ -59,4 +60,4 @@ def place_claims(
     # A policy that stops inside a layer can't show a claim surviving it, so it mustn't show one ending there.
     status = np.where(policy_top < ceilings.take(layer), UNCOVERED, ENDS)
     status[censored] = CENSORED
-    return Placement(size=size, excess=excess, entry=entry, layer=layer, status=status)
+    return Placement(size=size, excess=excess, entry=entry, layer=layer, status=status, policy_top=policy_top)

@@ -25,6 +25,7 @@ class ClaimCounter:
             len(filing.tables),
             filing.sections.limits.basic,
             sums_payments=filing.is_companys,
+            counts_cover=filing.counts_cover,
         )
         #: For a memorandum, which accounts for states and dollars too. No other run spends time on them.
         self.ledger = Ledger() if filing.is_companys else None

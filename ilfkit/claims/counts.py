@@ -35,6 +35,8 @@ class Cells:
     size: Array
     #: The total paid, before trend. It is summed only for a company's filing, like `states` and `dollars_left_out`.
     paid: Array | None = None
+    #: The first layer that the policy doesn't wholly cover, where the filing's survival estimator may need it.
+    cover: Indices | None = None
 
 
 @attrs.frozen(eq=False, kw_only=True)

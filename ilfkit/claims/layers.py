@@ -43,7 +43,9 @@ def boundaries_reached(boundaries: Array, sizes: Array) -> Indices:
 class Tally:
     """A claim's key is its position in a grid that has an axis for each way in which claims can differ."""
 
-    def __init__(self, boundaries: Array, tables: int, basic_limit: int, sums_payments: bool) -> None:
+    def __init__(
+        self, boundaries: Array, tables: int, basic_limit: int, sums_payments: bool, counts_cover: bool
+    ) -> None:
         self.boundaries = boundaries
         self._unclassified = tables
         self._basic_limit = basic_limit
@@ -51,6 +53,7 @@ class Tally:
         self._kind_grid = (tables + 1, 2, 2, YEARS)  # table, outside, excess, year
         kinds = math.prod(self._kind_grid)
         self._cell_grid = (kinds, caps.LAG + 1, layers, layers, len(STATUSES))  # kind, lag, entry, layer, status
+        self._covers = layers if counts_cover else 1
         self._by_cell = Sums()
         self._by_limit = Sums()
         self._payments = Sums() if sums_payments else None
@@ -61,6 +64,8 @@ class Tally:
         kind = np.ravel_multi_index((rows.table, rows.outside, placed.excess, year), self._kind_grid)
 
         cell_key = np.ravel_multi_index((kind, lag, placed.entry, placed.layer, placed.status), self._cell_grid)
+        if self._covers > 1:
+            cell_key = cell_key * self._covers + boundaries_reached(self.boundaries * UNITS, placed.policy_top)
         self._by_cell.add(cell_key, count, placed.size)
         if self._payments:
             self._payments.add(cell_key, count, np.rint(rows.paid * UNITS))
@@ -72,6 +77,7 @@ class Tally:
 
     def cells(self) -> Cells:
         key, count, units, rows = self._by_cell.total()
+        key, cover = np.divmod(key, self._covers)
         kind, lag, entry, layer, status = np.unravel_index(key, self._cell_grid)
         table, outside, excess, year = np.unravel_index(kind, self._kind_grid)
         return Cells(
@@ -87,6 +93,7 @@ class Tally:
             rows=rows,
             size=units / count / UNITS,
             paid=self._paid(),
+            cover=cover if self._covers > 1 else None,
         )
 
     def _paid(self) -> Array | None:
