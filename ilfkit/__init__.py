@@ -12,7 +12,7 @@ from ilfkit.plugin_api.hookspecs import hookimpl
 from ilfkit.plugin_api.numerics import Array, integral_to, least_squares, rounded_shares
 from ilfkit.plugin_api.optional import ability
 from ilfkit.plugin_api.options import Option
-from ilfkit.plugin_api.values import Basis, Empirical, Indication, LagCounts, Unclassified, Usage
+from ilfkit.plugin_api.values import Basis, Empirical, Indication, LagCounts, LayerCounts, Unclassified, Usage
 from ilfkit.result import Result
 from ilfkit.tabular.datafile import DataFile
 
@@ -28,6 +28,7 @@ __all__ = [
     "Indication",
     "InputError",
     "LagCounts",
+    "LayerCounts",
     "Option",
     "OptionError",
     "Result",

@@ -32,7 +32,8 @@ SIGNATURES = {
     "option_grids": "(usages, formats=None)",
     "Basis": "(*, limits, curve, las, alae, ulae, limit_weights, policy_limits, projection=1.0)",
     "Empirical": "(*, boundaries, survival, las, claims, lowest_limit=0, highest_limit)",
-    "LagCounts": "(*, counts, visible)",
+    "LagCounts": "(*, counts, visible, sizes=())",
+    "LayerCounts": "(*, boundaries, counted, ending, paid, covered, excess)",
     "Unclassified": "(*, lag, layer, censored, outside, eligible, classified, survival)",
     "Indication": "(*, limits, indicated, unrounded, in_exhibit, basic, decimals, current=NOTHING)",
     "Usage": "(*, key, name, model, basis, estimated, empirical)",
@@ -46,7 +47,7 @@ SIGNATURES = {
 }
 MEMBERS = {"Result": {"to_dict", "warnings"}, "DataFile": {"path", "sha256", "rows", "error"}}
 HOOKS = "trend_models allocators lag_models credibility_models tail_smoothers severity_models alae_models ulae_models"
-HOOKS += " risk_loads selectors"
+HOOKS += " risk_loads selectors survival_estimators"
 FLAGS = {
     "factors": "--format --unreadable",
     "build": "--out --format --unreadable",
@@ -83,8 +84,8 @@ def test_the_base_class_of_tails():
         "survival": "(self, sizes)",
         "fit": "(empirical, /, **options)",
     }
-    assert (ilfkit_iso.__all__, arguments(base)) == (["LayerTail"], "(truncation=None)")
-    assert {name for name in dir(base) if name[0] != "_"} == {"truncation", *methods}
+    assert (ilfkit_iso.__all__, arguments(base)) == (["LayerTail"], "(truncation=None, *, fit_from=None)")
+    assert {name for name in dir(base) if name[0] != "_"} == {"truncation", "fit_from", *methods}
     assert {name: arguments(getattr(base, name)) for name in methods} == methods
 
 

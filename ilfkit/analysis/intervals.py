@@ -1,4 +1,4 @@
-"""Intervals for LAS and factors, by redoing the whole estimation on resampled counts."""
+"""Intervals for LAS and factors, by redoing the whole estimation on resampled counts and a drawn benchmark."""
 
 from collections.abc import Callable, Mapping
 
@@ -13,6 +13,7 @@ from ilfkit.filing.model import Filing
 from ilfkit.filing.sections import Bootstrap, Limits
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
+from ilfkit.pricing.caution import FIGURE, Caution, Gravity, joined
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.review import Review
@@ -34,13 +35,15 @@ class _Replicates:
     """One table's results so far."""
 
     table: TableInputs
+    #: Draws the benchmark, unless that is held fixed.
+    random: np.random.Generator | None
     las: list[Array] = attrs.Factory(list)
     factors: list[Array] = attrs.Factory(list)
     failures: list[InputError] = attrs.Factory(list)
 
     def add(self, resample: Counts, claims: TableClaims, limits: Limits) -> None:
         try:
-            components, _ = estimate_curve(self.table.filed, resample, claims, limits.filed)
+            components, _ = estimate_curve(self.table.filed, resample, claims, limits.filed, self.random)
             costs = costs_at(self.table.with_component(components["severity"]), limits.filed)
         except InputError as error:
             self.failures.append(error.with_traceback(None))
@@ -58,7 +61,9 @@ def bootstrap(
         if table.estimate:
             # A suggested truncation point is held where the real claims put it.
             held = attrs.evolve(table, filed=table.filed.truncated_at(table.estimate.truncation))
-            tables[index] = _Replicates(held)
+            # A stream of its own, so that one table's intervals don't depend on whether another has a benchmark.
+            own_random = np.random.default_rng([asked.seed, index + 1]) if asked.benchmark == "drawn" else None
+            tables[index] = _Replicates(held, own_random)
     if not tables:
         return {}
 
@@ -70,6 +75,11 @@ def bootstrap(
             replicates.add(resample, allocated[index], filing.sections.limits)
         advance(done / asked.replicates)
     return {replicates.table.filed.key: _intervals(filing, replicates, asked) for replicates in tables.values()}
+
+
+def draws_benchmarks(review: Review, asked: Bootstrap) -> bool:
+    blends = any(table.estimate and table.estimate.blended for table in review.tables.values())
+    return blends and asked.benchmark == "drawn"
 
 
 def _resample(counts: Counts, random: np.random.Generator) -> Counts:
@@ -95,9 +105,11 @@ def _intervals(filing: Filing, replicates: _Replicates, asked: Bootstrap) -> Int
 
 
 def interval_warnings(filing: Filing, intervals: Mapping[str, Intervals]) -> list[str]:
-    return [
-        f"{filing.tables[key].name}: {table.failed} of {table.failed + table.replicates} resamples were too thin to "
-        "use, so the intervals are somewhat too narrow."
-        for key, table in intervals.items()
-        if table.failed
-    ]
+    text = f"the intervals are somewhat too narrow, since some resamples were too thin to use: {FIGURE}."
+    cautions = []
+    for key, of_table in intervals.items():
+        if of_table.failed:
+            table = filing.tables[key]
+            figure = f"{of_table.failed} of {of_table.failed + of_table.replicates}"
+            cautions.append(Caution(Gravity.NOTABLE, text, figure, name=table.name, short_name=table.short_name))
+    return joined(cautions)

@@ -7,6 +7,7 @@ import attrs
 from ilfkit.estimation.tail import is_suggested, truncation_point
 from ilfkit.filing.model import FiledTable, Filing
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.pricing.caution import joined
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review, review_filing
 
@@ -31,29 +32,36 @@ def review_scenarios(base: Review, count_and_review: Callable[[Filing], Review])
 
 
 def scenario_warnings(base: Review, scenarios: Mapping[str, Review]) -> list[str]:
-    """Those that the filing itself doesn't get."""
+    """Those that the filing itself doesn't get. The same cause with another figure is no news."""
     warnings = []
     for name, scenario in scenarios.items():
-        for warning in scenario.warnings:
-            if warning not in base.warnings and warning not in scenario.filing.warnings:
-                warnings.append(f'In the scenario "{name}": {warning}')
+        new = joined(caution for caution in scenario.cautions if caution not in base.cautions)
+        accounted_for = {*base.warnings, *scenario.filing.warnings, *joined(scenario.cautions)}
+        new += [warning for warning in scenario.warnings if warning not in accounted_for]
+        warnings += [f'In the scenario "{name}": {warning}' for warning in new]
     return warnings
 
 
 def _as_scenario(table: FiledTable, base: PricedTable) -> FiledTable:
     # An override was judged on the filing's own factors, and a scenario shows indications.
     table = attrs.evolve(table, declared=attrs.evolve(table.declared, overrides=()))
-    if not table.estimated or "truncation" in table.components["tail"].arguments:
+    if not table.estimated:
         return table
     # Another family of tail starts where the filing's does, or the scenario would change two things.
+    tail = table.components["tail"]
+    base_tail = base.filed.components["tail"]
+    if "fit_from" not in tail.arguments and tail.supplied.supplier.shipped and base_tail.supplied.supplier.shipped:
+        table = table.with_tail_option("fit_from", base_tail.arguments.get("fit_from"))
+    if "truncation" in tail.arguments:
+        return table
     if base.estimate and not is_suggested(base.components["tail"]):
         return table.truncated_at(truncation_point(base.components["tail"]))
-    return table.truncated_at(base.filed.components["tail"].arguments.get("truncation"))
+    return table.truncated_at(base_tail.arguments.get("truncation"))
 
 
 def _layering(filing: Filing) -> list[object]:
     """What decides the layer that a claim is counted in."""
-    layering: list[object] = [filing.unclassified.get("trend")]
+    layering: list[object] = [filing.unclassified.get("trend"), filing.counts_cover]
     for table in filing.tables.values():
         if table.estimated:
             tail = table.components["tail"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ilfkit.claims.counts import CENSORED, Cells, Counts
-from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, survival_by_lag
+from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums
 from ilfkit.filing import guards, members
 from ilfkit.filing.model import Component, Filing
 from ilfkit.plugin_api.numerics import Array
@@ -50,10 +50,13 @@ def _unclassified(filing: Filing, counts: Counts, classified: list[TableClaims],
     pooled_lag = members.pooled_lag(allocation) if cells.lag.any() else 1
     composite_rated = np.array([table.declared.composite_rated for table in filing.tables.values()])
 
+    # Bayes' rule needs a survival that never rises, which not every estimator gives.
+    estimated = next(table for table in filing.tables.values() if table.estimated)
+    product_limit = estimated.components["survival"].supplied.default()
     survival = np.ones((len(classified), pooled_lag, len(counts.boundaries) + 1))
     for index, claims in enumerate(classified):
         layers = layer_sums(cells, claims, counts.boundaries, pooled_lag)
-        survival[index, :, 1:], _ = survival_by_lag(layers, counts.boundaries)
+        survival[index, :, 1:], _ = product_limit.estimate(layers)
 
     return Unclassified(
         lag=lag_rows(cells.lag[unknown], pooled_lag),

@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 import attrs
+import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import blend_with_benchmark, uses_benchmark
 from ilfkit.estimation.lag import claims_by_lag, fit_lag, lag_weighted_survival
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.estimation.tail import fit_tail, smooth_tail, truncation_point
-from ilfkit.filing import members
+from ilfkit.filing import guards, members
 from ilfkit.filing.model import Component, FiledTable
 from ilfkit.plugin_api.components import COSTS
 from ilfkit.plugin_api.errors import InputError
@@ -21,6 +22,8 @@ from ilfkit.plugin_api.values import Empirical
 class Estimate:
     #: Lag-weighted, as far up as the claims reach.
     own: Empirical
+    #: The part of its LAS that the lag model puts after the last lag that the claims show.
+    run_off_las: Array
     #: After credibility, and each layer's Z. None if the claims have all the weight.
     blended: Empirical | None
     z: Array | None
@@ -28,19 +31,29 @@ class Estimate:
     smoothed: Empirical
     truncation: float | None
     claims_by_lag: Array
+    #: False where the curve simply has the layers' own LAS.
+    is_fitted: bool
 
 
 def estimate_curve(
-    table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[int]
+    table: FiledTable,
+    counts: Counts,
+    claims: TableClaims,
+    limits: Sequence[int],
+    random: np.random.Generator | None = None,
 ) -> tuple[Mapping[str, Component], Estimate | None]:
-    """The table's components, fitted. The estimate is None where the benchmark stands for want of any claim."""
+    """The table's components, fitted. The estimate is None where the benchmark stands for want of any claim.
+
+    With `random`, the benchmark is drawn from the prior that credibility implies.
+    """
     blends = uses_benchmark(table)
     if not claims.counts.sum() > 0:
         return _without_claims(table, blends), None
 
-    lag = fit_lag(table.components["lag"], counts, claims)
-    own = lag_weighted_survival(lag, counts, claims, limits)
-    blended, z = blend_with_benchmark(own, table, counts.boundaries) if blends else (None, None)
+    estimator = table.components["survival"]
+    lag = fit_lag(table.components["lag"], estimator, counts, claims)
+    own, run_off_las = lag_weighted_survival(lag, estimator, counts, claims, limits)
+    blended, z = blend_with_benchmark(own, table, counts.boundaries, random) if blends else (None, None)
     tail = fit_tail(table, blended or own, counts.boundaries)
     smoothed = smooth_tail(blended or own, tail, counts.boundaries)
     severity = members.fitted(table.components["severity"], smoothed)
@@ -48,13 +61,20 @@ def estimate_curve(
     components = {**table.components, "lag": lag, "tail": tail, "severity": severity}
     estimate = Estimate(
         own=own,
+        run_off_las=run_off_las,
         blended=blended,
         z=z,
         smoothed=smoothed,
         truncation=truncation_point(tail),
         claims_by_lag=claims_by_lag(lag, counts, claims),
+        is_fitted=not _has_las_of(severity, smoothed),
     )
     return components, estimate
+
+
+def _has_las_of(severity: Component, data: Empirical) -> bool:
+    las = guards.GuardedCurve(severity).las(data.boundaries)
+    return bool(np.allclose(las, data.las, rtol=1e-9, atol=0))
 
 
 def _without_claims(table: FiledTable, blends: bool) -> dict[str, Component]:

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from ilfkit.claims.counts import Counts
-from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, survival_by_lag
+from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, survival_by_lag, within_layers
 from ilfkit.filing import guards, members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.optional import RunsOff
 from ilfkit.plugin_api.values import Empirical, LagCounts
 
 _NEEDS_DATES = 'Give the claims an accident date or year, and a payment date, year or lag. Or set [lag] model = "none".'
 
 
-def fit_lag(lag: Component, counts: Counts, claims: TableClaims) -> Component:
+def fit_lag(lag: Component, estimator: Component, counts: Counts, claims: TableClaims) -> Component:
     if lag.model is not None:
         return lag
     if not counts.accident_years or not counts.payment_years:
@@ -32,7 +33,16 @@ def fit_lag(lag: Component, counts: Counts, claims: TableClaims) -> Component:
     ground_up = claims.counts * ~cells.excess[claims.members]
     triangle = np.zeros(visible.shape)
     np.add.at(triangle, (cells.year[claims.members] - first_accident, cells.lag[claims.members] - 1), ground_up)
-    return members.fitted(lag, LagCounts(counts=triangle, visible=visible))
+    sizes = _typical_sizes(estimator, counts, claims, len(lags)) if members.offers(lag.supplied, RunsOff) else ()
+    return members.fitted(lag, LagCounts(counts=triangle, visible=visible, sizes=sizes))
+
+
+def _typical_sizes(estimator: Component, counts: Counts, claims: TableClaims, lags: int) -> Array:
+    """Each lag's geometric mean. It comes from the lag's curve, since its payments are cut off by policy limits."""
+    boundaries = counts.boundaries
+    _, las = survival_by_lag(estimator, layer_sums(counts.cells, claims, boundaries, lags))
+    average_survival = np.nan_to_num(np.diff(las) / np.diff(boundaries))
+    return np.asarray(boundaries[0] * np.exp(average_survival @ np.diff(np.log(boundaries))))
 
 
 def lag_weights(lag: Component) -> Array:
@@ -44,25 +54,54 @@ def lag_weights(lag: Component) -> Array:
     return np.asarray(weights / weights.sum())
 
 
-def lag_weighted_survival(lag: Component, counts: Counts, claims: TableClaims, limits: Sequence[int]) -> Empirical:
-    """The table's own experience, as far up as its claims reach."""
+def lag_weighted_survival(
+    lag: Component, estimator: Component, counts: Counts, claims: TableClaims, limits: Sequence[int]
+) -> tuple[Empirical, Array]:
+    """The table's own experience, as far up as its claims reach, and the part of its LAS that is run-off."""
     weights = lag_weights(lag)
     if len(weights) > 1 and not counts.cells.lag.any():
         raise guards.fault(lag, "needs the claims' lags", _NEEDS_DATES)
     layers = layer_sums(counts.cells, claims, counts.boundaries, pooled_lag=len(weights))
-    survival_of_lags, las_of_lags = survival_by_lag(layers, counts.boundaries)
-    survival = weights @ survival_of_lags
-    las = weights @ las_of_lags
+    survival_of_lags, las_of_lags = survival_by_lag(estimator, layers)
+    known = np.isfinite(survival_of_lags).all(axis=0)
+    boundaries = counts.boundaries[known]
 
-    known = np.isfinite(survival)
-    return Empirical(
-        boundaries=counts.boundaries[known],
-        survival=survival[known],
-        las=las[known],
+    run_off = _checked_run_off(lag, weights)
+    weights[-1] = max(weights[-1] - run_off[:, 0].sum(), 0)
+    late_survival, late_las = _run_off_curve(run_off, boundaries, survival_of_lags[:, known], las_of_lags[:, known])
+    own = Empirical(
+        boundaries=boundaries,
+        survival=(weights @ survival_of_lags)[known] + late_survival,
+        las=(weights @ las_of_lags)[known] + late_las,
         claims=layers.counted.sum(axis=0)[known],
         lowest_limit=limits[0],
         highest_limit=limits[-1],
     )
+    return own, late_las
+
+
+def _checked_run_off(lag: Component, weights: Array) -> Array:
+    run_off = members.run_off(lag)
+    shares, lags, growths = run_off.T
+    is_a_lag = np.isin(lags, np.arange(1, len(weights) + 1))
+    if shares.sum() > weights[-1] + 1e-6 or not is_a_lag.all() or (growths < 1).any():
+        message = "returned a run-off with more than its last weight, a lag that it lacks, or a factor below 1"
+        raise guards.fault(lag, message)
+    return run_off
+
+
+def _run_off_curve(run_off: Array, boundaries: Array, survival: Array, las: Array) -> tuple[Array, Array]:
+    """What the claims beyond the last lag add. Growth by f turns S(x) into S(x / f), and LAS(L) into f LAS(L / f)."""
+    added_survival = np.zeros(len(boundaries))
+    added_las = np.zeros(len(boundaries))
+    for lag in np.unique(run_off[:, 1]):
+        shares, _, growths = run_off[run_off[:, 1] == lag].T
+        row = int(lag) - 1
+        sizes = boundaries / growths[:, None]
+        survival_at_sizes, las_at_sizes = within_layers(boundaries, survival[row], las[row], sizes)
+        added_survival += shares @ survival_at_sizes
+        added_las += (shares * growths) @ las_at_sizes
+    return added_survival, added_las
 
 
 def claims_by_lag(lag: Component, counts: Counts, claims: TableClaims) -> Array:

@@ -1,11 +1,13 @@
-"""The product-limit estimate of survival and LAS, layer by layer."""
+"""Sums the claims by layer for the survival estimator, and does the arithmetic of layers."""
 
 import attrs
 import numpy as np
 
 from ilfkit.claims.counts import ENDS, Cells
+from ilfkit.filing import guards
+from ilfkit.filing.model import Component
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Indices
+from ilfkit.plugin_api.values import Indices, LayerCounts
 
 
 @attrs.frozen(eq=False)
@@ -16,24 +18,12 @@ class TableClaims:
     counts: Array
 
 
-@attrs.frozen(eq=False)
-class LayerSums:
-    """Each has a row a lag and a column a layer."""
-
-    #: The claims that reach the layer, on policies that cover all of it.
-    counted: Array
-    #: Those of them that end in it.
-    ending: Array
-    #: What the claims that end in a layer pay in it.
-    paid: Array
-
-
 def lag_rows(lags: Indices, pooled_lag: int) -> Indices:
     """Each lag's row, from 0. The pooled lag and all later ones share the last."""
     return np.clip(lags, 1, pooled_lag) - 1
 
 
-def layer_sums(cells: Cells, claims: TableClaims, boundaries: Array, pooled_lag: int) -> LayerSums:
+def layer_sums(cells: Cells, claims: TableClaims, boundaries: Array, pooled_lag: int) -> LayerCounts:
     row = lag_rows(cells.lag[claims.members], pooled_lag)
     first_layer = cells.entry[claims.members]
     own_layer = cells.layer[claims.members]
@@ -43,18 +33,29 @@ def layer_sums(cells: Cells, claims: TableClaims, boundaries: Array, pooled_lag:
         sums = np.bincount(row * columns + layer, amounts, pooled_lag * columns)
         return sums.reshape(pooled_lag, columns).astype(float)
 
+    def counted_until(stop: Indices) -> Array:
+        net_leaving = sum_by(np.maximum(stop, first_layer), claims.counts) - sum_by(first_layer, claims.counts)
+        counted = _sum_of_higher_layers(net_leaving)
+        counted[counted <= 1e-7] = 0  # fractions of claims leave float noise
+        return counted
+
     # A claim counts from its first layer up to the one that holds its size, and in that one only if it ends there.
     ends = (cells.status[claims.members] == ENDS) & (first_layer <= own_layer) & (own_layer < len(boundaries))
-    stops_counting = np.maximum(own_layer + ends, first_layer)
-    net_leaving = sum_by(stops_counting, claims.counts) - sum_by(first_layer, claims.counts)
-    counted = _sum_of_higher_layers(net_leaving)
-    counted[counted <= 1e-7] = 0  # fractions of claims leave float noise
+    counted = counted_until(own_layer + ends)
+    covered = np.full(counted.shape, np.nan) if cells.cover is None else counted_until(cells.cover[claims.members])
 
     layer_floor = np.append(0, boundaries)[own_layer]
     paid_in_layer = np.clip(cells.size[claims.members] - layer_floor, 0, None)
     ending = sum_by(own_layer, claims.counts * ends)
     paid = sum_by(own_layer, claims.counts * ends * paid_in_layer)
-    return LayerSums(counted, ending[:, :-1], paid[:, :-1])
+    return LayerCounts(
+        boundaries=boundaries,
+        counted=counted,
+        ending=ending[:, :-1],
+        paid=paid[:, :-1],
+        covered=covered,
+        excess=float(claims.counts[first_layer > 0].sum()),
+    )
 
 
 def _sum_of_higher_layers(amounts: Array) -> Array:
@@ -63,22 +64,46 @@ def _sum_of_higher_layers(amounts: Array) -> Array:
     return np.fliplr(from_top).copy()
 
 
-def survival_by_lag(layers: LayerSums, boundaries: Array) -> tuple[Array, Array]:
-    """Each lag's survival and LAS at the boundaries. Both are NaN from the first layer that no claim counts in."""
+def survival_by_lag(estimator: Component, layers: LayerCounts) -> tuple[Array, Array]:
+    """Each lag's survival and LAS at the boundaries, checked. Both are NaN from the first layer that isn't known."""
+    if estimator.supplied.cls is not estimator.supplied.default and np.isnan(layers.covered).any():
+        raise guards.fault(estimator, "needs the claims counted again, by how high their policies reach")
 
-    def or_all_lags(sums: Array) -> Array:
-        """A lag with no claim in a layer borrows that layer from all lags together."""
-        return np.where(layers.counted == 0, sums.sum(axis=0), sums)
+    def both() -> tuple[Array, Array]:
+        survival, las = estimator.model.estimate(layers)
+        return np.array(survival, dtype=float), np.array(las, dtype=float)
 
-    counted = or_all_lags(layers.counted)
-    counted[counted == 0] = np.nan
-    conditional_survival = 1 - or_all_lags(layers.ending) / counted
-    conditional_survival[conditional_survival < 1e-9] = 0  # fractions leave float noise where every claim ends
+    survival, las = guards.call(estimator, both)
+    guards.checked(estimator, "survival", np.where(np.isnan(survival), 0, survival), layers.counted.shape, most=1)
+    guards.checked(estimator, "LAS", np.where(np.isnan(las), 0, las), layers.counted.shape)
+    unknown = np.logical_or.accumulate(np.isnan(survival + las), axis=1)
+    survival[unknown] = np.nan
+    las[unknown] = np.nan
 
-    # Claims that end in a layer pay part of it, and those that survive pay all of it.
-    widths = np.diff(boundaries, prepend=0)
-    layer_cost = or_all_lags(layers.paid) / counted + conditional_survival * widths
-    return accumulate(conditional_survival, layer_cost)
+    layer_costs = np.diff(las, prepend=0)
+    slack = 1e-9 * las
+    if ((layer_costs < -slack) | (layer_costs > np.diff(layers.boundaries, prepend=0) + slack)).any():
+        raise guards.fault(estimator, "returned a LAS that falls, or that rises by more than a layer's width")
+    return survival, las
+
+
+def within_layers(boundaries: Array, survival: Array, las: Array, sizes: Array) -> tuple[Array, Array]:
+    """Survival and LAS at sizes up to the last boundary.
+
+    Inside a layer, survival falls as the power of the distance to its top that gives the layer its cost.
+    """
+    layer = np.searchsorted(boundaries, sizes)
+    bottom = np.append(0, boundaries)[layer]
+    width = boundaries[layer] - bottom
+    las_at_bottom = np.append(0, las)[layer]
+    at_top = survival[layer]
+    fall = _entering(survival)[layer] - at_top
+    average_above_top = (las[layer] - las_at_bottom) / width - at_top
+    power = np.clip(fall / np.maximum(average_above_top, 1e-300), 1, 1e3) - 1
+
+    remaining = 1 - (sizes - bottom) / width
+    cost = at_top * (1 - remaining) + average_above_top * (1 - remaining ** (power + 1))
+    return at_top + fall * remaining**power * (remaining > 0), las_at_bottom + width * cost
 
 
 def accumulate(conditional_survival: Array, layer_cost: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ import attrs
 
 from ilfkit.filing.sections import FORMAT, Prior
 from ilfkit.filing.source import Node
-from ilfkit.plugin_api.components import ESTIMATION
+from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import caps
 from ilfkit.tabular.text import decode
@@ -47,6 +47,8 @@ def method_of(table: Mapping[str, Any]) -> dict[str, str]:
     method = {"curve": "estimated from claims" if is_estimated else "declared"}
     if table.get("projection"):
         method["projection"] = "by trend"
+    if is_estimated:
+        method["survival"] = KINDS["survival"].default  # the first release had no other, and so names none
     for kind, component in components.items():
         if (is_estimated or kind not in ESTIMATION) and component["model"] != "none":
             method[kind] = str(component["model"])

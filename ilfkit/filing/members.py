@@ -10,10 +10,11 @@ import numpy as np
 
 from ilfkit.filing import guards
 from ilfkit.filing.model import Component
-from ilfkit.filing.registry import Model, own_member
+from ilfkit.filing.registry import Model, check_class, own_member
 from ilfkit.plugin_api import optional
 from ilfkit.plugin_api.components import members_of
 from ilfkit.plugin_api.exhibits import Exhibit
+from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Usage
 from ilfkit.tabular import caps
 
@@ -140,6 +141,33 @@ def late_lag_ratio(lag: Component) -> float | None:
         return None
     answer = guards.call(lag, lag.model.late_lag_ratio)
     return float(guards.checked(lag, "the ratio of late lags", answer, (), most=1))
+
+
+def run_off(lag: Component) -> Array:
+    """A row for each part of the claims beyond the last lag: its share, the lag that it resembles, and its growth."""
+    if not offers(lag.supplied, optional.RunsOff):
+        return np.zeros((0, 3))
+    answer = guards.call(lag, lambda: list(lag.model.run_off()))
+    if not answer:
+        return np.zeros((0, 3))
+    return guards.checked(lag, "the run-off", answer, (len(answer), 3))
+
+
+def cross_check(lag: Component) -> Component | None:
+    """The lag model to compare this one with, not yet fitted."""
+    if not offers(lag.supplied, optional.HasCrossCheck):
+        return None
+    cls = guards.call(lag, lag.model.cross_check)
+    check_class("lag", cls, lag.supplied.supplier.name)
+    supplied = attrs.evolve(lag.supplied, name=cls.name, cls=cls)
+    return attrs.evolve(lag, supplied=supplied, arguments={}, model=None)
+
+
+def learned(credibility: Component, claims: Array, own: Array, benchmark: Array) -> Component:
+    model = guards.call(credibility, lambda: credibility.model.learned(claims, own, benchmark))
+    if not isinstance(model, credibility.supplied.cls):
+        raise guards.fault(credibility, f"returned {type(model).__name__} from learned, in place of a model")
+    return attrs.evolve(credibility, model=model)
 
 
 def policy_years(alae: Component, latest: int) -> list[int]:

@@ -94,12 +94,17 @@ class FiledTable:
 
     def truncated_at(self, point: float | None) -> "FiledTable":
         """The table with its tail held at this point, if the tail takes one as an option."""
+        return self.with_tail_option("truncation", point)
+
+    def with_tail_option(self, key: str, value: object) -> "FiledTable":
         tail = self.components["tail"]
-        option = fields_of(tail.supplied.cls).get("truncation")
-        if point is None or option is None or option.required:
+        option = fields_of(tail.supplied.cls).get(key)
+        if value is None or option is None or option.required:
             return self
-        tail = attrs.evolve(tail, arguments={**tail.arguments, option.argument: point})
-        return attrs.evolve(self, components={**self.components, "tail": tail})
+        return self.with_component(attrs.evolve(tail, arguments={**tail.arguments, option.argument: value}))
+
+    def with_component(self, component: Component) -> "FiledTable":
+        return attrs.evolve(self, components={**self.components, component.kind: component})
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -128,6 +133,12 @@ class Filing:
     @property
     def uses_claims(self) -> bool:
         return any(table.estimated for table in self.tables.values())
+
+    @property
+    def counts_cover(self) -> bool:
+        """Whether claims are also counted by how high their policies reach, which the default estimator can spare."""
+        estimators = [table.components["survival"].supplied for table in self.tables.values() if table.estimated]
+        return any(estimator.cls is not estimator.default for estimator in estimators)
 
     @property
     def own_settings(self) -> dict[str, str]:

@@ -182,6 +182,9 @@ class Bootstrap:
     replicates: Annotated[int, Option("How many resamples; 0 for none", minimum=0, maximum=caps.REPLICATES)] = 1000
     seed: Annotated[int, Option("The random seed", minimum=0)] = 1
     level: Annotated[float, Option("The intervals' confidence level", above=0, below=1, unit="rate")] = 0.9
+    benchmark: Annotated[
+        Literal["drawn", "fixed"], Option("With credibility, whether the benchmark's own uncertainty is included")
+    ] = "drawn"
 
     def __attrs_post_init__(self) -> None:
         if 0 < self.replicates < 20:

@@ -1,8 +1,8 @@
-"""The ten components, in the order in which they run."""
+"""The components, in the order in which they run."""
 
 import attrs
 
-from ilfkit.plugin_api.hookspecs import Allocator, Cost, Credibility, Lag, RiskLoad, Selector, Tail, Trend
+from ilfkit.plugin_api.hookspecs import Allocator, Cost, Credibility, Lag, RiskLoad, Selector, Survival, Tail, Trend
 from ilfkit.plugin_api.values import Curve
 
 
@@ -26,6 +26,7 @@ def members_of(protocol: type) -> list[str]:
 
 KINDS = {
     "trend": Kind("Trend", "ilfkit_trend_models", "exponential", Trend),
+    "survival": Kind("Survival", "ilfkit_survival_estimators", "product_limit", Survival),
     "allocation": Kind("Claims of unknown table", "ilfkit_allocators", "bayes", Allocator),
     "lag": Kind("Payment lag", "ilfkit_lag_models", "geometric", Lag),
     "credibility": Kind("Credibility", "ilfkit_credibility_models", "none", Credibility),
@@ -38,7 +39,7 @@ KINDS = {
 }
 
 #: The steps from claims to a curve. For a declared curve they only describe how it was made.
-ESTIMATION = ("trend", "allocation", "lag", "credibility", "tail")
+ESTIMATION = ("trend", "survival", "allocation", "lag", "credibility", "tail")
 #: The components whose models may be fitted to claims.
 FITTED = ("lag", "tail", "severity")
 COSTS = ("alae", "ulae", "risk_load")

@@ -11,7 +11,7 @@ from typing import Any, Protocol, Self
 import pluggy
 
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Basis, Curve, Empirical, Indication, Unclassified
+from ilfkit.plugin_api.values import Basis, Curve, Empirical, Indication, LayerCounts, Unclassified
 
 hookspec = pluggy.HookspecMarker("ilfkit")
 hookimpl = pluggy.HookimplMarker("ilfkit")
@@ -20,6 +20,11 @@ hookimpl = pluggy.HookimplMarker("ilfkit")
 class Trend(Protocol):
     def factor(self, accident: datetime.date | None, /) -> float:
         """What to multiply an occurrence's amounts by, given the middle of its accident year (None if unknown)."""
+
+
+class Survival(Protocol):
+    def estimate(self, layers: LayerCounts, /) -> tuple[Array, Array]:
+        """[lag, layer]: survival and LAS at each layer's top. NaN from the first layer that the claims don't show."""
 
 
 class Allocator(Protocol):
@@ -70,6 +75,10 @@ class Hooks(Protocol):
     @hookspec
     def ilfkit_trend_models(self) -> list[type[Trend]]:
         """Models for `[trend]`, which brings past claims to the cost level of the coming policies."""
+
+    @hookspec
+    def ilfkit_survival_estimators(self) -> list[type[Survival]]:
+        """Models for `[survival]`, which turns the claims counted in each layer into survival and LAS."""
 
     @hookspec
     def ilfkit_allocators(self) -> list[type[Allocator]]:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
 from ilfkit.plugin_api.exhibits import Exhibit
+from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Usage
 
 Method = TypeVar("Method")
@@ -105,6 +106,27 @@ class HasLateLags(Protocol):
         """A lag model: each lag's claims over the one before, among the lags of its last weight. For simulation."""
 
 
+class RunsOff(Protocol):
+    def run_off(self) -> Sequence[tuple[float, int, float]]:
+        """A lag model: the claims paid after its last lag, which are part of its last weight.
+
+        Each entry is a share of all claims, the lag whose sizes they take, and a factor of 1 or more on those sizes.
+        """
+
+
+class HasCrossCheck(Protocol):
+    def cross_check(self) -> type:
+        """A lag model: another, with a `run_off`, by which the engine judges whether the claims are immature."""
+
+
+class LearnsFromLayers(Protocol):
+    def learned(self, claims: Array, own: Array, benchmark: Array, /) -> Self:
+        """A credibility model: itself, once it has seen the layers of all the tables that use it.
+
+        Each layer has its number of claims, and the conditional survival of those claims and of the benchmark.
+        """
+
+
 class Projectable(Protocol):
     def projected(self, factor: float, /) -> Self:
         """A severity model: the same curve with every size multiplied by the factor, for printing its parameters."""
@@ -123,7 +145,8 @@ class PicksPolicyYears(Protocol):
 ABILITIES: dict[str, tuple[type, ...]] = {
     "trend": (HasAnnualRates,),
     "allocation": (PoolsLags, RestrictsTables),
-    "lag": (HasLateLags,),
+    "lag": (HasLateLags, RunsOff, HasCrossCheck),
+    "credibility": (LearnsFromLayers,),
     "severity": (Projectable,),
     "alae": (PicksPolicyYears,),
     "selection": (CapsChanges,),

@@ -65,12 +65,36 @@ class Empirical:
 
 
 @attrs.frozen(eq=False, kw_only=True)
+class LayerCounts:
+    """A table's claims, with a row a payment lag and a column a layer. Layer j ends at boundaries[j]."""
+
+    boundaries: Array = attrs.field(converter=_read_only)
+    #: The claims that reach the layer, on policies that cover all of it.
+    counted: Array = attrs.field(converter=_read_only)
+    #: Those of them that end in it, and what those pay in it.
+    ending: Array = attrs.field(converter=_read_only)
+    paid: Array = attrs.field(converter=_read_only)
+    #: The claims on policies that cover all of the layer, whether they reach it or not.
+    covered: Array = attrs.field(converter=_read_only)
+    #: How many of the claims were seen only because they passed some size, as on an excess policy.
+    excess: float
+
+    def borrowing(self, lacking: Flags) -> "LayerCounts":
+        """These counts, but with those of all lags together wherever a lag lacks its own."""
+        names = ("counted", "ending", "paid", "covered")
+        sums = {name: getattr(self, name) for name in names}
+        return attrs.evolve(self, **{name: np.where(lacking, own.sum(axis=0), own) for name, own in sums.items()})
+
+
+@attrs.frozen(eq=False, kw_only=True)
 class LagCounts:
     """Ground-up claims, with a row an accident year and a column a lag, starting at 1."""
 
     counts: Array = attrs.field(converter=_read_only)
     #: Whether the payment window can show that lag for that year.
     visible: Flags = attrs.field(converter=_read_only)
+    #: Each lag's geometric mean size, allowing for policy limits. Only a model with a `run_off` is given them.
+    sizes: Array = attrs.field(default=(), converter=_read_only)
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -1,89 +1,166 @@
 """What an actuary should know before relying on a table."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ilfkit.estimation.credibility import benchmark_claims, compared_layers
 from ilfkit.estimation.estimate import Estimate
+from ilfkit.estimation.lag import lag_weights
 from ilfkit.estimation.tail import is_suggested
 from ilfkit.filing import members
 from ilfkit.filing.model import Filing
+from ilfkit.plugin_api.options import values_of
+from ilfkit.pricing.caution import FIGURE, Caution, Gravity
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.usage import priced_layers, usage
 from ilfkit.tabular.text import counted, listing
 
 THIN_TABLE = 1_000
 THIN_LAG = 30
+#: Thin lags are worth a word only if they have this much of the weight between them.
+THIN_LAGS_WEIGHT = 0.02
 THIN_LAYER = 10
 POOR_FIT = 0.015
 POOR_TAIL = 0.03
+#: In standard deviations: how far the layers may lean to one side of the benchmark by chance.
+MOST_LEAN = 3
 HIGHEST_SOUND_LIMIT = 10_000_000
 
 
-def table_cautions(filing: Filing, table: PricedTable) -> list[str]:
-    cautions: list[str] = []
+def table_cautions(filing: Filing, table: PricedTable) -> Iterator[Caution]:
+    limits = filing.sections.limits.filed
     if table.estimate:
-        cautions += _of_thin_data(filing, table, table.estimate)
-        cautions += _of_the_fit(table, table.estimate)
+        yield from _of_thin_data(table, table.estimate)
+        yield from _of_high_limits(limits, table, table.estimate)
+        yield from _of_the_blend(limits, table, table.estimate)
+        yield from _of_the_fit(table, table.estimate)
     elif table.filed.estimated:
-        cautions.append("there are no claims, so the benchmark curve stands.")
-    cautions += _of_the_factors(filing, table)
+        yield Caution(Gravity.DOUBTFUL, "there are no claims, so the benchmark curve stands.")
+    yield from _of_the_factors(limits, table)
     for component in table.components.values():
-        cautions += members.cautions(component, usage(table, component))
-    return [*table.warnings, *(f"{table.name}: {caution}" for caution in cautions)]
+        for text in members.cautions(component, usage(table, component)):
+            yield Caution(Gravity.DOUBTFUL, text)
 
 
-def _of_thin_data(filing: Filing, table: PricedTable, estimate: Estimate) -> Iterator[str]:
-    own = estimate.own
+def _of_thin_data(table: PricedTable, estimate: Estimate) -> Iterator[Caution]:
     by_lag = estimate.claims_by_lag
     if by_lag.sum() < THIN_TABLE and not estimate.blended:
-        yield f"the table is thin, with {counted(by_lag.sum(), 'claim')}. Credibility can blend it with a benchmark."
+        text = f"the table is thin, with {FIGURE}. Credibility can blend it with a benchmark."
+        yield Caution(Gravity.DOUBTFUL, text, counted(by_lag.sum(), "claim"))
 
-    thin_lags = [f"lag {lag} has {counted(count, 'claim')}" for lag, count in enumerate(by_lag, 1) if count < THIN_LAG]
-    if thin_lags and len(by_lag) > 1:
-        yield f"thin lags: {listing(thin_lags)}. A lag borrows from all lags in layers where it has no claim."
+    weight = lag_weights(table.components["lag"])[by_lag < THIN_LAG].sum()
+    if weight >= THIN_LAGS_WEIGHT and len(by_lag) > 1:
+        text = (
+            f"thin lags, with under {THIN_LAG} claims each, have a weight of {FIGURE}. "
+            "A lag borrows from all lags in layers where it has no claim."
+        )
+        yield Caution(Gravity.NOTABLE, text, f"{weight:.0%}")
 
     if estimate.truncation and is_suggested(table.components["tail"]):
-        yield f"no truncation point is declared, so the suggested one is used: {estimate.truncation:,.0f}."
+        text = f"no truncation point is declared, so the suggested one is used: {FIGURE}."
+        yield Caution(Gravity.NOTABLE, text, f"{estimate.truncation:,.0f}")
+
+
+def _of_high_limits(limits: Sequence[int], table: PricedTable, estimate: Estimate) -> Iterator[Caution]:
+    own = estimate.own
+    if table.flat_from:
+        text = (
+            f"no claim is large enough to raise the factor, so higher limits cost nothing more above {FIGURE}. "
+            "Check that the amounts are in dollars. Credibility can take those limits from a benchmark."
+        )
+        yield Caution(Gravity.GRAVE, text, f"{table.flat_from:,}")
 
     highest_solid = own.boundaries[own.claims >= THIN_LAYER].max(initial=0)
-    beyond = [limit for limit in filing.sections.limits.filed if limit > highest_solid]
-    if beyond:
-        source = "take their steps mostly from the benchmark" if estimate.blended else "are extrapolated"
-        yield f"limits from {beyond[0]:,} up {source}: fewer than {THIN_LAYER} claims count in their layers."
+    beyond = [limit for limit in limits if limit > highest_solid]
+    if beyond and not estimate.blended and (table.flat_from or np.inf) > beyond[0]:
+        text = f"limits are extrapolated from {FIGURE}: fewer than {THIN_LAYER} claims count in their layers."
+        yield Caution(Gravity.NOTABLE, text, f"{beyond[0]:,} up")
 
-    if estimate.truncation is None and estimate.smoothed.boundaries[-1] < own.highest_limit:
-        yield f"no claim can count in the layer above {own.boundaries[-1]:,.0f}, and there is no tail to stand in."
+    stops_short = estimate.truncation is None and estimate.smoothed.boundaries[-1] < own.highest_limit
+    if stops_short and not table.flat_from:
+        text = f"no claim can count in the layer above {FIGURE}, and there is no tail to stand in."
+        yield Caution(Gravity.DOUBTFUL, text, f"{own.boundaries[-1]:,.0f}")
 
 
-def _of_the_fit(table: PricedTable, estimate: Estimate) -> Iterator[str]:
+def _of_the_blend(limits: Sequence[int], table: PricedTable, estimate: Estimate) -> Iterator[Caution]:
     blended = estimate.blended
-    if blended:
-        priced = blended.boundaries <= blended.highest_limit
-        moves = np.abs(estimate.smoothed.las / blended.las - 1) * priced
-        if moves.max() > POOR_TAIL:
-            yield (
-                f"the tail moves the blended LAS by {moves.max():.1%} at {blended.boundaries[moves.argmax()]:,.0f}. "
-                'The blend is smooth already: raise the truncation point, or set [tail] model = "none".'
-            )
+    if not blended or estimate.z is None:
+        return
+    z_at_limits = estimate.z[np.searchsorted(blended.boundaries, limits)]
+    if (z_at_limits < 0.5).any():
+        text = f"layers are taken mostly from the benchmark, since Z is below a half, at limits {FIGURE}."
+        yield Caution(Gravity.NOTABLE, text, _stretches(limits, (z_at_limits < 0.5).tolist()))
 
+    lean = _lean(table, estimate)
+    if abs(lean) > MOST_LEAN:
+        text = (
+            f"the claims differ from the benchmark in one direction, being {FIGURE} layer after layer, so the blend "
+            "lies too near the benchmark and any intervals are too narrow. "
+            "Check the trend and the benchmark's cost level, or give the claims more weight."
+        )
+        yield Caution(Gravity.DOUBTFUL, text, "larger" if lean > 0 else "smaller")
+
+    priced = blended.boundaries <= blended.highest_limit
+    moves = np.abs(estimate.smoothed.las / blended.las - 1) * priced
+    if moves.max() > POOR_TAIL:
+        text = (
+            f"the tail moves the blended LAS by {FIGURE}. "
+            'The blend is smooth already: raise the truncation point, or set [tail] model = "none".'
+        )
+        yield Caution(Gravity.DOUBTFUL, text, f"{moves.max():.1%} at {blended.boundaries[moves.argmax()]:,.0f}")
+
+
+def _stretches(limits: Sequence[int], chosen: Sequence[bool]) -> str:
+    """The chosen limits in words. Excess claims can lift Z again at a higher limit."""
+    stretches = []
+    for is_chosen, pairs in itertools.groupby(zip(limits, chosen, strict=True), key=lambda pair: pair[1]):
+        stretch = [limit for limit, _ in pairs]
+        if not is_chosen:
+            continue
+        if stretch[-1] == limits[-1]:
+            stretches.append(f"from {stretch[0]:,} up")
+        elif len(stretch) == 1:
+            stretches.append(f"of {stretch[0]:,}")
+        else:
+            stretches.append(f"from {stretch[0]:,} to {stretch[-1]:,}")
+    return listing(stretches)
+
+
+def _lean(table: PricedTable, estimate: Estimate) -> float:
+    """The sum of the layers' differences from the benchmark, in standard deviations. They ought to cancel."""
+    claims, own, benchmark = compared_layers(estimate.own, table.filed)
+    prior = benchmark_claims(table.components["credibility"], claims)
+    precision = 1 / (1 / claims + 1 / (prior + 1))
+    variance = precision @ (benchmark * (1 - benchmark))
+    return float(precision @ (own - benchmark) / np.sqrt(variance)) if variance > 0 else 0
+
+
+def _of_the_fit(table: PricedTable, estimate: Estimate) -> Iterator[Caution]:
     data = priced_layers(estimate)
     misses = np.abs(table.basis.curve.las(data.boundaries) / data.las - 1)
     if misses.max(initial=0) > POOR_FIT:
-        where = data.boundaries[misses.argmax()]
-        yield f"the fit is poor: its LAS is {misses.max():.1%} off the empirical LAS at {where:,.0f}."
+        text = f"the fit is poor: its LAS is off the empirical LAS by {FIGURE}."
+        severity = table.components["severity"]
+        if severity.supplied.supplier.shipped and values_of(severity.model).get("match_las") is False:
+            text += " Setting match_las = true under [severity] would bring it closer."
+        yield Caution(Gravity.DOUBTFUL, text, f"{misses.max():.1%} at {data.boundaries[misses.argmax()]:,.0f}")
 
 
-def _of_the_factors(filing: Filing, table: PricedTable) -> Iterator[str]:
-    if table.inconsistent_limits:
-        limits = listing(f"{limit:,}" for limit in table.inconsistent_limits)
-        yield f"the selected factors are not consistent at {limits}."
+def _of_the_factors(limits: Sequence[int], table: PricedTable) -> Iterator[Caution]:
+    is_explained = table.flat_from and all(limit > table.flat_from for limit in table.inconsistent_limits)
+    if table.inconsistent_limits and not is_explained:
+        where = listing(f"{limit:,}" for limit in table.inconsistent_limits)
+        yield Caution(Gravity.GRAVE, f"the selected factors are not consistent at {FIGURE}.", where)
 
     for row in table.rows.values():
         if row.current and not 0.5 < row.selected / row.current < 2:
-            yield f"the factor at {row.limit:,} goes from {row.current:g} to {row.selected:g}. Check both."
+            change = f"at {row.limit:,} goes from {row.current:g} to {row.selected:g}"
+            yield Caution(Gravity.GRAVE, f"the factor {FIGURE}. Check both.", change)
             break
 
-    unfiled = [limit for limit in table.limit_weights if limit not in filing.sections.limits.filed]
+    unfiled = [limit for limit in table.limit_weights if limit not in limits]
     if unfiled:
-        yield f"inherited limit weights include {counted(len(unfiled), 'limit')} that the filing doesn't list."
+        text = f"inherited limit weights include {FIGURE} that the filing doesn't list."
+        yield Caution(Gravity.NOTABLE, text, counted(len(unfiled), "limit"))

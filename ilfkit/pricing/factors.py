@@ -51,8 +51,10 @@ class PricedTable:
     rows: Mapping[int, Row]
     average: Factors
     overrides: tuple[Override, ...]
-    #: Where the selected factors fail the consistency test.
+    #: Where the selected factors fail the consistency test, or stay at 1 for want of any claim that large.
     inconsistent_limits: tuple[int, ...]
+    #: The limit that no claim passes, and above which the factors therefore don't rise.
+    flat_from: int | None = None
     warnings: tuple[str, ...]
     #: Where averages are on the book's weights. The costs keep those of `inputs`.
     book: BookWeights | None = None
@@ -149,7 +151,24 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
             unloaded=float(unloaded[n]),
             unrounded=float(unrounded[n]),
         )
-    return attrs.evolve(_priced(sections, table, rows), costs=costs, overrides=overrides, warnings=warnings)
+    priced = attrs.evolve(_priced(sections, table, rows), costs=costs, overrides=overrides, warnings=warnings)
+    return _with_flat_limits(priced, sections)
+
+
+def _with_flat_limits(table: PricedTable, sections: Sections) -> PricedTable:
+    """Factors that never rise pass Miccolis' test, but give cover away."""
+    if not table.estimate:
+        return table
+    own = table.estimate.own
+    limits = [limit for limit in sections.limits.filed if limit >= sections.limits.basic]
+    top_factor = table.rows[limits[-1]].selected
+    for limit in limits[:-1]:
+        no_claim_passes = not own.claims[own.boundaries > limit].any()
+        if no_claim_passes and table.rows[limit].selected == top_factor:
+            free = limits[1:] if limit == sections.limits.basic else ()
+            failures = tuple(sorted({*table.inconsistent_limits, *free}))
+            return attrs.evolve(table, flat_from=limit, inconsistent_limits=failures)
+    return table
 
 
 def _declared_rows(sections: Sections, table: FiledTable, limits: list[int]) -> dict[int, Row]:

@@ -7,6 +7,7 @@ import attrs
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import uses_benchmark
+from ilfkit.estimation.credibility_learning import learn_credibility
 from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.model import Component, FiledTable, Filing
@@ -41,13 +42,19 @@ class TableInputs:
 def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableClaims]) -> dict[str, TableInputs]:
     limits = filing.sections.limits
     table_weights = weights.table_weights(filing, counts)
-    inputs = {}
-    for index, table in enumerate(filing.tables.values()):
-        projection = None
+    tables = []
+    projections = {}
+    for table in filing.tables.values():
         if table.dating and (not table.estimated or uses_benchmark(table)):
-            projection = projection_of(filing, table, table.dating)
-            table = projected_table(filing, table, projection)
+            projections[table.key] = projection_of(filing, table, table.dating)
+            table = projected_table(filing, table, projections[table.key])
+        tables.append(table)
+    if counts:
+        tables = learn_credibility(tables, counts, allocated, limits.filed)
 
+    inputs = {}
+    for index, table in enumerate(tables):
+        projection = projections.get(table.key)
         components = table.components
         cost_level = projection.cost_level if projection else None
         estimate = None

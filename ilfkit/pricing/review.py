@@ -1,6 +1,6 @@
 """Runs the steps in order, from a filing and its counts to the overall change."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -11,11 +11,13 @@ from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.calibration import calibrate
+from ilfkit.pricing.caution import Caution, Gravity, joined
 from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT, table_cautions
 from ilfkit.pricing.changes import Factors, average
 from ilfkit.pricing.deviation_cautions import deviation_cautions, projection_hints
 from ilfkit.pricing.factors import PricedTable, price_table
 from ilfkit.pricing.inputs import TableInputs, table_inputs
+from ilfkit.pricing.maturity import maturity_cautions
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -27,6 +29,9 @@ class Review:
     dollars_left_out: Mapping[str, float]
     tables: Mapping[str, PricedTable]
     overall: Factors
+    #: The tables' own, before they were joined.
+    cautions: tuple[Caution, ...]
+    #: All of them, the gravest first.
     warnings: tuple[str, ...]
 
     @property
@@ -51,7 +56,8 @@ class Review:
     def with_hints(self, hints: Sequence[str]) -> "Review":
         """With more warnings for whoever keeps the filing, which documents leave out."""
         filing = attrs.evolve(self.filing, warnings=(*self.filing.warnings, *hints))
-        return attrs.evolve(self, filing=filing, warnings=(*hints, *self.warnings))
+        grave = len(joined(_grave(self.cautions)))
+        return attrs.evolve(self, filing=filing, warnings=(*self.warnings[:grave], *hints, *self.warnings[grave:]))
 
     @property
     def inputs(self) -> dict[str, TableInputs]:
@@ -67,7 +73,7 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
     overall = average([(table.weight, table.average) for table in tables.values()], filing.sections.rounding.factors)
 
     left_out, dollars_left_out = _left_out(filing, counts, allocated) if counts else ({}, {})
-    warnings = _warnings(filing, counts, tables)
+    cautions = tuple(_cautions(filing, counts, allocated, tables))
     review = Review(
         filing=filing,
         counts=counts,
@@ -75,7 +81,8 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
         dollars_left_out=dollars_left_out,
         tables=tables,
         overall=overall,
-        warnings=warnings,
+        cautions=cautions,
+        warnings=_warnings(filing, counts, tables, cautions),
     )
     return review.with_hints(hints)
 
@@ -105,13 +112,33 @@ def _price_tables(filing: Filing, inputs: Mapping[str, TableInputs]) -> dict[str
     return tables
 
 
-def _warnings(filing: Filing, counts: Counts | None, tables: Mapping[str, PricedTable]) -> tuple[str, ...]:
-    warnings = list(filing.warnings)
+def _cautions(
+    filing: Filing, counts: Counts | None, allocated: list[TableClaims], tables: Mapping[str, PricedTable]
+) -> Iterator[Caution]:
+    for index, table in enumerate(tables.values()):
+        cautions = list(table_cautions(filing, table))
+        if counts:
+            cautions += maturity_cautions(table, counts, allocated[index], filing.sections.limits)
+        for caution in cautions:
+            yield attrs.evolve(caution, name=table.name, short_name=table.short_name)
+
+
+def _grave(cautions: Sequence[Caution]) -> list[Caution]:
+    return [caution for caution in cautions if caution.gravity == Gravity.GRAVE]
+
+
+def _warnings(
+    filing: Filing, counts: Counts | None, tables: Mapping[str, PricedTable], cautions: Sequence[Caution]
+) -> tuple[str, ...]:
+    """A slip in the inputs may be the cause of a table's lesser cautions, and so comes before them."""
+    warnings = joined(_grave(cautions))
+    warnings += filing.warnings
     if counts:
         warnings += counts.warnings
     for table in tables.values():
-        warnings += table_cautions(filing, table)
+        warnings += table.warnings
     warnings += deviation_cautions(tables)
+    warnings += joined(caution for caution in cautions if caution.gravity != Gravity.GRAVE)
     if filing.sections.limits.filed[-1] > HIGHEST_SOUND_LIMIT:
         warnings.append(
             f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."

@@ -2,6 +2,8 @@
 
 A component's module holds its options and formulas. Its fit to claims is in NAME_fit.py (the curve's is in
 mixture_fit.py), its exhibit in NAME_exhibit.py, and its part of the circular in wording/.
+
+The extended lag model is not ISO's. It stands here because it shares its likelihood with ISO's, which it checks.
 """
 
 import ilfkit
@@ -9,10 +11,12 @@ import ilfkit
 from .alae import PerOccurrence
 from .allocation import Bayes
 from .credibility import NoCredibility
+from .extended_lag import Extended
 from .lag import Geometric
 from .risk_load import Meyers
 from .selection import Consistent
 from .severity import MixedExponential
+from .survival import ProductLimit
 from .tail import ParetoTail
 from .tail_fit import LayerTail
 from .trend import Exponential
@@ -27,13 +31,18 @@ def ilfkit_trend_models() -> list[type]:
 
 
 @ilfkit.hookimpl
+def ilfkit_survival_estimators() -> list[type]:
+    return [ProductLimit]
+
+
+@ilfkit.hookimpl
 def ilfkit_allocators() -> list[type]:
     return [Bayes]
 
 
 @ilfkit.hookimpl
 def ilfkit_lag_models() -> list[type]:
-    return [Geometric]
+    return [Geometric, Extended]
 
 
 @ilfkit.hookimpl

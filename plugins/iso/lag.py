@@ -8,6 +8,7 @@ import attrs
 
 from ilfkit import Exhibit, LagCounts, Option, OptionError, Usage, ability
 
+from .extended_lag import Extended
 from .lag_exhibit import lag_exhibit
 from .lag_fit import HIGHEST_R3, fit_lag_ratios
 
@@ -57,6 +58,10 @@ class Geometric:
     def late_lag_ratio(self) -> float:
         _, _, r3 = self.ratios
         return r3
+
+    @ability
+    def cross_check(self) -> type:
+        return Extended
 
     @classmethod
     def fit(cls, lags: LagCounts) -> Self:

@@ -12,12 +12,14 @@ HIGHEST_R3 = 0.95
 def fit_lag_ratios(lags: LagCounts) -> tuple[float, float, float]:
     likelihood = lag_likelihood(lags)
     all_ones = np.zeros(3)  # the search is over the ratios' logarithms, in which the likelihood is concave
-    _require_enough_lags(likelihood, all_ones)
+    if not is_determined(likelihood):
+        remedy = 'Widen the windows to show lags 1 to 4, or use model = "declared" or "none".'
+        raise OptionError("model", "the claims' years show too few lags to estimate R1, R2 and R3", remedy)
 
-    log_ratios = _maximize(likelihood, all_ones, free=3)
+    log_ratios = maximize(likelihood, all_ones, free=3)
     if log_ratios[2] > np.log(HIGHEST_R3):
         r3_at_its_bound = np.array([0, 0, np.log(HIGHEST_R3)])
-        log_ratios = _maximize(likelihood, r3_at_its_bound, free=2)
+        log_ratios = maximize(likelihood, r3_at_its_bound, free=2)
     r1, r2, r3 = np.exp(log_ratios).tolist()
     return r1, r2, r3
 
@@ -29,7 +31,7 @@ class LagLikelihood:
     #: [accident year, lag]
     counts: Array
     visible: npt.NDArray[np.bool_]
-    #: [lag, ratio]: the powers of R1, R2 and R3 in that lag's expected count.
+    #: [lag, ratio]: the power of each ratio in that lag's expected count.
     powers: Array
 
     def log_chances(self, log_ratios: Array) -> Array:
@@ -69,21 +71,20 @@ def lag_likelihood(lags: LagCounts) -> LagLikelihood:
     return LagLikelihood(lags.counts[has_claims], lags.visible[has_claims], powers)
 
 
-def _require_enough_lags(likelihood: LagLikelihood, log_ratios: Array) -> None:
+def is_determined(likelihood: LagLikelihood) -> bool:
     """A ratio that the window can't show leaves the likelihood flat in one direction."""
-    _, information = likelihood.gradient_and_information(likelihood.log_chances(log_ratios))
-    if np.linalg.matrix_rank(information, tol=1e-8 * likelihood.counts.sum()) < 3:
-        remedy = 'Widen the windows to show lags 1 to 4, or use model = "declared" or "none".'
-        raise OptionError("model", "the claims' years show too few lags to estimate R1, R2 and R3", remedy)
+    ratios = likelihood.powers.shape[1]
+    _, information = likelihood.gradient_and_information(likelihood.log_chances(np.zeros(ratios)))
+    return bool(np.linalg.matrix_rank(information, tol=1e-8 * likelihood.counts.sum()) == ratios)
 
 
-def _maximize(likelihood: LagLikelihood, log_ratios: Array, free: int) -> Array:
+def maximize(likelihood: LagLikelihood, log_ratios: Array, free: int) -> Array:
     """Newton's method on the first `free` ratios."""
     for _ in range(200):
         log_chances = likelihood.log_chances(log_ratios)
         gradient, information = likelihood.gradient_and_information(log_chances)
         solvable = information[:free, :free] + 1e-10 * np.eye(free)
-        step = np.zeros(3)
+        step = np.zeros(len(log_ratios))
         step[:free] = np.linalg.solve(solvable, gradient[:free])
         if gradient @ step < 1e-8:  # also ends the walk of an empty lag's ratio towards zero
             return np.asarray(log_ratios + step.clip(-1, 1))

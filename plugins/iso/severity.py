@@ -13,8 +13,6 @@ from .mixture_fit import fit_mixture
 from .options import MOST_DOLLARS
 
 _MOST_MEANS = 100
-#: A miss in LAS above this is worth a word about match_las.
-_POOR_FIT = 0.015
 
 _Mean = Annotated[float, Option(minimum=0.001, maximum=MOST_DOLLARS, unit="dollars")]
 _Weight = Annotated[float, Option(minimum=0, maximum=1)]
@@ -74,15 +72,6 @@ class MixedExponential:
     @ability
     def projected(self, factor: float) -> Self:
         return attrs.evolve(self, means=tuple(mean * factor for mean in self.means))
-
-    def cautions(self, usage: Usage) -> list[str]:
-        empirical = usage.empirical
-        if empirical is None or self.match_las:
-            return []
-        misses = np.abs(self.las(empirical.boundaries) / empirical.las - 1)
-        if np.all(misses <= _POOR_FIT):
-            return []
-        return ["match_las = true under its severity would bring the fit closer to the empirical LAS."]
 
     def las_formula(self) -> str:
         return "SUMPRODUCT({weights}*{means}*(1-EXP(-{x}/{means})))"

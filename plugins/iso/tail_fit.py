@@ -1,7 +1,7 @@
 """The base class of the shipped tails: the choice of a truncation point, and the fit to the layers around it."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import attrs
 import numpy as np
@@ -12,10 +12,14 @@ from .options import Limit
 
 #: The suggested truncation point is the highest boundary that this many claims pass, or a tenth of a small table's.
 _ENOUGH_CLAIMS = 100
-#: The fit uses the layers above the truncation point divided by this.
+#: The fit starts at the truncation point if this many claims end above it, and otherwise as much lower as that takes.
+#: They give a power of size to about 5%.
+_CLAIMS_TO_FIT = 400
+#: Of its own accord it starts no lower than the truncation point divided by this.
 _REACH = 5
 
 _TRUNCATION = Option("Where the tail takes over; suggested from the claims if left out")
+_FIT_FROM = Option("The lowest size that the fit looks at; chosen from the claims if left out", unit="dollars")
 
 
 @attrs.frozen
@@ -26,6 +30,7 @@ class LayerTail:
     """
 
     truncation: Annotated[Limit | None, _TRUNCATION] = None
+    fit_from: Annotated[Literal["a fifth"] | Limit | None, _FIT_FROM] = attrs.field(default=None, kw_only=True)
 
     @staticmethod
     def ranges(truncation: float, /) -> Mapping[str, tuple[float, float, float]]:
@@ -52,10 +57,12 @@ class LayerTail:
         ranges = cls.ranges(truncation)
         declared = {name: options[name] for name in ranges if options.get(name) is not None}
         to_fit = {name: ranges[name] for name in ranges if name not in declared}
+        fit_from = options.pop("fit_from", None)
         if not to_fit:
             return cls(**options)
 
-        layers = layers_to_fit(empirical, truncation, parameter_count=len(to_fit))
+        layers = layers_to_fit(empirical, truncation, fit_from, parameter_count=len(to_fit))
+        options["fit_from"] = round(layers.edges[0])
         search = _Search.within(to_fit)
 
         def residuals(angles: Array) -> Array:
@@ -92,18 +99,36 @@ class Layers:
     perfect_fit: Array
 
 
-def layers_to_fit(empirical: Empirical, truncation: int, parameter_count: int) -> Layers:
-    """Those that have claims, from a fifth of the truncation point up."""
+def layers_to_fit(empirical: Empirical, truncation: int, fit_from: int | str | None, parameter_count: int) -> Layers:
+    """Those that have claims, from the start of the fit up."""
     bottoms = empirical.boundaries[:-1]
     tops = empirical.boundaries[1:]
     survival_at_bottom = empirical.survival[:-1]
     survival_at_top = empirical.survival[1:]
     claims = empirical.claims[1:]
 
-    used = (bottoms >= truncation / _REACH) & (survival_at_bottom > 0) & (claims > 0)
-    passing = np.clip(survival_at_top[used] / survival_at_bottom[used], 0, 1)
+    has_claims = (survival_at_bottom > 0) & (claims > 0)
+    all_passing = np.clip(survival_at_top / np.where(has_claims, survival_at_bottom, 1), 0, 1)
+    fewest_layers = max(parameter_count, 2)
+    if fit_from is None:
+        ending_claims = claims * (1 - all_passing)
+        # With no layer to spare, the fit would pass through every one of them, noise and all.
+        start = suggested_start(bottoms[has_claims], ending_claims[has_claims], truncation, fewest_layers + 1)
+    elif isinstance(fit_from, str):
+        start = truncation / _REACH
+    else:
+        start = fit_from
+    if start > truncation:
+        message = f"{start:,} is above the truncation point, {truncation:,}"
+        raise OptionError("fit_from", message, "Start the fit at that point or below it.")
+
+    used = has_claims & (bottoms >= start)
+    passing = all_passing[used]
     ending = 1 - passing
-    if used.sum() < max(parameter_count, 2) or not ending.any():
+    if used.sum() < fewest_layers or not ending.any():
+        if isinstance(fit_from, int):
+            message = f"too few layers from {fit_from:,} up have claims to fit a tail to"
+            raise OptionError("fit_from", message, "Lower it, or leave it out.")
         remedy = 'Move it to where the claims are, declare more layers, or set model = "none".'
         raise OptionError("truncation", f"too few layers around {truncation:,} have claims to fit a tail to", remedy)
     return Layers(
@@ -113,6 +138,14 @@ def layers_to_fit(empirical: Empirical, truncation: int, parameter_count: int) -
         ending=ending,
         perfect_fit=_times_its_log(passing) + _times_its_log(ending),
     )
+
+
+def suggested_start(bottoms: Array, ending_claims: Array, truncation: int, layers_wanted: int) -> float:
+    """As high as the claims allow: smaller claims steady the fit, but follow another curve than the tail's."""
+    ending_from_here_up = np.flip(np.cumsum(np.flip(ending_claims)))
+    layers_from_here_up = np.arange(len(bottoms), 0, -1)
+    enough = (ending_from_here_up >= _CLAIMS_TO_FIT) & (layers_from_here_up >= layers_wanted)
+    return float(bottoms[enough & (bottoms <= truncation)].max(initial=truncation / _REACH))
 
 
 def _times_its_log(shares: Array) -> Array:

@@ -2,12 +2,28 @@
 
 import ilfkit
 
-from . import capped, costs, curves, estimation, piecewise_trend, selection, tails
+from . import (
+    capped,
+    costs,
+    credibility,
+    curves,
+    empirical,
+    estimation,
+    layer_average,
+    piecewise_trend,
+    selection,
+    tails,
+)
 
 
 @ilfkit.hookimpl
 def ilfkit_trend_models() -> list[type]:
     return [piecewise_trend.Piecewise, estimation.NoTrend]
+
+
+@ilfkit.hookimpl
+def ilfkit_survival_estimators() -> list[type]:
+    return [layer_average.LayerAverage]
 
 
 @ilfkit.hookimpl
@@ -22,7 +38,7 @@ def ilfkit_lag_models() -> list[type]:
 
 @ilfkit.hookimpl
 def ilfkit_credibility_models() -> list[type]:
-    return [estimation.LayerCredibility]
+    return [credibility.LayerCredibility]
 
 
 @ilfkit.hookimpl
@@ -32,7 +48,7 @@ def ilfkit_tail_smoothers() -> list[type]:
 
 @ilfkit.hookimpl
 def ilfkit_severity_models() -> list[type]:
-    return [curves.Lognormal, curves.Pareto]
+    return [curves.Lognormal, curves.Pareto, empirical.EmpiricalSeverity]
 
 
 @ilfkit.hookimpl

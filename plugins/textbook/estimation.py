@@ -54,24 +54,3 @@ class DeclaredLag:
         if abs(total - 1) > _WEIGHT_TOLERANCE or len(self.weights) > _MOST_LAGS:
             message = f"the {len(self.weights)} weights sum to {total:.6g}"
             raise OptionError("weights", message, f"Give up to {_MOST_LAGS} weights that sum to 1.")
-
-
-@attrs.frozen
-class LayerCredibility:
-    """Blends each layer's conditional survival with the benchmark's, with Z = n / (n + k)."""
-
-    name: ClassVar[str] = "layer"
-    explanation: ClassVar[str] = r"""
-The claims alone are too few in the high layers, so they are blended with the benchmark curve. In each layer, the
-lag-weighted conditional survival $p$ and the benchmark's $q$ give
-
-$$ Z \, p + (1 - Z) \, q, \quad Z = \frac{n}{n + k} $$
-
-where $n$ is the number of claims counted in the layer. A layer without claims follows the benchmark. The tail and the
-curve are then fitted to the blend. This step is a choice of this calculation. {{ exhibit }} gives $k$.
-"""
-
-    k: Annotated[float, Option("The number of claims in a layer that earns half the weight", above=0)]
-
-    def z(self, claims: Array) -> Array:
-        return claims / (claims + self.k)

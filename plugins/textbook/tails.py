@@ -18,7 +18,9 @@ survival is $S(T) \, G(x) / G(T)$, where $G$ is
 FAMILY
 
 Nothing below the point changes. Parameters that the filing doesn't set maximize the likelihood of the conditional
-survivals from a fifth of the point upwards. The family and its fit are choices of this calculation.
+survivals from the start of the fit upwards. Unless the filing sets it, the fit starts at the point, or as much lower as
+it takes to include 400 claims that end in their layers, down to a fifth of the point. The family and its fit are
+choices of this calculation.
 {% if exhibit %}{{ exhibit }} gives the points and the parameters.{% endif %}
 """
 

@@ -1,69 +1,161 @@
-"""Simulation studies on Wisconsin's heavy table: python tests/benchmarks/accuracy.py [bias credibility coverage]"""
+"""Simulation studies: python tests/benchmarks/accuracy.py [tail late warning coverage narrowing k]
+
+The claims come from books.py. There are no expenses and no risk load, so a factor is a ratio of LAS.
+"""
 
 import sys
 import tempfile
 from pathlib import Path
 
+import books
 import numpy as np
-import polars as pl
 
 import ilfkit
 
-WISCONSIN = ilfkit.run("wisconsin-2020")
 LIMITS = [100_000, 1_000_000, 10_000_000]
+FILING = """format = 1
+limits = { basic = "100k", exhibit = ["100k", "1M", "10M"] }
+trend.model = "none"
+alae.model = "none"
+ulae.model = "none"
+risk_load.model = "none"
+selection.model = "indicated"
+"""
+UNDATED = 'lag.model = "none"\n'
+DATED = "experience = { accidents = [2011-01-01, 2018-12-31], payments = [2014-01-01, 2018-12-31] }\n"
+HEAVY = books.iso_curve("heavy")
+BENCHMARK = f"tables.book.severity = {{ means = {HEAVY.means}, weights = {HEAVY.weights} }}\n"
+#: Each curve with its truncation point.
+CURVES = {key: (books.iso_curve(key), table["truncation"]) for key, table in books.ISO_TABLES.items()}
+CURVES |= {"lognormal": (books.Lognormal(8, 2.1), 800_000), "Burr": (books.Burr(2, 0.7, 12_000), 800_000)}
 
 
-def filing(text):
+def run(text, claims):
     path = Path(folder) / "study.toml"
-    others = "".join(f"tables.{key}.use_claims = false\n" for key in WISCONSIN.to_dict()["tables"] if key != "heavy")
-    path.write_text(f'format = 1\nextends = "wisconsin-2020"\n{others}{text}')
-    return path
+    path.write_text(f'{FILING}{text}\ntables.book.name = "Book"')
+    return ilfkit.run(path, claims=claims)
+
+
+def table(result):
+    return result.to_dict()["tables"]["book"]
 
 
 def column(result, key):
-    return np.array([row[key] for row in result.to_dict()["tables"]["heavy"]["rows"] if row["limit"] in LIMITS])
+    return np.array([row[key] for row in table(result)["rows"]])
 
 
-def show(label, errors):
-    print(label, *(f"{np.mean(e):+.1%} ± {np.std(e, ddof=1):.1%}" for e in np.transpose(errors)), sep=" | ", flush=True)
+def streams(count):
+    return [np.random.default_rng(seed) for seed in range(count)]
 
 
-def bias():
-    for count, seeds in ((100_000, 40), (1_000_000, 20)):
-        ours, plain = [], []
-        for seed in range(seeds):
-            claims = ilfkit.simulate(WISCONSIN, claims=count, seed=seed, table="heavy")
-            ours.append(column(ilfkit.run(filing(""), claims=claims), "las"))
-            year = pl.col("accident_date").dt.offset_by("6mo").dt.year()
-            ground_up = claims.filter(pl.col("attachment").fill_null(0) == 0)
-            trended = ground_up.select(pl.col("indemnity") * 1.055 ** (2021.25 - year)).to_series()
-            plain.append([trended.clip(0, limit).mean() for limit in LIMITS])
-        show(f"{count:,} claims, {seeds} seeds, ilfkit", ours / column(WISCONSIN, "las") - 1)
-        show(f"{count:,} claims, {seeds} seeds, plain average", plain / column(WISCONSIN, "las") - 1)
+def show(*cells):
+    print(*cells, sep=" | ", flush=True)
 
 
-def credibility():
-    means = [mean * 1.05 for mean in WISCONSIN.to_dict()["tables"]["heavy"]["severity"]["means"]]
-    near = ilfkit.run(filing(f"tables.heavy.severity.means = {means}"))
-    books = [ilfkit.simulate(near, claims=2000, seed=seed, table="heavy") for seed in range(100)]
-    for label, text in (
-        ("alone", 'tail.truncation = "150k"'),
-        ("k = 300", 'credibility = { model = "layer", k = 300 }'),
-    ):
-        show(label, [column(ilfkit.run(filing(text), claims=book), "las") for book in books] / column(near, "las") - 1)
+def bias_and_rmse(errors):
+    return f"{np.mean(errors):+.1%} / {np.sqrt(np.mean(np.square(errors))):.1%}"
+
+
+def tail():
+    show("LAS at 10M", "claims", "default", "from a fifth")
+    for count, seeds in ((1_000_000, 20), (50_000, 60)):
+        for name, (sizes, truncation) in CURVES.items():
+            texts = [f"{UNDATED}tail.truncation = {truncation}\n{more}" for more in ("", 'tail.fit_from = "a fifth"')]
+            estimates = []
+            for random in streams(seeds):
+                claims = books.on_policies(sizes, count, random)
+                estimates.append([column(run(text, claims), "las")[-1] for text in texts])
+            show(name, count, *map(bias_and_rmse, np.transpose(estimates) / sizes.las(LIMITS[-1]) - 1))
+
+
+def late():
+    show("Factor at 1M", "accidents", "geometric", "extended", "warned")
+    cases = [(speed, {"shape": shape}) for shape in books.DELAY_SHAPES for speed in books.SPEEDS]
+    cases += [("long-tailed", {"sizes": sizes}) for sizes in (HEAVY, CURVES["Burr"][0])]
+    cases += [("long-tailed", {"grows_until": 50_000})]
+    for speed, options in cases:
+        _late_book(speed, options, count=1_500_000, seeds=6)
+
+
+def warning():
+    for speed in books.SPEEDS:
+        for count in (5_000, 50_000):
+            _late_book(speed, {}, count, seeds=50)
+
+
+def _late_book(speed, options, count, seeds):
+    factors = []
+    warned = 0
+    for random in streams(seeds):
+        claims = books.settling_late(speed, count, random, **options)
+        # Counted, so that they are quick to read. Three figures move no factor.
+        claims = claims.with_columns(claims["indemnity"].round_sig_figs(3)).group_by(claims.columns).len("count")
+        results = [run(f'{DATED}lag.model = "{model}"', claims) for model in ("geometric", "extended")]
+        factors.append([column(result, "unrounded")[1] for result in results])
+        warned += any("immature" in warning for warning in results[0].warnings)
+    errors = np.transpose(factors) / options.get("sizes", books.LATE_SIZES).factor(LIMITS[1]) - 1
+    show(f"{speed} {str(options)[:40]}", count, *map(bias_and_rmse, errors), f"{warned} of {seeds}")
+
+
+def _credibility(k):
+    return f'{UNDATED}{BENCHMARK}tail.truncation = 800_000\ncredibility = {{ model = "layer", k = {k} }}\n'
+
+
+def _near_heavy():
+    """Gives companies that differ from the benchmark as k = 300 says, in the layers that a run will use."""
+    result = run(_credibility(300), books.on_policies(HEAVY, 2_000, np.random.default_rng(0)))
+    boundaries = table(result)["smoothed"]["boundaries"]
+    return lambda random: books.near(HEAVY, 300, boundaries, random)
+
+
+def _intervals(label, text, company, count, seeds):
+    covered = []
+    widths = []
+    for seed, random in enumerate(streams(seeds)):
+        sizes = company(random)
+        claims = books.on_policies(sizes, count, random)
+        result = run(f"{text}bootstrap.replicates = 100\nbootstrap.seed = {seed}", claims)
+        truth = np.array([sizes.factor(limit) for limit in LIMITS])
+        low = column(result, "factor_low")
+        high = column(result, "factor_high")
+        covered.append((low <= truth) & (truth <= high))
+        widths.append(high - low)
+    coverage = "cover {:.1%} at 1M, {:.1%} at 10M".format(*np.mean(covered, axis=0)[1:])
+    show(label, count, f"{seeds} books", coverage, "width {:.3f}, {:.3f}".format(*np.mean(widths, axis=0)[1:]))
+
+
+ALONE = f"{UNDATED}tail.truncation = 800_000\n"
 
 
 def coverage():
-    # The true ALAE is declared, so that the factor's error is the curve's alone.
-    text = "tables.heavy.alae.average_severity = 22151\nbootstrap.replicates = 200"
-    truth, covered = column(WISCONSIN, "unrounded"), []
-    for seed in range(200):
-        result = ilfkit.run(filing(text), claims=ilfkit.simulate(WISCONSIN, claims=50_000, seed=seed, table="heavy"))
-        covered.append((column(result, "factor_low") <= truth) & (truth <= column(result, "factor_high")))
-    print("90% intervals of 200 books cover the factor at 1M {:.1%}, at 10M {:.1%}".format(*np.mean(covered, 0)[1:]))
+    _intervals("claims alone", ALONE, lambda random: HEAVY, 50_000, 200)
+    _intervals("k = 300", _credibility(300), _near_heavy(), 2_000, 200)
+
+
+def narrowing():
+    for count in (20_000, 200_000):
+        _intervals("claims alone", ALONE, lambda random: HEAVY, count, 20)
+    for count in (600, 30_000, 300_000):
+        _intervals("k = 300", _credibility(300), _near_heavy(), count, 20)
+    for count in (600, 30_000):
+        _intervals("benchmark fixed", _credibility(300) + 'bootstrap.benchmark = "fixed"\n', _near_heavy(), count, 20)
+
+
+def k():
+    text = _credibility('"estimated"')
+    larger = books.iso_curve("heavy", scale=1.3)
+    companies = {"k = 300": _near_heavy(), "sizes 30% larger": lambda random: larger, "the same": lambda random: HEAVY}
+    for label, company in companies.items():
+        for count in (2_000, 20_000):
+            results = [run(text, books.on_policies(company(random), count, random)) for random in streams(50)]
+            estimates = [table(result)["components"]["credibility"]["facts"]["k"] for result in results]
+            warned = sum(any("one direction" in warning for warning in result.warnings) for result in results)
+            show(label, count, f"quartiles {np.quantile(estimates, [0.25, 0.5, 0.75])}", f"{warned} of 50 warned")
+    for label in ("k = 300", "sizes 30% larger"):
+        _intervals(f"{label}, k estimated", text, companies[label], 2_000, 60)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        for name in sys.argv[1:] or ["bias", "credibility", "coverage"]:
-            globals()[name]()
+        for study in sys.argv[1:] or ["tail", "late", "warning", "coverage", "narrowing", "k"]:
+            globals()[study]()

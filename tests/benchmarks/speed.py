@@ -18,8 +18,9 @@ import polars as pl
 
 import ilfkit
 from ilfkit.claims.reading import count_claims
-from ilfkit.estimation.survival import TableClaims, layer_sums, survival_by_lag
+from ilfkit.estimation.survival import TableClaims, layer_sums
 from ilfkit_iso.severity import MixedExponential
+from ilfkit_iso.survival import ProductLimit
 
 TRUTH = MixedExponential((4e3, 2.5e4, 1e5, 6e5, 4e6), (0.74, 0.19, 0.05, 0.018, 0.002))
 NONE = "".join(f'{kind}.model = "none"\n' for kind in ("trend", "lag", "alae", "ulae", "risk_load"))
@@ -104,7 +105,7 @@ def memory():
         layers = layer_sums(
             counts.cells, TableClaims(np.arange(len(counts.cells.count)), counts.cells.count), counts.boundaries, 1
         )
-        return survival_by_lag(layers, counts.boundaries)
+        return ProductLimit().estimate(layers)
 
     theirs = min(timeit.repeat(lambda: KaplanMeierFitter().fit(size, ~censored, entry=entry), number=1, repeat=3))
     report("1M claims to survival / lifelines", min(timeit.repeat(survival, number=1, repeat=5)), theirs)

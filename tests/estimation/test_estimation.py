@@ -163,7 +163,7 @@ def test_credibility_is_closer_to_a_nearby_truth(tmp_path):
 
 
 def test_a_tail_that_distorts_the_blend_is_pointed_out(tmp_path):
-    result = heavy(tmp_path, heavy_claims(2000), CREDIBILITY + '[tail]\ntruncation = "150k"\n')
+    result = heavy(tmp_path, heavy_claims(2000), CREDIBILITY + '[tail]\ntruncation = "150k"\nalpha = 3\n')
     assert any("moves the blended LAS" in warning for warning in result.warnings)
 
 

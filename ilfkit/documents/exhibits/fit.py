@@ -28,6 +28,8 @@ def fit_exhibit(review: FullReview) -> Exhibit | None:
     for table in review.tables.values():
         if review.filing.is_companys and not table.estimate:  # its owner fitted it
             continue
+        if table.estimate and not table.estimate.is_fitted:
+            continue
         grid = _las_grid(review.filing.sections, table)
         if grid.rows:
             shown.append(table)

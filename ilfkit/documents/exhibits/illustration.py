@@ -9,8 +9,10 @@ from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.censoring import place_claims
 from ilfkit.claims.counts import Cells
 from ilfkit.documents.templating import FOLDER, read_text
-from ilfkit.estimation.survival import LayerSums, TableClaims, layer_sums, survival_by_lag
+from ilfkit.estimation.survival import TableClaims, layer_sums
+from ilfkit.filing.registry import load_registry
 from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import LayerCounts
 
 _BOUNDARIES = np.array([10_000.0, 20_000.0, 40_000.0])
 
@@ -62,7 +64,8 @@ def _cell_for_each(paid: Array, limit: Array, attachment: Array) -> Cells:
 
 def _layers(cells: Cells) -> list[dict[str, Any]]:
     sums = _layer_sums(cells, cells.count)
-    survival, _ = survival_by_lag(sums, _BOUNDARIES)
+    product_limit = load_registry()["survival"]["product_limit"].default()
+    survival, _ = product_limit.estimate(sums)
     lows = np.append(0, _BOUNDARIES)
     return [
         {
@@ -76,7 +79,7 @@ def _layers(cells: Cells) -> list[dict[str, Any]]:
     ]
 
 
-def _layer_sums(cells: Cells, counts: Array) -> LayerSums:
+def _layer_sums(cells: Cells, counts: Array) -> LayerCounts:
     """With all lags pooled, the sums have one row."""
     claims = TableClaims(np.arange(len(counts)), counts)
     return layer_sums(cells, claims, _BOUNDARIES, 1)

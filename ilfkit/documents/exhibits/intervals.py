@@ -1,7 +1,7 @@
 """The exhibit of the bootstrap's intervals for limited average severity and for the factors."""
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.intervals import Intervals
+from ilfkit.analysis.intervals import Intervals, draws_benchmarks
 from ilfkit.documents.exhibits.cells import computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.filing.sections import Sections
@@ -18,10 +18,16 @@ def intervals_exhibit(review: FullReview) -> Exhibit | None:
     for key, intervals in review.intervals.items():
         grids.append(_intervals_grid(sections, review.tables[key], intervals))
         charts.append(_intervals_chart(sections, review.tables[key], intervals))
+    if draws_benchmarks(review, sections.bootstrap):
+        shown = "sampling error and, where there is credibility, the uncertainty that it implies in the benchmark"
+        of_credibility = "the standard of credibility"
+    else:
+        shown = "sampling error alone"
+        of_credibility = "any benchmark"
     notes = [
-        f"Each resample redoes allocation, lag, tail and fit. The random seed is {sections.bootstrap.seed}.",
-        "The intervals show sampling error alone. They leave out error in the trend, the truncation point, the "
-        "choice of tail family, any benchmark, the weights, the expense ratios and the risk load's parameters.",
+        f"Each resample redoes every step from counted claims to a curve. The random seed is {sections.bootstrap.seed}.",
+        f"The intervals show {shown}. They leave out error in the trend, the truncation point, the choice of tail "
+        f"family, {of_credibility}, the weights, the expense ratios and the risk load's parameters.",
     ]
     return Exhibit(f"{sections.bootstrap.level * 100:g}% intervals", [*grids, *charts], notes=notes)
 
