@@ -45,7 +45,7 @@ def factor_lines(review: FullReview) -> Iterator[str]:
     if review.impact:
         yield from _impact_lines(review.impact)
     if review.intervals:
-        yield "Intervals show sampling error only: not that of trend, tail family, expenses or risk load."
+        yield "Intervals leave out error in the trend, the tail's family, expenses and risk load."
     if review.counts:
         yield f"Claim rows: {review.counts.rows_read:,} read, {review.rows_used:,} used."
         for reason, rows in review.left_out.items():
@@ -145,6 +145,8 @@ def inconsistency_lines(review: FullReview) -> Iterator[str]:
             yield (
                 f"table {table.key} is not consistent at {limits}: "
                 "the factor falls there, or costs more per dollar than the step before."
+                if table.flat_from != review.filing.sections.limits.basic
+                else f"table {table.key} is not consistent: no claim is large enough to raise its factors above 1."
             )
 
 

@@ -101,6 +101,7 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "multistate": filed.declared.multistate,
         "composite_rated": filed.declared.composite_rated,
         "estimated": table.estimate is not None,
+        "fitted": table.estimate is not None and table.estimate.is_fitted,
         "only_factors": filed.is_only_factors,
         "steps": steps,
         # The steps of a declared curve's making that the filing describes.

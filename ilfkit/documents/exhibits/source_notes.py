@@ -23,10 +23,11 @@ def curve_notes(review: FullReview, tables: Sequence[PricedTable]) -> list[str]:
 
 def _curve_note(review: FullReview, table: PricedTable) -> str:
     owner = origin_words(curve_origin(review.filing, table))
+    made = "taken straight from" if table.estimate and not table.estimate.is_fitted else "fitted to"
     if table.estimate and table.estimate.blended:
-        return f"The curve is fitted to a blend of this filing's claims with the curve of {owner}."
+        return f"The curve is {made} a blend of this filing's claims with the curve of {owner}."
     if table.estimate:
-        return "The curve is fitted to this filing's claims."
+        return f"The curve is {made} this filing's claims."
     return f"The curve is declared by {owner}{_data_behind(review, table)}."
 
 
