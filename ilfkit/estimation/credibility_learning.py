@@ -7,7 +7,7 @@ import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import compared_layers, uses_benchmark
-from ilfkit.estimation.lag import fit_lag, lag_weighted_survival
+from ilfkit.estimation.estimate import own_experience
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing import members
 from ilfkit.filing.model import FiledTable
@@ -46,7 +46,5 @@ def _layers(table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequ
     """Three rows, as `compared_layers` gives them."""
     if not claims.counts.sum() > 0:
         return np.zeros((3, 0))
-    estimator = table.components["survival"]
-    lag = fit_lag(table.components["lag"], estimator, counts, claims)
-    own, _ = lag_weighted_survival(lag, estimator, counts, claims, limits)
+    _, own, _ = own_experience(table, counts, claims, limits)
     return np.array(compared_layers(own, table))

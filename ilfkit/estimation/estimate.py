@@ -22,8 +22,8 @@ from ilfkit.plugin_api.values import Empirical
 class Estimate:
     #: Lag-weighted, as far up as the claims reach.
     own: Empirical
-    #: The part of its LAS that the lag model puts after the last lag that the claims show.
-    run_off_las: Array
+    #: The share of its LAS that the lag model puts after the last lag that the claims show.
+    run_off_share: Array
     #: After credibility, and each layer's Z. None if the claims have all the weight.
     blended: Empirical | None
     z: Array | None
@@ -50,9 +50,7 @@ def estimate_curve(
     if not claims.counts.sum() > 0:
         return _without_claims(table, blends), None
 
-    estimator = table.components["survival"]
-    lag = fit_lag(table.components["lag"], estimator, counts, claims)
-    own, run_off_las = lag_weighted_survival(lag, estimator, counts, claims, limits)
+    lag, own, run_off_share = own_experience(table, counts, claims, limits)
     blended, z = blend_with_benchmark(own, table, counts.boundaries, random) if blends else (None, None)
     tail = fit_tail(table, blended or own, counts.boundaries)
     smoothed = smooth_tail(blended or own, tail, counts.boundaries)
@@ -61,7 +59,7 @@ def estimate_curve(
     components = {**table.components, "lag": lag, "tail": tail, "severity": severity}
     estimate = Estimate(
         own=own,
-        run_off_las=run_off_las,
+        run_off_share=run_off_share,
         blended=blended,
         z=z,
         smoothed=smoothed,
@@ -70,6 +68,16 @@ def estimate_curve(
         is_fitted=not _has_las_of(severity, smoothed),
     )
     return components, estimate
+
+
+def own_experience(
+    table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[int]
+) -> tuple[Component, Empirical, Array]:
+    """The fitted lag model, the table's layers before any blending, and the share of their LAS that is run-off."""
+    estimator = table.components["survival"]
+    lag = fit_lag(table.components["lag"], estimator, counts, claims)
+    own, run_off_share = lag_weighted_survival(lag, estimator, counts, claims, limits)
+    return lag, own, run_off_share
 
 
 def _has_las_of(severity: Component, data: Empirical) -> bool:

@@ -57,16 +57,20 @@ def lag_weights(lag: Component) -> Array:
 def lag_weighted_survival(
     lag: Component, estimator: Component, counts: Counts, claims: TableClaims, limits: Sequence[int]
 ) -> tuple[Empirical, Array]:
-    """The table's own experience, as far up as its claims reach, and the part of its LAS that is run-off."""
+    """The table's own experience, as far up as its claims reach, and the share of its LAS that is run-off."""
     weights = lag_weights(lag)
     if len(weights) > 1 and not counts.cells.lag.any():
         raise guards.fault(lag, "needs the claims' lags", _NEEDS_DATES)
     layers = layer_sums(counts.cells, claims, counts.boundaries, pooled_lag=len(weights))
     survival_of_lags, las_of_lags = survival_by_lag(estimator, layers)
+    run_off = _checked_run_off(lag, weights)
+    if len(run_off) and (survival_of_lags == 0).any(axis=1).all():
+        # Every claim has ended, so each lag's curve is known all the way up, and grown claims may pass the largest.
+        survival_of_lags = np.nan_to_num(survival_of_lags)
+        las_of_lags = np.fmax.accumulate(las_of_lags, axis=1)
     known = np.isfinite(survival_of_lags).all(axis=0)
     boundaries = counts.boundaries[known]
 
-    run_off = _checked_run_off(lag, weights)
     weights[-1] = max(weights[-1] - run_off[:, 0].sum(), 0)
     late_survival, late_las = _run_off_curve(run_off, boundaries, survival_of_lags[:, known], las_of_lags[:, known])
     own = Empirical(
@@ -77,7 +81,7 @@ def lag_weighted_survival(
         lowest_limit=limits[0],
         highest_limit=limits[-1],
     )
-    return own, late_las
+    return own, late_las / np.maximum(own.las, 1e-300)
 
 
 def _checked_run_off(lag: Component, weights: Array) -> Array:

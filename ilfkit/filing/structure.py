@@ -162,7 +162,12 @@ class Structurer:
             value = Structurer(files=self.files).value(node, hint)  # its faults are thrown away
             if value is not BAD:
                 return value
-        return self.value(node, hints[-1])
+        try:
+            return self._convert(node, hints[-1])
+        except Unfit as unfit:
+            message, remedy = unfit.args
+            words = [word for hint in hints[:-1] if typing.get_origin(hint) is Literal for word in choices_of(hint)]
+            return self.fault(node, message, remedy + "".join(f' Or write "{word}".' for word in words))
 
 
 _SCALARS = {str: scalars.to_text, bool: scalars.to_flag, datetime.date: scalars.to_date}

@@ -72,4 +72,4 @@ def _run_off_share(estimate: Estimate, limit: int) -> float:
     own = estimate.own
     if not len(own.boundaries):
         return 0
-    return float(np.interp(limit, own.boundaries, estimate.run_off_las) / np.interp(limit, own.boundaries, own.las))
+    return float(np.interp(limit, own.boundaries, estimate.run_off_share))

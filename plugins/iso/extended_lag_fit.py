@@ -10,6 +10,8 @@ from .lag_fit import LagLikelihood, is_determined, maximize
 #: The late lags are the last four, and as many before them, from lag 2 on, as it takes to hold this many claims.
 LATE_LAGS = 4
 LATE_CLAIMS = 400
+#: A lag that is expected to show fewer claims than this stays on the line, or one claim could multiply its weight.
+FEW_CLAIMS = 10
 HIGHEST_RATIO = 0.95
 HIGHEST_GROWTH = 3.0
 
@@ -48,8 +50,9 @@ def fit_pattern(lags: LagCounts) -> LagPattern:
     # Each visible lag then moves off that line by its actual claims over its expected ones.
     on_the_line = np.exp(powers @ log_ratios)
     expected_claims = counts.sum(axis=1) @ np.exp(likelihood.log_chances(log_ratios))
+    off_the_line = np.where(expected_claims >= FEW_CLAIMS, claims / np.maximum(expected_claims, FEW_CLAIMS), 1)
     return LagPattern(
-        expected=on_the_line * claims / np.maximum(expected_claims, 1e-300),
+        expected=on_the_line * off_the_line,
         last_on_the_line=float(on_the_line[-1]),
         ratio=min(float(np.exp(log_ratios[-1])), HIGHEST_RATIO),
         late_claims=claims[first_late - 1 :],

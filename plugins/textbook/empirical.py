@@ -22,7 +22,7 @@ class EmpiricalSeverity:
 
     name: ClassVar[str] = "empirical"
     explanation: ClassVar[str] = r"""
-No curve is fitted. A share $w_i$ of the occurrences has the size $x_i$, and so
+No curve is fitted at this step. A share $w_i$ of the occurrences has the size $x_i$, and so
 
 $$ \text{LAS}(L) = \sum_{i} w_i \, \min(x_i, L), \quad \text{SECM}(L) = \sum_{i} w_i \, \min(x_i, L)^2 $$
 

@@ -19,8 +19,8 @@ FAMILY
 
 Nothing below the point changes. Parameters that the filing doesn't set maximize the likelihood of the conditional
 survivals from the start of the fit upwards. Unless the filing sets it, the fit starts at the point, or as much lower as
-it takes to include 400 claims that end in their layers, down to a fifth of the point. The family and its fit are
-choices of this calculation.
+it takes to include three layers and 400 claims that end in their layers, down to a fifth of the point. With
+credibility, the benchmark's weight counts as claims too. The family and its fit are choices of this calculation.
 {% if exhibit %}{{ exhibit }} gives the points and the parameters.{% endif %}
 """
 
@@ -79,7 +79,7 @@ class WeibullTail(LayerTail):
 
 @attrs.frozen
 class NoTail:
-    """The curve is fitted to the data as they are, with no smoothing of the highest layers."""
+    """The data are used as they are, with no smoothing of the highest layers."""
 
     name: ClassVar[str] = "none"
     truncation: ClassVar[None] = None

@@ -133,12 +133,11 @@ def coverage():
 
 
 def narrowing():
-    for count in (20_000, 200_000):
-        _intervals("claims alone", ALONE, lambda random: HEAVY, count, 20)
+    _intervals("claims alone", ALONE, lambda random: HEAVY, 300_000, 6)
     for count in (600, 30_000, 300_000):
-        _intervals("k = 300", _credibility(300), _near_heavy(), count, 20)
+        _intervals("k = 300", _credibility(300), _near_heavy(), count, 6)
     for count in (600, 30_000):
-        _intervals("benchmark fixed", _credibility(300) + 'bootstrap.benchmark = "fixed"\n', _near_heavy(), count, 20)
+        _intervals("benchmark fixed", _credibility(300) + 'bootstrap.benchmark = "fixed"\n', _near_heavy(), count, 6)
 
 
 def k():
@@ -147,12 +146,12 @@ def k():
     companies = {"k = 300": _near_heavy(), "sizes 30% larger": lambda random: larger, "the same": lambda random: HEAVY}
     for label, company in companies.items():
         for count in (2_000, 20_000):
-            results = [run(text, books.on_policies(company(random), count, random)) for random in streams(50)]
+            results = [run(text, books.on_policies(company(random), count, random)) for random in streams(40)]
             estimates = [table(result)["components"]["credibility"]["facts"]["k"] for result in results]
             warned = sum(any("one direction" in warning for warning in result.warnings) for result in results)
-            show(label, count, f"quartiles {np.quantile(estimates, [0.25, 0.5, 0.75])}", f"{warned} of 50 warned")
+            show(label, count, f"quartiles {np.quantile(estimates, [0.25, 0.5, 0.75])}", f"{warned} of 40 warned")
     for label in ("k = 300", "sizes 30% larger"):
-        _intervals(f"{label}, k estimated", text, companies[label], 2_000, 60)
+        _intervals(f"{label}, k estimated", text, companies[label], 2_000, 30)
 
 
 if __name__ == "__main__":

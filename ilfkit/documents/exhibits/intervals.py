@@ -25,7 +25,7 @@ def intervals_exhibit(review: FullReview) -> Exhibit | None:
         shown = "sampling error alone"
         of_credibility = "any benchmark"
     notes = [
-        f"Each resample redoes every step from counted claims to a curve. The random seed is {sections.bootstrap.seed}.",
+        f"Each resample redoes the steps from claims to a curve. The random seed is {sections.bootstrap.seed}.",
         f"The intervals show {shown}. They leave out error in the trend, the truncation point, the choice of tail "
         f"family, {of_credibility}, the weights, the expense ratios and the risk load's parameters.",
     ]

@@ -23,7 +23,7 @@ def curve_notes(review: FullReview, tables: Sequence[PricedTable]) -> list[str]:
 
 def _curve_note(review: FullReview, table: PricedTable) -> str:
     owner = origin_words(curve_origin(review.filing, table))
-    made = "taken straight from" if table.estimate and not table.estimate.is_fitted else "fitted to"
+    made = "built from the layers of" if table.estimate and not table.estimate.is_fitted else "fitted to"
     if table.estimate and table.estimate.blended:
         return f"The curve is {made} a blend of this filing's claims with the curve of {owner}."
     if table.estimate:
