@@ -10,7 +10,7 @@ from ilfkit.estimation.credibility import blend_with_benchmark, uses_benchmark
 from ilfkit.estimation.lag import claims_by_lag, fit_lag, lag_weighted_survival
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.estimation.tail import fit_tail, smooth_tail, truncation_point
-from ilfkit.filing import guards, members
+from ilfkit.filing import members
 from ilfkit.filing.model import Component, FiledTable
 from ilfkit.plugin_api.components import COSTS
 from ilfkit.plugin_api.errors import InputError
@@ -65,7 +65,7 @@ def estimate_curve(
         smoothed=smoothed,
         truncation=truncation_point(tail),
         claims_by_lag=claims_by_lag(lag, counts, claims),
-        is_fitted=not _has_las_of(severity, smoothed),
+        is_fitted=not members.keeps_layers(severity),
     )
     return components, estimate
 
@@ -78,11 +78,6 @@ def own_experience(
     lag = fit_lag(table.components["lag"], estimator, counts, claims)
     own, run_off_share = lag_weighted_survival(lag, estimator, counts, claims, limits)
     return lag, own, run_off_share
-
-
-def _has_las_of(severity: Component, data: Empirical) -> bool:
-    las = guards.GuardedCurve(severity).las(data.boundaries)
-    return bool(np.allclose(las, data.las, rtol=1e-9, atol=0))
 
 
 def _without_claims(table: FiledTable, blends: bool) -> dict[str, Component]:

@@ -204,6 +204,12 @@ def projected_model(severity: Component) -> Any:
     return model
 
 
+def keeps_layers(severity: Component) -> bool:
+    if not offers(severity.supplied, optional.KeepsLayers):
+        return False
+    return guards.call(severity, lambda: bool(severity.model.keeps_layers()))
+
+
 def change_caps(selection: Component) -> tuple[float | None, float | None] | None:
     """The largest decrease and increase, if the model caps them."""
     if not offers(selection.supplied, optional.CapsChanges):

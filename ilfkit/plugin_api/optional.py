@@ -132,6 +132,11 @@ class Projectable(Protocol):
         """A severity model: the same curve with every size multiplied by the factor, for printing its parameters."""
 
 
+class KeepsLayers(Protocol):
+    def keeps_layers(self) -> bool:
+        """A severity model: whether it has the layers' own LAS, so that documents must not speak of a fit."""
+
+
 class CapsChanges(Protocol):
     def change_caps(self) -> tuple[float | None, float | None]:
         """A selector: the largest decrease and increase that it allows, as shares of the current factors."""
@@ -147,7 +152,7 @@ ABILITIES: dict[str, tuple[type, ...]] = {
     "allocation": (PoolsLags, RestrictsTables),
     "lag": (HasLateLags, RunsOff, HasCrossCheck),
     "credibility": (LearnsFromLayers,),
-    "severity": (Projectable,),
+    "severity": (Projectable, KeepsLayers),
     "alae": (PicksPolicyYears,),
     "selection": (CapsChanges,),
 }

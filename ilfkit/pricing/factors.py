@@ -164,8 +164,11 @@ def _with_flat_limits(table: PricedTable, sections: Sections) -> PricedTable:
     top_factor = table.rows[limits[-1]].selected
     for limit in limits[:-1]:
         no_claim_passes = not own.claims[own.boundaries > limit].any()
-        if no_claim_passes and table.rows[limit].selected == top_factor:
-            free = limits[1:] if limit == sections.limits.basic else ()
+        is_basic = limit == sections.limits.basic
+        # Higher up, rounding alone can level two close limits, and a benchmark may simply be that light.
+        is_telling = is_basic or (limits[-1] >= 2 * limit and not table.estimate.blended)
+        if no_claim_passes and is_telling and table.rows[limit].selected == top_factor:
+            free = limits[1:] if is_basic else ()
             failures = tuple(sorted({*table.inconsistent_limits, *free}))
             return attrs.evolve(table, flat_from=limit, inconsistent_limits=failures)
     return table

@@ -44,7 +44,8 @@ def maturity_cautions(table: PricedTable, counts: Counts, claims: TableClaims, l
         components, other = estimate_curve(held, counts, claims, limits.filed)
         [factor] = exact_factors(table.inputs.with_component(components["severity"]), [limit], limits.basic)
     except InputError:  # the filing asked for no such estimate, so its failure must not stop the run
-        yield Caution(Gravity.NOTABLE, "the claims are too few to test whether late ones would change the factors.")
+        text = "the claims are too few, or show too few lags, to test whether later ones would change the factors."
+        yield Caution(Gravity.NOTABLE, text)
         return
 
     move = factor / table.rows[limit].unrounded - 1

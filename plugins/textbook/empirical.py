@@ -84,6 +84,10 @@ They are declared in the filing.
         return cls(tuple(sizes.tolist()), tuple(shares.tolist()), open_ended)
 
     @ability
+    def keeps_layers(self) -> bool:
+        return True
+
+    @ability
     def projected(self, factor: float) -> Self:
         return attrs.evolve(self, sizes=tuple(size * factor for size in self.sizes))
 

@@ -55,9 +55,7 @@ def test_layer_averages_against_a_sum_over_the_claims(tmp_path):
     paid = claims["indemnity"].to_numpy()
     limit = claims["policy_limit"].to_numpy()
     edges = [0, 1e5, 4e5, 1e6]  # a limit of 300k lies inside a layer
-    layers = [
-        np.clip(paid - low, 0, high - low)[limit >= high].mean() for low, high in itertools.pairwise(edges)
-    ]
+    layers = [np.clip(paid - low, 0, high - low)[limit >= high].mean() for low, high in itertools.pairwise(edges)]
     limits = 'limits = { basic = "100k", exhibit = ["100k", "1M"] }\nclaims.layers = ["400k"]\n'
     result = run(tmp_path, STRAIGHT + AVERAGES, claims, limits)
     assert at(result, 10**6) == pytest.approx(sum(layers) / layers[0], rel=1e-6)
