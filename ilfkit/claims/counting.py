@@ -31,6 +31,7 @@ class ClaimCounter:
             filing.sections.limits.basic,
             claims.threshold,
             sums_payments=filing.is_companys,
+            counts_cover=filing.counts_cover,
         )
         self.alae = AlaeTotals(filing)
         #: For a memorandum, which accounts for states and dollars too. No other run spends time on them.

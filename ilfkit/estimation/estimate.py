@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import attrs
+import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import blend_with_benchmark, uses_benchmark
@@ -22,6 +23,8 @@ from ilfkit.plugin_api.values import Empirical
 class Estimate:
     #: Lag-weighted, as far up as the claims reach.
     own: Empirical
+    #: The share of its LAS that the lag model puts after the last lag that the claims show.
+    run_off_share: Array
     #: After credibility, and each layer's Z. None if the claims have all the weight.
     blended: Empirical | None
     z: Array | None
@@ -29,20 +32,27 @@ class Estimate:
     smoothed: Empirical
     truncation: float | None
     claims_by_lag: Array
+    #: False where the curve simply has the layers' own LAS.
+    is_fitted: bool
 
 
 def estimate_curve(
-    table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[int]
+    table: FiledTable,
+    counts: Counts,
+    claims: TableClaims,
+    limits: Sequence[int],
+    random: np.random.Generator | None = None,
 ) -> tuple[Mapping[str, Component], Estimate | None]:
-    """The table's components, fitted. The estimate is None where the benchmark stands for want of any claim."""
+    """The table's components, fitted. The estimate is None where the benchmark stands for want of any claim.
+
+    With `random`, the benchmark is drawn from the prior that credibility implies.
+    """
     blends = uses_benchmark(table)
     if not claims.counts.sum() > 0:
         return _without_claims(table, blends), None
 
-    lag = fit_lag(table.components["lag"], counts, claims)
-    own = lag_weighted_survival(lag, counts, claims, limits)
-    own = with_benchmark_below(own, table, counts)
-    blended, z = blend_with_benchmark(own, table, counts.boundaries) if blends else (None, None)
+    lag, own, run_off_share = own_experience(table, counts, claims, limits)
+    blended, z = blend_with_benchmark(own, table, counts.boundaries, random) if blends else (None, None)
     tail = fit_tail(table, blended or own, counts.boundaries)
     smoothed = smooth_tail(blended or own, tail, counts.boundaries)
     severity = members.fitted(table.components["severity"], smoothed)
@@ -50,13 +60,25 @@ def estimate_curve(
     components = {**table.components, "lag": lag, "tail": tail, "severity": severity}
     estimate = Estimate(
         own=own,
+        run_off_share=run_off_share,
         blended=blended,
         z=z,
         smoothed=smoothed,
         truncation=truncation_point(tail),
         claims_by_lag=claims_by_lag(lag, counts, claims),
+        is_fitted=not members.keeps_layers(severity),
     )
     return components, estimate
+
+
+def own_experience(
+    table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[int]
+) -> tuple[Component, Empirical, Array]:
+    """The fitted lag model, the table's layers before any blending, and the share of their LAS that is run-off."""
+    estimator = table.components["survival"]
+    lag = fit_lag(table.components["lag"], estimator, counts, claims)
+    own, run_off_share = lag_weighted_survival(lag, estimator, counts, claims, limits)
+    return lag, with_benchmark_below(own, table, counts), run_off_share
 
 
 def _without_claims(table: FiledTable, blends: bool) -> dict[str, Component]:
