@@ -45,6 +45,8 @@ def method_of(table: Mapping[str, Any]) -> dict[str, str]:
         return {}
     is_estimated = bool(table.get("empirical"))
     method = {"curve": "estimated" if is_estimated else "declared"}
+    if is_estimated:
+        method["survival"] = "product_limit"  # the first release had no other, and its results don't name it
     if table.get("blended"):
         method["curve"] = "blended"
     if table.get("projection"):

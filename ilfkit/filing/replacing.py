@@ -47,6 +47,11 @@ def _check(filing: Filing, in_force: InForce, structurer: Structurer) -> None:
         structurer.warn(link, message, "To show changes, give each table's current factors on the new basic limit.")
         return
 
+    is_stored = str(link.value).lower().endswith(".json")
+    if not is_stored and any(method.get("curve") in ("estimated", "blended") for method in in_force.methods.values()):
+        message = "names a filing that is estimated again from its claims, so its factors may not be those filed"
+        structurer.warn(link, message, "Name the result.json that was built when it was filed.")
+
     new_tables = [key for key in filing.tables if key not in in_force.factors]
     if new_tables:
         structurer.warn(link, f"has no factors for {listing(new_tables)}", "Check the keys, if the table isn't new.")
