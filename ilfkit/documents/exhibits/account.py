@@ -5,6 +5,7 @@ import itertools
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.provenance import has_unclassified_claims
 from ilfkit.claims.counts import Cells, Counts
 from ilfkit.documents.exhibits.cells import GridRow, by_boundary, computed_cell, row_label
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
@@ -30,8 +31,9 @@ def account_exhibit(review: FullReview) -> Exhibit | None:
         grids.append(_layers_grid(review, counts))
     notes = [
         "The occurrences by year and lag are all those inside the windows, as classified in the file.",
-        "The claims behind a layer are those that its table uses, with its fractions of unclassified ones.",
     ]
+    if has_unclassified_claims(review):
+        notes.append("The claims behind a table's layers and lags include its fractions of unclassified ones.")
     if counts.hidden_layers:
         notes[0] = (
             "The occurrences by year and lag are those inside the windows that reach "
