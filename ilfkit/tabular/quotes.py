@@ -44,8 +44,8 @@ def records(lines: list[str], layout: Layout, final: bool) -> Iterator[Record]:
                 next_line = reader_start + reader.line_num
                 if next_line > line + 1 and _are_two_rows(lines[line], lines[next_line - 1], layout):
                     break
-                if len(fields) < layout.named and lines[line].count('"') > 1:  # two ditto marks may hide a delimiter
-                    fields = _with_dittos(lines[line], layout) or fields
+                if len(fields) < layout.named and next_line == line + 1 and '"' in lines[line]:
+                    fields = _unjoined(lines[line], layout) or fields
                 yield Record(line, next_line, fields)
                 line = next_line
             else:
@@ -57,13 +57,19 @@ def records(lines: list[str], layout: Layout, final: bool) -> Iterator[Record]:
         line += 1
 
 
-def has_stray_marks(data: bytes, delimiter: str) -> bool:
-    """Whether the text may have a ditto mark, or a quote after a backslash."""
-    if b'"' not in data:
+def has_escaped_quote(data: bytes) -> bool:
+    return b"\\" in data and b'\\"' in data  # one byte is much quicker to look for
+
+
+def is_plain_row(lines: list[str], layout: Layout) -> bool:
+    """Whether the lines are one row with all its fields, with nothing to mend or to warn of."""
+    try:
+        fields, *further_rows = csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=True, strict=True)
+    except csv.Error:
         return False
-    mark = delimiter.encode()
-    signs = (b'\\"', mark + b'"' + mark, mark + b'"\n', b'\n"' + mark)
-    return data.startswith(b'"' + mark) or any(sign in data for sign in signs)
+    if further_rows or not layout.fits(fields):
+        return False
+    return len(lines) == 1 or not (_are_two_rows(lines[0], lines[-1], layout) or rows_inside(lines, layout))
 
 
 def rows_inside(lines: list[str], layout: Layout) -> int:
@@ -94,9 +100,10 @@ def _has_amount(fields: list[str], layout: Layout) -> bool:
     return _AMOUNT.fullmatch(fields[layout.amount]) is not None
 
 
-def _with_dittos(line: str, layout: Layout) -> list[str] | None:
-    fields = _split(line, layout)
-    return fields if layout.fits(fields) and fields.count('"') > 1 else None
+def _unjoined(line: str, layout: Layout) -> list[str] | None:
+    """The fields of a row that only seems short, since a ditto mark or an escaped quote hides its delimiters."""
+    fields = _mended(line, layout)
+    return fields if fields and ('"' in fields or '\\"' in line) else None
 
 
 def _mended(line: str, layout: Layout, anywhere: bool = False) -> list[str] | None:

@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.plugin_api.values import Indices
+from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.blocks import CELLS, STRAY_QUOTE, TOO_MANY_FIELDS
-from ilfkit.tabular.quotes import Layout, has_stray_marks, records, rows_inside
+from ilfkit.tabular.quotes import Layout, has_escaped_quote, is_plain_row, records, rows_inside
 from ilfkit.tabular.typed import read_cells
 
 _BLOCK_CELLS = CELLS
@@ -136,12 +136,13 @@ def _at_once(lines: _Lines, layout: Layout, types: Types) -> Split | None:
     spaced_quote = f'{layout.delimiter} "'.encode()
     if lines.ends_inside_quotes or (b'"' in lines.data and spaced_quote in lines.data):
         return None
-    if has_stray_marks(lines.data, layout.delimiter):
+    if has_escaped_quote(lines.data):
         return None
     cells = _named_cells(lines.data, layout, types)
     if cells is None:
         return None
     starts = np.arange(cells.height)
+    extra_lines = np.zeros_like(starts)
     if cells.height != lines.count:  # some rows span lines, which only their text can show
         if types:
             return None
@@ -150,17 +151,28 @@ def _at_once(lines: _Lines, layout: Layout, types: Types) -> Split | None:
         if cells.height + extra_lines.sum() != lines.count:
             return None
         starts += np.cumsum(extra_lines) - extra_lines
-        if not _are_true_notes(lines.data, starts, extra_lines, layout):
+    if b'"' in lines.data:
+        doubtful = np.flatnonzero((extra_lines > 0) | _may_be_joined(cells, layout))
+        if not _are_sound(lines.data, starts[doubtful], extra_lines[doubtful], layout):
             return None
     return Split(cells, starts, {}, lines.count, len(lines.data))
 
 
-def _are_true_notes(data: bytes, starts: Indices, extra_lines: Indices, layout: Layout) -> bool:
-    """Whether each row that spans lines is one row beyond doubt. polars joins whatever lies between two quotes."""
-    all_lines = data.split(b"\n")
-    for row in np.flatnonzero(extra_lines):
-        lines = [line.decode() + "\n" for line in all_lines[starts[row] : starts[row] + extra_lines[row] + 1]]
-        if next(records(lines, layout, final=True)).next_line < len(lines) or rows_inside(lines, layout):
+def _may_be_joined(cells: pl.DataFrame, layout: Layout) -> Flags:
+    """Two stray quotes on one line put its delimiters into a cell, and leave the row short."""
+    last = cells.to_series(-1)
+    if not last.has_nulls() or pl.String not in cells.dtypes:
+        return np.zeros(cells.height, bool)
+    has_delimiter = pl.any_horizontal(pl.col(pl.String).str.contains(layout.delimiter, literal=True))
+    return cells.select(has_delimiter.fill_null(False) & last.is_null()).to_series().to_numpy()
+
+
+def _are_sound(data: bytes, starts: Indices, extra_lines: Indices, layout: Layout) -> bool:
+    """Whether these rows are plain CSV, and whole. polars joins whatever lies between two quotes."""
+    all_lines = data.split(b"\n") if len(starts) else []
+    for start, extra in zip(starts.tolist(), extra_lines.tolist(), strict=True):
+        lines = [line.decode() + "\n" for line in all_lines[start : start + extra + 1]]
+        if not is_plain_row(lines, layout):
             return False
     return True
 

@@ -131,8 +131,9 @@ def test_stray_quotes_in_unused_columns_lose_no_row(tmp_path, monkeypatch, seed)
     assert read(tmp_path, "\n".join(lines)) == (210, {}, []), notes
 
 
-def test_two_dittos_in_a_row_do_not_shift_its_columns(tmp_path):
-    assert read(tmp_path, 'a,b,indemnity,policy_limit\nx,y,5,99\n",",7,99\n') == (12, {}, [])
+@pytest.mark.parametrize("notes", ['","', '"12" pipe","12" pipe"', '"pipe, 12\\"",5"'])
+def test_two_stray_quotes_in_a_row_do_not_shift_its_columns(tmp_path, notes):
+    assert read(tmp_path, f"a,b,indemnity,policy_limit\nx,y,5,99\n{notes},7,99\n") == (12, {}, [])
 
 
 def test_a_note_that_holds_rows_is_pointed_out(tmp_path):
