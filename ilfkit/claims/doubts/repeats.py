@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from ilfkit.claims.rows import Rows
+from ilfkit.plugin_api.values import Indices
 
 _MOST_ROWS = 50_000
 #: Multiplying by this spreads any set of amounts evenly over 64 bits.
@@ -23,6 +24,9 @@ class _Part(NamedTuple):
     rows: Rows
     ids: pl.Series | None
 
+    def only(self, which: Indices) -> "_Part":
+        return _Part(self.rows.only(which), None if self.ids is None else self.ids.gather(which))
+
 
 class Repeats:
     """Of a long file it keeps the rows with certain amounts, so that a row and its repeat are kept together."""
@@ -32,22 +36,27 @@ class Repeats:
         self._highest_lot = 2**64 - 1
 
     def add(self, rows: Rows, ids: pl.Series | None) -> None:
-        self._parts.append(self._drawn(_Part(rows, ids)))
-        while sum(len(part.rows.paid) for part in self._parts) > _MOST_ROWS:
+        held = sum(len(part.rows.paid) for part in self._parts)
+        drawn = self._drawn(rows)
+        while held + len(drawn) > _MOST_ROWS:
             self._highest_lot //= 2
-            self._parts = [self._drawn(_joined(self._parts))]
+            self._parts = [part.only(self._drawn(part.rows)) for part in self._parts]
+            held = sum(len(part.rows.paid) for part in self._parts)
+            drawn = self._drawn(rows)
+        self._parts.append(_Part(rows, ids).only(drawn))
 
-    def _drawn(self, part: _Part) -> _Part:
-        rows = part.rows
+    def _drawn(self, rows: Rows) -> Indices:
         lots = rows.paid.view(np.uint64) * _SCRAMBLE
-        kept = np.flatnonzero(lots <= np.uint64(self._highest_lot))
-        kept = kept[(rows.reason[kept] == 0) & (rows.paid[kept] > 0)]
-        return _Part(rows.only(kept), None if part.ids is None else part.ids.gather(kept))
+        drawn = np.flatnonzero(lots <= np.uint64(self._highest_lot))
+        is_payment = (rows.reason[drawn] == 0) & (rows.paid[drawn] > 0)
+        return np.compress(is_payment, drawn)
 
     def findings(self, labels: Sequence[str]) -> Iterator[str]:
         if not self._parts:
             return
         rows = _described(_joined(self._parts))
+        if rows.select("source", "circumstances").n_unique() == 1:
+            return  # with nothing but amounts to go by, a repeat can't be told from chance
         across, within = _repeats(rows)
         many_within = max(2 * _FEWEST_REPEATS, _SHARE_WITHIN_A_FILE * len(rows))
         if len(across) < _FEWEST_REPEATS and len(within) < many_within:
