@@ -97,7 +97,7 @@ def _of_the_blend(limits: Sequence[int], table: PricedTable, estimate: Estimate)
     if abs(lean) > MOST_LEAN:
         text = (
             f"the claims differ from the benchmark in one direction, being {FIGURE} layer after layer, so the blend "
-            "lies too near the benchmark and any intervals are too narrow. "
+            "may lie too near the benchmark. "
             "Check the trend and the benchmark's cost level, or give the claims more weight."
         )
         yield Caution(Gravity.DOUBTFUL, text, "larger" if lean > 0 else "smaller")
