@@ -28,6 +28,7 @@ from ilfkit.documents.text import anchor
 from ilfkit.documents.words import origin_words
 from ilfkit.filing import members
 from ilfkit.filing.chain import last_to_set
+from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.origins import is_anothers
 from ilfkit.filing.registry import Supplier
 from ilfkit.filing.sections import Sections
@@ -190,6 +191,7 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
     if not counts:
         return None
     chain = review.filing.chain
+    declared = review.filing.sections.claims or Claims()
     left_out = {reason: rows for reason, rows in review.left_out.items() if rows}
     return {
         "read": counts.rows_read,
@@ -204,6 +206,12 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
         "dollars": review.dollars,
         "states": sorted(map(state_name, counts.states)),
         "layers": len(counts.boundaries),
+        "threshold": counts.threshold,
+        "counted_from": counts.counted_from,
+        "valued": counts.valued,
+        "only": plain(declared.only),
+        "limit_pairs": declared.limit_pairs,
+        "has_deductibles": "deductible" in declared.columns,
         "has_limits": counts.has_limits,
         "has_lags": bool(counts.cells.lag.any()),
         "has_outside": bool(counts.cells.outside.any()),

@@ -94,8 +94,10 @@ class _Settings:
         self.options_for_all = self._updated(self.options_for_all, options, self.model_for_all)
 
         if self.model == self.model_for_all:
+            alternatives_to_own = self._made_void(self.own_options, self.model) - set(self.own_options)
             for key, node in options.items():
-                if key in self.own_options and self.own_options[key].plain() != node.plain():
+                is_set_otherwise = key in self.own_options and self.own_options[key].plain() != node.plain()
+                if is_set_otherwise or key in alternatives_to_own:
                     self.shadowed.append(node)
         elif named:
             self.shadowed.append(named)
@@ -107,7 +109,8 @@ class _Settings:
         self.named_own = named or self.named_own
         self.own_options = self._updated(self.own_options, options, self.model)
         # What the table now says for itself was meant to win.
-        self.shadowed = [] if named else [node for node in self.shadowed if node.path[-1] not in options]
+        spoken_of = set(options) | self._made_void(options, self.model)
+        self.shadowed = [] if named else [node for node in self.shadowed if node.path[-1] not in spoken_of]
 
     def give_way_to(self, section: Node, older: set[Source]) -> None:
         """Drops what the table set in the older files, where this section for all tables says otherwise."""

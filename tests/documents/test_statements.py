@@ -335,3 +335,13 @@ def test_factors_that_are_only_declared_have_no_indication(folder):
     document = Filed(write(folder, keys + DETAILS + FILERS["company"]))
     assert table_rows(document.under("Increased limit factors and"))[-1] == ["1,000,000", "1.50", "1.65", "+10.0%"]
     assert "[The overall change]" in document.text
+
+
+def test_a_listing_of_large_losses_is_described(folder):
+    claims = pl.read_csv(folder / "claims.csv").filter(pl.col("indemnity") > 10_000, pl.col("attachment") == 0)
+    claims.write_csv(folder / "large.csv")
+    keys = 'claims = { file = "large.csv", threshold = "10k", only.state = ["WI"] }\n'
+    document = Filed(extending(folder, keys + BLEND + DETAILS + FILERS["company"]))
+    assert "Only rows whose state is WI are used." in document.text
+    # 10,000 at the start of 2011 is 17,300 in April 2021, and the next boundary is 20,000.
+    assert "only payments above $10,000, before trend, so claims count from $20,000" in document.text

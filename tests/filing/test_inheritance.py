@@ -97,3 +97,9 @@ def test_an_override_goes_with_its_curve_even_if_the_indication_stays(tmp_path):
     )
     assert rows(result, "zone_rated")[60_000]["selected"] == 0.85
     assert "the curve has been replaced" in result.warnings[0]
+
+
+def test_an_option_for_all_tables_that_loses_to_its_alternative_gets_a_warning(tmp_path):
+    result = ilfkit.run(extending(tmp_path, "alae.ratio = 0.5"))
+    assert rows(result, "heavy")[100_000]["alae"] == 1617  # as ISO printed it
+    assert any("alae.ratio" in warning and "heavy" in warning for warning in result.warnings)

@@ -48,6 +48,8 @@ def credibility_exhibit(review: FullReview) -> Exhibit | None:
     ]
     if any(table.estimate and table.inputs.is_projected for table in review.tables.values()):
         notes.insert(1, "It is shown as projected to the claims' cost level.")
+    if review.counts and review.counts.counted_from:
+        notes.append(f"Up to {review.counts.counted_from:,.0f} no claims count, so their own curve is the benchmark's.")
     return Exhibit("Own, benchmark and blended curves", [*grids, *charts], notes=notes)
 
 
