@@ -7,6 +7,7 @@ from lxml import etree
 
 from ilfkit import Cell, Chart, Grid, Series
 from ilfkit.documents.bands import in_bands
+from ilfkit.documents.budget import Budget
 from ilfkit.documents.document import parse_document
 from ilfkit.documents.formats.markdown import to_markdown
 from ilfkit.documents.formats.pdf import to_pdf
@@ -149,7 +150,7 @@ def document(template, **variables):
         "wide": WIDE,
     }
     functions = layout_functions(parts) | {"place": lambda *exhibits: parts.place(*in_bands(exhibits))}
-    text = sandbox(None).from_string(template).render(samples | functions | variables)
+    text = sandbox(None, Budget()).from_string(template).render(samples | functions | variables)
     return parse_document(text, parts, LOOK)
 
 
