@@ -1,6 +1,7 @@
 """Imports point only downward, and plugins import only public names."""
 
 import ast
+import tomllib
 
 import pytest
 
@@ -87,3 +88,9 @@ def test_an_upward_import_is_seen(line):
 )
 def test_a_private_import_is_seen(line):
     assert private(line)
+
+
+def test_the_wheel_lists_every_folder_of_the_engine():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["packages"]
+    folders = {".".join(file.parent.relative_to(ROOT).parts) for file in (ROOT / "ilfkit").rglob("*.py")}
+    assert folders - set(listed) == set()
