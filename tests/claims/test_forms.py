@@ -105,7 +105,7 @@ def test_ambiguity_names_the_key_that_settles_it(tmp_path, data, key, value, fie
         ("indemnity,Indemnity\n1,2\n", "two columns"),
         ("indemnity" + ",x" * caps.COLUMNS + "\n", "limit of 2,000 columns"),
         ("indemnity\n" + "1" * 2 * caps.LINE_BYTES, "line longer"),
-        (gzip.compress(b"indemnity\n1\n")[:-9], "damaged"),
+        (gzip.compress(b"indemnity\n1\n", mtime=0)[:-9], "damaged"),
         (b"PK\x03\x04junk", "isn't a readable xlsx"),
         (b"PAR1junk", "isn't a readable Parquet"),
         (b"\xd0\xcf\x11\xe0", "isn't a readable xls workbook"),
