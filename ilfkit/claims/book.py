@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from ilfkit.claims.codes import CodeList, TableCodes
+from ilfkit.claims.columns import only_name
 from ilfkit.claims.counts import Policies
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.filing.data_sections import Book, BookColumn
@@ -20,7 +21,7 @@ from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import HEADING, Block, Shape
-from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, Convention, as_text, distinct
+from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, Convention, as_text, distinct, spoiled_ids
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.numbers import decimal_mark, read_numbers
 from ilfkit.tabular.table import read_table
@@ -30,7 +31,6 @@ from ilfkit.tabular.totals import Totals
 _UNREADABLE = "unreadable: "
 _UNKNOWN = -1
 _OTHER_STATE = 1
-_SPOILED_NUMBER = r"^(\d([.,]\d+)?E\+\d+|#N/A|#[A-Z/0]+[!?])$"
 
 
 def read_book(filing: Filing, book: Book) -> Policies:
@@ -130,7 +130,7 @@ class _BookReader:
 
         for header, values in self.book.only.items():
             kept = CodeList.of(values)
-            leave_out(_meanings(block, _only_name(header), kept.__contains__) == 0, f"another value of {header}")
+            leave_out(_meanings(block, only_name(header), kept.__contains__) == 0, f"another value of {header}")
         states = _meanings(block, "state", self._state)
         unreadable(states == _UNKNOWN, "state", "unknown state", lambda text: "Write a state's code or name.")
         leave_out(states == _OTHER_STATE, "another state")
@@ -148,7 +148,7 @@ class _BookReader:
         is_premium = abs(premium) <= caps.DOLLARS
         unreadable(~is_premium, "premium", "premium that isn't an amount", lambda text: "Write it in dollars.")
         policy = _policy_numbers(block)
-        spoiled = policy.str.contains(_SPOILED_NUMBER).fill_null(False).to_numpy()
+        spoiled = spoiled_ids(policy)
         unreadable(spoiled, "policy", "policy number that a spreadsheet has spoiled", lambda text: "Export it as text.")
 
         columns = {"line": block.lines, "policy": policy, "table": table, "limit": limit, "premium": premium}
@@ -196,7 +196,7 @@ def _request(filing: Filing, book: Book) -> Request:
         node = filing.root.at("book", "columns")
         raise InputError(node.problem("gives a blank header, or one header twice", "Give each its own column."))
     usual = {name: name for name in typing.get_args(BookColumn) if fold(name) not in taken}
-    filters = {_only_name(header): header for header in book.only}
+    filters = {only_name(header): header for header in book.only}
     needed = ["limit", "premium", "table"] if len(filing.tables) > 1 else ["limit", "premium"]
     return Request(
         headers={name: name for name in needed} | usual | named | filters,
@@ -213,10 +213,6 @@ def _all_premiums(block: Block, shape: Shape, mark: Convention) -> Array:
     """For finding totals, which also sum the rows that aren't used. Those have no say in the decimal mark."""
     cells = block.column("premium").clone().scatter(sorted(shape.faults), None)
     return read_numbers(cells, attrs.evolve(mark, declared=True), block.label, block.lines, block.commas)
-
-
-def _only_name(header: str) -> str:
-    return f"only {header}"
 
 
 def _meanings(block: Block, name: str, meaning: Callable[[str], int]) -> Indices:

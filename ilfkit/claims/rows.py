@@ -20,7 +20,7 @@ from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import Block, Shape
-from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, as_text
+from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, as_text, spoiled_ids
 from ilfkit.tabular.text import excerpt
 
 _MOST_COUNT = 10**9
@@ -28,8 +28,6 @@ _MOST_COUNT = 10**9
 _RESERVE_IF_OPEN = 1 / UNITS
 _PAIRS_REMEDY = 'Say what such a pair is under [claims]: limit_pairs = "occurrence/aggregate" or "person/accident".'
 _REASON_BY_TEXT = {reason.text: reason for reason in Reason}
-# A long number that a spreadsheet has rounded to 1.23457E+11, or one of its errors.
-_SPOILED_ID = r"^(\d([.,]\d+)?E\+\d+|#N/A|#[A-Z/0]+[!?])$"
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -186,8 +184,7 @@ class RowReader:
             indemnity = np.where(np.isnan(indemnity) & (alae != 0), 0, indemnity)
         paid = _paid(indemnity, reserve, count, checks)
         if ids is not None:
-            spoiled = ids.str.contains(_SPOILED_ID).fill_null(False).to_numpy()
-            checks.require("occurrence_id", ~spoiled, Reason.ID)
+            checks.require("occurrence_id", ~spoiled_ids(ids), Reason.ID)
 
         dated = self._dated_if_needed(payment, paid, has_ids=ids is not None)
         sound_limit = (limit > 0) & ((limit <= caps.DOLLARS) | (limit == np.inf))

@@ -200,7 +200,6 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
         # What an earlier file says of its data isn't true of these claims.
         "own_sources": last_to_set(chain, "experience", "sources") >= last_to_set(chain, "claims"),
         "own_valuation": last_to_set(chain, "experience", "evaluated") >= last_to_set(chain, "claims"),
-        "own_windows": last_to_set(chain, "experience") >= last_to_set(chain, "claims"),
         "accident_years": counts.accident_years,
         "payment_years": counts.payment_years,
         "dollars": review.dollars,
@@ -243,9 +242,10 @@ def _record(review: FullReview) -> dict[str, Any]:
 def _recorded_models(review: FullReview) -> list[dict[str, Any]]:
     """Those that ran. The filing's account of how a declared curve was made names no model of this run."""
     names: dict[tuple[str, str, Supplier], list[str]] = {}
+    steps_by_table = {key: steps_of(review, table) for key, table in review.tables.items()}
     for kind in KINDS:
         for table in review.tables.values():
-            steps = [*steps_of(review, table), "severity"]  # a declared curve is evaluated too
+            steps = [*steps_by_table[table.key], "severity"]  # a declared curve is evaluated too
             if kind not in steps and not (kind == "trend" and "projection" in steps):
                 continue
             of_kind = [component.supplied for component in table.models_that_ran if component.kind == kind]

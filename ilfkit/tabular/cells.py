@@ -5,7 +5,7 @@ import numpy as np
 import polars as pl
 
 from ilfkit.plugin_api.errors import refuse
-from ilfkit.plugin_api.values import Indices
+from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.text import excerpt
 
 #: How databases, R, SAS and pandas write a blank.
@@ -20,6 +20,9 @@ UNCALCULATED_REMEDY = (
 
 #: Stands for a cell that makes no sense. A blank is NaN.
 BAD = -np.inf
+
+# A long number that a spreadsheet has rounded to 1.23457E+11, or one of its errors.
+_SPOILED_ID = r"^(\d([.,]\d+)?E\+\d+|#N/A|#[A-Z/0]+[!?])$"
 
 
 def as_text(cells: pl.Series) -> pl.Series:
@@ -87,3 +90,7 @@ class Convention:
         misread = self.misread
         self.misread = False
         return misread
+
+
+def spoiled_ids(ids: pl.Series) -> Flags:
+    return ids.str.contains(_SPOILED_ID).fill_null(False).to_numpy()

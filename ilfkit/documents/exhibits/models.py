@@ -9,6 +9,7 @@ from ilfkit.filing.model import Component
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid, option_grids
 from ilfkit.plugin_api.values import Usage
+from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.usage import usage
 
 
@@ -23,28 +24,32 @@ class ModelInUse:
 
 
 def models_in_use(review: FullReview, kind: str) -> list[ModelInUse]:
-    by_name: dict[str, ModelInUse] = {}
+    uses = []
     for table in review.tables.values():
         component = table.components.get(kind)
         # A memorandum shows what the company computed, and leaves the making of a declared curve to its owner.
         only_describes = kind in ESTIMATION and not table.estimate
         if component and not (only_describes and review.filing.is_companys):
-            name = component.supplied.name
-            model = by_name.setdefault(name, ModelInUse(kind, name))
-            model.components.append(component)
-            model.usages.append(usage(table, component))
-    return list(by_name.values())
+            uses.append((table, component))
+    return _by_model(kind, uses)
 
 
 def projecting_trends(review: FullReview) -> list[ModelInUse]:
     """The trend that brought a company's declared curves to their cost level."""
-    by_name: dict[str, ModelInUse] = {}
+    uses = []
     for table in review.tables.values():
         if review.filing.is_companys and table.inputs.projection and table.inputs.is_projected:
-            trend = table.inputs.projection.steps[-1].trend
-            model = by_name.setdefault(trend.supplied.name, ModelInUse("trend", trend.supplied.name))
-            model.components.append(trend)
-            model.usages.append(usage(table, trend))
+            uses.append((table, table.inputs.projection.steps[-1].trend))
+    return _by_model("trend", uses)
+
+
+def _by_model(kind: str, uses: list[tuple[PricedTable, Component]]) -> list[ModelInUse]:
+    by_name: dict[str, ModelInUse] = {}
+    for table, component in uses:
+        name = component.supplied.name
+        model = by_name.setdefault(name, ModelInUse(kind, name))
+        model.components.append(component)
+        model.usages.append(usage(table, component))
     return list(by_name.values())
 
 
