@@ -1,6 +1,5 @@
 """The commands, for Python."""
 
-import hashlib
 import numbers
 import os
 import warnings
@@ -9,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ilfkit.analysis.comparison import compare_reviews
-from ilfkit.documents.formats.data import to_json
 from ilfkit.filing.inherit import read_chain
 from ilfkit.filing.registry import load_registry
 from ilfkit.filing.scalars import Unfit, to_number
@@ -73,21 +71,9 @@ def chosen_formats(formats: Collection[str]) -> list[str]:
 
 
 def write_documents(results: Sequence[Result], out: Path, formats: Collection[str]) -> tuple[list[Path], list[str]]:
-    from ilfkit.documents.render import render, render_index  # only this command needs their libraries
-    from ilfkit.documents.writing import Build, write_build
+    from ilfkit.documents.building import build_documents  # only this command needs their libraries
 
-    reviews = [result._review for result in results]
-    builds = []
-    cautions = []
-    for review in reviews:
-        files, about_documents = render(review, formats)
-        source = review.filing.chain[-1].source
-        digest = hashlib.sha256(to_json(review).encode()).hexdigest()
-        builds.append(Build(review.filing.stem, source.path, source.sha256, digest, files))
-        cautions += about_documents
-    index = render_index(reviews, formats) if len(reviews) > 1 else None
-    paths, about_folders = write_build(out, builds, index)
-    return paths, [*cautions, *about_folders]
+    return build_documents([result._review for result in results], out, formats)
 
 
 def compare(a: PathLike | Result, b: PathLike | Result) -> dict[str, Any]:

@@ -1,0 +1,25 @@
+"""Renders several reviews, and writes each one's documents to a folder of its own."""
+
+import hashlib
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.documents.formats.data import to_json
+from ilfkit.documents.render import render, render_index
+from ilfkit.documents.writing import Build, write_build
+
+
+def build_documents(reviews: Sequence[FullReview], out: Path, formats: Collection[str]) -> tuple[list[Path], list[str]]:
+    """The paths written, and the warnings."""
+    builds = []
+    cautions = []
+    for review in reviews:
+        files, about_documents = render(review, formats)
+        source = review.filing.chain[-1].source
+        digest = hashlib.sha256(to_json(review).encode()).hexdigest()
+        builds.append(Build(review.filing.stem, source.path, source.sha256, digest, files))
+        cautions += about_documents
+    index = render_index(reviews, formats) if len(reviews) > 1 else None
+    paths, about_folders = write_build(out, builds, index)
+    return paths, [*cautions, *about_folders]
