@@ -45,7 +45,7 @@ class _Windows:
     year_start: tuple[int, int]
     accident_years: range
     #: The first day of each year, from the first accident year on.
-    first_days: Array
+    first_days: Indices
     first_accident_day: int
     last_accident_day: int
     first_payment_year: int

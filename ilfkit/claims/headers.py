@@ -136,7 +136,7 @@ def as_limits(cells: pl.Series) -> Array:
     """Of a pair, the first."""
     texts = as_text(cells).fill_null("")
     pairs = {text: read_pair(text) for text in texts.filter(texts.str.contains("(?i)/|csl")).unique()}
-    firsts = {text: pair.first for text, pair in pairs.items() if pair}
+    firsts = {text: pair.limit for text, pair in pairs.items() if pair}
     of_pairs = texts.replace_strict(firsts, default=np.nan, return_dtype=pl.Float64).to_numpy()
     return np.where(np.isnan(of_pairs), as_amounts(cells), of_pairs)
 

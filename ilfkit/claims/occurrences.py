@@ -26,7 +26,7 @@ class _Occurrences:
         return self._reduced(np.maximum, values)
 
     def latest(self, values: Array) -> Array:
-        return values.take(self._last_rows).take(self._occurrence_of_row)
+        return np.asarray(values.take(self._last_rows).take(self._occurrence_of_row))
 
     def any_row(self, flags: Flags) -> Flags:
         return self._reduced(np.maximum, flags) > 0

@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 
 import attrs
 
-from ilfkit.filing.limits import Limit, check_sizes
+from ilfkit.filing.limits import PairKind, Size, check_sizes
 from ilfkit.plugin_api.errors import OptionError
 from ilfkit.plugin_api.options import Option
 from ilfkit.tabular import caps
@@ -63,7 +63,7 @@ NAMED_ONLY = ("status", "deductible", "alae", "valued")
 class Claims(DataSection):
     columns: Annotated[Mapping[ColumnName, str], Option("The file's own name for a column")] = attrs.Factory(dict)
     no_limit: Annotated[tuple[float | str, ...], Option("Codes that mean unlimited")] = ()
-    layers: Annotated[tuple[Limit, ...] | None, Option("Layer boundaries, in place of the usual 68")] = None
+    layers: Annotated[tuple[Size, ...] | None, Option("Layer boundaries, in place of the usual 68")] = None
     reserves: Annotated[
         Literal["current", "running"], Option("Whether a row shows the reserve now, or just after that payment")
     ] = "current"
@@ -72,9 +72,7 @@ class Claims(DataSection):
     ] = None
     only: Annotated[Mapping[str, Codes], Option("Keep only rows with these values, by header")] = attrs.Factory(dict)
     classes: Annotated[Mapping[str, Codes], Option("Each table's codes in the table column")] = attrs.Factory(dict)
-    limit_pairs: Annotated[
-        Literal["occurrence/aggregate", "person/accident"] | None, Option("How to read a limit like 100/300")
-    ] = None
+    limit_pairs: Annotated[PairKind | None, Option("How to read a limit like 100/300")] = None
     threshold: Annotated[
         float,
         Option(

@@ -1,15 +1,71 @@
-"""The type of a limit in a filing, and the check on a list of them."""
+"""The types of a limit in a filing, the spellings of a pair, and the check on a list of limits."""
 
-from typing import Annotated
+from collections.abc import Sequence
+from typing import Annotated, Literal
 
+from ilfkit.filing.scalars import Unfit, parse_dollars, shown, to_number
+from ilfkit.plugin_api import pairs
 from ilfkit.plugin_api.errors import OptionError
 from ilfkit.plugin_api.options import Option
+from ilfkit.plugin_api.pairs import Pair
 from ilfkit.tabular import caps
 
-Limit = Annotated[int, Option(above=0, maximum=caps.DOLLARS, unit="dollars")]
+_DOLLARS = Option(above=0, maximum=caps.DOLLARS, unit="dollars")
+
+#: One amount, whatever the filing's limits are.
+Size = Annotated[int, _DOLLARS]
+Limit = Annotated[pairs.Limit, _DOLLARS]
+PairKind = Literal["occurrence/aggregate", "person/accident"]
+
+#: A bare first number below this is in thousands: 5000/10000 is 5M/10M, and 25000/50000 is in dollars.
+_THOUSANDS_BELOW = 10_000
+#: A second limit further above the first suggests that they aren't in one unit, as in 1/2M.
+WIDEST_PAIR = 100
+_PAIR_REMEDY = 'Write it like "1M/2M", or in thousands like "100/300".'
 
 
-def check_sizes(key: str, sizes: tuple[int, ...], most: int) -> None:
+def parse_pair(text: str) -> Pair | None:
+    """In dollars, or None if the text isn't two amounts with a slash between them."""
+    parts = text.split("/")
+    if len(parts) != 2:
+        return None
+    first, second = map(parse_dollars, parts)
+    if not first or not second:
+        return None
+    first_in_thousands = _is_bare(parts[0]) and first < _THOUSANDS_BELOW
+    if first_in_thousands:
+        first *= 1000
+    if _is_bare(parts[1]) and (first_in_thousands or second < first):
+        second *= 1000
+    return Pair(round(first), round(second))
+
+
+def _is_bare(amount: str) -> bool:
+    return amount.strip()[-1].isdigit()
+
+
+def to_limit(value: object) -> pairs.Limit:
+    if not isinstance(value, str) or "/" not in value:
+        return int(to_number(value, _DOLLARS, whole=True))
+    pair = parse_pair(value)
+    if pair is None:
+        raise Unfit(f"{shown(value)} isn't a pair of limits", _PAIR_REMEDY)
+    first, second = value.split("/")
+    if pair.limit == _THOUSANDS_BELOW and _is_bare(first):
+        raise Unfit(f"{shown(value)} could be in dollars or in thousands", 'Write the unit: "10M/20M" or "10k/20k".')
+    if _is_bare(first) != _is_bare(second) and pair.aggregate > pair.limit * WIDEST_PAIR:
+        raise Unfit(f"{shown(value)} would be {pair:,}", 'Write the unit of each limit: "1M/2M".')
+    if pair.aggregate < pair.limit:
+        raise Unfit(f"the second limit of {shown(value)} is below the first", _PAIR_REMEDY)
+    to_number(pair.aggregate, _DOLLARS, whole=True)
+    return pair
+
+
+def are_mixed(limits: Sequence[object]) -> bool:
+    return len({isinstance(limit, Pair) for limit in limits}) > 1
+
+
+def check_sizes(key: str, sizes: Sequence[pairs.Limit], most: int) -> None:
     if len(sizes) > most:
         raise OptionError(key, f"has {len(sizes):,} entries, above the limit of {most:,}", "List fewer.")
     for size in sizes:

@@ -2,6 +2,7 @@
 
 import attrs
 
+from ilfkit.filing.limits import parse_pair
 from ilfkit.filing.scalars import parse_dollars
 from ilfkit.filing.source import Node
 
@@ -21,9 +22,9 @@ def merge(old: Node | None, new: Node) -> Node:
     return attrs.evolve(new, value=merged)
 
 
-def _meaning(key: str) -> float | str:
+def _meaning(key: str) -> object:
     """So that "1M" and 1_000_000 are one key."""
-    return parse_dollars(key) or key
+    return parse_dollars(key) or parse_pair(key) or key
 
 
 def _is_whole(node: Node) -> bool:

@@ -15,14 +15,17 @@ import attrs
 
 from ilfkit.filing.registry import Model, Registry
 from ilfkit.filing.sections import FORMAT, DeclaredTable, Scenario, Sections
-from ilfkit.filing.structure import MAPPINGS, SEQUENCES, choices_of, is_fixed_tuple
+from ilfkit.filing.structure import MAPPINGS, NUMERIC, SEQUENCES, choices_of, is_fixed_tuple
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, Option, fields_of, unwrap
+from ilfkit.plugin_api.pairs import Limit
 from ilfkit.tabular.datafile import DataFile
 
 Schema = dict[str, Any]
 
-_DOLLARS = r"^\s*\$?\s*[0-9][0-9,_]*(\.[0-9]+)?\s*([kK]|[mM]{1,2})?\s*$"
+_AMOUNT = r"\s*\$?\s*[0-9][0-9,_]*(\.[0-9]+)?\s*([kK]|[mM]{1,2})?\s*"
+_DOLLARS = f"^{_AMOUNT}$"
+_LIMIT = f"^{_AMOUNT}(/{_AMOUNT})?$"
 _PERCENT = r"^\s*[+-]?[0-9.]+\s*%\s*$"
 _SCALARS: dict[Any, Schema] = {
     str: {"type": ["string", "integer"]},
@@ -115,6 +118,8 @@ def _value(hint: Any) -> Schema:
     parts = typing.get_args(hint)
     if hint in (int, float):
         return _number(option, whole=hint is int)
+    if hint == Limit:
+        return _number(option, whole=True) | {"pattern": _LIMIT}
     if hint in _SCALARS:
         return _SCALARS[hint]
     if origin is Literal or isinstance(hint, enum.EnumType):
@@ -125,7 +130,10 @@ def _value(hint: Any) -> Schema:
         return {"type": "array", "items": _value(parts[0] if parts else Any)}
     if origin in MAPPINGS:
         key, value = parts or (str, Any)
-        names = {"pattern": _DOLLARS} if unwrap(key)[0] in (int, float) else _value(key)
+        key_type, _ = unwrap(key)
+        names = _value(key)
+        if key_type in NUMERIC:
+            names = {"pattern": _LIMIT if key_type == Limit else _DOLLARS}
         return {"type": "object", "propertyNames": names, "additionalProperties": _value(value)}
     if origin in (typing.Union, types.UnionType):
         return _any_of([_value(part) for part in parts if part is not type(None)])

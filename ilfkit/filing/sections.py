@@ -2,17 +2,18 @@
 
 import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
 import attrs
 
 from ilfkit.filing.data_sections import Book, Claims
-from ilfkit.filing.limits import Limit, check_sizes
+from ilfkit.filing.limits import Limit, PairKind, Size, check_sizes
 from ilfkit.filing.states import state_code
 from ilfkit.plugin_api.errors import OptionError
 from ilfkit.plugin_api.options import Option
+from ilfkit.plugin_api.pairs import Pair, first_limits
 from ilfkit.tabular import caps
 
 FORMAT = 1
@@ -80,7 +81,7 @@ class FilingDetails:
     contacts: Annotated[tuple[str, ...], Option("Whom to ask")] = ()
 
 
-def _rising(limits: tuple[int, ...]) -> tuple[int, ...]:
+def _rising(limits: tuple[Limit, ...]) -> tuple[Limit, ...]:
     return tuple(sorted(limits))
 
 
@@ -89,21 +90,39 @@ class Limits:
     basic: Annotated[Limit, Option("The limit whose factor is 1")]
     exhibit: Annotated[tuple[Limit, ...], Option("The limits that the exhibits show")] = attrs.field(converter=_rising)
     manual: Annotated[tuple[Limit, ...] | None, Option("The manual page's limits, if not the exhibits'")] = None
+    pairs: Annotated[PairKind | None, Option('What the two parts are, where limits are written like "1M/2M"')] = None
 
     def __attrs_post_init__(self) -> None:
+        self._check_kind("basic", [self.basic])
         for key, limits in (("exhibit", self.exhibit), ("manual", self.on_manual_page)):
+            self._check_kind(key, limits)
             check_sizes(key, limits, caps.LIMITS)
             if self.basic not in limits:
-                remedy = f"Add {self.basic:_} to limits.{key}, or set limits.basic to one of its limits."
+                spelled = f'"{self.basic}"' if self.pairs else f"{self.basic:_}"
+                remedy = f"Add {spelled} to limits.{key}, or set limits.basic to one of its limits."
                 raise OptionError(key, f"lacks the basic limit, {self.basic:,}", remedy)
 
+    def _check_kind(self, key: str, limits: Sequence[Limit]) -> None:
+        for limit in limits:
+            if isinstance(limit, Pair) and not self.pairs:
+                remedy = 'Say what a pair is under [limits]: pairs = "occurrence/aggregate" or "person/accident".'
+                raise OptionError(key, f"{limit:,} is a pair of limits", remedy)
+            if self.pairs and not isinstance(limit, Pair):
+                message = f"{limit:,} is a single limit, in a filing of {self.pairs} limits"
+                raise OptionError(key, message, 'Write each limit as a pair, like "1M/2M".')
+
     @property
-    def on_manual_page(self) -> tuple[int, ...]:
+    def on_manual_page(self) -> tuple[Limit, ...]:
         return self.exhibit if self.manual is None else _rising(self.manual)
 
     @property
-    def filed(self) -> list[int]:
+    def filed(self) -> list[Limit]:
         return sorted({*self.exhibit, *self.on_manual_page})
+
+    @property
+    def sizes(self) -> list[int]:
+        """The filed limits on one claim: of pairs, their first limits."""
+        return first_limits(self.filed)
 
 
 @attrs.frozen
@@ -222,7 +241,7 @@ class DeclaredTable:
     current: Annotated[Mapping[Limit, Factor], Option("The factors now in force")] = attrs.Factory(dict)
     factors: Annotated[Mapping[Limit, Factor], Option("The table's factors, in place of a curve")] = attrs.Factory(dict)
     empirical_las: Annotated[
-        Mapping[Limit, Annotated[float, Option(minimum=0.01)]], Option("What a declared curve was fitted to")
+        Mapping[Size, Annotated[float, Option(minimum=0.01)]], Option("What a declared curve was fitted to")
     ] = attrs.Factory(dict)
     overrides: Annotated[tuple[Override, ...], Option("Factors selected by judgment")] = ()
 

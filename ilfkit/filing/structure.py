@@ -14,15 +14,20 @@ from typing import Any, Literal
 import attrs
 
 from ilfkit.filing import scalars
+from ilfkit.filing.limits import are_mixed, to_limit
 from ilfkit.filing.registry import describe_failure
 from ilfkit.filing.scalars import Unfit, shown
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError, OptionError, Problem, suggest
 from ilfkit.plugin_api.options import Field, fields_of, unwrap
+from ilfkit.plugin_api.pairs import Limit
 from ilfkit.tabular.datafile import DataFile, digest
 
 SEQUENCES = (tuple, list, collections.abc.Sequence)
 MAPPINGS = (dict, collections.abc.Mapping)
+#: The types of key that put a table in order.
+NUMERIC = (int, float, Limit)
+_MIXED = ("has both pairs and single limits", 'Write all of them as pairs. A single limit of 1M is "1M/1M".')
 
 #: Stands for a value whose fault has been recorded.
 BAD: Any = object()
@@ -93,6 +98,8 @@ class Structurer:
         parts = typing.get_args(hint)
         if hint in (int, float):
             return scalars.to_number(node.value, option, whole=hint is int)
+        if hint == Limit:
+            return to_limit(node.value)
         if hint in _SCALARS:
             return _SCALARS[hint](node.value)
         if hint in (Path, DataFile):
@@ -136,6 +143,8 @@ class Structurer:
         items = [self.value(item, hint) for item, hint in zip(node.value, hints, strict=True)]
         if any(item is BAD for item in items):
             return BAD
+        if are_mixed(items):
+            raise Unfit(*_MIXED)
         return items if origin is list else tuple(items)
 
     def _mapping(self, node: Node, key_hint: Any, value_hint: Any) -> Any:
@@ -143,7 +152,7 @@ class Structurer:
             raise Unfit(f"{shown(node.value)} isn't a table", "Write it as { key = value, key = value }.")
         before = len(self.problems)
         mapping = {}
-        numeric = unwrap(key_hint)[0] in (int, float)
+        numeric = unwrap(key_hint)[0] in NUMERIC
         for text, child in node.value.items():
             if numeric and child.children and unwrap(value_hint)[0] is float:
                 self.fault(child, "a dot splits this key in two", 'Put the key in quotes: "1.5M" = ...')
@@ -155,6 +164,8 @@ class Structurer:
             mapping[key] = self.value(child, value_hint)
         if len(self.problems) > before:
             return BAD
+        if are_mixed(list(mapping)):
+            raise Unfit(*_MIXED)
         return dict(sorted(mapping.items())) if numeric else mapping
 
     def _either(self, node: Node, hints: list[Any]) -> Any:

@@ -155,6 +155,8 @@ class TableBuilder:
         )
 
     def _component(self, kind: str, key: str, curve: _CurveSource, dating: Dating | None) -> Any:
+        if kind == "frequency" and not setting(self.chain, "limits", "pairs"):
+            return None
         # The file that adds claims speaks for every table that is fitted to them.
         prevail_from = curve.depth if curve.estimated and kind in FITTED else None
         choice = self._choose(kind, key, prevail_from)

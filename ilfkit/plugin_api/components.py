@@ -2,7 +2,18 @@
 
 import attrs
 
-from ilfkit.plugin_api.hookspecs import Allocator, Cost, Credibility, Lag, RiskLoad, Selector, Survival, Tail, Trend
+from ilfkit.plugin_api.hookspecs import (
+    Allocator,
+    Cost,
+    Credibility,
+    Frequency,
+    Lag,
+    RiskLoad,
+    Selector,
+    Survival,
+    Tail,
+    Trend,
+)
 from ilfkit.plugin_api.values import Curve
 
 
@@ -32,6 +43,7 @@ KINDS = {
     "credibility": Kind("Credibility", "ilfkit_credibility_models", "none", Credibility),
     "tail": Kind("Tail", "ilfkit_tail_smoothers", "pareto", Tail),
     "severity": Kind("Severity curve", "ilfkit_severity_models", "mixed_exponential", Curve),
+    "frequency": Kind("Claim count", "ilfkit_frequency_models", "negative_binomial", Frequency),
     "alae": Kind("Allocated loss adjustment expense", "ilfkit_alae_models", "per_occurrence", Cost),
     "ulae": Kind("Unallocated loss adjustment expense", "ilfkit_ulae_models", "percent", Cost),
     "risk_load": Kind("Risk load", "ilfkit_risk_loads", "meyers", RiskLoad),

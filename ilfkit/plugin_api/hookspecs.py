@@ -10,7 +10,7 @@ from typing import Any, Protocol, Self
 
 import pluggy
 
-from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.numerics import Array, ComplexArray
 from ilfkit.plugin_api.values import Basis, Curve, Empirical, Indication, LayerCounts, Unclassified
 
 hookspec = pluggy.HookspecMarker("ilfkit")
@@ -56,6 +56,15 @@ class Tail(Protocol):
         """P(X > size | X > truncation), for sizes from the truncation point up."""
 
 
+class Frequency(Protocol):
+    @property
+    def mean(self) -> float:
+        """E[N], where N is a policy's number of occurrences, or an accident's number of claimants."""
+
+    def pgf(self, z: ComplexArray, /) -> ComplexArray:
+        """The probability generating function, E[z^N], at complex numbers z no further than 1 from 0."""
+
+
 class Cost(Protocol):
     def cost(self, basis: Basis, /) -> Array:
         """Dollars per occurrence, one amount for each of basis.limits."""
@@ -99,6 +108,10 @@ class Hooks(Protocol):
     @hookspec
     def ilfkit_severity_models(self) -> list[type[Curve]]:
         """Models for `[severity]`, the curve that prices each limit. `fit` gets the smoothed Empirical."""
+
+    @hookspec
+    def ilfkit_frequency_models(self) -> list[type[Frequency]]:
+        """Models for `[frequency]`, the number of claims that share the second limit of a pair."""
 
     @hookspec
     def ilfkit_alae_models(self) -> list[type[Cost]]:

@@ -6,6 +6,7 @@ import numpy as np
 import numpy.typing as npt
 
 Array = npt.NDArray[np.float64]
+ComplexArray = npt.NDArray[np.complex128]
 
 #: Decimals beyond the last one kept, after which a difference is float noise and must not decide a tie.
 NOISE_DECIMALS = 7

@@ -137,6 +137,11 @@ class KeepsLayers(Protocol):
         """A severity model: whether it has the layers' own LAS, so that documents must not speak of a fit."""
 
 
+class ScalesCount(Protocol):
+    def with_mean(self, mean: float, /) -> Self:
+        """A frequency model: the same shape of count at another mean, for the exhibit of the count's effect."""
+
+
 class CapsChanges(Protocol):
     def change_caps(self) -> tuple[float | None, float | None]:
         """A selector: the largest decrease and increase that it allows, as shares of the current factors."""
@@ -158,6 +163,7 @@ ABILITIES: dict[str, tuple[type, ...]] = {
     "lag": (HasLateLags, RunsOff, HasCrossCheck),
     "credibility": (LearnsFromLayers,),
     "severity": (Projectable, KeepsLayers),
+    "frequency": (ScalesCount,),
     "alae": (PicksPolicyYears, TakesClaimsRatio),
     "selection": (CapsChanges,),
 }

@@ -88,7 +88,7 @@ class Meyers:
     def process_risk(self, scaled_las: Array, scaled_secm: Array) -> Array:
         """lambda (E[B(L)] + d E[A(L)^2])."""
         variance_by_scale = scaled_secm + self.d * scaled_las**2
-        return (self.selected_lambda * _CHANCES) @ variance_by_scale
+        return np.asarray((self.selected_lambda * _CHANCES) @ variance_by_scale)
 
     def parameter_risk(self, scaled_las: Array, book_las: Array) -> Array:
         """2 lambda (nbara Cov[A(L), book] + nbarc c E[A(L) book]).

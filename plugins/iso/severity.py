@@ -41,7 +41,7 @@ class MixedExponential:
     @property
     def _capped_weights(self) -> Array:
         # Printed weights may sum to a hair over 1, and a survival can't.
-        return np.array(self.weights) / max(sum(self.weights), 1)
+        return np.divide(self.weights, max(sum(self.weights), 1))
 
     def survival(self, sizes: Array) -> Array:
         """The sum of w exp(-x / m)."""

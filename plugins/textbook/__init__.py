@@ -9,6 +9,7 @@ from . import (
     curves,
     empirical,
     estimation,
+    frequency,
     layer_average,
     piecewise_trend,
     selection,
@@ -49,6 +50,11 @@ def ilfkit_tail_smoothers() -> list[type]:
 @ilfkit.hookimpl
 def ilfkit_severity_models() -> list[type]:
     return [curves.Lognormal, curves.Pareto, empirical.EmpiricalSeverity]
+
+
+@ilfkit.hookimpl
+def ilfkit_frequency_models() -> list[type]:
+    return [frequency.NegativeBinomial]
 
 
 @ilfkit.hookimpl

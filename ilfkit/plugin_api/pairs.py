@@ -1,0 +1,45 @@
+"""A limit of two parts: occurrence/aggregate, or person/accident."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+
+class Pair(NamedTuple):
+    #: For each occurrence, or each person.
+    limit: int
+    #: For all of a policy's occurrences, or all of an accident's persons.
+    aggregate: int
+
+    def __format__(self, number_format: str) -> str:
+        return f"{self.limit:{number_format}}/{self.aggregate:{number_format}}"
+
+    def __str__(self) -> str:
+        return format(self)
+
+
+#: All the limits of one filing are of one kind.
+Limit = int | Pair
+
+
+def first_of(limit: Limit) -> int:
+    return limit.limit if isinstance(limit, Pair) else limit
+
+
+def aggregate_of(limit: Limit) -> int | None:
+    return limit.aggregate if isinstance(limit, Pair) else None
+
+
+def first_limits(limits: Iterable[Limit]) -> list[int]:
+    """Each once, rising."""
+    return sorted({first_of(limit) for limit in limits})
+
+
+def only_pairs(limits: Iterable[Limit]) -> list[Pair]:
+    return [limit for limit in limits if isinstance(limit, Pair)]
+
+
+def by_first_limit(weights: Mapping[Limit, float]) -> dict[int, float]:
+    totals: dict[int, float] = {}
+    for limit, weight in weights.items():
+        totals[first_of(limit)] = totals.get(first_of(limit), 0.0) + weight
+    return totals
