@@ -54,7 +54,7 @@ def ilfkit_severity_models() -> list[type]:
 
 @ilfkit.hookimpl
 def ilfkit_frequency_models() -> list[type]:
-    return [frequency.NegativeBinomial]
+    return [frequency.NegativeBinomial, frequency.Poisson, frequency.MixedNegativeBinomial, frequency.DeclaredCount]
 
 
 @ilfkit.hookimpl
