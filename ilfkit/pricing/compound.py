@@ -53,7 +53,7 @@ def pair_las(las: Las, pgf: Pgf, mean: float, limits: Array, aggregates: Array) 
             raise Unvouched(int(pairs[0]), _IMPOSSIBLE) from None
         # The true figures rise with the aggregate, so this keeps each within the tolerance.
         figures[pairs] = np.maximum.accumulate(figures[pairs])
-    return np.minimum(figures, single)
+    return np.asarray(np.minimum(figures, single))
 
 
 def _seldom_shared(count: Count, single: Array, aggregates: Array) -> Flags:

@@ -92,7 +92,7 @@ class MixedNegativeBinomial:
         total = np.zeros(np.shape(z), dtype=complex)
         for mean, contagion, weight in zip(self.means, self.contagions, self.weights, strict=True):
             total += weight * _negative_binomial_pgf(z, mean, contagion)
-        return total / sum(self.weights)
+        return np.asarray(total / sum(self.weights), dtype=complex)
 
     @ability
     def with_mean(self, mean: float) -> Self:
