@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from ilfkit.analysis.comparison import compare_reviews
 from ilfkit.filing.inherit import read_chain
+from ilfkit.filing.limits import to_limit
 from ilfkit.filing.registry import load_registry
 from ilfkit.filing.scalars import Unfit, to_number
 from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.plugin_api.options import Option
+from ilfkit.plugin_api.pairs import Pair, aggregate_of, first_of
 from ilfkit.plugin_api.plain import plain
-from ilfkit.pricing.covers import price_cover
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.quotes import price_cover
 from ilfkit.pricing.review import Review
 from ilfkit.result import Result
 from ilfkit.runner import Runner
@@ -93,13 +95,21 @@ def compare(a: PathLike | Result, b: PathLike | Result) -> dict[str, Any]:
     }
 
 
-def _side_by_side(a: PricedTable, b: PricedTable) -> list[dict[str, float]]:
+def _side_by_side(a: PricedTable, b: PricedTable) -> list[dict[str, Any]]:
     rows = []
     for limit, old in a.rows.items():
         if limit in b.rows:
             new = b.rows[limit]
             change = new.unrounded / old.unrounded - 1
-            rows.append({"limit": limit, "a": old.selected, "b": new.selected, "change": change})
+            rows.append(
+                {
+                    "limit": first_of(limit),
+                    "aggregate": aggregate_of(limit),
+                    "a": old.selected,
+                    "b": new.selected,
+                    "change": change,
+                }
+            )
     return rows
 
 
@@ -128,14 +138,21 @@ def price(
 
 
 def _price_one(review: Review, table: str, limit: Any, attachment: Any, deductible: Any) -> Any:
-    limit = _amount("limit", limit)
+    limit = _limit(limit)
     attachment = _amount("attachment", attachment)
     deductible = _amount("deductible", deductible)
     if attachment and deductible:
         raise refuse("a cover has both an attachment and a deductible", "Give one of them.")
-    if limit <= deductible:
-        raise refuse(f"a limit of {limit:,.0f} leaves no cover", "Give a limit above zero and above any deductible.")
     return plain(price_cover(review, table, limit, attachment, deductible), json=True)
+
+
+def _limit(value: Any) -> float | Pair:
+    if not isinstance(value, str) or "/" not in value:
+        return _amount("limit", value)
+    try:
+        return to_limit(value)
+    except Unfit as unfit:
+        raise refuse(f"limit: {unfit.args[0]}", unfit.args[1]) from None
 
 
 def _amount(name: str, value: Any) -> float:

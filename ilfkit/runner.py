@@ -13,6 +13,7 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact, book_cautions, book_impact
 from ilfkit.analysis.intervals import Intervals, bootstrap, interval_warnings
 from ilfkit.analysis.scenarios import review_scenarios, scenario_warnings
+from ilfkit.analysis.tie_out import tie_out, tie_out_warnings
 from ilfkit.analysis.unreplaced import unreplaced_warning
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.tail import BoundaryNeeded
@@ -66,12 +67,23 @@ class Runner:
         review = review.with_hints(unreplaced_warning(review, review_parent))
         intervals = {} if factors_only else self._intervals(review)
 
+        find_tie_out = functools.cache(lambda file: tie_out(review, file, review_parent))
+        untied = tie_out_warnings([find_tie_out(file) for file in filing.printed if not file.is_shipped])
+
         findings = attrs.asdict(review, recurse=False)
+        findings["warnings"] = (*untied, *review.warnings)
         findings["warnings"] += (*scenario_warnings(review, scenarios), *interval_warnings(filing, intervals))
         findings["warnings"] += tuple(book_cautions(review, impact) if impact else ())
         find_base = functools.cache(lambda: compare_with_base(review, review_parent))
         return Result(
-            FullReview(**findings, scenarios=scenarios, intervals=intervals, impact=impact, find_base=find_base)
+            FullReview(
+                **findings,
+                scenarios=scenarios,
+                intervals=intervals,
+                impact=impact,
+                find_base=find_base,
+                find_tie_out=find_tie_out,
+            )
         )
 
     def _review(self, filing: Filing, unreadable_out: Path | None = None) -> Review:

@@ -43,7 +43,8 @@ def shapley_split(averages: Mapping[Parts, float]) -> dict[str, float]:
 def mixed_reviews(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tables]:
     """The tables under each set of the changed parts taken from B."""
     with_curves = [key for key in keys if a.tables[key].costs and b.tables[key].costs]
-    changed = [part for part in (*COSTS, "projection") if _differs(a, b, with_curves, part)]
+    count = ["frequency"] if a.filing.sections.limits.pairs else []
+    changed = [part for part in (*count, *COSTS, "projection") if _differs(a, b, with_curves, part)]
     if _differs(a, b, keys, "basis"):
         changed.append("basis")
     if any(a.filing.tables[key].declared.factors != b.filing.tables[key].declared.factors for key in keys):
@@ -100,7 +101,7 @@ def _curves_by_step(a: Review, b: Review) -> dict[Parts, Tables] | None:
 def _data(review: Review) -> list[object]:
     """All but the components that decides a review's curves."""
     sections = review.filing.sections
-    data: list[object] = [sections.experience, sections.group, sections.limits.filed]
+    data: list[object] = [sections.experience, sections.group, sections.limits.sizes]
     data.append(review.counts and review.counts.files)
     data.append(sections.claims and attrs.evolve(sections.claims, file=None))
     for table in review.filing.tables.values():
@@ -171,6 +172,8 @@ def _mixed_table(curve: TableInputs, a: TableInputs, b: TableInputs, from_b: Par
         return attrs.evolve(whole, weight=weight)
 
     mixed = attrs.evolve(curve, limit_weights=limit_weights, weight=weight)
+    if mixed.has_pairs:
+        mixed = mixed.with_component((b if "frequency" in from_b else a).components["frequency"])
     for kind in COSTS:
         source = b if kind in from_b else a
         mixed = mixed.with_component(_cost_on_curve(source, mixed, kind))

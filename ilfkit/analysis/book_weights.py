@@ -4,11 +4,11 @@ The weights inside the risk load and ALAE describe the market and stay as they w
 """
 
 import attrs
-import numpy as np
 
 from ilfkit.analysis.impact import Impact, limits_on_both_pages
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import rounded_shares
+from ilfkit.plugin_api.pairs import Limit, between
 from ilfkit.pricing.changes import average
 from ilfkit.pricing.factors import BookWeights, PricedTable
 from ilfkit.pricing.review import Review
@@ -40,16 +40,17 @@ def on_book_weights(review: Review, impact: Impact) -> Review:
     return attrs.evolve(review, tables=tables, overall=overall)
 
 
-def _basic_premiums(review: Review, table: PricedTable, impact: Impact) -> dict[int, float]:
+def _basic_premiums(review: Review, table: PricedTable, impact: Impact) -> dict[Limit, float]:
     """Basic-limit premium by limit. That of an interpolated limit is split as its factor is, between its neighbours."""
     limits = limits_on_both_pages(review, table)
-    premiums = np.zeros(len(limits))
+    premiums = dict.fromkeys(limits, 0.0)
     for group in impact.by_limit:
         if group.table == table.key:
-            position = float(np.interp(group.limit, limits, np.arange(len(limits))))
-            premiums += group.basic_premium * np.clip(1 - abs(np.arange(len(limits)) - position), 0, None)
-    if (premiums < 0).any():
-        message = f"table {table.key} has a negative premium at {limits[premiums.argmin()]:,}, which can't be a weight"
+            for limit, share in (between(group.limit, limits) or {}).items():
+                premiums[limit] += share * group.basic_premium
+    lowest = min(premiums, key=premiums.__getitem__, default=None)
+    if lowest and premiums[lowest] < 0:
+        message = f"table {table.key} has a negative premium at {lowest:,}, which can't be a weight"
         remedy = "Net each policy's endorsements into its row, or set weights = false."
         raise InputError(review.filing.root.at("book").problem(message, remedy))
-    return {limit: premium for limit, premium in zip(limits, premiums.tolist(), strict=True) if premium}
+    return {limit: premium for limit, premium in premiums.items() if premium}

@@ -7,7 +7,8 @@ import attrs
 from ilfkit.analysis.attribution import Parts, Tables, mixed_reviews, shapley_split
 from ilfkit.analysis.differences import Difference, differences
 from ilfkit.plugin_api.errors import refuse
-from ilfkit.pricing.costs import exact_factors
+from ilfkit.plugin_api.pairs import Limit
+from ilfkit.pricing.costs import factors_at
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
 
@@ -31,12 +32,12 @@ class _Weights:
     """A's weights, on which both reviews are averaged."""
 
     of_tables: Mapping[str, float]
-    of_limits: Mapping[str, Mapping[int, float]]
+    of_limits: Mapping[str, Mapping[Limit, float]]
 
-    def table_averages(self, tables: Tables, basic: int) -> dict[str, float]:
+    def table_averages(self, tables: Tables, basic: Limit) -> dict[str, float]:
         averages = {}
         for key, weights in self.of_limits.items():
-            factors = exact_factors(tables[key], list(weights), basic)
+            factors = factors_at(tables[key], list(weights), basic)
             averages[key] = float(factors @ list(weights.values()))
         return averages
 
@@ -72,6 +73,10 @@ def compare_reviews(a: Review, b: Review) -> Comparison:
     keys = [key for key in a.tables if key in b.tables]
     if not keys:
         raise refuse(f"{a.filing.stem} and {b.filing.stem} have no table in common", "Give their tables the same keys.")
+    kinds = [review.filing.sections.limits.pairs or "single" for review in (a, b)]
+    if kinds[0] != kinds[1]:
+        message = f"{a.filing.stem} has {kinds[0]} limits and {b.filing.stem} has {kinds[1]} limits"
+        raise refuse(message, "Compare two filings with limits of one kind.")
     weights = _Weights(
         of_tables={key: _table_weight(a.tables[key]) for key in keys},
         of_limits={key: _limit_weights(a, key) for key in keys},
@@ -116,7 +121,7 @@ def _table_weight(table: PricedTable) -> float:
     return 1.0 if table.weight is None else table.weight
 
 
-def _limit_weights(review: Review, key: str) -> dict[int, float]:
+def _limit_weights(review: Review, key: str) -> dict[Limit, float]:
     weights = review.tables[key].limit_weights or dict.fromkeys(review.filing.sections.limits.exhibit, 1.0)
     total = sum(weights.values())
     return {limit: weight / total for limit, weight in weights.items() if weight}

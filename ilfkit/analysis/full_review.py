@@ -8,6 +8,8 @@ from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.deviation import factors_differ
 from ilfkit.analysis.impact import Impact
 from ilfkit.analysis.intervals import Intervals
+from ilfkit.analysis.tie_out import TieOut
+from ilfkit.filing.printed import PrintedFile
 from ilfkit.pricing.review import Review
 
 
@@ -18,6 +20,12 @@ class FullReview(Review):
     impact: Impact | None
     #: Reviews the filing that this one rests on, which only the documents need.
     find_base: Callable[[], Comparison | None]
+    #: Ties out one file's published figures. Only `check` and the documents need those of a shipped file.
+    find_tie_out: Callable[[PrintedFile], TieOut]
+
+    @property
+    def tie_outs(self) -> list[TieOut]:
+        return [self.find_tie_out(file) for file in self.filing.printed]
 
     @property
     def base(self) -> Comparison | None:

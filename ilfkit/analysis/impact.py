@@ -15,6 +15,7 @@ from ilfkit.filing.data_sections import Book
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.pairs import Limit, Pair, between
 from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
@@ -31,7 +32,7 @@ class LimitImpact:
     """The policies of one table at one limit."""
 
     table: str
-    limit: float
+    limit: float | Pair
     rows: int
     premium: float
     current: float
@@ -119,12 +120,12 @@ def _by_limit(review: Review, book: Book, policies: Policies) -> tuple[list[Limi
     problems = []
     for index, table in enumerate(review.tables.values()):
         in_table = np.flatnonzero(policies.table == index)
-        limits, first_rows, limit_of_row = np.unique(policies.limit[in_table], return_index=True, return_inverse=True)
+        limits, first_rows, limit_of_row = _distinct_limits(policies, in_table)
         group_of_row[in_table] = len(groups) + limit_of_row
         rows = np.bincount(limit_of_row)
         premiums = np.bincount(limit_of_row, policies.premium[in_table])
         on_both_pages = limits_on_both_pages(review, table)
-        for n, limit in enumerate(limits.tolist()):
+        for n, limit in enumerate(limits):
             remedy = _why_unpriced(limit, on_both_pages, book)
             if remedy:
                 file, line = policies.place(int(in_table[first_rows[n]]))
@@ -137,29 +138,46 @@ def _by_limit(review: Review, book: Book, policies: Policies) -> tuple[list[Limi
     return groups, group_of_row
 
 
-def limits_on_both_pages(review: Review, table: PricedTable) -> list[int]:
+def _distinct_limits(policies: Policies, rows: Indices) -> tuple[list[float | Pair], Indices, Indices]:
+    """The limits of these rows, the first row with each, and which each row has."""
+    firsts, first_of_row = np.unique(policies.limit[rows], return_inverse=True)
+    seconds, second_of_row = np.unique(policies.aggregate[rows], return_inverse=True)
+    keys = first_of_row * len(seconds) + second_of_row
+    _, first_rows, limit_of_row = np.unique(keys, return_index=True, return_inverse=True)
+    limits: list[float | Pair] = []
+    for row in first_rows:
+        limit = float(firsts[first_of_row[row]])
+        aggregate = float(seconds[second_of_row[row]])
+        limits.append(Pair(round(limit), round(aggregate)) if aggregate else limit)
+    return limits, first_rows, limit_of_row
+
+
+def limits_on_both_pages(review: Review, table: PricedTable) -> list[Limit]:
     return [limit for limit in review.filing.sections.limits.filed if table.rows[limit].current]
 
 
-def _why_unpriced(limit: float, on_both_pages: list[int], book: Book) -> str | None:
+def _why_unpriced(limit: float | Pair, on_both_pages: list[Limit], book: Book) -> str | None:
     """What to do about a limit that can't be priced."""
     if limit in on_both_pages:
         return None
     if not on_both_pages:
         return "Name the filing in force with replaces, or give the table's current factors."
-    if limit * 1000 in on_both_pages:
+    if not isinstance(limit, Pair) and limit * 1000 in on_both_pages:
         return "The limits look like thousands. Give them in dollars."
-    if not on_both_pages[0] < limit < on_both_pages[-1]:
+    if not between(limit, on_both_pages):
         return "File that limit and give its current factor, or leave the rows out."
     if book.unfiled == "stop":
         return 'File that limit and give its current factor, or set unfiled = "interpolate" under [book].'
     return None
 
 
-def _group(table: PricedTable, on_both_pages: list[int], limit: float, rows: int, premium: float) -> LimitImpact:
+def _group(
+    table: PricedTable, on_both_pages: list[Limit], limit: float | Pair, rows: int, premium: float
+) -> LimitImpact:
+    shares = between(limit, on_both_pages) or {}
+
     def factor(which: str) -> float:
-        factors = [getattr(table.rows[known], which) for known in on_both_pages]
-        return float(np.interp(limit, on_both_pages, factors))
+        return math.fsum(share * getattr(table.rows[known], which) for known, share in shares.items())
 
     return LimitImpact(
         table=table.key,

@@ -43,7 +43,7 @@ class _Replicates:
 
     def add(self, resample: Counts, claims: TableClaims, limits: Limits) -> None:
         try:
-            components, _ = estimate_curve(self.table.filed, resample, claims, limits.filed, self.random)
+            components, _ = estimate_curve(self.table.filed, resample, claims, limits.sizes, self.random)
             costs = costs_at(self.table.with_component(components["severity"]), limits.filed)
         except InputError as error:
             self.failures.append(error.with_traceback(None))

@@ -33,6 +33,8 @@ def steps_of(review: Review, table: PricedTable) -> list[str]:
         steps += _estimation_steps(review, table)
     elif table.inputs.is_projected:
         steps.append("projection")
+    if "frequency" in table.components:
+        steps.append("frequency")
     steps += [kind for kind in COSTS if _does_something(table.components[kind])]
     steps.append("selection")
     if table.overrides:

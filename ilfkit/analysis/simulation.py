@@ -15,6 +15,7 @@ from ilfkit.filing import members
 from ilfkit.filing.sections import Experience
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.pairs import by_first_limit
 from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
@@ -130,7 +131,7 @@ def _windows(experience: Experience) -> _Windows:
 def _book(review: Review, table: PricedTable, windows: _Windows, unclassified: float, excess: float) -> _Book:
     limits = review.filing.sections.limits
     curve = table.basis.curve
-    basic_severity = float(curve.las(np.array([float(limits.basic)]))[0])
+    basic_severity = float(curve.las(np.array([float(limits.basic_size)]))[0])
     basic_losses = 1 if table.inputs.weight is None else table.inputs.weight
 
     lag = table.components.get("lag")
@@ -138,7 +139,7 @@ def _book(review: Review, table: PricedTable, windows: _Windows, unclassified: f
     late_lag_ratio = members.late_lag_ratio(lag) if lag else None
     trend = table.filed.trend
     trend_factors = [trend_factor(trend, year, windows.year_start) if trend else 1 for year in windows.accident_years]
-    sold = table.inputs.limit_weights or {limits.filed[-1]: 1.0}
+    sold = by_first_limit(table.inputs.limit_weights) or {limits.sizes[-1]: 1.0}
     return _Book(
         key=table.key,
         frequency=basic_losses / basic_severity,
@@ -146,7 +147,7 @@ def _book(review: Review, table: PricedTable, windows: _Windows, unclassified: f
         lag_weights=weights if len(weights) > 1 else _LAG_WEIGHTS,
         late_lag_ratio=_LATE_LAG_RATIO if late_lag_ratio is None else min(late_lag_ratio, 0.99),
         trend_factors=np.array(trend_factors),
-        basic_limit=limits.basic,
+        basic_limit=limits.basic_size,
         limits=np.array(list(sold)),
         limit_shares=np.array(list(sold.values())) / sum(sold.values()),
         unclassified_share=unclassified if table.filed.declared.composite_rated else 0,

@@ -13,7 +13,9 @@ from ilfkit.claims.codes import CodeList, TableCodes
 from ilfkit.claims.columns import only_name
 from ilfkit.claims.counts import Policies
 from ilfkit.claims.files import fingerprint, named_files
+from ilfkit.claims.limit_pairs import read_pairs
 from ilfkit.filing.data_sections import Book, BookColumn
+from ilfkit.filing.limits import PairKind
 from ilfkit.filing.model import Filing
 from ilfkit.filing.states import NAMES, state_code
 from ilfkit.plugin_api.errors import InputError, Problem, refuse, suggest
@@ -31,6 +33,10 @@ from ilfkit.tabular.totals import Totals
 _UNREADABLE = "unreadable: "
 _UNKNOWN = -1
 _OTHER_STATE = 1
+_PAIR_REMEDY = (
+    "Write it like 1M/2M or 100/300. Or give both limits in dollars, and under [book] name the column of the second: "
+    'columns = { aggregate = "Aggregate Limit" }.'
+)
 
 
 def read_book(filing: Filing, book: Book) -> Policies:
@@ -52,6 +58,7 @@ def read_book(filing: Filing, book: Book) -> Policies:
         policyholder=used["policyholder"].rank("dense").to_numpy().astype(np.intp) - 1,
         table=used["table"].to_numpy(),
         limit=used["limit"].to_numpy(),
+        aggregate=used["aggregate"].to_numpy(),
         premium=used["premium"].to_numpy(),
         place=lambda row: (used["label"][row], used["line"][row]),
         has_numbers=used["policy"].is_not_null().any(),
@@ -141,9 +148,13 @@ class _BookReader:
             cells = block.column(name).clone().scatter(np.flatnonzero(~pending), None)
             return read_numbers(cells, mark, block.label, block.lines, block.commas)
 
-        limit = numbers("limit")
+        pairs = self.filing.sections.limits.pairs
+        limit, aggregate = _pairs(block, pairs, numbers) if pairs else (numbers("limit"), np.zeros(len(pending)))
         premium = numbers("premium")
         is_limit = (limit > 0) & (limit <= caps.DOLLARS)
+        if pairs:
+            is_pair = is_limit & (limit <= aggregate) & (aggregate <= caps.DOLLARS)
+            unreadable(~is_pair, "limit", "limit that isn't a pair", lambda text: _PAIR_REMEDY)
         unreadable(~is_limit, "limit", "limit that isn't an amount above 0", lambda text: "Write it in dollars.")
         is_premium = abs(premium) <= caps.DOLLARS
         unreadable(~is_premium, "premium", "premium that isn't an amount", lambda text: "Write it in dollars.")
@@ -151,7 +162,8 @@ class _BookReader:
         spoiled = spoiled_ids(policy)
         unreadable(spoiled, "policy", "policy number that a spreadsheet has spoiled", lambda text: "Export it as text.")
 
-        columns = {"line": block.lines, "policy": policy, "table": table, "limit": limit, "premium": premium}
+        columns = {"line": block.lines, "policy": policy, "table": table, "premium": premium}
+        columns |= {"limit": limit, "aggregate": aggregate}
         reasons = pl.Series(reason.tolist(), dtype=pl.String)
         return pl.DataFrame(columns).with_columns(label=pl.lit(block.label), reason=reasons)
 
@@ -196,6 +208,8 @@ def _request(filing: Filing, book: Book) -> Request:
         node = filing.root.at("book", "columns")
         raise InputError(node.problem("gives a blank header, or one header twice", "Give each its own column."))
     usual = {name: name for name in typing.get_args(BookColumn) if fold(name) not in taken}
+    if not filing.sections.limits.pairs:
+        usual.pop("aggregate", None)
     filters = {only_name(header): header for header in book.only}
     needed = ["limit", "premium", "table"] if len(filing.tables) > 1 else ["limit", "premium"]
     return Request(
@@ -207,6 +221,17 @@ def _request(filing: Filing, book: Book) -> Request:
         missing_remedy='Give the file\'s own headers under [book], like columns = { premium = "Written Premium" }.',
         sheets_remedy='Name the one to read under [book], or several: sheet = ["North", "South"].',
     )
+
+
+def _pairs(block: Block, kind: PairKind, numbers: Callable[[str], Array]) -> tuple[Array, Array]:
+    """Both limits of each row, from two columns or from the text of one. NaN where a row lacks them."""
+    if block.has("aggregate"):
+        return numbers("limit"), numbers("aggregate")
+    first, second = read_pairs(block.column("limit"))
+    if kind == "occurrence/aggregate":
+        return first, second
+    single = numbers("limit")  # which holds for the person and the accident alike
+    return np.where(np.isnan(first), single, first), np.where(np.isnan(first), single, second)
 
 
 def _all_premiums(block: Block, shape: Shape, mark: Convention) -> Array:

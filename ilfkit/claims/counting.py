@@ -28,7 +28,7 @@ class ClaimCounter:
         self.tally = Tally(
             boundaries(filing, extra_boundaries),
             len(filing.tables),
-            filing.sections.limits.basic,
+            filing.sections.limits.basic_size,
             claims.threshold,
             sums_payments=filing.is_companys,
             counts_cover=filing.counts_cover,

@@ -49,6 +49,8 @@ class ClaimsByLimit:
     outside: Flags
     year: Indices
     limit: Array
+    #: In a filing of pairs, the second limit. It is 0 where the claims don't give one.
+    aggregate: Array
     count: Array
     basic_losses: Array
 
@@ -118,6 +120,8 @@ class Policies:
     #: A position among the filing's tables.
     table: Indices
     limit: Array
+    #: The second limit, in a filing of pairs. Otherwise 0.
+    aggregate: Array
     premium: Array
     #: A row's file and line.
     place: Callable[[int], tuple[str, int]]

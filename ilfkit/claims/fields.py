@@ -9,7 +9,7 @@ import polars as pl
 
 from ilfkit.claims.codes import CodeList, TableCodes
 from ilfkit.claims.columns import only_name
-from ilfkit.claims.limit_pairs import read_pair
+from ilfkit.claims.limit_pairs import read_pairs
 from ilfkit.claims.periods import accident_days, payment_days
 from ilfkit.claims.statuses import is_open
 from ilfkit.filing.data_sections import Claims
@@ -110,19 +110,18 @@ class Fields:
         return np.where(is_whole(values, FIRST_YEAR, LAST_YEAR), values, BAD)
 
     def limits(self, block: Block) -> tuple[Array, Array | None]:
-        """Each limit, infinite where there is none. With split limits, also the limit for the whole accident."""
+        """Each limit, infinite where there is none. With pairs, also the second limit, NaN where that isn't given."""
         if not block.has("policy_limit"):
             return np.full(len(block.lines), np.inf), None
         cells = self._cells(block, "policy_limit")
         if not self.claims.limit_pairs:
             return self._single_limits(block, cells), None
-        texts, text_of_row = distinct(cells)
-        pairs = np.array([read_pair(text) or (np.nan, np.nan) for text in texts])
-        first, second = pairs[text_of_row].T
+        first, second = read_pairs(cells)
         is_pair = np.isfinite(first)
         single = self._single_limits(block, cells.clone().scatter(np.flatnonzero(is_pair), None))
-        per_accident = np.where(is_pair, second, single) if self.claims.limit_pairs == "person/accident" else None
-        return np.where(is_pair, first, single), per_accident
+        if self.claims.limit_pairs == "person/accident":  # a single limit holds for the accident too
+            second = np.where(is_pair, second, single)
+        return np.where(is_pair, first, single), second
 
     def _single_limits(self, block: Block, cells: pl.Series) -> Array:
         words = self._no_limit_words()

@@ -26,7 +26,7 @@ _LIMITS = _UNLIMITED + 1
 
 def boundaries(filing: Filing, extra: Collection[float]) -> Array:
     declared = filing.sections.claims.layers if filing.sections.claims else None
-    points = {*(declared or _USUAL_BOUNDARIES), *filing.sections.limits.filed, *extra}
+    points = {*(declared or _USUAL_BOUNDARIES), *filing.sections.limits.sizes, *extra}
     for table in filing.tables.values():
         if table.estimated:
             truncation = table.components["tail"].arguments.get("truncation")
@@ -38,6 +38,10 @@ def boundaries(filing: Filing, extra: Collection[float]) -> Array:
 def boundaries_reached(boundaries: Array, sizes: Array) -> Indices:
     """As in censoring.py, but with polars' binary search, which takes under half the time of numpy's."""
     return pl.Series(boundaries).search_sorted(pl.Series(sizes), side="right").to_numpy().astype(np.intp)
+
+
+def _in_whole_dollars(limits: Array) -> Indices:
+    return np.asarray(np.ceil(np.minimum(limits, _UNLIMITED)).astype(np.intp))
 
 
 class Tally:
@@ -64,6 +68,8 @@ class Tally:
         self._covers = layers if counts_cover else 1
         self._by_cell = Sums()
         self._by_limit = Sums()
+        #: In a filing of pairs, each pair so far, with the number that stands for it in a key.
+        self._pairs: dict[tuple[int, int], int] = {}
         self._payments = Sums() if sums_payments else None
 
     def add(self, rows: Rows, year: Indices, lag: Indices, trend: Array) -> None:
@@ -92,10 +98,19 @@ class Tally:
         if self._payments:
             self._payments.add(cell_key, count, np.rint(rows.paid * UNITS))
 
-        limit = np.ceil(np.minimum(rows.limit, _UNLIMITED)).astype(np.intp)
+        limit = _in_whole_dollars(rows.limit)
+        if rows.aggregate is not None:
+            limit = self._numbers_of_pairs(limit, _in_whole_dollars(np.nan_to_num(rows.aggregate)))
         limit_key = kind * _LIMITS + limit
         basic_loss = np.minimum(placed.size, self._basic_limit * UNITS)
         self._by_limit.add(limit_key, count, basic_loss)
+
+    def _numbers_of_pairs(self, limit: Indices, aggregate: Indices) -> Indices:
+        pairs = pl.DataFrame({"limit": limit, "aggregate": aggregate})
+        distinct = pairs.unique().sort("limit", "aggregate")
+        numbers = [self._pairs.setdefault(pair, len(self._pairs)) for pair in distinct.iter_rows()]
+        numbered = distinct.with_columns(number=pl.Series(numbers, dtype=pl.Int64))
+        return pairs.join(numbered, on=pairs.columns, maintain_order="left")["number"].to_numpy()
 
     @property
     def layers_below_threshold(self) -> int:
@@ -133,6 +148,9 @@ class Tally:
     def by_limit(self) -> ClaimsByLimit:
         key, count, units, _ = self._by_limit.total()
         kind, limit = np.divmod(key, _LIMITS)
+        aggregate = np.zeros_like(limit)
+        if self._pairs:
+            limit, aggregate = np.array(list(self._pairs))[limit].T
         table, outside, excess, year = np.unravel_index(kind, self._kind_grid)
         kept = (excess == 0) & (table != self._unclassified)
         if self._threshold:  # large claims alone don't show how the business is spread over tables and limits
@@ -142,6 +160,7 @@ class Tally:
             outside=outside[kept].astype(bool),
             year=year[kept],
             limit=np.where(limit == _UNLIMITED, np.inf, limit)[kept],
+            aggregate=np.where(aggregate == _UNLIMITED, np.inf, aggregate)[kept],
             count=count[kept],
             basic_losses=units[kept] / UNITS,
         )

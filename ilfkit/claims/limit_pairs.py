@@ -2,9 +2,14 @@
 
 import re
 
+import numpy as np
+import polars as pl
+
 from ilfkit.filing.limits import WIDEST_PAIR, parse_pair
 from ilfkit.filing.scalars import parse_dollars
+from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.pairs import Pair
+from ilfkit.tabular.cells import distinct
 
 
 def read_pair(text: str) -> Pair | None:
@@ -20,3 +25,11 @@ def read_pair(text: str) -> Pair | None:
         return None
     has_units = all(part.strip()[-1].isalpha() for part in parts)
     return pair if has_units or pair.aggregate <= pair.limit * WIDEST_PAIR else None
+
+
+def read_pairs(cells: pl.Series) -> tuple[Array, Array]:
+    """Each cell's first and second limit, or NaN if it holds no pair."""
+    texts, text_of_row = distinct(cells)
+    pairs = np.array([read_pair(text) or (np.nan, np.nan) for text in texts], float).reshape(-1, 2)
+    first, second = pairs[text_of_row].T
+    return first, second

@@ -58,6 +58,8 @@ class Rows:
     valued: Array | None = None
     #: With split limits, the second of the two. `limit` is then one person's.
     accident_limit: Array | None = None
+    #: The second limit, in a filing of pairs. A row there is one person's claim, and has no `accident_limit`.
+    aggregate: Array | None = None
 
     @property
     def columns(self) -> dict[str, Any]:
@@ -160,7 +162,7 @@ class RowReader:
         payment = self.fields.times(block, payment_column, accident if block.has("accident_date") else None)
         count = self.fields.numbers(block, "count", blank=1)
         reserve = self.fields.numbers(block, "reserve", blank=0)
-        limit, accident_limit = self.fields.limits(block)
+        limit, second_limit = self.fields.limits(block)
         attachment = self.fields.numbers(block, "attachment", blank=0)
         table = self.fields.tables(block)
         state = self.fields.states(block)
@@ -197,6 +199,8 @@ class RowReader:
         checks.require_if_used("table", table != UNKNOWN, Reason.TABLE)
         checks.require_if_used("state", state != UNKNOWN, Reason.STATE)
 
+        files_pairs = bool(self.fields.filing.sections.limits.pairs)
+        holds_accidents = self.fields.claims.limit_pairs == "person/accident" and not files_pairs
         rows = Rows(
             source=np.full(len(paid), self.account.source(block.label)),
             line=block.lines,
@@ -216,7 +220,8 @@ class RowReader:
             deductible=deductible,
             alae=alae,
             valued=valued,
-            accident_limit=accident_limit,
+            accident_limit=second_limit if holds_accidents else None,
+            aggregate=second_limit if files_pairs else None,
         )
         return rows, ids
 

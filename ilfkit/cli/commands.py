@@ -9,6 +9,7 @@ import click
 
 from ilfkit import api
 from ilfkit.cli import terminal
+from ilfkit.cli.checking import check_lines, has_faults
 from ilfkit.cli.common import compute, for_terminal, plugin_option, progress, unreadable_option, warn
 from ilfkit.documents.formats.data import to_csv, to_json
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
@@ -61,7 +62,7 @@ def build(filings: tuple[str, ...], out: Path, formats: str, unreadable: Path | 
 @unreadable_option
 @plugin_option
 def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -> None:
-    """Validate filings, and test their factors for consistency."""
+    """Validate filings, test their factors for consistency, and tie out their printed figures."""
     problems: list[Problem] = []
     faulty = False
     for filing in filings:
@@ -70,9 +71,8 @@ def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -
         except InputError as error:
             problems += error.problems
             continue
-        faults = [f"{filing}: {fault}" for fault in terminal.inconsistency_lines(review)]
-        faulty = faulty or bool(faults)
-        _show(faults or [f"{filing}: valid, and every table is consistent."])
+        faulty = faulty or has_faults(review)
+        _show(check_lines(filing, review))
     if problems:
         raise InputError(*problems)
     raise SystemExit(int(faulty))
@@ -95,9 +95,9 @@ def compare(a: str, b: str, form: str, plugins: Plugins) -> None:
 @click.command()
 @click.argument("filing")
 @click.option("--table", help="The table's key or name. Not needed if there is only one.")
-@click.option("--limit", required=True, help="The limit, such as 4000000 or 4M.")
+@click.option("--limit", required=True, help="The limit, such as 4000000 or 4M, or a pair such as 1M/2M.")
 @click.option("--attachment", default="0", help="Price the limit in excess of this.")
-@click.option("--deductible", default="0", help="Take this out of the limit.")
+@click.option("--deductible", default="0", help="Price it with this deductible, on the filing's terms.")
 @_table_or_json
 @plugin_option
 def price(

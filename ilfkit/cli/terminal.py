@@ -9,7 +9,7 @@ from ilfkit.analysis.impact import Impact
 from ilfkit.documents.formats.data import COST_KEYS, rows_of
 from ilfkit.pricing.changes import Factors
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import excerpt, listing, long_date
+from ilfkit.tabular.text import excerpt, long_date
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 0) -> Iterator[str]:
@@ -41,6 +41,10 @@ def factor_lines(review: FullReview) -> Iterator[str]:
         yield _title(table)
         yield from _table_lines(review, table)
         yield ""
+        if table.deductibles:
+            yield f"{table.name}: factors by deductible"
+            yield from _deductible_lines(review, table)
+            yield ""
     if review.overall.selected is not None:
         yield _overall_line(review)
     if review.impact:
@@ -67,14 +71,25 @@ def _table_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
     if table.change_caps:
         factor_heads = ["Indicated", "Selected", "Current", "Indicated change", "Capped change", "Left for later"]
     rows = [["Limit", *cost_heads, *factor_heads, f"LAS, {level}", f"Factor, {level}"]]
-    for row in rows_of(review, table):
+    for limit, row in zip(review.filing.sections.limits.filed, rows_of(review, table), strict=True):
         costs = [number(row[key], rounding.costs) for key in COST_KEYS]
-        factors = _factor_cells(table, table.rows[row["limit"]], rounding.factors)
+        factors = _factor_cells(table, table.rows[limit], rounding.factors)
         intervals = [_interval(row, "las", rounding.costs), _interval(row, "factor", rounding.factors)]
-        rows.append([f"{row['limit']:,}", *costs, *factors, *intervals])
+        rows.append([f"{limit:,}", *costs, *factors, *intervals])
     if table.average.selected is not None:
         no_costs = ["" for _ in cost_heads]
         rows.append(["Average", *no_costs, *_factor_cells(table, table.average, average_decimals(review)), "", ""])
+    return columns(rows)
+
+
+def _deductible_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
+    sections = review.filing.sections
+    amounts = sections.deductibles.amounts
+    rows = [["Limit", *(f"{amount:,}" for amount in amounts)]]
+    for limit in sections.limits.on_manual_page:
+        entries = [table.deductibles.get((limit, amount)) for amount in amounts]
+        factors = [number(entry.factor if entry else None, sections.rounding.factors) for entry in entries]
+        rows.append([f"{limit:,}", *factors])
     return columns(rows)
 
 
@@ -139,20 +154,8 @@ def _scenario_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
     return columns(rows)
 
 
-def inconsistency_lines(review: FullReview) -> Iterator[str]:
-    for table in review.tables.values():
-        if table.inconsistent_limits:
-            limits = listing(f"{limit:,}" for limit in table.inconsistent_limits)
-            yield (
-                f"table {table.key} is not consistent at {limits}: "
-                "the factor falls there, or costs more per dollar than the step before."
-                if table.flat_from != review.filing.sections.limits.basic
-                else f"table {table.key} is not consistent: no claim is large enough to raise its factors above 1."
-            )
-
-
 def price_lines(cover: dict[str, Any]) -> Iterator[str]:
-    terms = [f"{key} {cover[key]:,.0f}" for key in ("limit", "attachment", "deductible") if cover[key]]
+    terms = [f"{key} {cover[key]:,.0f}" for key in ("limit", "aggregate", "attachment", "deductible") if cover[key]]
     yield f"Table {cover['table']}, {', '.join(terms)}"
     if cover["factor"] is not None:
         yield f"Indemnity per ground-up occurrence: {cover['indemnity']:,.2f}"
@@ -175,7 +178,8 @@ def comparison_lines(comparison: dict[str, Any], decimals: int) -> Iterator[str]
         rows = [["Limit", "A", "B", "Unrounded change"]]
         for row in table["rows"]:
             factors = [number(row["a"], decimals), number(row["b"], decimals)]
-            rows.append([f"{row['limit']:,}", *factors, change(row["change"], 2)])
+            limit = "/".join(f"{row[key]:,}" for key in ("limit", "aggregate") if row[key])
+            rows.append([limit, *factors, change(row["change"], 2)])
         yield ""
         yield f"{key}: {change(table['effect'], 2)}"
         yield from columns(rows)

@@ -11,7 +11,7 @@ from ilfkit.analysis.provenance import filing_origin, in_force_origin
 from ilfkit.documents.bands import in_bands
 from ilfkit.documents.exhibits.cells import by_boundary
 from ilfkit.documents.exhibits.impact import band_label, histogram
-from ilfkit.documents.exhibits.manual_page import withdrawn_limits
+from ilfkit.documents.exhibits.manual_page import withdrawn_deductibles, withdrawn_limits
 from ilfkit.documents.formats.data import impact_figures, table_figures
 from ilfkit.documents.parts import Parts
 from ilfkit.documents.text import escape_markdown
@@ -19,6 +19,7 @@ from ilfkit.documents.words import input_name, origin_words, some_tables
 from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.in_force import InForce, method_of
 from ilfkit.plugin_api.components import COSTS, KINDS
+from ilfkit.plugin_api.pairs import first_limits
 from ilfkit.plugin_api.plain import plain
 
 #: How a marked blank starts in Markdown. A memorandum that holds one is a draft.
@@ -60,6 +61,8 @@ def _in_force(review: FullReview) -> dict[str, Any] | None:
         "computed": in_force.computed,
         "method_changes": _method_changes(review, in_force),
         "withdrawn": withdrawn_limits(review.filing),
+        "withdrawn_deductibles": withdrawn_deductibles(review.filing),
+        "has_deductible_terms": in_force.limit_applies == review.filing.sections.deductibles.limit_applies,
     }
 
 
@@ -88,7 +91,7 @@ def _changed_steps(before: Mapping[str, str], now: Mapping[str, str]) -> Iterato
     if now.get("curve") != before.get("curve"):
         yield f"The factors are {_CURVES[now.get('curve')]}, where those were {_CURVES[before.get('curve')]}"
         # How a declared curve was once estimated isn't known, so those steps can't be compared.
-        comparable = {"projection", "severity", *COSTS, "selection"} if now and before else set()
+        comparable = {"projection", "severity", "frequency", *COSTS, "selection"} if now and before else set()
         steps = [step for step in steps if step in comparable]
     for step in steps:
         if now.get(step) != before.get(step):
@@ -124,7 +127,7 @@ def _credibility(review: FullReview) -> dict[str, Any] | None:
         return None
     sections = review.filing.sections
     sold = {limit for table in blended for limit, weight in table.limit_weights.items() if weight}
-    limits = sorted(sold.intersection(sections.limits.filed) or sections.limits.exhibit)
+    limits = first_limits(sold.intersection(sections.limits.filed) or sections.limits.exhibit)
     z_by_table = []
     for table in blended:
         if table.estimate and table.estimate.blended and table.estimate.z is not None:

@@ -4,6 +4,7 @@ import datetime
 import re
 
 from ilfkit.plugin_api.numerics import rounded
+from ilfkit.plugin_api.pairs import Pair
 
 _NUMBER_FORMAT = re.compile(
     r"(?P<plus>\+)?"
@@ -14,11 +15,13 @@ _NUMBER_FORMAT = re.compile(
 )
 
 
-def formatted(value: float | str | datetime.date | None, number_format: str = "General") -> str:
+def formatted(value: float | Pair | str | datetime.date | None, number_format: str = "General") -> str:
     if value is None:
         return ""
     if isinstance(value, str | datetime.date):
         return str(value)
+    if isinstance(value, Pair):
+        return "/".join(formatted(amount, number_format) for amount in value)
     if number_format == "General":
         return f"{value:.10g}"
 

@@ -25,7 +25,7 @@ from ilfkit.documents.provenance_variables import provenance_variables
 from ilfkit.documents.reader_cautions import cautions_for_readers
 from ilfkit.documents.templating import Templates
 from ilfkit.documents.text import anchor
-from ilfkit.documents.words import origin_words
+from ilfkit.documents.words import PAIR_NAMES, origin_words
 from ilfkit.filing import members
 from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.data_sections import Claims
@@ -34,9 +34,10 @@ from ilfkit.filing.registry import Supplier
 from ilfkit.filing.sections import Sections
 from ilfkit.filing.states import state_name
 from ilfkit.plugin_api.components import KINDS
-from ilfkit.plugin_api.consistency import inconsistent_limits
+from ilfkit.plugin_api.consistency import inconsistent_at
 from ilfkit.plugin_api.plain import plain
 from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT
+from ilfkit.pricing.compound import TOLERANCE
 from ilfkit.pricing.factors import PricedTable
 
 
@@ -65,6 +66,7 @@ def document_variables(
         **layout_functions(parts),
         "manual": _manual(review, parts),
         "rounding": plain(sections.rounding),
+        "deductibles": plain(sections.deductibles) if sections.deductibles.amounts else None,
         "group": _group(sections),
         "experience": _experience(sections),
         "has_current": has_current_factors(review),
@@ -87,12 +89,22 @@ def document_variables(
 
 
 def _limits(sections: Sections) -> dict[str, Any]:
-    return {**plain(sections.limits), "manual": list(sections.limits.on_manual_page), "sound": HIGHEST_SOUND_LIMIT}
+    first_name, second_name = PAIR_NAMES.get(sections.limits.pairs, (None, None))
+    return {
+        **plain(sections.limits),
+        "manual": list(sections.limits.on_manual_page),
+        "sound": HIGHEST_SOUND_LIMIT,
+        "first_name": first_name,
+        "second_name": second_name,
+        "tolerance": TOLERANCE,
+    }
 
 
 def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
     filed = table.filed
     rows = plain(rows_of(review, table))
+    for row, limit in zip(rows, review.filing.sections.limits.filed, strict=True):
+        row["limit"] = limit  # so that a template written for single limits prints the whole pair
     fell_back_on_benchmark = filed.estimated and table.estimate is None
     steps = steps_of(review, table)
     return {
@@ -137,9 +149,8 @@ def _departures(review: FullReview, table: PricedTable, rows: list[dict[str, Any
 def _selection_made_it_consistent(review: FullReview, table: PricedTable, rows: list[dict[str, Any]]) -> bool:
     if table.inconsistent_limits:
         return False
-    limits = [row["limit"] for row in rows]
-    indicated = [row["indicated"] for row in rows]
-    return bool(inconsistent_limits(limits, indicated, review.filing.sections.rounding.factors))
+    indicated = {row["limit"]: row["indicated"] for row in rows}
+    return bool(inconsistent_at(indicated, review.filing.sections.rounding.factors))
 
 
 def _link(numbered: NumberedExhibit) -> Markup:

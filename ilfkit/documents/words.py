@@ -8,6 +8,7 @@ import attrs
 
 from ilfkit.filing.model import Component
 from ilfkit.filing.origins import Origin
+from ilfkit.filing.sections import Limits
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, NamedFile, fields_of
 from ilfkit.plugin_api.plain import in_words
@@ -24,6 +25,20 @@ PART_TITLES = {kind: described.title for kind, described in KINDS.items()} | {
     "factors": "Declared factors",
 }
 _COMPONENTS = PART_TITLES | {"selection": "Selection", "allocation": "Allocation", "severity": "Severity"}
+#: What the two limits of a pair are called.
+PAIR_NAMES: dict[str | None, tuple[str, str]] = {
+    "occurrence/aggregate": ("limit per occurrence", "aggregate limit"),
+    "person/accident": ("limit per person", "limit per accident"),
+}
+FIGURE_NAMES = {
+    "las": "LAS",
+    "alae": "ALAE",
+    "ulae": "ULAE",
+    "process_risk": "process risk load",
+    "parameter_risk": "parameter risk load",
+    "indicated": "indicated factor",
+    "selected": "selected factor",
+}
 
 #: The options whose keys aren't plain English.
 _OPTIONS = {
@@ -126,3 +141,11 @@ def some_tables(names: list[str], review: Review) -> str:
     if len(rest) == 1 and len(names) > 2:
         return f"All but {rest[0]}"
     return listing(names)
+
+
+def limit_axis(limits: Limits) -> str:
+    """A chart of pairs has one point for each first limit."""
+    if not limits.pairs:
+        return "Limit"
+    first_name, _ = PAIR_NAMES[limits.pairs]
+    return f"{first_name.capitalize()}, with its highest second limit"

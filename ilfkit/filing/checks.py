@@ -1,13 +1,18 @@
 """The checks that span several keys. Each passes over values that are already known to be faulty."""
 
+from collections.abc import Sequence
+
 from ilfkit.filing.inherit import SHIPPED
+from ilfkit.filing.limits import parse_pair
 from ilfkit.filing.merge import WEIGHT_TOLERANCE
 from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.pair_rules import check_pairs
 from ilfkit.filing.scalars import parse_dollars
 from ilfkit.filing.source import Node
 from ilfkit.filing.states import NAMES
 from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.plugin_api.numerics import rounded
+from ilfkit.plugin_api.pairs import Limit
 from ilfkit.tabular import caps
 from ilfkit.tabular.text import fold, listing
 
@@ -21,6 +26,7 @@ def check_filing(filing: Filing, structurer: Structurer) -> None:
         _check_details(filing, structurer)
     if sections.limits is not BAD:
         _check_limits(filing, structurer)
+        check_pairs(filing, structurer)
         for table in tables:
             _check_table(filing, table, structurer)
     if len(tables) == len(filing.tables):
@@ -51,9 +57,9 @@ def _check_details(filing: Filing, structurer: Structurer) -> None:
 def _check_limits(filing: Filing, structurer: Structurer) -> None:
     limits = filing.sections.limits
     node = filing.root.at("limits")
-    if limits.basic <= 1000 and max(limits.filed) <= 100_000:
+    if limits.basic_size <= 1000 and max(limits.sizes) <= 100_000:
         structurer.warn(node.at("basic"), "the limits look like thousands", 'Write dollars: "100k".')
-    elif min(limits.filed) < 1000 and limits.basic >= 10_000:
+    elif min(limits.sizes) < 1000 and limits.basic_size >= 10_000:
         structurer.warn(node, "some limits look like thousands", 'Write dollars: "250k".')
 
 
@@ -63,6 +69,9 @@ def _check_table(filing: Filing, table: FiledTable, structurer: Structurer) -> N
             message = f"has more than the limit of {caps.LIMITS} entries"
             structurer.fault(table.node.at(key), message, "List fewer limits.")
             return
+    limits = filing.sections.limits
+    if any(limits.differ_in_kind(getattr(table.declared, key)) for key in ("current", "factors")):
+        return
     if table.declared.limit_weights:
         _check_limit_weights(filing, table, structurer)
     if table.declared.current.get(filing.sections.limits.basic, 1) != 1:
@@ -72,7 +81,8 @@ def _check_table(filing: Filing, table: FiledTable, structurer: Structurer) -> N
     if table.is_only_factors:
         _check_factors(filing, table, structurer)
     for key in _BY_LIMIT:
-        _check_keys_are_limits(filing, table.node.at(key), structurer)
+        filed = limits.sizes if limits.differ_in_kind(getattr(table.declared, key)) else limits.filed
+        _check_keys_are_limits(filing, table.node.at(key), filed, structurer)
 
 
 def _check_limit_weights(filing: Filing, table: FiledTable, structurer: Structurer) -> None:
@@ -82,7 +92,12 @@ def _check_limit_weights(filing: Filing, table: FiledTable, structurer: Structur
     if abs(total - 1) > WEIGHT_TOLERANCE:
         structurer.fault(node, f"the weights sum to {total:.6g}", "Make them sum to 1.")
     unfiled = [limit for limit, weight in weights.items() if weight and limit not in filing.sections.limits.filed]
-    if unfiled and filing.owns(node) and filing.owns(filing.root.at("limits", "exhibit")):
+    if (
+        unfiled
+        and not filing.sections.limits.differ_in_kind(weights)
+        and filing.owns(node)
+        and filing.owns(filing.root.at("limits", "exhibit"))
+    ):
         remedy = (
             _in_thousands(unfiled, filing.sections.limits.filed)
             or "Add that limit to limits.exhibit, or correct it here."
@@ -90,24 +105,23 @@ def _check_limit_weights(filing: Filing, table: FiledTable, structurer: Structur
         structurer.fault(node, f"weights {unfiled[0]:,}, which isn't a filed limit", remedy)
 
 
-def _check_keys_are_limits(filing: Filing, by_limit: Node, structurer: Structurer) -> None:
+def _check_keys_are_limits(filing: Filing, by_limit: Node, filed: Sequence[Limit], structurer: Structurer) -> None:
     """A shipped review lists more limits than a state files, so only the user's own files are held to this."""
     for file in filing.chain:
         is_users = not file.source.path.is_relative_to(SHIPPED)
-        given = [
-            round(parse_dollars(key) or 0) for key, node in by_limit.children.items() if node.source is file.source
-        ]
-        unmatched = [limit for limit in given if limit not in filing.sections.limits.filed]
-        hint = _in_thousands(unmatched, filing.sections.limits.filed)
+        keys = [key for key, node in by_limit.children.items() if node.source is file.source]
+        given = [parse_pair(key) or round(parse_dollars(key) or 0) for key in keys]
+        unmatched = [limit for limit in given if limit not in filed]
+        hint = _in_thousands(unmatched, filed)
         if unmatched and is_users and (hint or filing.owns(file)):
             message = f"no filed limit is {listing([f'{limit:,}' for limit in unmatched], 'or')}"
             remedy = hint or "Correct it, or add it to limits.exhibit or limits.manual."
             structurer.warn(Node({}, file.source, by_limit.path), message, remedy)
 
 
-def _in_thousands(unmatched: list[int], filed: list[int]) -> str | None:
+def _in_thousands(unmatched: Sequence[Limit], filed: Sequence[Limit]) -> str | None:
     for limit in unmatched:
-        if limit * 1000 in filed:
+        if isinstance(limit, int) and limit * 1000 in filed:
             return f"The limits look like thousands. Write dollars: {limit}k or {limit * 1000:_}."
     return None
 
@@ -118,6 +132,8 @@ def _check_factors(filing: Filing, table: FiledTable, structurer: Structurer) ->
     factors = table.declared.factors
     node = table.node.at("factors")
     weighted = [limit for limit, weight in table.declared.limit_weights.items() if weight]
+    if limits.differ_in_kind(weighted):
+        weighted = []
     missing = sorted({*limits.filed, *weighted} - {*factors, limits.basic})
     if missing:
         remedy = _in_thousands(list(factors), missing) or "Give one at each limit that is filed or has a weight."

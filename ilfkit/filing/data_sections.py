@@ -88,7 +88,7 @@ class Claims(DataSection):
         check_sizes("layers", self.layers or (), caps.LAYERS)
 
 
-BookColumn = Literal["policy", "table", "limit", "premium", "state"]
+BookColumn = Literal["policy", "table", "limit", "aggregate", "premium", "state"]
 
 
 @attrs.frozen(kw_only=True)

@@ -13,6 +13,7 @@ from ilfkit.filing.sections import FORMAT, Prior
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.tabular import caps
 from ilfkit.tabular.text import decode
 
@@ -24,10 +25,15 @@ class InForce:
     owner: str | None
     issued: datetime.date | None
     state: str | None
-    basic_limit: int
+    basic_limit: Limit
+    pairs: str | None
     #: Each table's selected factors, by limit.
-    factors: Mapping[str, Mapping[int, float]]
-    manual_limits: tuple[int, ...]
+    factors: Mapping[str, Mapping[Limit, float]]
+    #: Those with a deductible, by limit and deductible.
+    deductibles: Mapping[str, Mapping[tuple[Limit, int], float]]
+    #: None without deductibles.
+    limit_applies: str | None
+    manual_limits: tuple[Limit, ...]
     methods: Mapping[str, Mapping[str, str]]
     #: The SHA-256 of each file that they came from, with its name.
     files: tuple[tuple[str, str], ...]
@@ -45,8 +51,6 @@ def method_of(table: Mapping[str, Any]) -> dict[str, str]:
         return {}
     is_estimated = bool(table.get("empirical"))
     method = {"curve": "estimated" if is_estimated else "declared"}
-    if is_estimated:
-        method["survival"] = "product_limit"  # the first release had no other, and its results don't name it
     if table.get("blended"):
         method["curve"] = "blended"
     if table.get("projection"):
@@ -69,22 +73,40 @@ def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
         selected_change=_change(result["overall"]["selected_change"]),
     )
     factors = {}
-    for key, table in result["tables"].items():
-        factors[key] = {int(row["limit"]): _factor(row["selected"]) for row in table["rows"]}
+    deductibles = {}
     # A result of the first release lacks the keys that are read with `get`.
+    for key, table in result["tables"].items():
+        factors[key] = {_limit_of(row): _factor(row["selected"]) for row in table["rows"]}
+        entries = table.get("deductibles") or ()
+        deductibles[key] = {(_limit_of(row), int(row["deductible"])): float(row["factor"]) for row in entries}
     owner = filing.get("owner") or filing["publisher"]
     every_limit = {limit for by_limit in factors.values() for limit in by_limit}
     return InForce(
         prior=prior,
         owner=owner and str(owner),
         issued=_date(filing.get("issued")),
-        manual_limits=tuple(sorted(map(int, filing.get("manual_limits") or every_limit))),
+        manual_limits=tuple(sorted(map(_limit, filing.get("manual_limits") or every_limit))),
         methods={key: method_of(table) for key, table in result["tables"].items()},
         state=filing["state"] and str(filing["state"]),
-        basic_limit=int(filing["basic_limit"]),
+        basic_limit=_limit_of({"limit": filing["basic_limit"], "aggregate": filing.get("basic_aggregate")}),
+        pairs=filing.get("pairs") and str(filing["pairs"]),
         factors=factors,
+        deductibles=deductibles,
+        limit_applies=(filing.get("deductibles") or {}).get("limit_applies"),
         files=tuple((str(file["name"]), str(file["sha256"])) for file in result["files"]),
     )
+
+
+def _limit_of(row: Mapping[str, Any]) -> Limit:
+    if row.get("aggregate") is None:
+        return int(row["limit"])
+    return Pair(int(row["limit"]), int(row["aggregate"]))
+
+
+def _limit(value: object) -> Limit:
+    """From a number, or from a pair as JSON spells it: "1000000/2000000"."""
+    limit, _, aggregate = str(value).partition("/")
+    return _limit_of({"limit": limit, "aggregate": aggregate or None})
 
 
 def _date(text: Any) -> datetime.date | None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from ilfkit.filing.chain import depth_of, last_to_set
+from ilfkit.filing.chain import depth_of, first_to_set, last_to_set
 from ilfkit.filing.choices import Choice, choose
 from ilfkit.filing.limits import Limit
 from ilfkit.filing.registry import Registry
@@ -47,6 +47,9 @@ class Lapses:
         """For a table that is only factors: nothing that an earlier file said of its curve or its selection holds."""
         kept = dict(table.children)
         declared_at = depth_of(self.chain, kept["factors"])
+        pairs_at = first_to_set(self.chain, "limits", "pairs")
+        if declared_at >= pairs_at:
+            kept["factors"] = self._entries_since(kept["factors"], pairs_at)
         for key in ("overrides", "empirical_las"):
             if key in kept and depth_of(self.chain, kept.pop(key)) >= declared_at:
                 self.structurer.fault(table.at(key), "can't stand beside factors", "Keep one of them.")

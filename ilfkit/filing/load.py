@@ -13,6 +13,8 @@ from ilfkit.filing.inherit import SHIPPED
 from ilfkit.filing.merge import merge
 from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.filing.own_details import with_own_details
+from ilfkit.filing.pair_rules import with_pairs_in_claims, without_single_limits
+from ilfkit.filing.printed import printed_files
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.replacing import replacing
 from ilfkit.filing.scenarios import scenario_files
@@ -66,6 +68,8 @@ def _load(
     chain: Sequence[Node], registry: Registry, structurer: Structurer, in_force: InForce | None, is_scenario: bool
 ) -> Filing:
     root = functools.reduce(merge, chain)
+    if root.get("limits"):
+        root = attrs.evolve(root, value=root.children | {"limits": without_single_limits(chain, root.at("limits"))})
     sections = _sections(root, structurer)
     check_shapes(chain, root, structurer)
 
@@ -75,9 +79,11 @@ def _load(
     unclassified = _shared_components(root, tables, ComponentBuilder(chain, registry, structurer))
 
     filing = Filing(sections=sections, tables=tables, unclassified=unclassified, chain=tuple(chain), root=root)
+    if not is_scenario:
+        filing = attrs.evolve(filing, printed=printed_files(chain, structurer))
     check_filing(filing, structurer)
     structurer.stop_if_faulty()
-    filing = with_own_details(filing)
+    filing = with_pairs_in_claims(with_own_details(filing))
     if in_force:
         filing = replacing(filing, in_force, structurer)
     warnings = tuple(dict.fromkeys(structurer.warnings))

@@ -229,3 +229,18 @@ def change_caps(selection: Component) -> tuple[float | None, float | None] | Non
         return decrease, increase
 
     return guards.call(selection, shares)
+
+
+def selects_pairs(selection: Component) -> bool:
+    if not offers(selection.supplied, optional.SelectsPairs):
+        return False
+    return guards.call(selection, lambda: bool(selection.model.selects_pairs()))
+
+
+def with_mean(frequency: Component, mean: float) -> Component | None:
+    if not offers(frequency.supplied, optional.ScalesCount):
+        return None
+    model = guards.call(frequency, lambda: frequency.model.with_mean(mean))
+    if not isinstance(model, frequency.supplied.cls):
+        raise guards.fault(frequency, f"returned {type(model).__name__} from with_mean, in place of a model")
+    return attrs.evolve(frequency, model=model)

@@ -7,6 +7,7 @@ from typing import Any
 import attrs
 
 from ilfkit.filing.in_force import InForce
+from ilfkit.filing.printed import PrintedFile
 from ilfkit.filing.registry import Model
 from ilfkit.filing.sections import DeclaredTable, Sections
 from ilfkit.filing.source import Node, Source
@@ -119,6 +120,7 @@ class Filing:
     #: The filing that this one replaces.
     in_force: InForce | None = None
     scenarios: Mapping[str, "Filing"] = attrs.Factory(dict)
+    printed: tuple[PrintedFile, ...] = ()
     data_files: tuple[DataFile, ...] = ()
     warnings: tuple[str, ...] = ()
 

@@ -12,8 +12,8 @@ from ilfkit.tabular.text import fold, listing
 def replacing(filing: Filing, in_force: InForce, structurer: Structurer) -> Filing:
     """What the file with `replaces`, or a later one, gives as `current` or `prior` still wins."""
     _check(filing, in_force, structurer)
-    if in_force.basic_limit != filing.sections.limits.basic:
-        in_force = attrs.evolve(in_force, factors={})
+    if not _has_same_basis(filing, in_force):
+        in_force = attrs.evolve(in_force, factors={}, deductibles={})
 
     tables = {}
     for key, table in filing.tables.items():
@@ -25,6 +25,11 @@ def replacing(filing: Filing, in_force: InForce, structurer: Structurer) -> Fili
     if last_to_set(filing.chain, "filing", "prior", "designation") < last_to_set(filing.chain, "replaces"):
         sections = attrs.evolve(sections, filing=attrs.evolve(sections.filing, prior=in_force.prior))
     return attrs.evolve(filing, sections=sections, tables=tables, in_force=in_force)
+
+
+def _has_same_basis(filing: Filing, in_force: InForce) -> bool:
+    limits = filing.sections.limits
+    return in_force.basic_limit == limits.basic and in_force.pairs == limits.pairs
 
 
 def _check(filing: Filing, in_force: InForce, structurer: Structurer) -> None:
@@ -42,8 +47,9 @@ def _check(filing: Filing, in_force: InForce, structurer: Structurer) -> None:
     if took_effect and details.effective and took_effect >= details.effective:
         message = f"names a filing that takes effect on {took_effect}, no earlier than this one"
         structurer.warn(link, message, "Set effective under [filing].")
-    if in_force.basic_limit != filing.sections.limits.basic:
-        message = f"names a filing whose basic limit is {in_force.basic_limit:,}, so its factors aren't current ones"
+    if not _has_same_basis(filing, in_force):
+        basis = f"{in_force.basic_limit:,} {in_force.pairs or ''}".strip()
+        message = f"names a filing whose basic limit is {basis}, so its factors aren't current ones"
         structurer.warn(link, message, "To show changes, give each table's current factors on the new basic limit.")
         return
 

@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 import attrs
 
+from ilfkit.filing.printed import Printed
 from ilfkit.filing.registry import Model, Registry
 from ilfkit.filing.sections import FORMAT, DeclaredTable, Scenario, Sections
 from ilfkit.filing.structure import MAPPINGS, NUMERIC, SEQUENCES, choices_of, is_fixed_tuple
@@ -47,6 +48,7 @@ def filing_schema(registry: Registry) -> Schema:
             "additionalProperties": _table(keys | by_table),
         }
 
+    printed = {"description": "Published figures to tie out", **_value(Printed)}
     scenario = _table(_keys(Scenario) | components | {"tables": tables({})}) | {"required": ["name"]}
     keys = {
         "format": {"description": "The version of the format", "const": FORMAT},
@@ -61,7 +63,7 @@ def filing_schema(registry: Registry) -> Schema:
         },
         **_keys(Sections),
         **components,
-        "tables": tables(_keys(DeclaredTable)) | {"type": "object"},
+        "tables": tables(_keys(DeclaredTable) | {"printed": printed}) | {"type": "object"},
         "sensitivity": {"description": "Scenarios to show beside the factors", "type": "array", "items": scenario},
     }
     return {

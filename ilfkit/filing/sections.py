@@ -2,9 +2,9 @@
 
 import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import attrs
 
@@ -13,7 +13,7 @@ from ilfkit.filing.limits import Limit, PairKind, Size, check_sizes
 from ilfkit.filing.states import state_code
 from ilfkit.plugin_api.errors import OptionError
 from ilfkit.plugin_api.options import Option
-from ilfkit.plugin_api.pairs import Pair, first_limits
+from ilfkit.plugin_api.pairs import Pair, first_limits, first_of
 from ilfkit.tabular import caps
 
 FORMAT = 1
@@ -81,7 +81,7 @@ class FilingDetails:
     contacts: Annotated[tuple[str, ...], Option("Whom to ask")] = ()
 
 
-def _rising(limits: tuple[Limit, ...]) -> tuple[Limit, ...]:
+def _rising(limits: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(sorted(limits))
 
 
@@ -101,6 +101,10 @@ class Limits:
                 spelled = f'"{self.basic}"' if self.pairs else f"{self.basic:_}"
                 remedy = f"Add {spelled} to limits.{key}, or set limits.basic to one of its limits."
                 raise OptionError(key, f"lacks the basic limit, {self.basic:,}", remedy)
+
+    def differ_in_kind(self, limits: Iterable[Limit]) -> bool:
+        """Whether these are single limits in a filing of pairs, or the reverse."""
+        return any(isinstance(limit, Pair) != bool(self.pairs) for limit in limits)
 
     def _check_kind(self, key: str, limits: Sequence[Limit]) -> None:
         for limit in limits:
@@ -123,6 +127,10 @@ class Limits:
     def sizes(self) -> list[int]:
         """The filed limits on one claim: of pairs, their first limits."""
         return first_limits(self.filed)
+
+    @property
+    def basic_size(self) -> int:
+        return first_of(self.basic)
 
 
 @attrs.frozen
@@ -182,7 +190,7 @@ class Manual:
     rule_title: Annotated[str, Option("The rule's title")] = "Increased Limits"
     paragraph: Annotated[str | None, Option("The paragraph that the page replaces")] = None
     table: Annotated[str | None, Option("The number of the table of factors")] = None
-    limit_kind: Annotated[str, Option("What the limits are")] = "limit per occurrence"
+    limit_kind: Annotated[str, Option("What single limits are")] = "limit per occurrence"
 
 
 @attrs.frozen
@@ -214,6 +222,22 @@ class Bootstrap:
 class Curves:
     project: Annotated[bool, Option("Move declared curves from their cost level to the trend's date")] = False
     cost_level: Annotated[Date | None, Option("The date whose costs this file's curves stand at")] = None
+
+
+@attrs.frozen
+class Deductibles:
+    amounts: Annotated[tuple[Size, ...], Option("The deductibles on the manual page")] = attrs.field(
+        default=(), converter=_rising
+    )
+    limit_applies: Annotated[
+        Literal["before", "after"], Option("Whether a claim is limited before the deductible is taken off, or after")
+    ] = "before"
+    alae: Annotated[
+        Literal["full", "reduced"], Option("Whether ALAE per occurrence is charged on claims within the deductible")
+    ] = "full"
+
+    def __attrs_post_init__(self) -> None:
+        check_sizes("amounts", self.amounts, caps.DEDUCTIBLES)
 
 
 @attrs.frozen
@@ -255,6 +279,7 @@ class Sections:
     experience: Annotated[Experience | None, Option("The windows and sources of the data")] = None
     curves: Annotated[Curves, Option("The cost level of declared curves")] = Curves()
     manual: Annotated[Manual, Option("The manual rule")] = Manual()
+    deductibles: Annotated[Deductibles, Option("The deductibles to price, and their terms")] = Deductibles()
     claims: Annotated[Claims | None, Option("The claims to estimate the curves from")] = None
     book: Annotated[Book | None, Option("The policies in force")] = None
     documents: Annotated[Documents, Option("The company's look")] = Documents()

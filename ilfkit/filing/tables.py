@@ -11,7 +11,7 @@ from ilfkit.filing.components import ComponentBuilder
 from ilfkit.filing.curve_history import curve_history
 from ilfkit.filing.dating import CurveDater, moves_curves
 from ilfkit.filing.lapses import Lapses
-from ilfkit.filing.limits import Limit
+from ilfkit.filing.limits import Limit, are_mixed
 from ilfkit.filing.model import Component, Dating, FiledTable
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.sections import DeclaredTable
@@ -95,7 +95,7 @@ class TableBuilder:
         )
 
     def _declared(self, node: Node) -> Any:
-        arguments = self.structurer.arguments(node, fields_of(DeclaredTable), also=tuple(KINDS))
+        arguments = self.structurer.arguments(node, fields_of(DeclaredTable), also=(*KINDS, "printed"))
         return self.structurer.create(node, DeclaredTable, arguments)
 
     def _is_only_factors(self, key: str, node: Node) -> bool:
@@ -131,7 +131,7 @@ class TableBuilder:
         """The factor of 1 goes without saying."""
         node = setting(self.chain, "limits", "basic")
         basic = Structurer().value(node, Limit) if node else BAD
-        if declared is BAD or basic is BAD:
+        if declared is BAD or basic is BAD or are_mixed([basic, *declared.factors]):
             return declared
         return attrs.evolve(declared, factors=dict(sorted({basic: 1.0, **declared.factors}.items())))
 

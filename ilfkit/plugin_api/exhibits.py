@@ -7,6 +7,7 @@ from typing import Any, Literal
 import attrs
 
 from ilfkit.plugin_api.options import fields_of, values_of
+from ilfkit.plugin_api.pairs import Pair
 from ilfkit.plugin_api.plain import in_words, plain
 from ilfkit.plugin_api.values import Usage
 
@@ -25,7 +26,7 @@ class Cell:
     formula: str | None = attrs.field(default=None, kw_only=True)
     #: The key of the table, and the limit, that the value belongs to.
     table: str | None = attrs.field(default=None, kw_only=True)
-    limit: float | None = attrs.field(default=None, kw_only=True)
+    limit: float | Pair | None = attrs.field(default=None, kw_only=True)
     #: Marks a result that no formula can give, so that it isn't taken for an input.
     computed: bool = attrs.field(default=False, kw_only=True)
 

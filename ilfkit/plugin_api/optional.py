@@ -147,6 +147,11 @@ class CapsChanges(Protocol):
         """A selector: the largest decrease and increase that it allows, as shares of the current factors."""
 
 
+class SelectsPairs(Protocol):
+    def selects_pairs(self) -> bool:
+        """A selector: whether it can be given an Indication of pairs."""
+
+
 class PicksPolicyYears(Protocol):
     def policy_years(self, latest: int, /) -> Sequence[int]:
         """An ALAE model: the accident years whose claims give `Basis.policy_limits`."""
@@ -165,5 +170,5 @@ ABILITIES: dict[str, tuple[type, ...]] = {
     "severity": (Projectable, KeepsLayers),
     "frequency": (ScalesCount,),
     "alae": (PicksPolicyYears, TakesClaimsRatio),
-    "selection": (CapsChanges,),
+    "selection": (CapsChanges, SelectsPairs),
 }

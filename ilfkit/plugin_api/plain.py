@@ -10,6 +10,7 @@ import attrs
 import numpy as np
 
 from ilfkit.plugin_api.options import NamedFile, values_of
+from ilfkit.plugin_api.pairs import Pair
 
 
 def plain(value: Any, json: bool = False) -> Any:
@@ -23,6 +24,8 @@ def plain(value: Any, json: bool = False) -> Any:
         value = values_of(value)
     if isinstance(value, Mapping):
         return {_plain_key(key, json): plain(item, json) for key, item in value.items()}
+    if isinstance(value, Pair):
+        return str(value) if json else value
     if isinstance(value, list | tuple):
         return [plain(item, json) for item in value]
     if isinstance(value, datetime.date):
@@ -47,6 +50,8 @@ def _has_options(value: Any) -> bool:
 def in_words(value: Any) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{key}: {in_words(item)}" for key, item in value.items())
+    if isinstance(value, Pair):
+        return str(value)
     if isinstance(value, list | tuple):
         return ", ".join(map(in_words, value))
     if isinstance(value, NamedFile):

@@ -1,13 +1,15 @@
 """What the engine hands to a model. Every array is read-only."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 import attrs
 import numpy as np
 import numpy.typing as npt
 
+from ilfkit.plugin_api.consistency import conditions
 from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.pairs import Limit, interpolated
 
 Flags = npt.NDArray[np.bool_]
 Indices = npt.NDArray[np.intp]
@@ -35,7 +37,10 @@ def _read_only(values: Any) -> Any:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Basis:
-    """What a cost is computed from. Costs of steps that have not run yet are zero."""
+    """What a cost is computed from. Costs of steps that have not run yet are zero.
+
+    With pairs, ALAE and ULAE are asked again with each pair's first limit, and with its LAS under both limits.
+    """
 
     limits: Array = attrs.field(converter=_read_only)
     curve: Curve
@@ -115,17 +120,38 @@ class Unclassified:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Indication:
-    """One table's indicated factors, by rising limit."""
+    """One table's indicated factors, by rising limit. Of pairs, `limits` has the first limits, and so repeats."""
 
     limits: Array = attrs.field(converter=_read_only)
     indicated: Array = attrs.field(converter=_read_only)
     #: The ratios of the printed costs, before they were rounded to `indicated`.
     unrounded: Array = attrs.field(converter=_read_only)
     in_exhibit: Flags = attrs.field(converter=_read_only)
-    basic: int
+    basic: Limit
     decimals: int
     #: The factors in force, by limit. They needn't be the same limits.
-    current: Mapping[int, float] = attrs.Factory(dict)
+    current: Mapping[Limit, float] = attrs.Factory(dict)
+    #: Empty for single limits. Otherwise each factor's two limits, as `basic` and the keys of `current` are then.
+    pairs: Sequence[Limit] = ()
+
+    @property
+    def filed(self) -> list[Limit]:
+        """Each factor's limit or pair."""
+        return list(self.pairs) or [round(limit) for limit in self.limits.tolist()]
+
+    def current_at(self, limit: Limit) -> float | None:
+        """The factor in force, or that on a straight line between its neighbours. None if it has none on some side."""
+        return interpolated(limit, self.current)
+
+    def consistency_matrix(self) -> Array:
+        """Factors pass the consistency test when this matrix of whole numbers times them is nowhere negative."""
+        column = {limit: n for n, limit in enumerate(self.filed)}
+        tests = conditions(self.filed)
+        matrix = np.zeros((len(tests), len(column)))
+        for row, test in enumerate(tests):
+            for limit, coefficient in test.coefficients.items():
+                matrix[row, column[limit]] = coefficient
+        return matrix
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ilfkit.filing import guards, members
+from ilfkit.plugin_api.pairs import Limit, first_of
 from ilfkit.pricing.costs import costs_at, require_basic_cost
 from ilfkit.pricing.inputs import TableInputs
 
@@ -13,7 +14,7 @@ _LOWEST_POWER = -16
 _HIGHEST_POWER = 3
 
 
-def calibrate(tables: Mapping[str, TableInputs], basic: int) -> dict[str, TableInputs]:
+def calibrate(tables: Mapping[str, TableInputs], basic: Limit) -> dict[str, TableInputs]:
     """Scales the risk loads that have a target, so that all risk load adds that share to the average factor."""
     with_curves = [table for table in tables.values() if not table.filed.is_only_factors]
     loads = [table.components["risk_load"] for table in with_curves]
@@ -45,15 +46,16 @@ def calibrate(tables: Mapping[str, TableInputs], basic: int) -> dict[str, TableI
     return scaled(brentq(lambda power: share(power) - target, _LOWEST_POWER, _HIGHEST_POWER, xtol=1e-9))
 
 
-def _risk_load_share(tables: Mapping[str, TableInputs], basic: int) -> float:
+def _risk_load_share(tables: Mapping[str, TableInputs], basic: Limit) -> float:
     """The average factor over the same without risk load, less 1. Nothing is rounded."""
     loaded = 0.0
     unloaded = 0.0
     for table in tables.values():
         if table.filed.is_only_factors:
             continue
-        limits = sorted({basic, *table.limit_weights})
-        at_basic = limits.index(basic)
+        own_basic = basic if table.weights_of_filed_limits else first_of(basic)
+        limits = sorted({own_basic, *table.limit_weights})
+        at_basic = limits.index(own_basic)
         costs = costs_at(table, limits)
         require_basic_cost(table, costs.unloaded[at_basic])
         weights = np.array([table.limit_weights.get(limit, 0) * (table.weight or 0) for limit in limits])

@@ -12,6 +12,7 @@ from ilfkit.estimation.tail import is_suggested
 from ilfkit.filing import members
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.options import values_of
+from ilfkit.plugin_api.pairs import Limit, first_of
 from ilfkit.pricing.caution import FIGURE, Caution, Gravity
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.usage import priced_layers, usage
@@ -30,15 +31,15 @@ HIGHEST_SOUND_LIMIT = 10_000_000
 
 
 def table_cautions(filing: Filing, table: PricedTable) -> Iterator[Caution]:
-    limits = filing.sections.limits.filed
+    limits = filing.sections.limits
     if table.estimate:
         yield from _of_thin_data(table, table.estimate)
-        yield from _of_high_limits(limits, table, table.estimate)
-        yield from _of_the_blend(limits, table, table.estimate)
+        yield from _of_high_limits(limits.sizes, table, table.estimate)
+        yield from _of_the_blend(limits.sizes, table, table.estimate)
         yield from _of_the_fit(table, table.estimate)
     elif table.filed.estimated:
         yield Caution(Gravity.DOUBTFUL, "there are no claims, so the benchmark curve stands.")
-    yield from _of_the_factors(limits, table)
+    yield from _of_the_factors(limits.filed, table)
     for component in table.components.values():
         for text in members.cautions(component, usage(table, component)):
             yield Caution(Gravity.DOUBTFUL, text)
@@ -148,8 +149,8 @@ def _of_the_fit(table: PricedTable, estimate: Estimate) -> Iterator[Caution]:
         yield Caution(Gravity.DOUBTFUL, text, f"{misses.max():.1%} at {data.boundaries[misses.argmax()]:,.0f}")
 
 
-def _of_the_factors(limits: Sequence[int], table: PricedTable) -> Iterator[Caution]:
-    is_explained = table.flat_from and all(limit > table.flat_from for limit in table.inconsistent_limits)
+def _of_the_factors(limits: Sequence[Limit], table: PricedTable) -> Iterator[Caution]:
+    is_explained = table.flat_from and all(first_of(limit) > table.flat_from for limit in table.inconsistent_limits)
     if table.inconsistent_limits and not is_explained:
         where = listing(f"{limit:,}" for limit in table.inconsistent_limits)
         yield Caution(Gravity.GRAVE, f"the selected factors are not consistent at {FIGURE}.", where)
@@ -158,6 +159,12 @@ def _of_the_factors(limits: Sequence[int], table: PricedTable) -> Iterator[Cauti
         if row.current and not 0.5 < row.selected / row.current < 2:
             change = f"at {row.limit:,} goes from {row.current:g} to {row.selected:g}"
             yield Caution(Gravity.GRAVE, f"the factor {FIGURE}. Check both.", change)
+            break
+
+    for (limit, deductible), entry in table.deductibles.items():
+        if not 0 < entry.factor <= table.rows[limit].selected:
+            text = f"a deductible's factor is not above zero, or is above the one without it: {FIGURE}. Leave it out."
+            yield Caution(Gravity.GRAVE, text, f"{entry.factor:g} at {limit:,} with {deductible:,}")
             break
 
     unfiled = [limit for limit in table.limit_weights if limit not in limits]

@@ -10,7 +10,9 @@ from ilfkit.filing import guards
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array, round_half_up
+from ilfkit.plugin_api.pairs import Limit, Pair, by_first_limit, interpolated
 from ilfkit.plugin_api.values import Basis
+from ilfkit.pricing.aggregates import las_of_pairs
 from ilfkit.pricing.inputs import TableInputs
 
 
@@ -21,6 +23,16 @@ class Costs:
     parameter_risk: Array
 
     @property
+    def columns(self) -> dict[str, Array]:
+        return {
+            "las": self.basis.las,
+            "alae": self.basis.alae,
+            "ulae": self.basis.ulae,
+            "process_risk": self.process_risk,
+            "parameter_risk": self.parameter_risk,
+        }
+
+    @property
     def unloaded(self) -> Array:
         return self.basis.las + self.basis.alae + self.basis.ulae
 
@@ -29,29 +41,57 @@ class Costs:
         return self.unloaded + self.process_risk + self.parameter_risk
 
 
-def costs_at(table: TableInputs, limits: Sequence[float], decimals: int | None = None) -> Costs:
+def costs_at(table: TableInputs, limits: Sequence[float | Pair], decimals: int | None = None) -> Costs:
     """Each cost is rounded before the next is computed from it, so that a reader can redo the printed columns."""
-
-    def as_printed(amounts: Array) -> Array:
-        return amounts if decimals is None else round_half_up(amounts, decimals)
+    pairs = [limit for limit in limits if isinstance(limit, Pair)]
+    if pairs:
+        return costs_under_aggregate(table, [pair.limit for pair in pairs], las_of_pairs(table, pairs), decimals)
 
     sizes = np.array(limits, dtype=float)
     curve = guards.GuardedCurve(table.components["severity"])
     basis = Basis(
         limits=sizes,
         curve=curve,
-        las=as_printed(curve.las(sizes)),
+        las=_as_printed(curve.las(sizes), decimals),
         alae=np.zeros(len(sizes)),
         ulae=np.zeros(len(sizes)),
-        limit_weights=dict(table.limit_weights),
+        limit_weights=by_first_limit(table.limit_weights),
         policy_limits=dict(table.policy_limits),
     )
-    alae = _expense(table.components["alae"], basis)
-    basis = attrs.evolve(basis, alae=as_printed(alae))
-    ulae = _expense(table.components["ulae"], basis)
-    basis = attrs.evolve(basis, ulae=as_printed(ulae))
+    basis = _with_expenses(table, basis, decimals)
     process_risk, parameter_risk = _risk_load(table.components["risk_load"], basis)
-    return Costs(basis, as_printed(process_risk), as_printed(parameter_risk))
+    return Costs(basis, _as_printed(process_risk, decimals), _as_printed(parameter_risk, decimals))
+
+
+def costs_under_aggregate(
+    table: TableInputs, first_limits: Sequence[float], las: Array, decimals: int | None = None
+) -> Costs:
+    """Expenses follow the LAS that the second limit leaves. The risk load stays that of the first limit."""
+    sizes, size_of_row = np.unique(first_limits, return_inverse=True)
+    without_aggregate = costs_at(table, sizes.tolist(), decimals)
+    basis = attrs.evolve(
+        without_aggregate.basis,
+        limits=np.array(first_limits, dtype=float),
+        las=_as_printed(las, decimals),
+        alae=np.zeros(len(las)),
+        ulae=np.zeros(len(las)),
+    )
+    return Costs(
+        basis=_with_expenses(table, basis, decimals),
+        process_risk=without_aggregate.process_risk[size_of_row],
+        parameter_risk=without_aggregate.parameter_risk[size_of_row],
+    )
+
+
+def _with_expenses(table: TableInputs, basis: Basis, decimals: int | None) -> Basis:
+    alae = _expense(table.components["alae"], basis)
+    basis = attrs.evolve(basis, alae=_as_printed(alae, decimals))
+    ulae = _expense(table.components["ulae"], basis)
+    return attrs.evolve(basis, ulae=_as_printed(ulae, decimals))
+
+
+def _as_printed(amounts: Array, decimals: int | None) -> Array:
+    return amounts if decimals is None else round_half_up(amounts, decimals)
 
 
 def basis_for(component: Component, basis: Basis) -> Basis:
@@ -68,8 +108,8 @@ def _expense(expense: Component, basis: Basis) -> Array:
 def _risk_load(risk_load: Component, basis: Basis) -> tuple[Array, Array]:
     """Process and parameter risk. A load that isn't split counts as process risk."""
     answer = guards.call(risk_load, lambda: risk_load.model.cost(basis_for(risk_load, basis)))
-    is_pair = isinstance(answer, tuple) and len(answer) == 2 and np.ndim(answer[0]) > 0
-    if not is_pair:
+    is_split = isinstance(answer, tuple) and len(answer) == 2 and np.ndim(answer[0]) > 0
+    if not is_split:
         return _checked(risk_load, answer, basis), np.zeros(len(basis.limits))
     process_risk, parameter_risk = answer
     return _checked(risk_load, process_risk, basis), _checked(risk_load, parameter_risk, basis)
@@ -79,25 +119,23 @@ def _checked(component: Component, answer: Any, basis: Basis) -> Array:
     return guards.checked(component, "the cost", answer, basis.limits.shape)
 
 
-def exact_factors(table: TableInputs, limits: Sequence[float], basic: int) -> Array:
-    """Factors with no rounding anywhere, at limits in any order."""
+def factors_at(table: TableInputs, limits: Sequence[Limit], basic: Limit, cost_decimals: int | None = None) -> Array:
+    """Unrounded factors, at limits in any order."""
+    rising = sorted({*limits, basic})
     if table.filed.is_only_factors:
-        return _declared_factors(table, limits, basic)
-    rising = np.unique([*limits, basic])
-    totals = costs_at(table, rising.tolist()).total
-    basic_cost = totals[np.searchsorted(rising, basic)]
-    require_basic_cost(table, basic_cost)
-    return np.asarray(totals[np.searchsorted(rising, limits)] / basic_cost)
+        totals = {limit: _declared_factor(table, limit) for limit in rising}
+    else:
+        totals = dict(zip(rising, costs_at(table, rising, cost_decimals).total.tolist(), strict=True))
+    require_basic_cost(table, totals[basic])
+    return np.array([totals[limit] / totals[basic] for limit in limits])
 
 
-def _declared_factors(table: TableInputs, limits: Sequence[float], basic: int) -> Array:
-    factors = table.filed.declared.factors
-    outside = [limit for limit in (*limits, basic) if not min(factors) <= limit <= max(factors)]
-    if outside:
+def _declared_factor(table: TableInputs, limit: Limit) -> float:
+    factor = interpolated(limit, table.filed.declared.factors)
+    if factor is None:
         remedy = "Give it a factor there, or compare filings whose limits lie within its own."
-        raise InputError(table.filed.node.at("factors").problem(f"doesn't reach {outside[0]:,.0f}", remedy))
-    between = np.interp([*limits, basic], list(factors), list(factors.values()))
-    return np.asarray(between[:-1] / between[-1])
+        raise InputError(table.filed.node.at("factors").problem(f"doesn't reach {limit:,}", remedy))
+    return factor
 
 
 def require_basic_cost(table: TableInputs, cost: float) -> None:

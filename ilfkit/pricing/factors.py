@@ -7,21 +7,23 @@ import numpy as np
 
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.filing import guards, members
+from ilfkit.filing.frequency_guard import check_frequency
 from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.filing.sections import Override, Sections
 from ilfkit.plugin_api.components import ESTIMATION
-from ilfkit.plugin_api.consistency import inconsistent_limits
+from ilfkit.plugin_api.consistency import inconsistent_at
 from ilfkit.plugin_api.numerics import Array, round_half_up
+from ilfkit.plugin_api.pairs import Limit, first_limits, first_of, highest_pairs, only_pairs
 from ilfkit.plugin_api.values import Basis, Indication
 from ilfkit.pricing.changes import Factors, average
-from ilfkit.pricing.costs import Costs, costs_at, exact_factors, require_basic_cost
+from ilfkit.pricing.costs import Costs, costs_at, factors_at, require_basic_cost
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.selection import select, standing_overrides
 
 
 @attrs.frozen(kw_only=True)
 class Row(Factors):
-    limit: int
+    limit: Limit
     # The costs. A table that is only factors has none.
     las: float | None = None
     alae: float | None = None
@@ -35,29 +37,38 @@ class Row(Factors):
 
 
 @attrs.frozen
+class DeductibleFactor:
+    #: The indicated factor without the deductible, less that with it.
+    credit: float
+    factor: float
+
+
+@attrs.frozen
 class BookWeights:
     """A table's share of the policies in force, and each limit's share of the table."""
 
     weight: float
-    limit_weights: Mapping[int, float]
+    limit_weights: Mapping[Limit, float]
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class PricedTable:
     inputs: TableInputs
-    #: None for a table that is only factors.
+    #: At the limits of `rows`, or of pairs at their first limits with no aggregate. None if it is only factors.
     costs: Costs | None
     #: The filed limits, and any other that carries weight.
-    rows: Mapping[int, Row]
+    rows: Mapping[Limit, Row]
     average: Factors
     overrides: tuple[Override, ...]
     #: Where the selected factors fail the consistency test, or stay at 1 for want of any claim that large.
-    inconsistent_limits: tuple[int, ...]
+    inconsistent_limits: tuple[Limit, ...]
     #: The limit that no claim passes, and above which the factors therefore don't rise.
     flat_from: int | None = None
     warnings: tuple[str, ...]
     #: Where averages are on the book's weights. The costs keep those of `inputs`.
     book: BookWeights | None = None
+    #: By limit and deductible, where that leaves some cover.
+    deductibles: Mapping[tuple[Limit, int], DeductibleFactor] = attrs.Factory(dict)
 
     @property
     def filed(self) -> FiledTable:
@@ -110,20 +121,23 @@ class PricedTable:
         return self.book.weight if self.book else self.inputs.weight
 
     @property
-    def limit_weights(self) -> Mapping[int, float]:
-        return self.book.limit_weights if self.book else self.inputs.limit_weights
+    def limit_weights(self) -> Mapping[Limit, float]:
+        return self.book.limit_weights if self.book else self.inputs.weights_of_filed_limits
 
 
 def price_table(filing: Filing, table: TableInputs) -> PricedTable:
     sections = filing.sections
-    limits = sorted({*sections.limits.filed, *table.limit_weights})
+    limits = sorted({*sections.limits.filed, *table.weights_of_filed_limits})
     if table.filed.is_only_factors:
         return _priced(sections, table, _declared_rows(sections, table.filed, limits))
     basic = sections.limits.basic
     decimals = sections.rounding.factors
     at_basic = limits.index(basic)
 
-    guards.check_curve(table.components["severity"], np.array(limits, dtype=float))
+    sizes = first_limits([*limits, *table.limit_weights])
+    guards.check_curve(table.components["severity"], np.array(sizes, dtype=float))
+    if sections.limits.pairs:
+        check_frequency(table.components["frequency"])
     costs = costs_at(table, limits, sections.rounding.costs)
     require_basic_cost(table, costs.unloaded[at_basic])
 
@@ -135,7 +149,7 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
     selected |= {override.limit: override.factor for override in overrides}
 
     unloaded = round_half_up(costs.unloaded / costs.unloaded[at_basic], decimals)
-    unrounded = exact_factors(table, limits, basic)
+    unrounded = factors_at(table, limits, basic)
     rows = {}
     for n, limit in enumerate(limits):
         rows[limit] = Row(
@@ -151,6 +165,8 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
             unloaded=float(unloaded[n]),
             unrounded=float(unrounded[n]),
         )
+    if sections.limits.pairs:
+        costs = costs_at(table, sizes, sections.rounding.costs)
     priced = attrs.evolve(_priced(sections, table, rows), costs=costs, overrides=overrides, warnings=warnings)
     return _with_flat_limits(priced, sections)
 
@@ -160,21 +176,22 @@ def _with_flat_limits(table: PricedTable, sections: Sections) -> PricedTable:
     if not table.estimate:
         return table
     own = table.estimate.own
-    limits = [limit for limit in sections.limits.filed if limit >= sections.limits.basic]
-    top_factor = table.rows[limits[-1]].selected
+    basic = sections.limits.basic_size
+    factors = {size: table.rows[limit].selected for size, limit in highest_pairs(sections.limits.filed).items()}
+    limits = [limit for limit in factors if limit >= basic]
     for limit in limits[:-1]:
         no_claim_passes = not own.claims[own.boundaries > limit].any()
-        is_basic = limit == sections.limits.basic
+        is_basic = limit == basic
         # Higher up, rounding alone can level two close limits, and a benchmark may simply be that light.
         is_telling = is_basic or (limits[-1] >= 2 * limit and not table.estimate.blended)
-        if no_claim_passes and is_telling and table.rows[limit].selected == top_factor:
-            free = limits[1:] if is_basic else ()
+        if no_claim_passes and is_telling and factors[limit] == factors[limits[-1]]:
+            free = [filed for filed in sections.limits.filed if is_basic and first_of(filed) > basic]
             failures = tuple(sorted({*table.inconsistent_limits, *free}))
             return attrs.evolve(table, flat_from=limit, inconsistent_limits=failures)
     return table
 
 
-def _declared_rows(sections: Sections, table: FiledTable, limits: list[int]) -> dict[int, Row]:
+def _declared_rows(sections: Sections, table: FiledTable, limits: list[Limit]) -> dict[Limit, Row]:
     """A declared factor counts as indicated too, so that the averages of a filing with other tables have it."""
     current = _current_factors(table, sections.limits.basic)
     rows = {}
@@ -186,36 +203,38 @@ def _declared_rows(sections: Sections, table: FiledTable, limits: list[int]) -> 
     return rows
 
 
-def _priced(sections: Sections, table: TableInputs, rows: Mapping[int, Row]) -> PricedTable:
+def _priced(sections: Sections, table: TableInputs, rows: Mapping[Limit, Row]) -> PricedTable:
     decimals = sections.rounding.factors
-    selected = [rows[limit].selected for limit in sections.limits.filed]
+    selected = {limit: rows[limit].selected for limit in sections.limits.filed}
+    weighted = [(weight, rows[limit]) for limit, weight in table.weights_of_filed_limits.items()]
     return PricedTable(
         inputs=table,
         costs=None,
         rows=rows,
-        average=average([(weight, rows[limit]) for limit, weight in table.limit_weights.items()], decimals),
+        average=average(weighted, decimals),
         overrides=(),
-        inconsistent_limits=tuple(inconsistent_limits(sections.limits.filed, selected, decimals)),
+        inconsistent_limits=tuple(inconsistent_at(selected, decimals)),
         warnings=(),
     )
 
 
-def _indication(sections: Sections, limits: list[int], ratios: Array, current: dict[int, float]) -> Indication:
+def _indication(sections: Sections, limits: list[Limit], ratios: Array, current: dict[Limit, float]) -> Indication:
     """What the selection model is told: the filed limits alone."""
     filed = sections.limits.filed
-    unrounded = ratios[np.isin(limits, filed)]
+    unrounded = ratios[[limits.index(limit) for limit in filed]]
     return Indication(
-        limits=np.array(filed, dtype=float),
+        limits=np.array([first_of(limit) for limit in filed], dtype=float),
         indicated=round_half_up(unrounded, sections.rounding.factors),
         unrounded=unrounded,
-        in_exhibit=np.isin(filed, sections.limits.exhibit),
+        in_exhibit=np.array([limit in sections.limits.exhibit for limit in filed]),
         basic=sections.limits.basic,
         decimals=sections.rounding.factors,
         current=dict(current),
+        pairs=tuple(only_pairs(filed)),
     )
 
 
-def _current_factors(table: FiledTable, basic: int) -> dict[int, float]:
+def _current_factors(table: FiledTable, basic: Limit) -> dict[Limit, float]:
     """Where there are any, the one at the basic limit goes without saying."""
     if not table.declared.current:
         return {}

@@ -12,6 +12,7 @@ from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing import members
 from ilfkit.filing.model import Component, FiledTable, Filing
+from ilfkit.plugin_api.pairs import Limit, only_pairs
 from ilfkit.pricing import weights
 from ilfkit.pricing.projection import Projection, projected_table, projection_of, trend_date
 
@@ -25,7 +26,8 @@ class TableInputs:
     components: Mapping[str, Component]
     estimate: Estimate | None
     weight: float | None
-    limit_weights: Mapping[int, float]
+    limit_weights: Mapping[Limit, float]
+    has_pairs: bool
     policy_limits: Mapping[float, float]
     #: The date whose costs the curve stands at, if that is known.
     cost_level: datetime.date | None
@@ -35,6 +37,11 @@ class TableInputs:
     @property
     def is_projected(self) -> bool:
         return self.projection is not None and bool(self.projection.steps)
+
+    @property
+    def weights_of_filed_limits(self) -> Mapping[Limit, float]:
+        """A filing of pairs may have weights only for single limits. Those serve the costs, but give no average."""
+        return self.limit_weights if self.has_pairs == bool(only_pairs(self.limit_weights)) else {}
 
     def with_component(self, component: Component) -> "TableInputs":
         return attrs.evolve(self, components={**self.components, component.kind: component})
@@ -51,7 +58,7 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
             table = projected_table(filing, table, projections[table.key])
         tables.append(table)
     if counts:
-        tables = learn_credibility(tables, counts, allocated, limits.filed)
+        tables = learn_credibility(tables, counts, allocated, limits.sizes)
 
     inputs = {}
     for index, table in enumerate(tables):
@@ -61,7 +68,7 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
         estimate = None
         policy_limits = {}
         if counts and table.estimated:
-            components, estimate = estimate_curve(table, counts, allocated[index], limits.filed)
+            components, estimate = estimate_curve(table, counts, allocated[index], limits.sizes)
         if counts and estimate:
             policy_limits = weights.policy_limits(table, index, counts)
             cost_level = trend_date(filing, table, components["trend"], components["severity"])
@@ -81,6 +88,7 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
             estimate=estimate,
             weight=table_weights[index],
             limit_weights=weights.limit_weights(table, index, counts, limits.exhibit),
+            has_pairs=bool(limits.pairs),
             policy_limits=policy_limits,
             cost_level=cost_level,
             projection=projection,

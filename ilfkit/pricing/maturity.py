@@ -10,8 +10,9 @@ from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing import members
 from ilfkit.filing.sections import Limits
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.pairs import Limit, first_of
 from ilfkit.pricing.caution import FIGURE, Caution, Gravity
-from ilfkit.pricing.costs import exact_factors
+from ilfkit.pricing.costs import factors_at
 from ilfkit.pricing.factors import PricedTable
 
 #: Shares of LAS that are paid after the last visible lag.
@@ -28,28 +29,29 @@ def maturity_cautions(table: PricedTable, counts: Counts, claims: TableClaims, l
     limit = _main_limit(table, limits)
     if not estimate or not limit:
         return
-    share = _run_off_share(estimate, limit)
+    size = first_of(limit)
+    share = _run_off_share(estimate, size)
     if share >= MUCH_RUN_OFF:
         text = (
             f"the run-off beyond the last lag seen, which no claim confirms, makes up {FIGURE}. "
             "It can be far off in either direction. More years of payments would help."
         )
-        yield Caution(Gravity.DOUBTFUL, text, f"{share:.0%} of the claims' LAS at {limit:,}")
+        yield Caution(Gravity.DOUBTFUL, text, f"{share:.0%} of the claims' LAS at {size:,}")
 
     other_lag = members.cross_check(table.components["lag"])
     if not other_lag:
         return
     held = table.filed.truncated_at(estimate.truncation).with_component(other_lag)
     try:
-        components, other = estimate_curve(held, counts, claims, limits.filed)
-        [factor] = exact_factors(table.inputs.with_component(components["severity"]), [limit], limits.basic)
+        components, other = estimate_curve(held, counts, claims, limits.sizes)
+        [factor] = factors_at(table.inputs.with_component(components["severity"]), [limit], limits.basic)
     except InputError:  # the filing asked for no such estimate, so its failure must not stop the run
         text = "the claims are too few, or show too few lags, to test whether later ones would change the factors."
         yield Caution(Gravity.NOTABLE, text)
         return
 
     move = factor / table.rows[limit].unrounded - 1
-    share = _run_off_share(other, limit) if other else 0
+    share = _run_off_share(other, size) if other else 0
     is_no_chance = share >= SOME_RUN_OFF or estimate.claims_by_lag[-1] >= MANY_LATE_CLAIMS
     if share >= MUCH_RUN_OFF or (move >= MATERIAL_MOVE and is_no_chance):
         text = (
@@ -60,11 +62,13 @@ def maturity_cautions(table: PricedTable, counts: Counts, claims: TableClaims, l
         yield Caution(Gravity.GRAVE, text, f"{move:+.1%} at {limit:,}")
 
 
-def _main_limit(table: PricedTable, limits: Limits) -> int | None:
+def _main_limit(table: PricedTable, limits: Limits) -> Limit | None:
     """Of the limits above the basic one, that with the most weight, or else the nearest to the usual one."""
-    increased = [limit for limit in limits.filed if limit > limits.basic]
+    increased = [limit for limit in limits.filed if first_of(limit) > limits.basic_size]
     return min(
-        increased, key=lambda limit: (-table.limit_weights.get(limit, 0), abs(limit - USUAL_LIMIT)), default=None
+        increased,
+        key=lambda limit: (-table.limit_weights.get(limit, 0), abs(first_of(limit) - USUAL_LIMIT)),
+        default=None,
     )
 
 

@@ -16,6 +16,7 @@ from ilfkit.filing.model import Component, Dating, FiledTable, Filing, Move
 from ilfkit.plugin_api.components import COSTS
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.options import fields_of
+from ilfkit.plugin_api.pairs import by_first_limit
 from ilfkit.plugin_api.values import Basis, Usage
 from ilfkit.tabular.text import long_date
 
@@ -57,7 +58,7 @@ class Projection:
 
 def trend_date(filing: Filing, table: FiledTable, trend: Component, severity: Component) -> datetime.date | None:
     """A trend gives its date as a fact, so it is asked as if the table were priced, with no costs yet."""
-    limits = np.array(filing.sections.limits.filed, dtype=float)
+    limits = np.array(filing.sections.limits.sizes, dtype=float)
     curve = guards.GuardedCurve(severity)
     no_cost = np.zeros(len(limits))
     basis = Basis(
@@ -66,7 +67,7 @@ def trend_date(filing: Filing, table: FiledTable, trend: Component, severity: Co
         las=curve.las(limits),
         alae=no_cost,
         ulae=no_cost,
-        limit_weights=dict(table.declared.limit_weights),
+        limit_weights=by_first_limit(table.declared.limit_weights),
         policy_limits={},
     )
     usage = Usage(key=table.key, name=table.short_name, model=trend.model, basis=basis, estimated=False, empirical=None)

@@ -14,6 +14,7 @@ from ilfkit.pricing.calibration import calibrate
 from ilfkit.pricing.caution import Caution, Gravity, joined
 from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT, table_cautions
 from ilfkit.pricing.changes import Factors, average
+from ilfkit.pricing.deductibles import with_deductibles
 from ilfkit.pricing.deviation_cautions import deviation_cautions, projection_hints
 from ilfkit.pricing.factors import PricedTable, price_table
 from ilfkit.pricing.inputs import TableInputs, table_inputs
@@ -104,7 +105,7 @@ def _price_tables(filing: Filing, inputs: Mapping[str, TableInputs]) -> dict[str
     errors = []
     for key, table in inputs.items():
         try:
-            tables[key] = price_table(filing, table)
+            tables[key] = with_deductibles(filing.sections, price_table(filing, table))
         except InputError as error:
             errors.append(error)
     if errors:
@@ -139,7 +140,7 @@ def _warnings(
         warnings += table.warnings
     warnings += deviation_cautions(tables)
     warnings += joined(caution for caution in cautions if caution.gravity != Gravity.GRAVE)
-    if filing.sections.limits.filed[-1] > HIGHEST_SOUND_LIMIT:
+    if filing.sections.limits.sizes[-1] > HIGHEST_SOUND_LIMIT:
         warnings.append(
             f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."
         )

@@ -2,31 +2,34 @@
 
 from collections.abc import Mapping
 
-from ilfkit.filing import guards
+from ilfkit.filing import guards, members
 from ilfkit.filing.chain import depth_of
 from ilfkit.filing.model import Component, Filing
 from ilfkit.filing.sections import Override
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import round_half_up, rounded
+from ilfkit.plugin_api.pairs import Limit
 from ilfkit.plugin_api.values import Indication
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.projection import projection_of
 
 
-def select(selection: Component, indication: Indication) -> dict[int, float]:
+def select(selection: Component, indication: Indication) -> dict[Limit, float]:
     """The model's factors by limit, rounded and checked."""
+    if indication.pairs and not members.selects_pairs(selection):
+        remedy = 'Use model = "consistent", or give the plugin the ability selects_pairs.'
+        raise guards.fault(selection, "selects single limits, and these are pairs", remedy)
     answer = guards.call(selection, lambda: selection.model.select(indication))
     factors = guards.checked(selection, "the factors", answer, indication.limits.shape)
-    limits = [int(limit) for limit in indication.limits]
-    selected = dict(zip(limits, round_half_up(factors, indication.decimals).tolist(), strict=True))
+    selected = dict(zip(indication.filed, round_half_up(factors, indication.decimals).tolist(), strict=True))
     if selected[indication.basic] != 1:
         raise guards.fault(selection, "moved the factor at the basic limit away from 1")
     return selected
 
 
 def standing_overrides(
-    filing: Filing, table: TableInputs, indicated: Mapping[int, float]
+    filing: Filing, table: TableInputs, indicated: Mapping[Limit, float]
 ) -> tuple[tuple[Override, ...], tuple[str, ...]]:
     """The overrides that hold, and a warning for each inherited one that doesn't. One's own must hold."""
     standing = []
@@ -50,7 +53,7 @@ def standing_overrides(
 
 
 def _why_stale(
-    override: Override, node: Node, filing: Filing, table: TableInputs, indicated: Mapping[int, float]
+    override: Override, node: Node, filing: Filing, table: TableInputs, indicated: Mapping[Limit, float]
 ) -> str | None:
     """An override holds only for the curve and the indication that it was judged on."""
     benchmark_stands = table.filed.estimated and not table.estimate

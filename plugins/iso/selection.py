@@ -6,7 +6,9 @@ from typing import ClassVar, NamedTuple
 import attrs
 import numpy as np
 
-from ilfkit import Array, Indication, inconsistent_limits
+from ilfkit import Array, Indication, ability, inconsistent_limits
+
+from .grid_selection import consistent_grid
 
 
 @attrs.frozen
@@ -16,7 +18,14 @@ class Consistent:
     name: ClassVar[str] = "consistent"
     explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "selection.md"
 
+    @ability
+    def selects_pairs(self) -> bool:
+        return True
+
     def select(self, indication: Indication) -> Array:
+        if indication.pairs:
+            return consistent_grid(indication)
+
         # Tables grow from the lowest limit up, and one that fails the test is dropped at once.
         tables = [Candidate(exhibit_moves=0, distance=0.0, moves=0, factors=())]
         for position in range(len(indication.limits)):

@@ -11,13 +11,15 @@ from typing import Annotated, Any, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Array, Exhibit, Indication, Option, OptionError, Usage, ability, inconsistent_limits
+from ilfkit import Array, Exhibit, Indication, Option, OptionError, Usage, ability
 
 #: In rounding steps. It keeps float noise from deciding whether a factor is exactly at its cap.
 _NOISE = 1e-7
 
 #: The lowest and the highest factor at a limit, in rounding steps.
 Bounds = tuple[float, float]
+#: A number of dollars, or a pair of them.
+Limit = Any
 
 
 @attrs.frozen
@@ -42,35 +44,38 @@ class Capped:
     def change_caps(self) -> tuple[float | None, float | None]:
         return self.max_decrease, self.max_increase
 
+    @ability
+    def selects_pairs(self) -> bool:
+        return True
+
     def select(self, indication: Indication) -> Array:
         if not indication.current:
             remedy = 'Name the filing in force with replaces, give current, or set model = "consistent" for this table.'
             raise OptionError("model", "there are no current factors to cap the changes from", remedy)
-        limits = [int(limit) for limit in indication.limits]
-        caps = {limit: self._bounds(limit, indication) for limit in limits if limit != indication.basic}
+        caps = {limit: self._bounds(limit, indication) for limit in indication.filed if limit != indication.basic}
 
         steps = closest_consistent_table(indication, caps)
         if steps is None:
             raise self._impossible(limits_that_prevent_it(indication, caps))
-        if inconsistent_limits(limits, steps, decimals=0):
+        if (indication.consistency_matrix() @ steps < 0).any():
             remedy = "Keep fewer decimals with [rounding] factors, or use round limits."
             raise OptionError("model", "the factors have too many digits to be selected exactly", remedy)
         return np.asarray(steps / 10**indication.decimals)
 
-    def _bounds(self, limit: int, indication: Indication) -> Bounds:
+    def _bounds(self, limit: Limit, indication: Indication) -> Bounds:
         """A limit with no current factor takes its cap from its neighbours, if it has one on each side."""
-        known = sorted(indication.current)
+        current = indication.current_at(limit)
         lowest = 1.0
         highest = math.inf
-        if known[0] <= limit <= known[-1]:
-            current = np.interp(limit, known, [indication.current[other] for other in known]) * 10**indication.decimals
+        if current is not None:
+            current *= 10**indication.decimals
             if self.max_decrease is not None:
                 lowest = max(lowest, math.ceil(current * (1 - self.max_decrease) - _NOISE))
             if self.max_increase is not None:
                 highest = math.floor(current * (1 + self.max_increase) + _NOISE)
         return lowest, highest
 
-    def _impossible(self, limits: list[int]) -> OptionError:
+    def _impossible(self, limits: list[Limit]) -> OptionError:
         key = "max_increase" if self.max_decrease is None else "max_decrease"
         named = "; ".join(f"{limit:,}" for limit in limits)
         remedy = "Widen the caps, or check the current factors at those limits."
@@ -84,7 +89,7 @@ class Capped:
         return []  # the explanation holds the caps
 
 
-def closest_consistent_table(indication: Indication, caps: dict[int, Bounds]) -> Array | None:
+def closest_consistent_table(indication: Indication, caps: dict[Limit, Bounds]) -> Array | None:
     """The least sum of distances from the unrounded factors. Of tables that tie, the lower at the higher limits."""
     count = len(indication.limits)
     total_distance = np.append(np.zeros(count), np.ones(count))
@@ -97,7 +102,7 @@ def closest_consistent_table(indication: Indication, caps: dict[int, Bounds]) ->
     return nearest if lowest is None else lowest
 
 
-def limits_that_prevent_it(indication: Indication, caps: dict[int, Bounds]) -> list[int]:
+def limits_that_prevent_it(indication: Indication, caps: dict[Limit, Bounds]) -> list[Limit]:
     """Caps that can't be met together, with none to spare. Each is lifted in turn, for good if that cures nothing."""
     no_objective = np.zeros(2 * len(indication.limits))
     conflicting = dict(caps)
@@ -109,7 +114,7 @@ def limits_that_prevent_it(indication: Indication, caps: dict[int, Bounds]) -> l
 
 
 def _solve(
-    indication: Indication, caps: dict[int, Bounds], objective: Array, most_distance: float = math.inf
+    indication: Indication, caps: dict[Limit, Bounds], objective: Array, most_distance: float = math.inf
 ) -> Array | None:
     """The factors in rounding steps, or None if no table meets the conditions.
 
@@ -118,7 +123,7 @@ def _solve(
     from scipy.optimize import Bounds as Ranges  # slow to import
     from scipy.optimize import LinearConstraint, milp
 
-    limits = [int(limit) for limit in indication.limits]
+    limits = indication.filed
     count = len(limits)
     unrounded = indication.unrounded * 10**indication.decimals
     start = np.floor(unrounded)
@@ -133,7 +138,7 @@ def _solve(
     def on(moves: Array, distances: Array) -> Array:
         return np.hstack([moves, distances])
 
-    test = _consistency_conditions(limits)
+    test = indication.consistency_matrix()
     each = np.eye(count)
     conditions = [
         LinearConstraint(on(test, np.zeros(test.shape)), lb=-test @ start),
@@ -149,16 +154,3 @@ def _solve(
     if solution.x is None:
         return None
     return np.asarray(start + np.round(solution.x[:count]))
-
-
-def _consistency_conditions(limits: list[int]) -> Array:
-    """Miccolis' test as a matrix: a table is consistent when this times its factors is nowhere negative."""
-    rows = np.zeros((len(limits), len(limits)))
-    for n in range(1, len(limits) - 1):
-        # The rise per dollar below a limit is at least that above it, multiplied out to whole numbers.
-        below = limits[n] - limits[n - 1]
-        above = limits[n + 1] - limits[n]
-        rows[n, n - 1 : n + 2] = np.array([-above, above + below, -below]) / math.gcd(below, above)
-    if len(limits) > 1:
-        rows[-1, -2:] = [-1, 1]  # the last step isn't a fall, and so none is
-    return rows

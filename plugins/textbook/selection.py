@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import attrs
 
-from ilfkit import Array, Indication
+from ilfkit import Array, Indication, ability
 
 
 @attrs.frozen
@@ -12,6 +12,10 @@ class Indicated:
     """The selected factors are the indicated ones, whether or not they are consistent."""
 
     name: ClassVar[str] = "indicated"
+
+    @ability
+    def selects_pairs(self) -> bool:
+        return True
 
     def select(self, indication: Indication) -> Array:
         return indication.indicated

@@ -83,7 +83,7 @@ def amounts_in_thousands(paid: Array, basic_limit: int) -> Iterator[str]:
 
 def far_from_benchmark(filing: Filing, counts: Counts) -> Iterator[str]:
     """Compares severity at the basic limit, which a few large claims can't sway."""
-    basic_limit = np.array([filing.sections.limits.basic], float)
+    basic_limit = np.array([filing.sections.limits.basic_size], float)
     claims = counts.by_limit
     occurrences = 0.0
     actual = 0.0

@@ -1,6 +1,6 @@
 """The exhibit of one table's calculation: its costs by limit, and the factors that follow from them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import attrs
 
@@ -9,9 +9,13 @@ from ilfkit.documents.exhibits.cells import row_label
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, CostCell, factor_formula, reference, rounding, scope_of
 from ilfkit.documents.exhibits.source_notes import curve_notes
 from ilfkit.documents.numbers import decimals_format
+from ilfkit.documents.words import limit_axis
 from ilfkit.filing import members
-from ilfkit.filing.sections import Sections
+from ilfkit.filing.sections import Limits, Sections
+from ilfkit.plugin_api.consistency import Condition, conditions
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
+from ilfkit.plugin_api.pairs import Limit, Pair, highest_pairs
+from ilfkit.pricing.costs import Costs
 from ilfkit.pricing.factors import PricedTable, Row
 
 _COST_HEADS = {
@@ -36,10 +40,11 @@ def calculation_exhibit(review: FullReview, table: PricedTable) -> Exhibit:
     if table.filed.is_only_factors:
         return _declared_factors_exhibit(sections, table)
     formulas = _cost_formulas(table)
-    rows = [_limit_row(sections, table, limit, formulas) for limit in table.rows]
-    parts: list[Grid | Chart] = [Grid(_COLUMNS, rows)]
+    parts: list[Grid | Chart] = [Grid(_COLUMNS, [_limit_row(sections, table, limit, formulas) for limit in table.rows])]
+    if sections.limits.pairs and table.costs:
+        parts.append(_first_limits_grid(sections, table.key, table.costs, formulas))
     parts.append(_consistency_grid(sections, table))
-    parts.append(_cost_chart(table, sections.limits.exhibit))
+    parts.append(_cost_chart(table, sections.limits))
     return Exhibit(f"Calculation of factors: {table.name}", parts, notes=_notes(review, table))
 
 
@@ -73,21 +78,44 @@ def _cost_formulas(table: PricedTable) -> dict[str, _CostFormula]:
     }
 
 
-def _limit_row(sections: Sections, table: PricedTable, limit: int, formulas: Mapping[str, _CostFormula]) -> list[Cell]:
+def _limit_row(
+    sections: Sections, table: PricedTable, limit: Limit, formulas: Mapping[str, _CostFormula]
+) -> list[Cell]:
     row = table.rows[limit]
     cost_decimals = sections.rounding.costs
     factor_format = decimals_format(sections.rounding.factors)
 
-    cells = [attrs.evolve(row_label(limit), name="limit")]
+    if isinstance(limit, Pair):
+        cells = [row_label(limit)]
+        formulas = _of_pair(formulas, limit)
+    else:
+        cells = [attrs.evolve(row_label(limit), name="limit")]
     for cost, formula in formulas.items():
-        cells.append(_cost_cell(row, cost, formula, cost_decimals))
+        cells.append(_cost_cell(getattr(row, cost), cost, formula, cost_decimals))
     cells.append(Cell(row.indicated, factor_format, name="indicated", formula=factor_formula(list(formulas), sections)))
     cells.append(Cell(row.selected, factor_format, name="selected", formula=_selected_formula(row)))
     return [attrs.evolve(cell, table=table.key, limit=limit) for cell in cells]
 
 
-def _cost_cell(row: Row, cost: str, formula: _CostFormula, decimals: int) -> Cell:
-    dollars = getattr(row, cost)
+def _of_pair(formulas: Mapping[str, _CostFormula], pair: Pair) -> dict[str, _CostFormula]:
+    """No formula gives the LAS under two limits, and the risk load is that of the first."""
+    of_pair = {**formulas, "las": _CostFormula(None, ENGINE_SCOPE)}
+    for cost in ("process_risk", "parameter_risk"):
+        of_pair[cost] = _CostFormula(reference(f"{cost}@{pair.limit}"), ENGINE_SCOPE)
+    return of_pair
+
+
+def _first_limits_grid(sections: Sections, key: str, costs: Costs, formulas: Mapping[str, _CostFormula]) -> Grid:
+    rows = []
+    for n, size in enumerate(costs.basis.limits.tolist()):
+        cells = [attrs.evolve(row_label(round(size)), name="limit")]
+        for cost, formula in formulas.items():
+            cells.append(_cost_cell(float(costs.columns[cost][n]), cost, formula, sections.rounding.costs))
+        rows.append([attrs.evolve(cell, table=key, limit=round(size)) for cell in cells])
+    return Grid(["Limit", *_COST_HEADS.values()], rows, title="Costs under the first limit alone")
+
+
+def _cost_cell(dollars: float, cost: str, formula: _CostFormula, decimals: int) -> Cell:
     cost_format = decimals_format(decimals)
     if not formula.text:
         return Cell(dollars, cost_format, name=cost, computed=True)
@@ -103,43 +131,47 @@ def _selected_formula(row: Row) -> str:
 
 
 def _consistency_grid(sections: Sections, table: PricedTable) -> Grid:
-    """The consistency test as formulas: the factors never fall, and their slope never rises."""
-    limits = sections.limits.filed
-    decimals = sections.rounding.factors
+    """The consistency test as formulas, at each limit that is held against a lower one."""
+    tests: dict[Limit, list[str]] = {}
+    for condition in conditions(sections.limits.filed):
+        tests.setdefault(condition.at, []).append(_condition_formula(condition, sections.rounding.factors))
     rows = []
-    for n in range(1, len(limits)):
-        rise = _rise_formula(limits[n - 1], limits[n], decimals)
-        test = f"{rise}>=0"
-        if n > 1:
-            width = limits[n] - limits[n - 1]
-            width_before = limits[n - 1] - limits[n - 2]
-            rise_before = _rise_formula(limits[n - 2], limits[n - 1], decimals)
-            test = f"AND({test},{rise}*{width_before}<={rise_before}*{width})"
-        verdict = "no" if limits[n] in table.inconsistent_limits else "yes"
-        rows.append([row_label(limits[n]), Cell(verdict, table=table.key, formula=f'IF({test},"yes","no")')])
+    for limit in sorted(tests):
+        verdict = "no" if limit in table.inconsistent_limits else "yes"
+        formula = f'IF(AND({",".join(tests[limit])}),"yes","no")'
+        rows.append([row_label(limit), Cell(verdict, table=table.key, formula=formula)])
     return Grid(["Limit", "Consistent"], rows, title="Consistency of the selected factors", workbook_only=True)
 
 
-def _rise_formula(low: int, high: int, decimals: int) -> str:
+def _condition_formula(condition: Condition, decimals: int) -> str:
     """In whole units of the last decimal, so that the test is exact."""
-    at_high = reference(f"selected@{high}")
-    at_low = reference(f"selected@{low}")
-    return f"ROUND(({at_high}-{at_low})*{10**decimals},0)"
+    terms = ""
+    for limit, coefficient in condition.coefficients.items():
+        terms += f"{coefficient:+}*ROUND({reference(f'selected@{limit}')}*{10**decimals},0)"
+    return f"{terms.removeprefix('+')}>=0"
 
 
-def _cost_chart(table: PricedTable, limits: Sequence[int]) -> Chart:
+def _cost_chart(table: PricedTable, limits: Limits) -> Chart:
+    rows = {size: table.rows[limit] for size, limit in highest_pairs(limits.exhibit).items()}
     series = []
     for cost, head in _COST_HEADS.items():
-        dollars = [getattr(table.rows[limit], cost) for limit in limits]
+        dollars = [getattr(row, cost) for row in rows.values()]
         if any(dollars):
-            series.append(Series(head, limits, dollars, "bar"))
-    return Chart(title="Make-up of cost", series=series, x_label="Limit", y_label="Dollars per occurrence")
+            series.append(Series(head, list(rows), dollars, "bar"))
+    return Chart(
+        title="Make-up of cost", series=series, x_label=limit_axis(limits), y_label=f"Dollars per {_claim(limits)}"
+    )
+
+
+def _claim(limits: Limits) -> str:
+    return "claimant" if limits.pairs == "person/accident" else "occurrence"
 
 
 def _notes(review: FullReview, table: PricedTable) -> list[str]:
     sections = review.filing.sections
     costs = "the sum of columns (2) to (6)" if review.filing.is_companys else "the sum of a row's costs"
-    return [
-        f"Costs are per occurrence. The indicated factor is {costs} over that sum at ${sections.limits.basic:,}.",
-        *curve_notes(review, [table]),
-    ]
+    limits = sections.limits
+    notes = [f"Costs are per {_claim(limits)}. The indicated factor is {costs} over that sum at ${limits.basic:,}."]
+    if limits.pairs:
+        notes.append("A pair's LAS is computed numerically, so the workbook holds it as a value that no input moves.")
+    return [*notes, *curve_notes(review, [table])]

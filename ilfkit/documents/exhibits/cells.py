@@ -2,6 +2,7 @@
 
 from ilfkit.plugin_api.exhibits import Cell
 from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.pairs import Pair
 from ilfkit.plugin_api.values import Empirical
 
 CHANGE_FORMAT = "+0.0%"
@@ -10,8 +11,10 @@ CHANGE_FORMAT = "+0.0%"
 GridRow = list[Cell | str]
 
 
-def row_label(amount: float) -> Cell:
+def row_label(amount: float | Pair) -> Cell:
     """A limit or a size that heads a row. Its formula keeps the workbook from marking it as an input."""
+    if isinstance(amount, Pair):
+        return Cell(f"{amount:,}")
     return Cell(amount, "#,##0", formula=str(amount))
 
 

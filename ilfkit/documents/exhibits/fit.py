@@ -15,6 +15,7 @@ from ilfkit.filing.guards import GuardedCurve
 from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import rounded
+from ilfkit.plugin_api.pairs import first_limits
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.tabular.text import listing
 
@@ -57,7 +58,7 @@ def _las_grid(sections: Sections, table: PricedTable) -> Grid:
     empirical_las = _empirical_las(table)
     estimated = table.estimate is not None
     rows = []
-    limits = [limit for limit in sections.limits.exhibit if limit in empirical_las]
+    limits = [limit for limit in first_limits(sections.limits.exhibit) if limit in empirical_las]
     for limit in limits:
         empirical = empirical_las[limit]
         fitted, formula = _fitted_las(sections, table, limit)

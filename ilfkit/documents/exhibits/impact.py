@@ -7,6 +7,7 @@ from ilfkit.analysis.impact import ChangeBand, Impact, LimitImpact
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
+from ilfkit.plugin_api.pairs import Pair
 
 _DOLLARS = "#,##0"
 
@@ -30,6 +31,8 @@ def impact_exhibit(review: FullReview) -> Exhibit | None:
         notes.append("Rows with one policy number are one policyholder.")
     if any(group.interpolated for group in impact.by_limit):
         notes.append("At a limit that isn't on both manual pages, both factors lie on a line between its neighbours'.")
+    if review.filing.sections.deductibles.amounts:
+        notes.append("Deductibles are not allowed for: each row changes as the factor without a deductible does.")
     return Exhibit("Effect on the policies in force", parts, notes=notes)
 
 
@@ -112,8 +115,9 @@ def _limit_row(review: FullReview, group: LimitImpact) -> GridRow:
         Cell(group.change, CHANGE_FORMAT, formula="{new}/{old}-1"),
         Cell(group.premium * group.change, _DOLLARS, name="premium_change", formula="{premium}*({new}/{old}-1)"),
     ]
+    limit = group.limit if isinstance(group.limit, Pair) else round(group.limit)
     figures = [attrs.evolve(cell, table=group.table, limit=group.limit) for cell in cells]
-    return [review.tables[group.table].short_name, row_label(round(group.limit)), computed_cell(group.rows), *figures]
+    return [review.tables[group.table].short_name, row_label(limit), computed_cell(group.rows), *figures]
 
 
 def _rows_grid(impact: Impact) -> Grid:

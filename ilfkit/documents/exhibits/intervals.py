@@ -4,8 +4,10 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.intervals import Intervals, draws_benchmarks
 from ilfkit.documents.exhibits.cells import computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
+from ilfkit.documents.words import limit_axis
 from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
+from ilfkit.plugin_api.pairs import highest_pairs
 from ilfkit.pricing.factors import PricedTable
 
 
@@ -56,12 +58,14 @@ def _intervals_grid(sections: Sections, table: PricedTable, intervals: Intervals
 
 
 def _intervals_chart(sections: Sections, table: PricedTable, intervals: Intervals) -> Chart:
-    limits = sections.limits.exhibit
-    positions = [sections.limits.filed.index(limit) for limit in limits]
+    limits = highest_pairs(sections.limits.exhibit)
+    positions = [sections.limits.filed.index(limit) for limit in limits.values()]
     low, high = intervals.factor[:, positions].tolist()
     series = [
-        Series("Indicated", limits, [table.rows[limit].unrounded for limit in limits]),
-        Series("High", limits, high, "dashed"),
-        Series("Low", limits, low, "dotted"),
+        Series("Indicated", list(limits), [table.rows[limit].unrounded for limit in limits.values()]),
+        Series("High", list(limits), high, "dashed"),
+        Series("Low", list(limits), low, "dotted"),
     ]
-    return Chart(title=table.short_name, series=series, x_label="Limit", y_label="Factor", log_x=True)
+    return Chart(
+        title=table.short_name, series=series, x_label=limit_axis(sections.limits), y_label="Factor", log_x=True
+    )

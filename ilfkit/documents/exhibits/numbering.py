@@ -5,7 +5,9 @@ import attrs
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.account import account_exhibit
 from ilfkit.documents.exhibits.calculation import calculation_exhibit
+from ilfkit.documents.exhibits.count_effect import count_effect_exhibit
 from ilfkit.documents.exhibits.credibility import credibility_exhibit
+from ilfkit.documents.exhibits.deductibles import deductibles_exhibit
 from ilfkit.documents.exhibits.deviation import deviation_exhibit
 from ilfkit.documents.exhibits.fit import fit_exhibit
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, scope_of
@@ -17,6 +19,7 @@ from ilfkit.documents.exhibits.projection import projection_exhibit
 from ilfkit.documents.exhibits.sensitivity import sensitivity_exhibit
 from ilfkit.documents.exhibits.source_notes import model_notes
 from ilfkit.documents.exhibits.summary import summary_exhibit
+from ilfkit.documents.exhibits.tie_out import tie_out_exhibit
 from ilfkit.plugin_api.exhibits import Exhibit, Grid
 
 
@@ -60,10 +63,13 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     add("impact", impact_exhibit(review))
     for table in review.tables.values():
         add(f"table:{table.key}", calculation_exhibit(review, table))
+    add("deductibles", deductibles_exhibit(review))
     add("projection", projection_exhibit(review))
     for kind in ("trend", "lag", "severity"):
         add_models(kind)
     add("fit", fit_exhibit(review))
+    add_models("frequency")
+    add("count_effect", count_effect_exhibit(review))
     for kind in ("alae", "ulae", "risk_load", "allocation", "tail", "credibility", "selection"):
         add_models(kind)
     add("weights", market_weights_exhibit(review))
@@ -72,6 +78,7 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     add("intervals", intervals_exhibit(review))
     add("sensitivity", sensitivity_exhibit(review))
     add("deviation", deviation_exhibit(review))
+    add("tie_out", tie_out_exhibit(review))
     return exhibits
 
 

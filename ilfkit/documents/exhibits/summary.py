@@ -10,8 +10,9 @@ from ilfkit.analysis.provenance import has_unclassified_claims, sources_of
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, row_label
 from ilfkit.documents.exhibits.formulas import factor_formula, reference, rounding
 from ilfkit.documents.numbers import decimals_format
-from ilfkit.documents.words import origin_words
+from ilfkit.documents.words import limit_axis, origin_words
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
+from ilfkit.plugin_api.pairs import Limit, highest_pairs
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.tabular.text import listing
@@ -48,7 +49,7 @@ class _FactorColumns:
         prefix: str,
         formula_of: Callable[[str], str | None],
         table_key: str | None = None,
-        limit: int | None = None,
+        limit: Limit | None = None,
     ) -> list[Cell]:
         """Other formulas call these cells PREFIX_current, PREFIX_indicated and PREFIX_selected."""
         is_average = limit is None
@@ -108,7 +109,8 @@ def _weight_notes(review: FullReview) -> list[str]:
     tables = review.tables.values()
     if any(table.book for table in tables):
         return ["The weights are the shares of the policies in force, by written premium over the current factor."]
-    origins = [source.origin for table in tables for source in sources_of(review, table) if source.input == "weights"]
+    weighted = [table for table in tables if table.limit_weights]
+    origins = [source.origin for table in weighted for source in sources_of(review, table) if source.input == "weights"]
     if not origins:
         return []
     if any(table.filed.declared.limit_weights for table in tables):
@@ -123,8 +125,8 @@ def _weight_notes(review: FullReview) -> list[str]:
 
 
 def _weight_name(table: PricedTable) -> str:
-    """Models' formulas know the market's weights as {weight}. With a book, those have a grid of their own."""
-    return "book_weight" if table.book else "weight"
+    """Models' formulas know the market's weights as {weight}. With a book or pairs, those have a grid of their own."""
+    return "shown_weight" if table.book or table.inputs.has_pairs else "weight"
 
 
 def _weight_head(review: FullReview) -> str:
@@ -135,7 +137,7 @@ def has_current_factors(review: FullReview) -> bool:
     return any(row.current is not None for table in review.tables.values() for row in table.rows.values())
 
 
-def _shown_limits(review: FullReview, table: PricedTable) -> list[int]:
+def _shown_limits(review: FullReview, table: PricedTable) -> list[Limit]:
     """Any limit that carries weight is shown too, or the total wouldn't follow from the rows."""
     limits = review.filing.sections.limits
     on_manual_page = limits.on_manual_page if review.filing.is_companys else ()
@@ -150,7 +152,7 @@ def _table_grid(review: FullReview, table: PricedTable, columns: _FactorColumns)
     return Grid(["Limit", _weight_head(review), *columns.heads], rows, title=table.name, totals=1)
 
 
-def _limit_row(table: PricedTable, limit: int, columns: _FactorColumns) -> GridRow:
+def _limit_row(table: PricedTable, limit: Limit, columns: _FactorColumns) -> GridRow:
     def from_calculation(factor: str) -> str | None:
         if factor == "current":
             return None  # an input
@@ -232,10 +234,10 @@ def _risk_load_share_grid(review: FullReview) -> Grid:
 
 
 def _factor_chart(review: FullReview, table: PricedTable) -> Chart:
-    limits = review.filing.sections.limits.exhibit
-    rows = [table.rows[limit] for limit in limits]
-    series = [Series("Selected", limits, [row.selected for row in rows])]
-    current = {row.limit: row.current for row in rows if row.current}
+    limits = review.filing.sections.limits
+    rows = {size: table.rows[limit] for size, limit in highest_pairs(limits.exhibit).items()}
+    series = [Series("Selected", list(rows), [row.selected for row in rows.values()])]
+    current = {size: row.current for size, row in rows.items() if row.current}
     if current:
         series.append(Series("Current", list(current), list(current.values()), "dashed"))
-    return Chart(title=table.short_name, series=series, x_label="Limit", y_label="Factor", log_x=True)
+    return Chart(title=table.short_name, series=series, x_label=limit_axis(limits), y_label="Factor", log_x=True)

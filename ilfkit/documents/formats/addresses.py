@@ -8,10 +8,11 @@ import attrs
 
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, projection_name
 from ilfkit.plugin_api.exhibits import Cell
+from ilfkit.plugin_api.pairs import Pair
 
 _REFERENCE = re.compile(
     r"\{(?P<name>\w+)"
-    r"(?:@(?P<limit>\d+))?"  # {las@100000}
+    r"(?:@(?P<limit>\d+)(?:/(?P<aggregate>\d+))?)?"  # {las@100000} or {las@100000/200000}
     r"(?:\[(?P<first>-?\d*)(?P<colon>:)?(?P<last>-?\d*)\])?"  # {means[0]} or {means[1:]}
     r"\}"
 )
@@ -85,7 +86,11 @@ class CellNames:
             name = projection_name(scope)
             if not any(named.table == cell.table for named, _ in self._cells[ENGINE_SCOPE, name]):
                 return "1"
-        limit = int(reference["limit"]) if reference["limit"] else cell.limit
+        limit = cell.limit
+        if reference["aggregate"]:
+            limit = Pair(int(reference["limit"]), int(reference["aggregate"]))
+        elif reference["limit"]:
+            limit = int(reference["limit"])
         key = (scope, name, cell.table, limit)
         if key not in self._looked_up:
             self._looked_up[key] = self._look_up(*key)
@@ -101,18 +106,20 @@ class CellNames:
             return span
         return f"'{first.sheet}'!{span}"
 
-    def _look_up(self, scope: str, name: str, table: str | None, limit: float | None) -> list[Address]:
+    def _look_up(self, scope: str, name: str, table: str | None, limit: float | Pair | None) -> list[Address]:
         """The nearest cells of that name: the model's before the engine's, and the limit's before the table's."""
+        first_limit = limit.limit if isinstance(limit, Pair) else limit
         for within in (scope, ENGINE_SCOPE):
             named = self._cells[within, name]
-            for owner in ((table, limit), (table, None), (None, None)):
+            for owner in ((table, limit), (table, first_limit), (table, None), (None, None)):
                 addresses = [address for cell, address in named if (cell.table, cell.limit) == owner]
                 if addresses:
                     return addresses
             # Asked for without a limit or a table, a name is the range over them.
-            addresses = [address for cell, address in named if table in (None, cell.table)]
-            if addresses and limit is None:
-                return addresses
+            ranged = [(cell, address) for cell, address in named if table in (None, cell.table)]
+            of_single_limits = [address for cell, address in ranged if not isinstance(cell.limit, Pair)]
+            if ranged and limit is None:
+                return of_single_limits or [address for _, address in ranged]
         raise LookupError(f"no cell is named {name}")
 
 

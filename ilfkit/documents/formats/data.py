@@ -18,6 +18,7 @@ from ilfkit.estimation.lag import lag_weights
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.options import fields_of, values_of
+from ilfkit.plugin_api.pairs import Pair, aggregate_of
 from ilfkit.plugin_api.plain import plain
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
@@ -31,7 +32,7 @@ COST_KEYS = ("las", "alae", "ulae", "process_risk", "parameter_risk")
 _FACTOR_KEYS = ("indicated", "selected", "current")
 _CHANGE_KEYS = ("indicated_change", "selected_change")
 _FILING_KEYS = ("state", "effective", "publisher", "circular", "designation", "filer", "issued", "renewal_effective")
-_SCENARIO_KEYS = ("limit", "las", "indicated", "unrounded")
+_SCENARIO_KEYS = ("las", "indicated", "unrounded")
 
 
 def to_json(review: FullReview) -> str:
@@ -42,7 +43,10 @@ def to_dict(review: FullReview) -> dict[str, Any]:
     sections = review.filing.sections
     filing = {key: getattr(sections.filing, key) for key in _FILING_KEYS}
     filing["owner"] = filing_origin(review.filing).owner
-    filing["basic_limit"] = sections.limits.basic
+    filing["basic_limit"] = sections.limits.basic_size
+    filing["basic_aggregate"] = aggregate_of(sections.limits.basic)
+    filing["pairs"] = sections.limits.pairs
+    filing["deductibles"] = sections.deductibles if sections.deductibles.amounts else None
     filing["manual_limits"] = sections.limits.on_manual_page
     figures = {
         "format": RESULT_FORMAT,
@@ -76,22 +80,29 @@ def flat_rows(review: FullReview) -> Iterator[list[str]]:
     if review.intervals:
         decimals |= dict.fromkeys(("las_low", "las_high"), rounding.costs)
         decimals |= dict.fromkeys(("factor_low", "factor_high"), rounding.factors + 1)
-    yield ["table", "limit", *decimals]
+    limit_keys = ["limit", "aggregate"] if review.filing.sections.limits.pairs else ["limit"]
+    yield ["table", *limit_keys, *decimals]
     for key, table in review.tables.items():
         for row in rows_of(review, table):
             cells = ["" if row[name] is None else f"{row[name]:.{places}f}" for name, places in decimals.items()]
-            yield [key, str(row["limit"]), *cells]
+            yield [key, *(str(row[name]) for name in limit_keys), *cells]
 
 
 def rows_of(review: FullReview, table: PricedTable) -> list[dict[str, Any]]:
-    keys = ("limit", *COST_KEYS, *_FACTOR_KEYS, *_CHANGE_KEYS, "remaining_change", "unrounded")
+    keys = (*COST_KEYS, *_FACTOR_KEYS, *_CHANGE_KEYS, "remaining_change", "unrounded")
     rows = []
     for n, limit in enumerate(review.filing.sections.limits.filed):
-        row = {key: getattr(table.rows[limit], key) for key in keys}
+        row = _limit_keys(limit) | {key: getattr(table.rows[limit], key) for key in keys}
         if review.intervals:
             row |= _interval_ends(review.intervals.get(table.key), n)
         rows.append(row)
     return rows
+
+
+def _limit_keys(limit: float | Pair) -> dict[str, Any]:
+    if isinstance(limit, Pair):
+        return limit._asdict()
+    return {"limit": limit, "aggregate": None}
 
 
 def _interval_ends(intervals: Intervals | None, n: int) -> dict[str, float | None]:
@@ -138,6 +149,7 @@ def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "components": {kind: _component(table, component) for kind, component in table.components.items()},
         "rows": rows_of(review, table),
         "average": factors_of(review, table.average),
+        "deductibles": _deductibles(table) or None,
         "inconsistent_limits": table.inconsistent_limits,
         "cost_level": table.inputs.cost_level,
         "projection": _projection(table),
@@ -146,6 +158,13 @@ def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
         **_estimate(table),
         "bootstrap": _bootstrap(review, table),
     }
+
+
+def _deductibles(table: PricedTable) -> list[dict[str, Any]]:
+    rows = []
+    for (limit, deductible), entry in table.deductibles.items():
+        rows.append(_limit_keys(limit) | {"deductible": deductible} | attrs.asdict(entry))
+    return rows
 
 
 def _replaces(review: Review) -> dict[str, Any] | None:
@@ -248,6 +267,7 @@ def impact_figures(impact: Impact) -> dict[str, Any]:
         }
         for band in impact.bands
     ]
+    by_limit = [attrs.asdict(group) | _limit_keys(group.limit) | {"change": group.change} for group in impact.by_limit]
     policies = impact.policies
     return {
         "written_premium": impact.written_premium,
@@ -259,7 +279,7 @@ def impact_figures(impact: Impact) -> dict[str, Any]:
         "largest": impact.largest,
         "smallest": impact.smallest,
         "bands": bands,
-        "by_limit": [attrs.asdict(group) | {"change": group.change} for group in impact.by_limit],
+        "by_limit": by_limit,
         "rows": {"read": policies.rows_read, "used": len(policies.premium), "left_out": policies.left_out},
     }
 
@@ -268,7 +288,7 @@ def _scenario(name: str, review: Review) -> dict[str, Any]:
     tables = {}
     for key, table in review.tables.items():
         rows = [table.rows[limit] for limit in review.filing.sections.limits.filed]
-        tables[key] = [{figure: getattr(row, figure) for figure in _SCENARIO_KEYS} for row in rows]
+        tables[key] = [_limit_keys(row.limit) | {name: getattr(row, name) for name in _SCENARIO_KEYS} for row in rows]
     return {
         "name": name,
         "changes": review.filing.own_settings,

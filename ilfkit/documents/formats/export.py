@@ -9,6 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.plugin_api.pairs import Limit, aggregate_of, first_of
+from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
 from ilfkit.tabular.text import csv_text, listing
 
@@ -25,13 +27,17 @@ class ExportRow(NamedTuple):
     effective: datetime.date
     expires: datetime.date | None
     designation: str
+    #: A column only where a filing has deductibles, and 0 for the factor without one.
+    deductible: int
 
 
 def export_file(reviews: Sequence[Review], path: Path) -> bytes:
     """CSV or xlsx, by the path's suffix."""
     rows = _rows(reviews)
     decimals = max(review.filing.sections.rounding.factors for review in reviews)
-    return _as_csv(rows, decimals) if path.suffix.lower() == ".csv" else _as_xlsx(rows, decimals)
+    heads = ExportRow._fields if any(row.deductible for row in rows) else ExportRow._fields[:-1]
+    write = _as_csv if path.suffix.lower() == ".csv" else _as_xlsx
+    return write(heads, [row[: len(heads)] for row in rows], decimals)
 
 
 def export_cautions(reviews: Sequence[Review]) -> list[str]:
@@ -59,10 +65,16 @@ def _rows(reviews: Sequence[Review]) -> list[ExportRow]:
             state, effective, designation = _identity(review)
             expires = _expiry(review, following)
             for key, table in review.tables.items():
-                for limit in review.filing.sections.limits.on_manual_page:
-                    factor = table.rows[limit].selected
-                    rows.append(ExportRow(state, key, limit, None, factor, effective, expires, designation))
+                for (limit, deductible), factor in _manual_page(review, table).items():
+                    cover = (first_of(limit), aggregate_of(limit))
+                    rows.append(ExportRow(state, key, *cover, factor, effective, expires, designation, deductible))
     return rows
+
+
+def _manual_page(review: Review, table: PricedTable) -> dict[tuple[Limit, int], float]:
+    """Its factors by limit and deductible."""
+    factors = {(limit, 0): table.rows[limit].selected for limit in review.filing.sections.limits.on_manual_page}
+    return factors | {cover: entry.factor for cover, entry in table.deductibles.items()}
 
 
 def _identity(review: Review) -> tuple[str, datetime.date, str]:
@@ -93,18 +105,19 @@ def _expiry(review: Review, following: Review | None) -> datetime.date | None:
     return next_effective - datetime.timedelta(days=1)
 
 
-def _as_csv(rows: list[ExportRow], decimals: int) -> bytes:
+def _as_csv(heads: Sequence[str], rows: list[Sequence[object]], decimals: int) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(ExportRow._fields)
+    writer.writerow(heads)
     for row in rows:
         cells = [csv_text(value) if isinstance(value, str) else value for value in row]
-        cells[ExportRow._fields.index("factor")] = f"{row.factor:.{decimals}f}"
+        factor = heads.index("factor")
+        cells[factor] = f"{row[factor]:.{decimals}f}"
         writer.writerow(cells)
     return text.getvalue().encode()
 
 
-def _as_xlsx(rows: list[ExportRow], decimals: int) -> bytes:
+def _as_xlsx(heads: Sequence[str], rows: list[Sequence[object]], decimals: int) -> bytes:
     import xlsxwriter  # slow to import
 
     from ilfkit.documents.formats.workbook import write_text
@@ -115,8 +128,8 @@ def _as_xlsx(rows: list[ExportRow], decimals: int) -> bytes:
         sheet = book.add_worksheet("Factors")
         date_style = book.add_format({"num_format": "yyyy-mm-dd"})
         factor_style = book.add_format({"num_format": "0." + "0" * decimals})
-        sheet.write_row(0, 0, ExportRow._fields, book.add_format({"bold": True}))
-        sheet.set_column(0, len(ExportRow._fields) - 1, 16)
+        sheet.write_row(0, 0, heads, book.add_format({"bold": True}))
+        sheet.set_column(0, len(heads) - 1, 16)
         sheet.freeze_panes(1, 0)
         for line, row in enumerate(rows, 1):
             for column, value in enumerate(row):

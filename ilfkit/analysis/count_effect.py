@@ -1,0 +1,33 @@
+"""The indicated factors of pairs under other claim counts than the filing's."""
+
+from collections.abc import Sequence
+
+from ilfkit.filing import members
+from ilfkit.filing.frequency_guard import GuardedFrequency
+from ilfkit.filing.sections import Sections
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.pairs import Limit, first_of
+from ilfkit.pricing.costs import factors_at
+from ilfkit.pricing.inputs import TableInputs
+
+_MULTIPLES_OF_MEAN = (0.5, 2, 10)
+
+
+def factors_by_count(table: TableInputs, pairs: Sequence[Limit], sections: Sections) -> dict[float | None, Array]:
+    """By the mean count, where the model can take another. None stands for exactly one claim."""
+    basic = sections.limits.basic
+    decimals = sections.rounding.costs
+    by_count: dict[float | None, Array] = {}
+    by_count[None] = factors_at(table, [first_of(pair) for pair in pairs], first_of(basic), decimals)
+
+    frequency = table.components["frequency"]
+    for multiple in _MULTIPLES_OF_MEAN:
+        mean = multiple * GuardedFrequency(frequency).mean
+        try:
+            other = members.with_mean(frequency, mean)
+            if other:
+                by_count[mean] = factors_at(table.with_component(other), pairs, basic, decimals)
+        except InputError:  # the filing asked for no such count, so its failure must not stop the documents
+            continue
+    return by_count

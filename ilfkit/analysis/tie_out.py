@@ -1,0 +1,156 @@
+"""Holds a filing's figures against the published ones that its files declare."""
+
+import typing
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+
+import attrs
+
+from ilfkit.filing.chain import lineage
+from ilfkit.filing.printed import Figure, Printed, PrintedFile
+from ilfkit.filing.source import Node
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.numerics import NOISE_DECIMALS, rounded
+from ilfkit.plugin_api.pairs import Limit
+from ilfkit.pricing.costs import costs_at
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.review import Review
+from ilfkit.tabular.text import counted, listing
+
+FIGURES: tuple[Figure, ...] = typing.get_args(Figure)
+FACTORS = ("indicated", "selected")
+#: A factor printed as 1.80 is read as 1.8, so its own digits can't show that it had fewer decimals than this.
+_FEWEST_FACTOR_DECIMALS = 2
+_NOISE = 10.0**-NOISE_DECIMALS
+
+ReviewChain = Callable[[tuple[Node, ...]], Review]
+
+
+@attrs.frozen(kw_only=True)
+class Tie:
+    """One published figure beside ours."""
+
+    table: str
+    figure: Figure
+    limit: Limit
+    published: float
+    #: None if the filing has no such figure.
+    recomputed: float | None
+    #: Those to which they are compared.
+    decimals: int
+    agrees: bool
+    #: The declared reason for a difference, if it accounts for one this large.
+    reason: str | None
+
+    @property
+    def difference(self) -> float | None:
+        return None if self.recomputed is None else rounded(self.recomputed - self.published, self.decimals)
+
+    @property
+    def fails(self) -> bool:
+        return not self.agrees and self.reason is None
+
+
+@attrs.frozen(eq=False)
+class TieOut:
+    """One file's published figures."""
+
+    depth: int
+    #: That file as a filing by itself, or else the first filing that extends it.
+    review: Review
+    ties: tuple[Tie, ...]
+
+    @property
+    def differences(self) -> list[Tie]:
+        return [tie for tie in self.ties if not tie.agrees]
+
+    @property
+    def failures(self) -> list[Tie]:
+        return [tie for tie in self.ties if tie.fails]
+
+
+def tie_out(review: Review, file: PrintedFile, review_chain: ReviewChain) -> TieOut:
+    published_for = _review_of(review, file.depth, review_chain)
+    ties: list[Tie] = []
+    for key, printed in file.tables.items():
+        node = review.filing.chain[file.depth].at("tables", key, "printed")
+        ties += _table_ties(published_for, published_for.tables[key], printed, node)
+    return TieOut(file.depth, published_for, tuple(ties))
+
+
+def _review_of(review: Review, depth: int, review_chain: ReviewChain) -> Review:
+    chain = review.filing.chain
+    for heir in range(depth, len(chain) - 1):
+        files = lineage(chain, heir)
+        if chain[depth] in files:
+            try:
+                return review_chain(tuple(files))
+            except InputError:  # a fragment, which only a later file completes
+                continue
+    return review
+
+
+def _table_ties(review: Review, table: PricedTable, printed: Printed, node: Node) -> Iterator[Tie]:
+    sections = review.filing.sections
+    columns: dict[Figure, Mapping[Limit, float]] = {figure: getattr(printed, figure) for figure in FIGURES}
+    for figure, column in columns.items():
+        if sections.limits.differ_in_kind(column):
+            remedy = "Write its limits as the filing's are: all pairs, or all single limits."
+            raise InputError(node.at(figure).problem("has limits of another kind than the filing", remedy))
+    limits = sorted({sections.limits.basic, *(limit for column in columns.values() for limit in column)})
+    # A bureau may compute each column from the printed ones before it, as we do, or round only to print.
+    as_printed = _our_figures(review, table, limits, sections.rounding.costs)
+    unrounded = _our_figures(review, table, limits, None)
+
+    for figure, column in columns.items():
+        decimals = _decimals(review, figure, column.values())
+        explanation = printed.explained.get(figure)
+        for limit, published in column.items():
+            published = rounded(published, decimals)
+            ours = [rounded(by[figure, limit], decimals) for by in (as_printed, unrounded) if (figure, limit) in by]
+            is_explained = explanation and ours and abs(ours[0] - published) <= explanation.up_to + _NOISE
+            yield Tie(
+                table=table.key,
+                figure=figure,
+                limit=limit,
+                published=published,
+                recomputed=ours[0] if ours else None,
+                decimals=decimals,
+                agrees=published in ours,
+                reason=explanation.reason if explanation and is_explained else None,
+            )
+
+
+def _our_figures(
+    review: Review, table: PricedTable, limits: Sequence[Limit], decimals: int | None
+) -> dict[tuple[str, Limit], float]:
+    figures = {("selected", limit): table.rows[limit].selected for limit in review.filing.sections.limits.filed}
+    if table.filed.is_only_factors:
+        return figures
+    costs = costs_at(table.inputs, limits, decimals)
+    basic_cost = costs.total[limits.index(review.filing.sections.limits.basic)]
+    columns = {**costs.columns, "indicated": costs.total / basic_cost}
+    for figure, column in columns.items():
+        figures |= {(figure, limit): float(value) for limit, value in zip(limits, column, strict=True)}
+    return figures
+
+
+def _decimals(review: Review, figure: Figure, published: Collection[float]) -> int:
+    """The filing's own, unless the published column shows fewer."""
+    rounding = review.filing.sections.rounding
+    most = rounding.factors if figure in FACTORS else rounding.costs
+    fewest = _FEWEST_FACTOR_DECIMALS if figure in FACTORS else 0
+    for decimals in range(fewest, most):
+        if all(rounded(value, decimals) == value for value in published):
+            return decimals
+    return most
+
+
+def tie_out_warnings(tie_outs: Sequence[TieOut]) -> list[str]:
+    failures = [tie for tied in tie_outs for tie in tied.failures]
+    if not failures:
+        return []
+    tables = list(dict.fromkeys(tie.table for tie in failures))
+    return [
+        f"The recomputation differs from {counted(len(failures), 'published figure')}, "
+        f"in {'tables' if len(tables) > 1 else 'table'} {listing(tables)}. `ilfkit check` lists the differences."
+    ]

@@ -1,0 +1,37 @@
+"""A table's LAS under a second limit, from its curve and its claim count."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ilfkit.filing import guards
+from ilfkit.filing.frequency_guard import GuardedFrequency
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.pairs import Pair
+from ilfkit.pricing.compound import Unvouched, pair_las
+from ilfkit.pricing.inputs import TableInputs
+
+
+def las_of_pairs(table: TableInputs, pairs: Sequence[Pair]) -> Array:
+    return layer_las(table, 0, [pair.limit for pair in pairs], [pair.aggregate for pair in pairs])
+
+
+def layer_las(table: TableInputs, bottom: float, widths: Sequence[float], aggregates: Sequence[float]) -> Array:
+    """Per ground-up claim: what is paid above `bottom`, up to a width on each claim and an aggregate on them all."""
+    curve = guards.GuardedCurve(table.components["severity"])
+    frequency = GuardedFrequency(table.components["frequency"])
+    below = curve.las(np.array([bottom])) if bottom else 0
+
+    def las_of_payment(sizes: Array) -> Array:
+        return np.asarray(curve.las(sizes + bottom) - below)
+
+    try:
+        return pair_las(
+            las_of_payment, frequency.pgf, frequency.mean, np.array(widths, float), np.array(aggregates, float)
+        )
+    except Unvouched as doubt:
+        index, reason = doubt.args
+        message = f"gives no reliable LAS at {widths[index]:,.0f}/{aggregates[index]:,.0f}: {reason}"
+        raise guards.fault(
+            frequency.component, message, "Check the count and the curve, or leave out that pair."
+        ) from None
