@@ -41,6 +41,8 @@ class DeductibleFactor:
     #: The indicated factor without the deductible, less that with it.
     credit: float
     factor: float
+    #: Whether it is a lesser cover's factor, which the selected one less the credit would undercut.
+    is_raised: bool
 
 
 @attrs.frozen

@@ -17,6 +17,12 @@ def deductibles_exhibit(review: FullReview) -> Exhibit | None:
         "A credit is the indicated factor without the deductible less that with it, both before any rounding.",
         "The manual page's factor with a deductible is the selected factor less the credit.",
     ]
+    for table in review.tables.values():
+        raised = [
+            f"${limit:,} with ${amount:,}" for (limit, amount), entry in table.deductibles.items() if entry.is_raised
+        ]
+        if raised:
+            notes.append(f"For {table.short_name} that is raised to a lesser cover's factor at {'; '.join(raised)}.")
     return Exhibit("Credits for deductibles", [_grid(sections, table) for table in review.tables.values()], notes=notes)
 
 

@@ -120,8 +120,8 @@ class _Page:
         old = in_force.deductibles.get(table.key, {}).get((limit, deductible)) if in_force else None
         if self.marked and old != factor:
             return Revised(factor, self._factor_format, old=old)
-        if factor is None:
-            return Cell(None)
+        if entry is None or entry.is_raised:
+            return Cell(factor, self._factor_format, computed=True)
         formula = rounding(f"{{selected}}-{reference(credit_name(deductible))}", self.filing.sections.rounding.factors)
         return Cell(factor, self._factor_format, table=table.key, limit=limit, formula=formula)
 

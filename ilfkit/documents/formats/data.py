@@ -163,7 +163,7 @@ def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
 def _deductibles(table: PricedTable) -> list[dict[str, Any]]:
     rows = []
     for (limit, deductible), entry in table.deductibles.items():
-        rows.append(_limit_keys(limit) | {"deductible": deductible} | attrs.asdict(entry))
+        rows.append(_limit_keys(limit) | {"deductible": deductible, "credit": entry.credit, "factor": entry.factor})
     return rows
 
 
