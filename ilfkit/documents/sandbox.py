@@ -13,6 +13,7 @@ from markupsafe import Markup
 from ilfkit.documents.budget import MOST_CHARACTERS, Budget
 from ilfkit.documents.numbers import formatted
 from ilfkit.documents.text import escape_markdown
+from ilfkit.plugin_api.pairs import Pair
 from ilfkit.tabular.text import counted, listing, long_date
 
 _STEPS_AN_INCLUDE = 20
@@ -36,7 +37,9 @@ def sandbox(loader: jinja2.BaseLoader, budget: Budget) -> jinja2.Environment:
     return environment
 
 
-def _number(value: float, excel_format: str = "#,##0") -> str:
+def _number(value: float | Pair, excel_format: str = "#,##0") -> str:
+    if isinstance(value, Pair):
+        return formatted(value, excel_format)
     return formatted(value + 0, excel_format)  # the sum makes an undefined value say so
 
 
