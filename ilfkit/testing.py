@@ -13,6 +13,7 @@ import numpy as np
 from ilfkit.documents.formats.data import to_json
 from ilfkit.estimation.credibility import z_for
 from ilfkit.filing import guards, members
+from ilfkit.filing.frequency_guard import GuardedFrequency, check_frequency
 from ilfkit.filing.model import Component
 from ilfkit.filing.registry import Model, Supplier, check_class, load_registry, own_member
 from ilfkit.filing.source import Node, parse_toml
@@ -61,6 +62,22 @@ limit_weights = { 500k = 0.1, 1M = 0.6, 5M = 0.3 }
 current = { 25k = 0.6, 250k = 1.3, 500k = 1.5, 1M = 1.7, 2M = 1.85, 5M = 2.0 }
 severity = { means = [6_000, 60_000, 900_000], weights = [0.7, 0.25, 0.05] }
 """
+_WITH_PAIRS = """
+frequency = { mean = 2, contagion = 0.5 }
+
+[limits]
+pairs = "occurrence/aggregate"
+basic = "100/200"
+exhibit = ["100/200", "100/1M", "500/1M", "500/2M", "1M/1M", "1M/2M"]
+
+[tables.light]
+limit_weights = { "100/200" = 0.2, "1M/2M" = 0.8 }
+current = { "100/1M" = 1.01, "500/1M" = 1.5, "500/2M" = 1.51, "1M/1M" = 1.68, "1M/2M" = 1.7 }
+
+[tables.heavy]
+limit_weights = { "500/1M" = 0.3, "1M/2M" = 0.7 }
+current = { "100/1M" = 1.01, "500/1M" = 1.5, "500/2M" = 1.51, "1M/1M" = 1.68, "1M/2M" = 1.7 }
+"""
 _WITH_CLAIMS = """
 experience = { accidents = [2011-01-01, 2018-12-31], payments = [2011-01-01, 2018-12-31] }
 trend = { rate = 0.05, to = 2022-01-01 }
@@ -98,6 +115,11 @@ def _check(kind: str, cls: Any, options: str) -> None:
     name = Node(cls.name, given.source, ("model",))
     section = attrs.evolve(given, value=given.children | {"model": name})
     own = attrs.evolve(given, value={kind: section})
+
+    if kind == "frequency" or members.offers(model, optional.SelectsPairs):
+        _exercise(kind, Runner(registry), [filing, _toml(_WITH_PAIRS, "ilfkit.testing"), own])
+    if kind == "frequency":
+        return
 
     fits = kind in FITTED and members.offers(model, optional.Fittable)
     complete = all(key in given.children for key, field in fields_of(cls).items() if field.required)
@@ -166,6 +188,8 @@ def _fault(component: Component, table: PricedTable) -> str | None:
         one_by_one = np.concatenate([costs_at(table.inputs, [limit]).total for limit in limits])
         if not _close(one_by_one, costs_at(table.inputs, limits).total):
             return "returned a cost that depends on which other limits are priced, so that `ilfkit price` would differ"
+    if component.kind == "frequency":
+        return _fault_of_other_mean(component)
     if component.kind == "credibility":
         z = z_for(component, np.append(0, np.geomspace(1, 1e9, 50)))
         if (np.diff(z) < -1e-9).any():
@@ -194,6 +218,17 @@ def _fault_of_projection(severity: Component, basis: Basis) -> str | None:
     by_its_parameters = guards.GuardedCurve(attrs.evolve(severity, model=model))
     if not _close(by_its_parameters.las(basis.limits), guards.GuardedCurve(doubled).las(basis.limits)):
         return "returned a projected model that isn't its curve with every size multiplied by the factor"
+    return None
+
+
+def _fault_of_other_mean(frequency: Component) -> str | None:
+    mean = 2 * GuardedFrequency(frequency).mean
+    doubled = members.with_mean(frequency, mean)
+    if doubled is None:
+        return None
+    check_frequency(doubled)
+    if not math.isclose(GuardedFrequency(doubled).mean, mean):
+        return "returned a model from with_mean that doesn't have that mean"
     return None
 
 

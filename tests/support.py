@@ -59,3 +59,8 @@ def cli(*arguments):
 
 def rows(result, table):
     return {row["limit"]: row for row in result.to_dict()["tables"][table]["rows"]}
+
+
+def pair_rows(result, table):
+    """By both limits, in thousands."""
+    return {(row["limit"] // 1000, row["aggregate"] // 1000): row for row in result.to_dict()["tables"][table]["rows"]}

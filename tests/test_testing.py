@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 import pytest
 
+from ilfkit import ability
 from ilfkit.filing.registry import load_registry
 from ilfkit.testing import check
 from tests.plugins.helpers import templates_compiled_once  # noqa: F401 (a fixture)
@@ -18,6 +19,10 @@ OPTIONS = {
     ("alae", "per_occurrence"): "ratios = { 2015 = 0.06, 2016 = 0.07, 2017 = 0.09 }",
     ("selection", "capped"): "max_increase = '5%'",
     ("trend", "piecewise"): "rate = 0.05\nchanges = [{ from = 2019-01-01, rate = 0.08 }]\nto = 2021-04-01",
+    ("frequency", "negative_binomial"): "mean = 2\ncontagion = 0.5",
+    ("frequency", "poisson"): "mean = 2",
+    ("frequency", "mixed_negative_binomial"): "means = [0.5, 8]\ncontagions = [0, 1]\nweights = [0.9, 0.1]",
+    ("frequency", "declared"): "probabilities = [0, 0.7, 0.2, 0.1]",
     ("alae", "fixed"): "amount = 1_000",
     ("alae", "proportional"): "ratio = 0.1",
     ("ulae", "percent"): "factor = 0.085",
@@ -64,6 +69,7 @@ BROKEN = {
     "the trend model": ("trend", model(factor=lambda self, accident: -1.0)),
     "sum to neither": ("allocation", model(shares=lambda self, claims: claims.eligible * 0.3)),
     "sum to 0.9": ("lag", model(weights=(0.5, 0.4))),
+    "with_mean": ("frequency", model(mean=1.0, pgf=lambda self, z: z, with_mean=ability(lambda self, mean: self))),
     "basic limit": ("selection", model(select=lambda self, indication: indication.indicated + 0.1)),
 }
 

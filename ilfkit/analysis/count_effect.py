@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ilfkit.filing import members
-from ilfkit.filing.frequency_guard import GuardedFrequency
+from ilfkit.filing.frequency_guard import GuardedFrequency, check_frequency
 from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
@@ -27,6 +27,7 @@ def factors_by_count(table: TableInputs, pairs: Sequence[Limit], sections: Secti
         try:
             other = members.with_mean(frequency, mean)
             if other:
+                check_frequency(other)
                 by_count[mean] = factors_at(table.with_component(other), pairs, basic, decimals)
         except InputError:  # the filing asked for no such count, so its failure must not stop the documents
             continue

@@ -29,7 +29,7 @@ def market_weights_exhibit(review: FullReview) -> Exhibit | None:
     origins = [source.origin for table in tables for source in sources_of(review, table) if source.input == "weights"]
     notes = [f"These shares of basic-limit losses are from {listing(map(origin_words, dict.fromkeys(origins)))}."]
     if filed.pairs:
-        notes.append("The costs weight a policy by the first of its two limits.")
+        notes.append("A cost that uses them takes each policy at the first of its two limits.")
     if any(table.book for table in tables):
         notes.append("The costs take no weights from the policies in force, which therefore move no factor.")
     grid = Grid(["Limit", *(table.short_name for table in tables)], rows)

@@ -37,6 +37,15 @@ filing.filer = "company"
 book = { file = "policies.csv", unfiled = "interpolate" }
 """
 POLICIES = "table,limit,premium\nheavy,1000000,5000\nheavy,4000000,700\nall_other,10000000,900\nzone_rated,25000,80\n"
+PAIRS = """limits.pairs = "occurrence/aggregate"
+limits.basic = "100/200"
+limits.exhibit = ["100/200", "100/1M", "1M/1M", "1M/2M"]
+frequency = { mean = 5, contagion = 0.5 }
+curves = { project = true }
+trend = { rate = 0.09, to = 2023-04-01 }
+tables.heavy.alae = { model = "proportional", ratio = 0.1 }
+tables.all_other.limit_weights = { "100/200" = 0.2, "1M/1M" = 0.3, "1M/2M" = 0.5 }
+"""
 CHANGED_INPUTS = {466_903: 600_000, 0.085: 0.11, 1.5776e-7: 2.5e-7, 0.09: 0.07}
 
 
@@ -65,6 +74,8 @@ def books(tmp_path_factory):
         "textbook": extending(folder, TEXTBOOK),
         "projected": extending(folder, PROJECTED, name="projected.toml"),
         "book": extending(folder, BOOK + PROJECTED, name="book.toml"),
+        "pairs": extending(folder, PAIRS, name="pairs.toml"),
+        "general": "examples/general-liability",
         "review": write(folder, review, "review.toml"),
         "edited": write(folder, edited, "edited.toml"),
     }
@@ -76,7 +87,7 @@ def bare_books(books, tmp_path_factory):
     """Copies without stored values, each with the places of its formulas. The review's has its inputs changed."""
     folder = tmp_path_factory.mktemp("bare")
     bare = {}
-    for name in ("wisconsin", "synthetic", "textbook", "projected", "book", "review"):
+    for name in ("wisconsin", "synthetic", "textbook", "projected", "book", "pairs", "general", "review"):
         book = openpyxl.load_workbook(books[name])
         if name == "review":
             change_inputs(book)
