@@ -4,9 +4,7 @@ import functools
 import hashlib
 import importlib.metadata
 import os
-import sys
 import traceback
-import types
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -14,6 +12,7 @@ from typing import Any
 import attrs
 import pluggy
 
+from ilfkit.filing.plugin_files import plugin_module
 from ilfkit.plugin_api.components import KINDS, members_of
 from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.plugin_api.hookspecs import Hooks
@@ -78,12 +77,12 @@ def _models(kind: str, offered: list[tuple[Supplier, list[Any]]]) -> dict[str, M
         for cls in classes:
             model = Model(cls.name, cls, supplier, default)
             if cls.name in models:
-                model = _prevailing(kind, models[cls.name], model)
+                model = prevailing(kind, models[cls.name], model)
             models[cls.name] = model
     return models
 
 
-def _prevailing(kind: str, first: Model, second: Model) -> Model:
+def prevailing(kind: str, first: Model, second: Model) -> Model:
     """Of two models with one name, the outside plugin's, if ours is newer than the first release."""
     ours, theirs = (first, second) if first.supplier.shipped else (second, first)
     one_is_ours = ours.supplier.shipped and not theirs.supplier.shipped
@@ -125,18 +124,11 @@ def _from_file(path: Path) -> tuple[Supplier, object]:
     except OSError as error:
         raise refuse(f"can't read this plugin: {error.strerror}", "Give the path of a Python file.", path) from error
     digest = hashlib.sha256(code).hexdigest()
-    name = f"_ilfkit_plugin_{digest[:16]}"
-    # The same code gives the same classes, so that two filings that use them can be compared.
-    if name not in sys.modules:
-        module = types.ModuleType(name)
-        module.__file__ = str(path.resolve())
-        sys.modules[name] = module
-        try:
-            exec(compile(code, module.__file__, "exec"), module.__dict__)
-        except (Exception, SystemExit) as error:
-            del sys.modules[name]
-            raise refuse(f"this plugin failed to load: {describe_failure(error)}", "Mend that line.", path) from error
-    return Supplier(path.name, f"sha256:{digest[:12]}", digest), sys.modules[name]
+    try:
+        module = plugin_module(path, code)
+    except (Exception, SystemExit) as error:
+        raise refuse(f"this plugin failed to load: {describe_failure(error)}", "Mend that line.", path) from error
+    return Supplier(path.name, f"sha256:{digest[:12]}", digest), module
 
 
 def _classes_by_kind(supplier: Supplier, plugin: object) -> dict[str, list[Any]]:
