@@ -10,9 +10,8 @@ from typing import Any
 
 import click
 
-from ilfkit.cli.common import for_terminal
+from ilfkit.cli.common import faults_of, show_faults
 from ilfkit.cli.pipes import outlive_readers
-from ilfkit.filing.registry import describe_failure
 from ilfkit.plugin_api.errors import InputError
 
 #: The module of each command.
@@ -53,21 +52,14 @@ class _Commands(click.Group):
                 stream.reconfigure(errors="backslashreplace")
         try:
             return super().invoke(ctx)
-        except InputError as error:
-            faults = [str(problem) for problem in error.problems]
-        except SystemExit as error:
-            if _is_ours(error):
+        except (InputError, OSError, SystemExit) as error:
+            if isinstance(error, SystemExit) and _is_ours(error):
                 raise
-            faults = [f"a plugin ended the run: {describe_failure(error)}\n  Have it raise an error instead."]
-        except OSError as error:
-            faults = [
-                f"{error.filename or 'output'}: {error.strerror}\n  Check the path, its permissions and the free space."
-            ]
+            show_faults(faults_of(error))
+            raise SystemExit(2) from None
         except KeyboardInterrupt:  # click's own status would be 1, which means faults in the factors
             click.echo("Interrupted. Earlier output is as it was.", err=True)
             ctx.exit(130)
-        click.echo(for_terminal("\n".join(f"error: {fault}" for fault in faults)), err=True)
-        raise SystemExit(2)
 
 
 def _is_ours(stop: SystemExit) -> bool:

@@ -3,13 +3,13 @@
 import json
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
 import click
 
 from ilfkit import api
 from ilfkit.cli import terminal
-from ilfkit.cli.common import compute, for_terminal, plugin_option, progress, unreadable_option, warn
+from ilfkit.cli.common import Job, compute, for_terminal, plugin_option, progress, unreadable_option, warn
 from ilfkit.documents.formats.data import to_csv, to_json
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 
@@ -20,6 +20,15 @@ Plugins = tuple[Path, ...]
 _table_or_json = click.option(
     "--format", "form", type=click.Choice(["table", "json"]), default="table", show_default=True
 )
+_watch_option = click.option("--watch", is_flag=True, help="Run again whenever an input is saved, until Ctrl+C.")
+
+
+def _watch(job: Job, unreadable: Path | None) -> NoReturn:
+    from ilfkit.cli.watch import watch  # only this flag needs its libraries
+
+    if unreadable:
+        raise refuse("--unreadable writes a new file, so it can't be repeated by --watch", "Run it once by itself.")
+    watch(job)
 
 
 def _show(lines: Iterable[str]) -> None:
@@ -29,10 +38,15 @@ def _show(lines: Iterable[str]) -> None:
 @click.command()
 @click.argument("filing")
 @click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", show_default=True)
+@_watch_option
 @unreadable_option
 @plugin_option
-def factors(filing: str, form: str, unreadable: Path | None, plugins: Plugins) -> None:
+def factors(filing: str, form: str, watch: bool, unreadable: Path | None, plugins: Plugins) -> None:
     """Show the factors, with their costs and changes."""
+    if watch and form != "table":
+        raise refuse(f"--watch shows tables, not {form}", f"To keep a file up to date: build --watch --format {form}")
+    if watch:
+        _watch(Job((filing,), plugins), unreadable)
     result = compute(filing, plugins, unreadable)
     if form == "table":
         _show(terminal.factor_lines(result._review))
@@ -45,11 +59,16 @@ def factors(filing: str, form: str, unreadable: Path | None, plugins: Plugins) -
 @click.argument("filings", nargs=-1, required=True)
 @click.option("--out", type=click.Path(path_type=Path), default="out", show_default=True, help="Where the folders go.")
 @click.option("--format", "formats", metavar="LIST", default=",".join(api.FORMATS), show_default=True)
+@_watch_option
 @unreadable_option
 @plugin_option
-def build(filings: tuple[str, ...], out: Path, formats: str, unreadable: Path | None, plugins: Plugins) -> None:
+def build(
+    filings: tuple[str, ...], out: Path, formats: str, watch: bool, unreadable: Path | None, plugins: Plugins
+) -> None:
     """Write the circular or memorandum, manual page, workbook and data files."""
     chosen = api.chosen_formats(formats)
+    if watch:
+        _watch(Job(filings, plugins, out, chosen), unreadable)
     results = [compute(filing, plugins, unreadable) for filing in filings]
     paths, warnings = api.write_documents(results, out, chosen)
     warn(warnings)

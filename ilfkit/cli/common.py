@@ -4,14 +4,16 @@ import contextlib
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import attrs
 import click
 
 from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.registry import load_registry
+from ilfkit.filing.registry import describe_failure, load_registry
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.result import Result
 from ilfkit.runner import Runner
 
@@ -31,6 +33,17 @@ unreadable_option = click.option(
 )
 
 
+@attrs.frozen
+class Job:
+    """A command that --watch repeats."""
+
+    filings: Sequence[str]
+    plugins: Sequence[Path]
+    #: None to show the factors, and build nothing.
+    out: Path | None = None
+    formats: Sequence[str] = ()
+
+
 def compute(filing: str, plugins: Iterable[Path], unreadable: Path | None = None, factors_only: bool = False) -> Result:
     runner = Runner(load_registry(plugins), progress=progress, unreadable_out=unreadable)
     result = runner.run(read_chain(filing), factors_only)
@@ -41,6 +54,20 @@ def compute(filing: str, plugins: Iterable[Path], unreadable: Path | None = None
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         click.echo(f"warning: {for_terminal(warning)}", err=True)
+
+
+def faults_of(error: InputError | OSError | SystemExit) -> list[str]:
+    if isinstance(error, InputError):
+        return [str(problem) for problem in error.problems]
+    if isinstance(error, OSError):
+        remedy = "Check the path, its permissions and the free space."
+        return [f"{error.filename or 'output'}: {error.strerror}\n  {remedy}"]
+    return [f"a plugin ended the run: {describe_failure(error)}\n  Have it raise an error instead."]
+
+
+def show_faults(faults: Iterable[str]) -> None:
+    for fault in faults:
+        click.echo(f"error: {for_terminal(fault)}", err=True)
 
 
 def for_terminal(text: str) -> str:

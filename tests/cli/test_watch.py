@@ -1,0 +1,187 @@
+import contextlib
+import os
+import queue
+import signal
+import subprocess
+import sys
+import threading
+
+import pytest
+
+import ilfkit
+from ilfkit.cli import watch
+from ilfkit.cli.attempt import Outcome, attempt
+from ilfkit.cli.common import Job
+from ilfkit.cli.since import figures_of, lines_since
+from ilfkit.filing.files_read import FilesRead, Place
+from tests.support import NO_COSTS, cli, extending, write
+
+# One exponential, so the factor at 200,000 is 1 + exp(-100,000 / mean): 1.37 for 100,000 and 1.61 for 200,000.
+ONE_MEAN = f"""format = 1
+limits = {{ basic = 100_000, exhibit = [100_000, 200_000] }}
+tables.fleet.severity = {{ means = [100_000], weights = [1] }}
+{NO_COSTS}"""
+
+
+@contextlib.contextmanager
+def watching(folder, *arguments):
+    """Gives the function that waits for the next run, and returns what it printed."""
+    process = subprocess.Popen(
+        [sys.executable, "-m", "ilfkit", *arguments, "--watch"],
+        cwd=folder,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a job in the background ignores it
+    )
+    lines = queue.Queue()
+    reader = threading.Thread(target=lambda: [lines.put(line) for line in process.stdout])
+    reader.start()
+
+    def next_run(until="Watching"):
+        printed = [lines.get(timeout=120)]
+        while not printed[-1].startswith(until):
+            printed.append(lines.get(timeout=120))
+        assert "Traceback" not in "".join(printed)
+        return " ".join("".join(printed).split())
+
+    try:
+        yield next_run
+        process.send_signal(signal.SIGINT)
+        next_run(until="Stopped watching.")
+        assert process.wait(120) == 130
+    finally:
+        process.kill()
+        reader.join()
+        process.stdout.close()
+
+
+posix = pytest.mark.skipif(os.name == "nt", reason="on Windows, Ctrl+C can't be sent to one process")
+
+
+@posix
+def test_watching_outlasts_missing_and_half_saved_files(tmp_path):
+    extending(tmp_path, "", "base.toml")
+    with watching(tmp_path, "factors", "child.toml") as next_run:
+        assert 'no filing "base.toml"' in next_run()
+        write(tmp_path, ONE_MEAN, "base.toml")
+        assert "1.37" in next_run()
+        write(tmp_path, ONE_MEAN[:40], "base.toml")
+        assert "isn't valid TOML" in next_run()
+        write(tmp_path, ONE_MEAN.replace("means = [1", "means = [2"), "base.toml")
+        printed = next_run()
+        assert "Changed: base.toml." in printed
+        assert "200,000 1.37 1.61 1.37 1.61 +17.5%" in printed
+
+
+@posix
+def test_a_build_goes_on_when_its_document_is_closed(tmp_path):
+    write(tmp_path, ONE_MEAN)
+    with watching(tmp_path, "build", "filing.toml", "--format", "csv") as next_run:
+        next_run()
+        lock = write(tmp_path / "out" / "filing", "", "~$factors.csv")
+        write(tmp_path, ONE_MEAN.replace("means = [1", "means = [2"))
+        assert "is open in Excel" in next_run()
+        lock.unlink()
+        assert "error" not in next_run()
+        assert "1.61" in (tmp_path / "out" / "filing" / "factors.csv").read_text()
+
+
+PLUGIN = """
+import pathlib, sys, attrs, ilfkit
+sys.path.append(str(pathlib.Path(__file__).parent))
+import amounts
+
+@attrs.frozen
+class Flat:
+    name = "flat"
+    def cost(self, basis):
+        return 0 * basis.limits + amounts.FEE + float(pathlib.Path(__file__).with_name("fee.txt").read_text())
+
+@ilfkit.hookimpl
+def ilfkit_ulae_models():
+    return [Flat]
+"""
+
+
+def test_every_input_of_a_build_is_watched_and_no_output(tmp_path):
+    for folder in ("policies", "look"):
+        (tmp_path / folder).mkdir()
+    settings = 'replaces = "old.toml"\nbook.file = "policies/*.csv"\ndocuments.templates = "look"\nulae.model = "flat"'
+    inputs = [
+        extending(tmp_path, settings, "base.toml"),
+        extending(tmp_path, "", name="base.toml"),
+        extending(tmp_path, "", name="old.toml"),
+        write(tmp_path, PLUGIN, "plugin.py"),
+        write(tmp_path, "FEE = 1", "amounts.py"),
+        write(tmp_path, "2", "fee.txt"),
+        write(tmp_path, "table,limit,premium\nheavy,1000000,100", "policies/north.csv"),
+    ]
+    job = Job([str(inputs[0])], [inputs[3]], tmp_path / "out", ["md"])
+    attempt(job)
+    write(tmp_path, "3", "fee.txt")
+    outcome = attempt(job)  # which replaces the first one's documents
+    assert (outcome.faults, outcome.inputs.changed()) == ([], [])
+
+    inputs += [tmp_path / name for name in ("policies/south.csv", "look/style.css", "look/circular.md")]
+    for path in [*inputs, *(tmp_path / "out").glob("*/*"), tmp_path / "policies/~$north.csv", tmp_path / "notes.txt"]:
+        with path.open("a") as file:
+            file.write("\n")
+    assert set(outcome.inputs.changed()) == set(inputs)
+
+
+def test_claims_that_a_failed_run_first_names_are_watched(tmp_path):
+    filing = extending(tmp_path, 'claims.file = "later/**/*.csv"', "examples/synthetic")
+    outcome = attempt(Job([str(filing)], []))
+    assert "no file matches" in outcome.faults[0]
+    (tmp_path / "later" / "2020").mkdir(parents=True)
+    claims = write(tmp_path, "indemnity", "later/2020/claims.csv")
+    assert outcome.inputs.changed() == [claims]
+
+
+def test_a_plugin_that_crashes_python_ends_only_its_run(tmp_path):
+    plugin = write(tmp_path, "import os; os._exit(9)", "plugin.py")
+    assert "cut short, with status 9" in attempt(Job(["wisconsin-2020"], [plugin])).faults[0]
+
+
+def test_a_lock_that_ends_without_a_trace_is_tried_again_and_reported_once(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    outcomes = [Outcome(faults=["locked"]), Outcome(faults=["locked"]), Outcome(faults=["another fault"])]
+
+    def scripted(job):
+        if not outcomes:
+            raise KeyboardInterrupt
+        return outcomes.pop(0)
+
+    monkeypatch.setattr(watch, "attempt", scripted)
+    monkeypatch.setattr(watch, "_SECONDS_TO_RETRY", 0.01)
+    monkeypatch.setattr(watch, "_SECONDS_BETWEEN_LOOKS", 0.01)
+    printed = cli("factors", "filing.toml", "--watch").stderr
+    assert (printed.count("error: locked"), printed.count("error: another fault")) == (1, 1)
+
+
+def test_a_file_that_goes_away_is_a_change(tmp_path):
+    path = write(tmp_path, "")
+    inputs = FilesRead()
+    inputs.add(Place(path))
+    path.unlink()
+    assert inputs.changed() == [path]
+
+
+def test_limits_and_tables_that_come_and_go(tmp_path):
+    def figures(text):
+        return figures_of(ilfkit.run(write(tmp_path, text))._review)
+
+    def since(text):
+        return [" ".join(line.split()) for line in lines_since(figures(ONE_MEAN), figures(text))]
+
+    assert since(ONE_MEAN) == ["No factor has changed."]
+    # (1 - exp(-3)) / (1 - exp(-1)) is 1.503.
+    assert {"200,000 1.37 1.37", "300,000 1.50 1.50"} <= set(since(ONE_MEAN.replace("200_000", "300_000")))
+    assert {"vans", "fleet: no longer in the filing."} <= set(since(ONE_MEAN.replace("fleet", "vans")))
+
+
+@pytest.mark.parametrize("flags", [("--format", "json"), ("--unreadable", "rows.csv")])
+def test_flags_that_cant_be_repeated(flags):
+    outcome = cli("factors", "wisconsin-2020", "--watch", *flags)
+    assert (outcome.exit_code, "--watch" in outcome.stderr) == (2, True)
