@@ -3,14 +3,17 @@
 import numbers
 import os
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ilfkit.analysis.comparison import compare_reviews
-from ilfkit.filing.inherit import read_chain
+from ilfkit.filing.given_classes import with_classes
+from ilfkit.filing.given_dict import read_dict
+from ilfkit.filing.inherit import chain_of, read_chain
 from ilfkit.filing.registry import load_registry
 from ilfkit.filing.scalars import Unfit, to_number
+from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.plugin_api.options import Option
 from ilfkit.plugin_api.plain import plain
@@ -27,32 +30,58 @@ if TYPE_CHECKING:
 FORMATS = ("pdf", "html", "md", "docx", "xlsx", "csv", "json")
 
 PathLike = str | os.PathLike[str]
+AnyFiling = PathLike | Mapping[str, Any] | Result
 Amount = float | str
 
 
-def run(filing: PathLike, *, plugins: Iterable[PathLike] = (), claims: object = None) -> Result:
-    """Computes a filing, given by its path or shipped name. `claims` is a polars or pandas DataFrame."""
-    files = list(plugins) if _is_list(plugins) else [plugins]
-    _require_path("filing", filing)
-    paths = [_require_path("plugin", file) for file in files]
-    return Runner(load_registry(paths), claims).run(read_chain(filing))
+def run(
+    filing: PathLike | Mapping[str, Any],
+    *,
+    plugins: Iterable[PathLike | type] = (),
+    claims: object = None,
+    book: object = None,
+) -> Result:
+    """Computes a filing, given by its path, by its shipped name or as a dict.
+
+    `plugins` are files, or model classes that the filing names. `claims` and `book` are polars or pandas DataFrames.
+    """
+    given: list[Any] = list(plugins) if _is_list(plugins) else [plugins]
+    files = [_plugin_file(plugin) for plugin in given if not isinstance(plugin, type)]
+    classes = [plugin for plugin in given if isinstance(plugin, type)]
+    if book is not None and not (hasattr(book, "shape") and hasattr(book, "columns")):
+        remedy = "Pass a polars or pandas DataFrame. A file is named in the filing, under [book]."
+        raise refuse(f"the book is given as a {type(book).__name__}", remedy)
+    chain = _chain(filing)
+    registry, unused = with_classes(load_registry(files), classes, chain)
+    for caution in unused:
+        warnings.warn(caution, stacklevel=2)
+    return Runner(registry, claims, book_frame=book).run(chain)
+
+
+def _chain(filing: object) -> list[Node]:
+    if isinstance(filing, Mapping):
+        return chain_of(read_dict(filing))
+    if not isinstance(filing, str | os.PathLike):
+        raise refuse(f"a filing is given as a {type(filing).__name__}", "Give the path of one filing, or a dict.")
+    return read_chain(filing)
 
 
 def _is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str)
 
 
-def _require_path(role: str, given: object) -> PathLike:
+def _plugin_file(given: object) -> PathLike:
     if not isinstance(given, str | os.PathLike):
-        raise refuse(f"a {role} is given as a {type(given).__name__}", f"Give the path of one {role}'s file.")
+        remedy = "Give the path of a plugin's file, or a model's class itself. Its options go in the filing."
+        raise refuse(f"a plugin is given as a {type(given).__name__}", remedy)
     return given
 
 
-def _result(filing: PathLike | Result) -> Result:
+def _result(filing: AnyFiling) -> Result:
     return filing if isinstance(filing, Result) else run(filing)
 
 
-def build(*filings: PathLike | Result, out: PathLike = "out", formats: Collection[str] = FORMATS) -> list[Path]:
+def build(*filings: AnyFiling, out: PathLike = "out", formats: Collection[str] = FORMATS) -> list[Path]:
     """Writes each filing's documents to a folder of its own under `out`, and returns their paths."""
     paths, cautions = write_documents([_result(filing) for filing in filings], Path(out), chosen_formats(formats))
     for caution in cautions:
@@ -162,7 +191,7 @@ def table_key(review: Review, name: str | None) -> str:
 
 
 def simulate(
-    filing: PathLike | Result,
+    filing: AnyFiling,
     *,
     claims: int,
     seed: int = 1,

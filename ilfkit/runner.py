@@ -19,7 +19,7 @@ from ilfkit.estimation.tail import BoundaryNeeded
 from ilfkit.filing.blame import in_users_files
 from ilfkit.filing.chain import setting
 from ilfkit.filing.in_force import InForce, in_force_from, read_in_force
-from ilfkit.filing.inherit import linked_path, read_chain
+from ilfkit.filing.inherit import SHIPPED, linked_path, read_chain
 from ilfkit.filing.load import load
 from ilfkit.filing.model import Filing
 from ilfkit.filing.registry import Registry
@@ -37,6 +37,19 @@ def no_progress(task: str) -> contextlib.AbstractContextManager[Callable[[float]
     return contextlib.nullcontext(lambda done: None)
 
 
+def _with_own_book(chain: Sequence[Node]) -> list[Node]:
+    """As if the filing's own file named the DataFrame, so that no inherited book lends it an owner or a date."""
+    *parents, own = chain
+    if own.source.path.is_relative_to(SHIPPED):  # the policies are no part of it, so they extend it
+        parents.append(own)
+        own = Node({}, attrs.evolve(own.source, parents=[own.source]))
+    book = own.at("book")
+    if not isinstance(book.value, dict):  # which loading will report
+        return list(chain)
+    book = attrs.evolve(book, value=book.children | {"file": Node("DataFrame", own.source, ("book",))})
+    return [*parents, attrs.evolve(own, value=own.children | {"book": book})]
+
+
 @attrs.frozen
 class Runner:
     registry: Registry
@@ -47,6 +60,8 @@ class Runner:
     unreadable_out: Path | None = None
     #: The later filings for whose current factors this one is run.
     replacing: tuple[Path, ...] = ()
+    #: The policies in force from Python, in place of the filing's files.
+    book_frame: object | None = None
 
     def run(self, chain: Sequence[Node], factors_only: bool = False) -> Result:
         try:
@@ -55,6 +70,8 @@ class Runner:
             raise in_users_files(error, chain) from error.__cause__
 
     def _run(self, chain: Sequence[Node], factors_only: bool) -> Result:
+        if self.book_frame is not None:
+            chain = _with_own_book(chain)
         filing = load(chain, self.registry, claims_given=self.frame is not None, in_force=self._in_force(chain))
         review_parent = functools.cache(self._review_parent)
         review = self._review(filing, self.unreadable_out)
@@ -132,7 +149,7 @@ class Runner:
             return None
         from ilfkit.claims.book import read_book  # polars is slow to import
 
-        return book_impact(review, book, read_book(review.filing, book))
+        return book_impact(review, book, read_book(review.filing, book, self.book_frame))
 
     def _intervals(self, review: Review) -> dict[str, Intervals]:
         asked = review.filing.sections.bootstrap

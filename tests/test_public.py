@@ -14,7 +14,7 @@ from ilfkit.hookspecs import Hooks
 from tests.support import DATA, cli, extending
 
 SIGNATURES = {
-    "run": "(filing, *, plugins=(), claims=None)",
+    "run": "(filing, *, plugins=(), claims=None, book=None)",
     "build": "(*filings, out='out', formats=('pdf', 'html', 'md', 'docx', 'xlsx', 'csv', 'json'))",
     "compare": "(a, b)",
     "price": "(filing, *, limit, table=None, attachment=0, deductible=0)",
@@ -45,12 +45,12 @@ SIGNATURES = {
     "least_squares": "(residuals, start, *, jacobian=None, evaluations=400)",
     "rounded_shares": "(amounts, decimals)",
 }
-MEMBERS = {"Result": {"to_dict", "warnings"}, "DataFile": {"path", "sha256", "rows", "error"}}
+MEMBERS = {"Result": {"to_dict", "to_frame", "chart", "warnings"}, "DataFile": {"path", "sha256", "rows", "error"}}
 HOOKS = "trend_models allocators lag_models credibility_models tail_smoothers severity_models alae_models ulae_models"
-HOOKS += " risk_loads selectors survival_estimators"
+HOOKS += " risk_loads selectors survival_estimators frequency_models"
 FLAGS = {
-    "factors": "--format --unreadable",
-    "build": "--out --format --unreadable",
+    "factors": "--format --unreadable --watch",
+    "build": "--out --format --unreadable --watch",
     "check": "--unreadable",
     "compare": "--format",
     "price": "--table --limit --attachment --deductible --format",

@@ -20,23 +20,27 @@ from ilfkit.plugin_api.errors import InputError, Problem, refuse, suggest
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular import caps
-from ilfkit.tabular.blocks import HEADING, Block, Shape
+from ilfkit.tabular.blocks import HEADING, Block, Shape, Shaped
 from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, Convention, as_text, distinct, spoiled_ids
+from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.numbers import decimal_mark, read_numbers
+from ilfkit.tabular.shapes import shaped
 from ilfkit.tabular.table import read_table
 from ilfkit.tabular.text import counted, excerpt, fold
 from ilfkit.tabular.totals import Totals
 
 _UNREADABLE = "unreadable: "
+_FRAME = "the book's DataFrame"
 _UNKNOWN = -1
 _OTHER_STATE = 1
 
 
-def read_book(filing: Filing, book: Book) -> Policies:
-    paths = named_files(book, filing.root.at("book", "file"))
+def read_book(filing: Filing, book: Book, frame: object | None = None) -> Policies:
+    """`frame` is a DataFrame to use in place of the files."""
+    paths = named_files(book, filing.root.at("book", "file")) if frame is None else []
     reader = _BookReader(filing, book)
-    rows = pl.concat([reader.read_file(path) for path in paths])
+    rows = pl.concat([reader.read(path) for path in paths]) if paths else reader.read(frame)
     rows = _with_policyholders(rows)
 
     reasons = rows["reason"].drop_nulls()
@@ -88,13 +92,14 @@ class _BookReader:
         self.columns: set[str] | None = None
         self.warnings: list[str] = []
 
-    def read_file(self, path: Path) -> pl.DataFrame:
+    def read(self, table: object) -> pl.DataFrame:
+        """The rows of a file or a DataFrame."""
         marks: dict[str, Convention] = {}
         totals: dict[str, Totals] = collections.defaultdict(Totals)
         while True:  # again if a late cell showed a sheet's decimal mark, and again once its totals are known
             parts = []
             warnings = []
-            for block, shape in read_table(path, self.request):
+            for block, shape in self._blocks(table):
                 mark = marks.setdefault(
                     block.label, decimal_mark(self.book.decimal, 'Set decimal = "." or "," under [book].')
                 )
@@ -106,6 +111,11 @@ class _BookReader:
                 warnings += [(label, warning) for label in totals for warning in totals[label].warnings]
                 self.warnings += [f"{Path(label).name}: {warning}" for label, warning in warnings]
                 return pl.concat(parts)
+
+    def _blocks(self, table: object) -> Shaped:
+        if isinstance(table, Path):
+            return read_table(table, self.request)
+        return shaped(read_frame(table, self.request, _FRAME))
 
     def _rows(self, block: Block, shape: Shape, mark: Convention, totals: Totals) -> pl.DataFrame:
         self._require_same_columns(block)
@@ -186,6 +196,8 @@ class _BookReader:
             remedy = self.remedies.get(str(reason), "Correct or remove the rows.")
             problems.append(Problem(message, remedy, group["label"][0], group["line"][0]))
         remedy = 'To leave them out and count them, set unreadable = "skip" under [book].'
+        if unreadable["label"][0] == _FRAME:
+            remedy = f"A line is a row's position, counted from 1. {remedy}"
         return InputError(*problems, Problem(f"{counted(unreadable.height, 'row')} of the book can't be read", remedy))
 
 

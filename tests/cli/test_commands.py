@@ -103,7 +103,8 @@ def test_a_price_names_its_cover_and_a_selection_that_differs():
 @pytest.mark.parametrize(
     "call",
     [
-        lambda: ilfkit.run({"format": 1}),
+        lambda: ilfkit.run(2020),
+        lambda: ilfkit.run("wisconsin-2020", book="policies.csv"),
         lambda: ilfkit.run("wisconsin-2020", plugins=[ilfkit]),
         lambda: ilfkit.build(["wisconsin-2020"]),
         lambda: ilfkit.price("wisconsin-2020", table=["heavy"], limit=1e6),
