@@ -35,7 +35,7 @@ SIGNATURES = {
     "LagCounts": "(*, counts, visible, sizes=())",
     "LayerCounts": "(*, boundaries, counted, ending, paid, covered, excess)",
     "Unclassified": "(*, lag, layer, censored, outside, eligible, classified, survival)",
-    "Indication": "(*, limits, indicated, unrounded, in_exhibit, basic, decimals, current=NOTHING)",
+    "Indication": "(*, limits, indicated, unrounded, in_exhibit, basic, decimals, current=NOTHING, pairs=())",
     "Usage": "(*, key, name, model, basis, estimated, empirical)",
     "ability": "(method)",
     "in_years": "(date)",
