@@ -170,10 +170,8 @@ def _require_sum_of_one(key: str, shares: Sequence[float]) -> None:
 
 
 def _titles_by_model(usages: Sequence[Usage]) -> dict[Any, str]:
-    """Tables with the same count share a grid, which needs no title if it is the only one."""
+    """Tables with the same count share a grid."""
     names: dict[Any, list[str]] = {}
     for usage in usages:
         names.setdefault(usage.model, []).append(usage.name)
-    if len(names) == 1:
-        return dict.fromkeys(names, "")
     return {model: "; ".join(tables) for model, tables in names.items()}

@@ -173,6 +173,7 @@ def test_one_paragraph_states_the_count(shops, farms, alike, apart):
 def test_tables_with_one_count_share_a_grid():
     [together] = MixedNegativeBinomial.exhibits(usages(MIXED, MIXED))
     [grid] = together.parts
+    assert grid.title == "Shops; Farms"
     assert [cell.value for cell in grid.rows[1]] == [8, 2, 0.3]
 
     [apart] = DeclaredCount.exhibits(usages(DeclaredCount((0, 0.75, 0.25)), DeclaredCount((0, 1))))
