@@ -107,7 +107,7 @@ def write_documents(results: Sequence[Result], out: Path, formats: Collection[st
     return build_documents([result._review for result in results], out, formats)
 
 
-def compare(a: PathLike | Result, b: PathLike | Result) -> dict[str, Any]:
+def compare(a: AnyFiling, b: AnyFiling) -> dict[str, Any]:
     """What differs from A to B: inputs, factors, the weighted effect and each component's part of it."""
     comparison = compare_reviews(_result(a)._review, _result(b)._review)
     tables = {}
@@ -143,7 +143,7 @@ def _side_by_side(a: PricedTable, b: PricedTable) -> list[dict[str, Any]]:
 
 
 def price(
-    filing: PathLike | Result,
+    filing: AnyFiling,
     *,
     limit: Amount | Iterable[Amount],
     table: str | None = None,

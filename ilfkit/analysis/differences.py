@@ -32,6 +32,16 @@ def differences(a: Review, b: Review, tables: list[str]) -> tuple[Difference, ..
         if settings_a.get(key) != settings_b.get(key):
             differing[key] = (settings_a.get(key), settings_b.get(key))
 
+    for key in tables:
+        for kind, component in a.filing.tables[key].components.items():
+            other = b.filing.tables[key].components.get(kind)
+            if (
+                other
+                and other.supplied.name == component.supplied.name
+                and other.supplied.cls is not component.supplied.cls
+            ):
+                differing[f"tables.{key}.{kind}.model"] = (component.supplied.name, f"another {other.supplied.name}")
+
     listed: dict[str, Difference] = {}
     for key, values in differing.items():
         name = _key_for_all_tables(key, differing, tables, estimated) or key

@@ -104,7 +104,10 @@ def _distinct(builds: Sequence[Build]) -> list[Build]:
         other = by_folder.setdefault(folder, build)
         if (other.source.resolve(), other.result_digest) != (build.source.resolve(), build.result_digest):
             message = f"{other.source} and {build.source} would share the output folder {build.stem}"
-            raise refuse(message, "Rename one of the files, or build it with another --out.")
+            remedy = (
+                "Give each dict its own designation" if build.source.suffix == ".dict" else "Rename one of the files"
+            )
+            raise refuse(message, f"{remedy}, or build it with another --out.")
     return list(by_folder.values())
 
 

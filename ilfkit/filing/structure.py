@@ -47,7 +47,8 @@ class Structurer:
 
     def warn(self, node: Node, message: str, remedy: str) -> None:
         place = node.problem(message, remedy)
-        self.warnings.append(f"{node.source.path.name}:{place.line}: {place.key}: {message}. {remedy}")
+        line = f":{place.line}" if place.line else ""
+        self.warnings.append(f"{node.source.path.name}{line}: {place.key}: {message}. {remedy}")
 
     def stop_if_faulty(self) -> None:
         if self.problems:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ilfkit.filing import guards
 from ilfkit.filing.frequency_guard import GuardedFrequency
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.pairs import Pair
 from ilfkit.pricing.compound import Unvouched, pair_las
@@ -30,8 +31,7 @@ def layer_las(table: TableInputs, bottom: float, widths: Sequence[float], aggreg
             las_of_payment, frequency.pgf, frequency.mean, np.array(widths, float), np.array(aggregates, float)
         )
     except Unvouched as doubt:
-        index, reason = doubt.args
-        message = f"gives no reliable LAS at {widths[index]:,.0f}/{aggregates[index]:,.0f}: {reason}"
-        raise guards.fault(
-            frequency.component, message, "Check the count and the curve, or leave out that pair."
-        ) from None
+        pair = f"{widths[doubt.index]:,.0f}/{aggregates[doubt.index]:,.0f}"
+        message = f"table {table.filed.key} has no reliable LAS at {pair}: {doubt.reason}"
+        remedy = "Check the count and the curve, or leave out that pair."
+        raise InputError(frequency.component.node.problem(message, remedy)) from None

@@ -4,13 +4,10 @@ A pair's own two limits choose its grid, which is refined until the bound on its
 """
 
 import numpy as np
-import numpy.typing as npt
 
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Flags
+from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.pricing.compound_grid import EPSILON, Count, ImpossibleCurve, Las, Pgf, bracket
-
-Indices = npt.NDArray[np.intp]
 
 #: No figure is further than this share from the true one.
 TOLERANCE = 1e-5

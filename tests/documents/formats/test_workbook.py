@@ -174,7 +174,8 @@ def test_changed_inputs_give_what_the_engine_gives(books, recalculated):
 
 def test_nothing_in_wisconsin_is_a_dead_value(books):
     book = openpyxl.load_workbook(books["wisconsin"])
-    assert book.sheetnames == ["Contents", *(f"Exhibit {n}" for n in range(1, 14)), "Manual page"]
+    assert book.sheetnames == ["Contents", *(f"Exhibit {n}" for n in range(1, 15)), "Manual page"]
+    del book["Exhibit 14"]  # the tie-out, which is a record of one run
     assert not [cell for sheet in book.worksheets[1:] for row in sheet.iter_rows() for cell in row if cell.font.italic]
 
 
