@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Component
-from ilfkit.filing.sections import Curves
+from ilfkit.filing.sections import Curves, Deductibles
 from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.plain import flattened
 from ilfkit.pricing.review import Review
 
-_SECTIONS_THAT_MOVE_NO_FACTOR = ("documents", "bootstrap", "book", "deductibles")
+_SECTIONS_THAT_MOVE_NO_FACTOR = ("documents", "bootstrap", "book")
 
 
 class Difference(NamedTuple):
@@ -31,16 +31,7 @@ def differences(a: Review, b: Review, tables: list[str]) -> tuple[Difference, ..
     for key in settings_a | settings_b:
         if settings_a.get(key) != settings_b.get(key):
             differing[key] = (settings_a.get(key), settings_b.get(key))
-
-    for key in tables:
-        for kind, component in a.filing.tables[key].components.items():
-            other = b.filing.tables[key].components.get(kind)
-            if (
-                other
-                and other.supplied.name == component.supplied.name
-                and other.supplied.cls is not component.supplied.cls
-            ):
-                differing[f"tables.{key}.{kind}.model"] = (component.supplied.name, f"another {other.supplied.name}")
+    differing |= _namesakes(a, b, tables)
 
     listed: dict[str, Difference] = {}
     for key, values in differing.items():
@@ -49,12 +40,25 @@ def differences(a: Review, b: Review, tables: list[str]) -> tuple[Difference, ..
     return tuple(listed.values())
 
 
+def _namesakes(a: Review, b: Review, tables: list[str]) -> dict[str, tuple[str, str]]:
+    """Models that share a name, but not their code or their data."""
+    namesakes = {}
+    for key in tables:
+        of_b = b.filing.tables[key].components
+        for kind, component in a.filing.tables[key].components.items():
+            model = component.supplied
+            other = of_b.get(kind, component).supplied
+            if other.name == model.name and other.cls is not model.cls:
+                namesakes[f"tables.{key}.{kind}.model"] = (model.name, f"another {other.name}")
+    return namesakes
+
+
 def _settings(review: Review, estimated: list[str], moved: list[str]) -> dict[str, str]:
     """The settings in force, by key. An inherited one that was dropped isn't among them."""
     sections = values_of(review.filing.sections)
     for section in _SECTIONS_THAT_MOVE_NO_FACTOR:
         del sections[section]
-    defaults = dict(flattened("claims", Claims())) | dict(flattened("curves", Curves()))
+    defaults = dict(flattened("", {"claims": Claims(), "curves": Curves(), "deductibles": Deductibles()}))
     settings = {key: value for key, value in flattened("", sections) if defaults.get(key) != value}
     if review.counts:
         settings["claims.file"] = ", ".join(f"{file.name} ({file.sha256[:8]})" for file in review.counts.files)

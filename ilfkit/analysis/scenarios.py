@@ -6,17 +6,21 @@ import attrs
 
 from ilfkit.estimation.tail import is_suggested, truncation_point
 from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.sections import Deductibles
+from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.caution import joined
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review, review_filing
+from ilfkit.tabular.text import listing
 
 
 def review_scenarios(base: Review, count_and_review: Callable[[Filing], Review]) -> dict[str, Review]:
     scenarios = {}
     for name, filing in base.filing.scenarios.items():
         tables = {key: _as_scenario(table, base.tables[key]) for key, table in filing.tables.items()}
-        filing = attrs.evolve(filing, tables=tables)
+        without_deductibles = attrs.evolve(filing.sections, deductibles=Deductibles())  # which no scenario shows
+        filing = attrs.evolve(filing, tables=tables, sections=without_deductibles)
         try:
             if _layering(filing) == _layering(base.filing):
                 scenarios[name] = review_filing(filing, base.counts)
@@ -38,8 +42,29 @@ def scenario_warnings(base: Review, scenarios: Mapping[str, Review]) -> list[str
         new = joined(caution for caution in scenario.cautions if caution not in base.cautions)
         accounted_for = {*base.warnings, *scenario.filing.warnings, *joined(scenario.cautions)}
         new += [warning for warning in scenario.warnings if warning not in accounted_for]
+        for kind in scenario.filing.chain[-1].children:
+            names = listing(table.short_name for table in tables_not_reached(scenario, kind))
+            if names:
+                new.append(
+                    f"the change doesn't reach {names}, where the {KINDS[kind].title.lower()} has another model."
+                )
         warnings += [f'In the scenario "{name}": {warning}' for warning in new]
     return warnings
+
+
+def tables_not_reached(scenario: Review, kind: str) -> list[PricedTable]:
+    """Options for all tables are those of one model, and mean nothing to a table that has another."""
+    changes = scenario.filing.chain[-1]
+    if kind not in KINDS or changes.get(kind, "model") or not changes.get(kind):
+        return []
+    missed = []
+    for table in scenario.tables.values():
+        component = table.filed.trend if kind == "trend" else table.filed.components.get(kind)
+        options = component.node.children.values() if component else ()
+        ran = kind in (model.kind for model in table.models_that_ran)
+        if ran and not any(option.source is changes.source for option in options):
+            missed.append(table)
+    return missed
 
 
 def _as_scenario(table: FiledTable, base: PricedTable) -> FiledTable:

@@ -20,6 +20,7 @@ FIGURES: tuple[Figure, ...] = typing.get_args(Figure)
 FACTORS = ("indicated", "selected")
 #: A factor printed as 1.80 is read as 1.8, so its own digits can't show that it had fewer decimals than this.
 _FEWEST_FACTOR_DECIMALS = 2
+_MOST_FURTHER_DECIMALS = 2
 _NOISE = 10.0**-NOISE_DECIMALS
 
 ReviewChain = Callable[[tuple[Node, ...]], Review]
@@ -103,10 +104,12 @@ def _table_ties(review: Review, table: PricedTable, printed: Printed, node: Node
 
     for figure, column in columns.items():
         decimals = _decimals(review, figure, column.values())
+        is_finer = figure not in FACTORS and decimals > sections.rounding.costs
+        calculations = [unrounded] if is_finer else [as_printed, unrounded]
         explanation = printed.explained.get(figure)
         for limit, published in column.items():
             published = rounded(published, decimals)
-            ours = [rounded(by[figure, limit], decimals) for by in (as_printed, unrounded) if (figure, limit) in by]
+            ours = [rounded(by[figure, limit], decimals) for by in calculations if (figure, limit) in by]
             is_explained = explanation and ours and abs(ours[0] - published) <= explanation.up_to + _NOISE
             yield Tie(
                 table=table.key,
@@ -135,14 +138,14 @@ def _our_figures(
 
 
 def _decimals(review: Review, figure: Figure, published: Collection[float]) -> int:
-    """The filing's own, unless the published column shows fewer."""
+    """Those that the published column shows. The filing's, for a workbook's column that was never rounded."""
     rounding = review.filing.sections.rounding
-    most = rounding.factors if figure in FACTORS else rounding.costs
-    fewest = _FEWEST_FACTOR_DECIMALS if figure in FACTORS else 0
-    for decimals in range(fewest, most):
+    own = rounding.factors if figure in FACTORS else rounding.costs
+    fewest = min(own, _FEWEST_FACTOR_DECIMALS) if figure in FACTORS else 0
+    for decimals in range(fewest, own + _MOST_FURTHER_DECIMALS + 1):
         if all(rounded(value, decimals) == value for value in published):
             return decimals
-    return most
+    return own
 
 
 def tie_out_warnings(tie_outs: Sequence[TieOut]) -> list[str]:

@@ -6,8 +6,9 @@ from typing import Any
 from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact
-from ilfkit.documents.formats.data import COST_KEYS, rows_of
+from ilfkit.documents.formats.data import rows_of
 from ilfkit.pricing.changes import Factors
+from ilfkit.pricing.costs import COST_KEYS
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.tabular.text import excerpt, long_date
 
@@ -50,7 +51,8 @@ def factor_lines(review: FullReview) -> Iterator[str]:
     if review.impact:
         yield from _impact_lines(review.impact)
     if review.intervals:
-        yield "Intervals leave out error in the trend, the tail's family, expenses and risk load."
+        count = "the claim count, " if review.filing.sections.limits.pairs else ""
+        yield f"Intervals leave out error in the trend, the tail's family, {count}expenses and risk load."
     if review.counts:
         yield f"Claim rows: {review.counts.rows_read:,} read, {review.rows_used:,} used."
         for reason, rows in review.left_out.items():

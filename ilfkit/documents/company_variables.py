@@ -15,7 +15,7 @@ from ilfkit.documents.exhibits.manual_page import withdrawn_deductibles, withdra
 from ilfkit.documents.formats.data import impact_figures, table_figures
 from ilfkit.documents.parts import Parts
 from ilfkit.documents.text import escape_markdown
-from ilfkit.documents.words import input_name, origin_words, some_tables
+from ilfkit.documents.words import changes_of_deductible_terms, input_name, origin_words, some_tables
 from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.in_force import InForce, method_of
 from ilfkit.plugin_api.components import COSTS, KINDS
@@ -52,6 +52,8 @@ def _in_force(review: FullReview) -> dict[str, Any] | None:
     if not in_force:
         return None
     origin = in_force_origin(review.filing)
+    sections = review.filing.sections
+    terms = in_force.deductible_terms
     return {
         "designation": in_force.prior.designation,
         "effective": in_force.prior.implemented,
@@ -62,7 +64,9 @@ def _in_force(review: FullReview) -> dict[str, Any] | None:
         "method_changes": _method_changes(review, in_force),
         "withdrawn": withdrawn_limits(review.filing),
         "withdrawn_deductibles": withdrawn_deductibles(review.filing),
-        "has_deductible_terms": in_force.limit_applies == review.filing.sections.deductibles.limit_applies,
+        "has_deductible_terms": bool(terms.amounts) and terms.limit_applies == sections.deductibles.limit_applies,
+        "basic_limit": in_force.basic_limit,
+        "pairs": in_force.pairs,
     }
 
 
@@ -83,6 +87,8 @@ def _method_changes(review: FullReview, in_force: InForce) -> list[str] | None:
     for change, tables in names.items():
         is_everywhere = len(tables) == len(review.tables)
         changes.append(f"{change}." if is_everywhere else f"{change} ({some_tables(tables, review)}).")
+    for term, old, new in changes_of_deductible_terms(in_force.deductible_terms, review.filing.sections.deductibles):
+        changes.append(f"{term}: {new}, in place of {old}.")
     return changes
 
 

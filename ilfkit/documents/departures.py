@@ -7,7 +7,15 @@ from typing import NamedTuple
 from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.provenance import curve_origin, steps_of
 from ilfkit.documents.exhibits.projection import periods_of
-from ilfkit.documents.words import input_name, model_words, option_value, owner_words, percent, some_tables
+from ilfkit.documents.words import (
+    changes_of_deductible_terms,
+    input_name,
+    model_words,
+    option_value,
+    owner_words,
+    percent,
+    some_tables,
+)
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
@@ -61,6 +69,11 @@ def _of_filing(comparison: Comparison) -> Iterator[Departure]:
     if base.rounding != this.rounding:
         before, after = (f"costs {each.costs}, factors {each.factors}" for each in (base.rounding, this.rounding))
         yield Departure("", "Decimals kept", before, after)
+    if base.deductibles.amounts != this.deductibles.amounts:
+        before, after = (listing(f"${amount:,}" for amount in each.deductibles.amounts) for each in (base, this))
+        yield Departure("", "Deductibles", before or _NOT_USED, after or _NOT_USED)
+    for term, before, after in changes_of_deductible_terms(base.deductibles, this.deductibles):
+        yield Departure("", term, before, after)
 
 
 def _of_table(comparison: Comparison, base: PricedTable | None, this: PricedTable) -> Iterator[Departure]:
@@ -107,6 +120,8 @@ def _of_curve(comparison: Comparison, base: PricedTable, this: PricedTable) -> I
     if base.estimate and this.estimate:
         is_same = comparison.a.counts and comparison.b.counts and comparison.a.counts.files == comparison.b.counts.files
         after = after if is_same else after.replace("from claims", "from other claims")
+    elif not base.estimate and not this.estimate and _as_declared(base) == _as_declared(this):
+        after = before  # whoever each filing takes its owner to be
     elif before == after and _as_declared(base) != _as_declared(this):
         after += ", with other parameters"
     if before != after:

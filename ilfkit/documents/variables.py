@@ -38,6 +38,7 @@ from ilfkit.plugin_api.consistency import inconsistent_at
 from ilfkit.plugin_api.plain import plain
 from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT
 from ilfkit.pricing.compound import TOLERANCE
+from ilfkit.pricing.covers import has_fixed_expense
 from ilfkit.pricing.factors import PricedTable
 
 
@@ -66,7 +67,7 @@ def document_variables(
         **layout_functions(parts),
         "manual": _manual(review, parts),
         "rounding": plain(sections.rounding),
-        "deductibles": plain(sections.deductibles) if sections.deductibles.amounts else None,
+        "deductibles": _deductibles(review),
         "group": _group(sections),
         "experience": _experience(sections),
         "has_current": has_current_factors(review),
@@ -180,6 +181,19 @@ def _experience(sections: Sections) -> dict[str, Any] | None:
     year_end = datetime.date(2001, month, day) - datetime.timedelta(days=1)
     fiscal_year_end = None if experience.year_start == (1, 1) else f"{year_end:%B} {year_end.day}"
     return {**plain(experience), "fiscal_year_end": fiscal_year_end}
+
+
+def _deductibles(review: FullReview) -> dict[str, Any] | None:
+    terms = review.filing.sections.deductibles
+    if not terms.amounts:
+        return None
+    tables = review.tables.values()
+    changes = {entry.change for table in tables for entry in table.deductibles.values()}
+    return {
+        **plain(terms),
+        "changes": sorted(change for change in changes if change is not None),
+        "has_fixed_expense": any(has_fixed_expense(table.inputs) for table in tables),
+    }
 
 
 def _group(sections: Sections) -> dict[str, Any] | None:

@@ -8,7 +8,7 @@ import attrs
 
 from ilfkit.filing.model import Component
 from ilfkit.filing.origins import Origin
-from ilfkit.filing.sections import Limits
+from ilfkit.filing.sections import Deductibles, Limits
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, NamedFile, fields_of
 from ilfkit.plugin_api.plain import in_words
@@ -149,3 +149,16 @@ def limit_axis(limits: Limits) -> str:
         return "Limit"
     first_name, _ = PAIR_NAMES[limits.pairs]
     return f"{first_name.capitalize()}, with its highest second limit"
+
+
+def changes_of_deductible_terms(before: Deductibles, now: Deductibles) -> list[tuple[str, str, str]]:
+    """Each term that differs: its name, what it was, and what it is. Terms without amounts price nothing."""
+    if not (before.amounts and now.amounts):
+        return []
+    changes = []
+    if before.limit_applies != now.limit_applies:
+        old, new = (f"{terms.limit_applies} the deductible" for terms in (before, now))
+        changes.append(("When the limit applies", old, new))
+    if before.alae != now.alae:
+        changes.append(("ALAE with a deductible", before.alae, now.alae))
+    return changes

@@ -101,6 +101,8 @@ class _Settings:
                     self.shadowed.append(node)
         elif named:
             self.shadowed.append(named)
+        else:  # they are another model's, though the table's may have options of the same names
+            self.shadowed += [node for key, node in options.items() if key in self._fields(self.model)]
 
     def read_own(self, section: Node) -> None:
         named, options = _split(section)

@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from ilfkit.filing.sections import FORMAT, Prior
+from ilfkit.filing.sections import FORMAT, Deductibles, Prior
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.errors import InputError
@@ -31,8 +31,7 @@ class InForce:
     factors: Mapping[str, Mapping[Limit, float]]
     #: Those with a deductible, by limit and deductible.
     deductibles: Mapping[str, Mapping[tuple[Limit, int], float]]
-    #: None without deductibles.
-    limit_applies: str | None
+    deductible_terms: Deductibles
     manual_limits: tuple[Limit, ...]
     methods: Mapping[str, Mapping[str, str]]
     #: The SHA-256 of each file that they came from, with its name.
@@ -92,8 +91,18 @@ def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
         pairs=filing.get("pairs") and str(filing["pairs"]),
         factors=factors,
         deductibles=deductibles,
-        limit_applies=(filing.get("deductibles") or {}).get("limit_applies"),
+        deductible_terms=_deductible_terms(filing.get("deductibles")),
         files=tuple((str(file["name"]), str(file["sha256"])) for file in result["files"]),
+    )
+
+
+def _deductible_terms(terms: Mapping[str, Any] | None) -> Deductibles:
+    if not terms:
+        return Deductibles()
+    return Deductibles(
+        amounts=tuple(map(int, terms["amounts"])),
+        limit_applies="after" if terms["limit_applies"] == "after" else "before",
+        alae="reduced" if terms["alae"] == "reduced" else "full",
     )
 
 

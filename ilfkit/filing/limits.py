@@ -19,8 +19,10 @@ PairKind = Literal["occurrence/aggregate", "person/accident"]
 
 #: A bare first number below this is in thousands: 5000/10000 is 5M/10M, and 25000/50000 is in dollars.
 _THOUSANDS_BELOW = 10_000
-#: A second limit further above the first suggests that they aren't in one unit, as in 1/2M.
+#: In a row of data, a second limit further above the first suggests a slip.
 WIDEST_PAIR = 100
+#: A bare first number below this may as well be in millions.
+_MILLIONS_BELOW = 10
 _PAIR_REMEDY = 'Write it like "1M/2M", or in thousands like "100/300".'
 
 
@@ -50,15 +52,21 @@ def to_limit(value: object) -> pairs.Limit:
     pair = parse_pair(value)
     if pair is None:
         raise Unfit(f"{shown(value)} isn't a pair of limits", _PAIR_REMEDY)
-    first, second = value.split("/")
-    if pair.limit == _THOUSANDS_BELOW and _is_bare(first):
-        raise Unfit(f"{shown(value)} could be in dollars or in thousands", 'Write the unit: "10M/20M" or "10k/20k".')
-    if _is_bare(first) != _is_bare(second) and pair.aggregate > pair.limit * WIDEST_PAIR:
-        raise Unfit(f"{shown(value)} would be {pair:,}", 'Write the unit of each limit: "1M/2M".')
+    if _unit_is_in_doubt(value, pair):
+        raise Unfit(f"{shown(value)} would be {pair:,}, but its unit is in doubt", 'Write the unit of each: "1M/2M".')
     if pair.aggregate < pair.limit:
         raise Unfit(f"the second limit of {shown(value)} is below the first", _PAIR_REMEDY)
     to_number(pair.aggregate, _DOLLARS, whole=True)
     return pair
+
+
+def _unit_is_in_doubt(text: str, pair: Pair) -> bool:
+    """As in 1/2, 10000/20000, 1/2M and 100/300,000."""
+    first, _ = text.split("/")
+    written = parse_dollars(first) or 0
+    if not _is_bare(first) or written > _THOUSANDS_BELOW:
+        return False
+    return written < _MILLIONS_BELOW or written == _THOUSANDS_BELOW or pair.aggregate >= pair.limit * 1000
 
 
 def are_mixed(limits: Sequence[object]) -> bool:

@@ -6,9 +6,10 @@ from typing import Annotated, Literal
 import attrs
 
 from ilfkit.filing.inherit import SHIPPED
-from ilfkit.filing.limits import Limit
+from ilfkit.filing.limits import Limit, check_sizes
 from ilfkit.filing.source import Node
-from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.filing.structure import Structurer
+from ilfkit.plugin_api.errors import OptionError
 from ilfkit.plugin_api.options import Option
 from ilfkit.tabular import caps
 
@@ -20,6 +21,10 @@ ByLimit = Mapping[Limit, Annotated[float, Option(minimum=0)]]
 class Explanation:
     up_to: Annotated[float, Option("The largest difference that the reason accounts for", above=0)]
     reason: Annotated[str, Option("Why the figures differ, for the exhibit")]
+
+    def __attrs_post_init__(self) -> None:
+        if not self.reason.strip():
+            raise OptionError("reason", "is blank", "Say why the figures differ.")
 
 
 @attrs.frozen
@@ -35,6 +40,14 @@ class Printed:
         Mapping[Figure, Explanation], Option("Differences that are disclosed with a reason, and so don't fail")
     ] = attrs.Factory(dict)
 
+    def __attrs_post_init__(self) -> None:
+        for key, column in attrs.asdict(self, recurse=False).items():
+            check_sizes(key, list(column), caps.LIMITS)
+        for figure in self.explained:
+            if not getattr(self, figure):
+                message = f"speaks of {figure}, which this file doesn't give"
+                raise OptionError("explained", message, "Move it to the file that has those figures.")
+
 
 @attrs.frozen(eq=False)
 class PrintedFile:
@@ -49,15 +62,7 @@ def printed_files(chain: Sequence[Node], structurer: Structurer) -> tuple[Printe
     files = []
     for depth, file in enumerate(chain):
         nodes = {key: table.at("printed") for key, table in file.at("tables").children.items() if table.get("printed")}
-        tables = {key: _printed(node, structurer) for key, node in nodes.items()}
+        tables = {key: structurer.value(node, Printed) for key, node in nodes.items()}
         if tables:
             files.append(PrintedFile(depth, file.source.path.is_relative_to(SHIPPED), tables))
     return tuple(files)
-
-
-def _printed(node: Node, structurer: Structurer) -> Printed:
-    printed: Printed = structurer.value(node, Printed)
-    for key in node.children:
-        if printed is not BAD and len(getattr(printed, key)) > caps.LIMITS:
-            structurer.fault(node.at(key), f"has more than the limit of {caps.LIMITS} entries", "List fewer limits.")
-    return printed

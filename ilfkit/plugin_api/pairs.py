@@ -48,7 +48,7 @@ def by_first_limit(weights: Mapping[Limit, float]) -> dict[int, float]:
 def between(limit: float | Pair, known: Collection[Limit]) -> dict[Limit, float] | None:
     """The known limits that this one lies between, each with its share in a straight line. None if there are none.
 
-    A pair lies between two that share one of its limits, or else among the four corners of a rectangle.
+    A pair lies among the corners of a rectangle, which may have no width, or else on the line between two others.
     """
     if not isinstance(limit, Pair):
         singles = [size for size in known if isinstance(size, int)]
@@ -56,18 +56,20 @@ def between(limit: float | Pair, known: Collection[Limit]) -> dict[Limit, float]
     if limit in known:
         return {limit: 1.0}
     pairs = only_pairs(known)
-    rectangles = []
+    candidates = []
     for lowest in (pair for pair in pairs if is_within(pair, limit)):
         for highest in (pair for pair in pairs if is_within(limit, pair)):
             corners = _corners(limit, lowest, highest)
-            if all(corner in known for corner in corners):
-                rectangles.append(corners)
-    return min(rectangles, key=_extent, default=None)
+            if not all(corner in known for corner in corners):
+                corners = _on_line(limit, lowest, highest)
+            if corners:
+                candidates.append(corners)
+    return min(candidates, key=_extent, default=None)
 
 
-def is_within(lower: Pair, higher: Pair) -> bool:
+def is_within(lower: Limit, higher: Limit) -> bool:
     """Whether neither limit of the one is above the other's."""
-    return lower.limit <= higher.limit and lower.aggregate <= higher.aggregate
+    return first_of(lower) <= first_of(higher) and (aggregate_of(lower) or 0) <= (aggregate_of(higher) or 0)
 
 
 def _shares(size: float, known: Sequence[int]) -> dict[int, float]:
@@ -81,6 +83,16 @@ def _shares(size: float, known: Sequence[int]) -> dict[int, float]:
     return {below: 1 - share_above, above: share_above}
 
 
+def _on_line(pair: Pair, lowest: Pair, highest: Pair) -> dict[Limit, float]:
+    """As 750/1500 is between 500/1000 and 1000/2000. Empty if the pair is off that line."""
+    across = highest.limit - lowest.limit
+    up = highest.aggregate - lowest.aggregate
+    if (pair.limit - lowest.limit) * up != (pair.aggregate - lowest.aggregate) * across:
+        return {}
+    share_above = (sum(pair) - sum(lowest)) / (across + up)
+    return {lowest: 1 - share_above, highest: share_above}
+
+
 def _corners(pair: Pair, lowest: Pair, highest: Pair) -> dict[Limit, float]:
     corners: dict[Limit, float] = {}
     for limit, along_limits in _shares(pair.limit, [lowest.limit, highest.limit]).items():
@@ -89,11 +101,12 @@ def _corners(pair: Pair, lowest: Pair, highest: Pair) -> dict[Limit, float]:
     return corners
 
 
-def _extent(corners: Mapping[Limit, float]) -> tuple[int, float]:
-    """Fewer corners are better, and then nearer ones."""
+def _extent(corners: Mapping[Limit, float]) -> tuple[bool, float]:
+    """Neighbours that share a limit with the pair are best, and then the nearest."""
     lowest, *_ = pairs = only_pairs(corners)
     highest = pairs[-1]
-    return len(pairs), (highest.limit / lowest.limit) * (highest.aggregate / lowest.aggregate)
+    both_limits_differ = highest.limit != lowest.limit and highest.aggregate != lowest.aggregate
+    return both_limits_differ, (highest.limit / lowest.limit) * (highest.aggregate / lowest.aggregate)
 
 
 def interpolated(limit: float | Pair, factors: Mapping[Limit, float]) -> float | None:

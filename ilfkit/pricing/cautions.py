@@ -10,6 +10,7 @@ from ilfkit.estimation.estimate import Estimate
 from ilfkit.estimation.lag import lag_weights
 from ilfkit.estimation.tail import is_suggested
 from ilfkit.filing import members
+from ilfkit.filing.chain import lineage, setting
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.options import values_of
 from ilfkit.plugin_api.pairs import Limit, first_of
@@ -27,6 +28,7 @@ POOR_FIT = 0.015
 POOR_TAIL = 0.03
 #: In standard deviations: how far the layers may lean to one side of the benchmark by chance.
 MOST_LEAN = 3
+MOST_LOST_TO_AGGREGATE = 0.5
 HIGHEST_SOUND_LIMIT = 10_000_000
 
 
@@ -39,6 +41,8 @@ def table_cautions(filing: Filing, table: PricedTable) -> Iterator[Caution]:
         yield from _of_the_fit(table, table.estimate)
     elif table.filed.estimated:
         yield Caution(Gravity.DOUBTFUL, "there are no claims, so the benchmark curve stands.")
+    if limits.pairs and table.costs:
+        yield from _of_the_pairs(filing, table)
     yield from _of_the_factors(limits.filed, table)
     for component in table.components.values():
         for text in members.cautions(component, usage(table, component)):
@@ -149,6 +153,31 @@ def _of_the_fit(table: PricedTable, estimate: Estimate) -> Iterator[Caution]:
         yield Caution(Gravity.DOUBTFUL, text, f"{misses.max():.1%} at {data.boundaries[misses.argmax()]:,.0f}")
 
 
+def _of_the_pairs(filing: Filing, table: PricedTable) -> Iterator[Caution]:
+    limits = filing.sections.limits
+    [without_second_limit] = table.basis.curve.las(np.array([float(limits.basic_size)]))
+    share_lost = 1 - (table.rows[limits.basic].las or 0) / without_second_limit
+    if share_lost > MOST_LOST_TO_AGGREGATE:
+        whose = "accident" if limits.pairs == "person/accident" else "policy"
+        text = (
+            f"the second limit takes {FIGURE} off the basic limit's indemnity. Check that the count is one {whose}'s."
+        )
+        yield Caution(Gravity.DOUBTFUL, text, f"{share_lost:.0%}")
+
+    dating = table.filed.dating if table.inputs.projection else None
+    if dating and limits.pairs == "person/accident" and _is_for_single_limits(filing, dating.declared_at):
+        text = (
+            "a curve that was made for single limits, and so for whole occurrences, is taken as that of one person's "
+            "claim. Declare a curve and costs per claimant."
+        )
+        yield Caution(Gravity.DOUBTFUL, text)
+
+
+def _is_for_single_limits(filing: Filing, depth: int) -> bool:
+    files = lineage(filing.chain, depth)
+    return setting(files, "limits") is not None and setting(files, "limits", "pairs") is None
+
+
 def _of_the_factors(limits: Sequence[Limit], table: PricedTable) -> Iterator[Caution]:
     is_explained = table.flat_from and all(first_of(limit) > table.flat_from for limit in table.inconsistent_limits)
     if table.inconsistent_limits and not is_explained:
@@ -162,12 +191,12 @@ def _of_the_factors(limits: Sequence[Limit], table: PricedTable) -> Iterator[Cau
             break
 
     for (limit, deductible), entry in table.deductibles.items():
-        if not 0 < entry.factor <= table.rows[limit].selected:
-            text = f"a deductible's factor is not above zero, or is above the one without it: {FIGURE}. Leave it out."
+        if entry.factor > table.rows[limit].selected:
+            text = f"a deductible's factor is above the one without it: {FIGURE}. Check the risk load at that limit."
             yield Caution(Gravity.GRAVE, text, f"{entry.factor:g} at {limit:,} with {deductible:,}")
             break
 
     unfiled = [limit for limit in table.limit_weights if limit not in limits]
     if unfiled:
-        text = f"inherited limit weights include {FIGURE} that the filing doesn't list."
+        text = f"limit weights include {FIGURE} that the filing doesn't list."
         yield Caution(Gravity.NOTABLE, text, counted(len(unfiled), "limit"))

@@ -15,6 +15,8 @@ from ilfkit.plugin_api.values import Basis
 from ilfkit.pricing.aggregates import las_of_pairs
 from ilfkit.pricing.inputs import TableInputs
 
+COST_KEYS = ("las", "alae", "ulae", "process_risk", "parameter_risk")
+
 
 @attrs.frozen(eq=False)
 class Costs:
@@ -24,13 +26,8 @@ class Costs:
 
     @property
     def columns(self) -> dict[str, Array]:
-        return {
-            "las": self.basis.las,
-            "alae": self.basis.alae,
-            "ulae": self.basis.ulae,
-            "process_risk": self.process_risk,
-            "parameter_risk": self.parameter_risk,
-        }
+        amounts = (self.basis.las, self.basis.alae, self.basis.ulae, self.process_risk, self.parameter_risk)
+        return dict(zip(COST_KEYS, amounts, strict=True))
 
     @property
     def unloaded(self) -> Array:

@@ -55,6 +55,12 @@ def cover_costs(
     return indemnity, ground_up.total - cost_below
 
 
+def has_fixed_expense(table: TableInputs) -> bool:
+    """Whether some expense is spent even where the policy pays nothing."""
+    [with_no_cover] = costs_at(table, [_NO_COVER]).unloaded
+    return bool(with_no_cover > 0.005)
+
+
 def _below(table: TableInputs, bottom: float, deductible_terms: Deductibles | None) -> tuple[float, float]:
     """The LAS and the cost that the policy is spared."""
     costs = costs_at(table, [_NO_COVER, bottom])

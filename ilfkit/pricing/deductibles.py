@@ -1,14 +1,11 @@
 """A table's factors with a deductible: each selected factor, less the credit that the costs indicate."""
 
-import math
-from collections.abc import Mapping
-
 import attrs
 
-from ilfkit.filing.sections import Sections
+from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import rounded
-from ilfkit.plugin_api.pairs import Limit, Pair, is_within, only_pairs
+from ilfkit.plugin_api.pairs import Limit, is_within
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.covers import cover_costs, deductible_cover
 from ilfkit.pricing.factors import DeductibleFactor, PricedTable
@@ -17,21 +14,26 @@ from ilfkit.pricing.factors import DeductibleFactor, PricedTable
 CREDIT_DECIMALS = 2
 
 
-def with_deductibles(sections: Sections, table: PricedTable) -> PricedTable:
-    terms = sections.deductibles
-    if not terms.amounts:
+def with_deductibles(filing: Filing, table: PricedTable) -> PricedTable:
+    amounts = filing.sections.deductibles.amounts
+    if not amounts:
         return table
     if table.filed.is_only_factors:
         remedy = "Give the table a curve, or set amounts = [] under [deductibles]."
         raise InputError(table.filed.node.at("factors").problem("has no curve to price deductibles from", remedy))
     factors = {}
-    for deductible in terms.amounts:
-        for limit, entry in _column(sections, table, deductible).items():
+    for deductible in amounts:
+        for limit, entry in _column(filing, table, deductible).items():
+            if entry.factor <= 0:
+                message = f"table {table.key} would have a factor of {entry.factor:g} at {limit:,} with {deductible:,}"
+                remedy = "Its credit takes the whole selected factor. Leave out that deductible, or that limit."
+                raise InputError(filing.root.at("deductibles", "amounts").problem(message, remedy))
             factors[limit, deductible] = entry
     return attrs.evolve(table, deductibles=dict(sorted(factors.items())))
 
 
-def _column(sections: Sections, table: PricedTable, deductible: int) -> dict[Limit, DeductibleFactor]:
+def _column(filing: Filing, table: PricedTable, deductible: int) -> dict[Limit, DeductibleFactor]:
+    sections = filing.sections
     terms = sections.deductibles
     decimals = sections.rounding.factors
     covers = {limit: deductible_cover(limit, deductible, terms) for limit in sections.limits.on_manual_page}
@@ -39,20 +41,25 @@ def _column(sections: Sections, table: PricedTable, deductible: int) -> dict[Lim
     if not covers:
         return {}
     [basic_cost] = costs_at(table.inputs, [sections.limits.basic]).total
-    _, costs = cover_costs(table.inputs, list(covers.values()), terms)
+    indemnities, costs = cover_costs(table.inputs, list(covers.values()), terms)
 
     column: dict[Limit, DeductibleFactor] = {}
-    for limit, cost in zip(covers, costs, strict=True):
+    for limit, indemnity, cost in zip(covers, indemnities.tolist(), costs.tolist(), strict=True):
         row = table.rows[limit]
         credit = rounded(row.unrounded - cost / basic_cost, decimals + CREDIT_DECIMALS)
         factor = rounded(row.selected - credit, decimals)
-        floor = min(_highest_within(limit, column), row.selected)
-        column[limit] = DeductibleFactor(credit, max(factor, floor), is_raised=floor > factor)
+        # The credit can grow with the limit, and so undercut a lesser cover whose selected factor is about the same.
+        lesser = [entry.factor for other, entry in column.items() if is_within(other, limit)]
+        floor = min(max(lesser, default=factor), row.selected)
+        column[limit] = DeductibleFactor(
+            indemnity=indemnity,
+            credit=credit,
+            factor=max(factor, floor),
+            is_raised=floor > factor,
+            current=current_with_deductible(filing, table.key, limit, deductible),
+        )
     return column
 
 
-def _highest_within(limit: Limit, column: Mapping[Limit, DeductibleFactor]) -> float:
-    """The credit grows with the aggregate, and so can undercut a lesser cover that has the same selected factor."""
-    if not isinstance(limit, Pair):
-        return -math.inf
-    return max((column[pair].factor for pair in only_pairs(column) if is_within(pair, limit)), default=-math.inf)
+def current_with_deductible(filing: Filing, table: str, limit: Limit, deductible: int) -> float | None:
+    return filing.in_force.deductibles.get(table, {}).get((limit, deductible)) if filing.in_force else None

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.pairs import between, only_pairs
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.tabular.text import listing
@@ -31,7 +32,7 @@ def deviation_cautions(tables: Mapping[str, PricedTable]) -> Iterator[str]:
     names_by_caution: dict[str, list[str]] = {}
     for table in tables.values():
         cautions = table.inputs.projection.cautions if table.inputs.projection else ()
-        for caution in (*cautions, *_beyond_caps(table)):
+        for caution in (*cautions, *_beyond_caps(table), *_without_caps(table)):
             names_by_caution.setdefault(caution, []).append(table.short_name)
     for caution, names in names_by_caution.items():
         yield f"{listing(names)}: {caution}"
@@ -39,8 +40,24 @@ def deviation_cautions(tables: Mapping[str, PricedTable]) -> Iterator[str]:
 
 def _beyond_caps(table: PricedTable) -> Iterator[str]:
     decrease, increase = table.change_caps or (None, None)
+
+    def is_beyond(change: float) -> bool:
+        return (increase is not None and change > increase) or (decrease is not None and -change > decrease)
+
     for override in table.overrides:
         current = table.rows[override.limit].current
         change = round(override.factor / current - 1, 9) if current else 0
-        if (increase is not None and change > increase) or (decrease is not None and -change > decrease):
+        if is_beyond(change):
             yield f"the factor selected by judgment at {override.limit:,} changes by {change:+.1%}, beyond the cap."
+
+    beyond = [entry.change for entry in table.deductibles.values() if entry.change and is_beyond(entry.change)]
+    if beyond:
+        yield f"factors with a deductible aren't capped, and change by as much as {max(beyond, key=abs):+.1%}."
+
+
+def _without_caps(table: PricedTable) -> Iterator[str]:
+    """A new single limit lacks a cap only at an end of the page. A new pair may anywhere."""
+    current = {*table.filed.declared.current, *(limit for limit, row in table.rows.items() if row.current)}
+    uncapped = [pair for pair in only_pairs(table.rows) if table.change_caps and not between(pair, current)]
+    if uncapped:
+        yield f"no cap applies at {listing(f'{pair:,}' for pair in uncapped)}, for want of current factors around."

@@ -15,7 +15,7 @@ from ilfkit.plugin_api.consistency import inconsistent_at
 from ilfkit.plugin_api.numerics import Array, round_half_up
 from ilfkit.plugin_api.pairs import Limit, first_limits, first_of, highest_pairs, only_pairs
 from ilfkit.plugin_api.values import Basis, Indication
-from ilfkit.pricing.changes import Factors, average
+from ilfkit.pricing.changes import Factors, average, change
 from ilfkit.pricing.costs import Costs, costs_at, factors_at, require_basic_cost
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.selection import select, standing_overrides
@@ -38,11 +38,18 @@ class Row(Factors):
 
 @attrs.frozen
 class DeductibleFactor:
+    #: What the policy pays, per ground-up claim.
+    indemnity: float
     #: The indicated factor without the deductible, less that with it.
     credit: float
     factor: float
     #: Whether it is a lesser cover's factor, which the selected one less the credit would undercut.
     is_raised: bool
+    current: float | None
+
+    @property
+    def change(self) -> float | None:
+        return change(self.current, self.factor)
 
 
 @attrs.frozen

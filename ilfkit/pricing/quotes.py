@@ -58,7 +58,9 @@ def price_cover(review: Review, key: str, limit: float | Pair, attachment: float
 
     if table.filed.is_only_factors:
         if selected is None:
-            remedy = f"Ask for a limit or a layer from {limits.filed[0]:,} to {limits.filed[-1]:,}."
+            remedy = f"Ask for a limit or a layer from {limits.filed[0]:,} to {limits.filed[-1]:,}, with no deductible."
+            if limits.pairs:
+                remedy = "Ask for a filed pair, or one between filed pairs, with no attachment or deductible."
             raise InputError(table.filed.node.at("factors").problem("has no curve to price that cover from", remedy))
         indemnity = None
         factor = None

@@ -105,7 +105,7 @@ def _price_tables(filing: Filing, inputs: Mapping[str, TableInputs]) -> dict[str
     errors = []
     for key, table in inputs.items():
         try:
-            tables[key] = with_deductibles(filing.sections, price_table(filing, table))
+            tables[key] = with_deductibles(filing, price_table(filing, table))
         except InputError as error:
             errors.append(error)
     if errors:

@@ -67,7 +67,13 @@ def test_an_heir_is_not_held_to_its_parents_figures(tmp_path):
     [
         ("printed.las = { 25k = 19_673, 100k = 43_233 }", 0),
         ("printed.las = { 25k = 19_674 }", 1),
-        ("printed.las = { 25k = 19_673.47 }", 0),  # a workbook's cell may hold more than it shows
+        ("printed.las = { 25k = 19_673.47 }", 0),
+        ("printed.las = { 25k = 19_673.42 }", 1),
+        ("printed.las = { 25k = 19_673.4219 }", 0),  # a workbook's cell may hold more than it shows
+        ("printed.indicated = { 100k = 2.198 }", 0),
+        ("printed.indicated = { 100k = 2.204 }", 1),
+        ('printed.explained.las = { up_to = 1, reason = "Why" }', 2),
+        ('printed = { las = { 25k = 1 }, explained.las = { up_to = 1e9, reason = " " } }', 2),
         ("printed.las = { 50k = 31_606 }", 0),
         ("printed.ulae = { 25k = 2_557 }", 0),  # 13% of the printed 19,673
         ("printed.ulae = { 25k = 2_558 }", 0),  # and of the unrounded LAS

@@ -82,7 +82,32 @@ def test_the_marked_page_shows_what_changes_and_what_is_withdrawn(tmp_path):
     for cover in ((100_000, 5_000), (100_000, 25_000)):
         assert f"~~{table(first)[cover]['factor']:.2f}~~" in marked
     assert "25,000 |" not in clean
-    assert "no factors for a deductible of \\$25,000" in document(second, tmp_path, "memorandum.md")
+    memorandum = text_of("memorandum.md", document(second, tmp_path, "memorandum.md").encode())
+    assert "no factors for a deductible of $25,000" in memorandum
+    assert memorandum.count("ALAE with a deductible: reduced, in place of full") == 2  # from the base, and in method
+    changes = [row["factor"] / table(first)[cover]["factor"] - 1 for cover, row in table(second).items()]
+    assert f"with a deductible change by {min(changes):+.1%} to {max(changes):+.1%}" in memorandum
+    assert "deductibles.alae" in [entry["key"] for entry in ilfkit.compare(first, second)["inputs"]]
+
+
+def test_under_a_cap(tmp_path):
+    write(tmp_path, FILING)
+    keys = """replaces = "filing.toml"
+filing = { designation = "B", effective = 2027-01-01 }
+limits.manual = ["25k", "100k", "200k"]
+tables.fleet.current = { 100k = 1.2, 200k = 1.2 }
+selection = { model = "capped", max_increase = 0 }
+deductibles = { amounts = ["25k"], limit_applies = "after" }
+"""
+    result = ilfkit.run(extending(tmp_path, keys, "filing.toml"))
+    entries = table(result)
+    assert entries[200_000, 25_000]["credit"] > entries[100_000, 25_000]["credit"] + 0.05
+    assert entries[200_000, 25_000]["factor"] == entries[100_000, 25_000]["factor"]
+    with pytest.raises(ilfkit.InputError, match="would have a factor of -"):
+        ilfkit.run(extending(tmp_path, keys.replace('["25k"], limit_applies = "after"', '["90k"]'), "filing.toml"))
+
+    keys = keys.replace("max_increase = 0", "max_increase = 0.01").replace("1.2", "2")
+    assert "with a deductible aren't capped" in " ".join(ilfkit.run(extending(tmp_path, keys, "filing.toml")).warnings)
 
 
 def test_the_export_has_a_deductible_column(tmp_path):

@@ -160,7 +160,9 @@ def test_price_of_an_unfiled_pair_and_of_a_layer(run):
     assert between["factor"] == pytest.approx(factor((75, 200)), 2e-5)
     assert between["selected"] == pytest.approx(sum(selected[a, b] for a in (50, 100) for b in (100, 300)) / 4)
     assert (between["limit"], between["aggregate"], between["interpolated"]) == (75_000, 200_000, True)
-    assert ilfkit.price(result, limit="200/400")["selected"] is None
+    on_diagonal = ilfkit.price(result, limit="200/400")["selected"]
+    assert on_diagonal == pytest.approx((selected[100, 300] + selected[300, 500]) / 2)
+    assert ilfkit.price(result, limit="200/450")["selected"] is None
 
     layer = ilfkit.price(result, limit="100/150", attachment="50k")
     indemnity = paid(lambda size: min(max(size - 50_000, 0), 100_000), 150_000)
@@ -295,7 +297,9 @@ def test_a_claim_above_the_limit_per_person_is_no_one_persons(tmp_path):
         ('limits.basic = "25k"', "25,000 is a single limit, in a filing of person/accident limits"),
         ('limits.manual = ["25/50", "1M"]', "has both pairs and single limits"),
         ('limits.manual = ["25/50", "1/2M"]', "would be 1,000/2,000,000"),
-        ('limits.manual = ["25/50", "10000/20000"]', "could be in dollars or in thousands"),
+        ('limits.manual = ["25/50", "10000/20000"]', "unit is in doubt"),
+        ('limits.manual = ["25/50", "100/300,000"]', "unit is in doubt"),
+        ('limits.manual = ["25/50", "1/2"]', "unit is in doubt"),
         ('limits.manual = ["25/50", "300/100"]', "second limit .* is below the first"),
         ('limits.manual = ["25/50", "25k/50k"]', "lists 25,000/50,000 twice"),
         ('limits.manual = ["25/50", "25/50/10"]', "isn't a pair of limits"),
@@ -344,3 +348,27 @@ def test_a_table_of_pairs_that_is_only_factors(tmp_path):
     assert checked.exit_code == 1
     assert "not consistent at 100,000/300,000" in checked.stdout
     assert cli("build", filing, "wisconsin-2020", "--out", tmp_path, "--format", "md,xlsx").exit_code == 0
+
+
+def test_what_a_run_of_pairs_warns_of(run, tmp_path):
+    def warned(result):
+        return " ".join(result.warnings)
+
+    assert "second limit takes 95% off" in warned(run('frequency = { model = "poisson", mean = 69 }'))  # 725 of 14,500
+    capped = f'replaces = "split.toml"\n{NEXT}selection = {{ model = "capped", max_increase = 0.02 }}\n'
+    assert "no cap applies at 200,000/450,000," in warned(
+        run(capped + 'limits.manual = ["25/50", "200/400", "200/450"]')
+    )
+    keys = ON_HEAVY.format(basic=300, pairs=["100/300"], frequency="mean = 1.3\ncontagion = 0")
+    assert "whole occurrences" not in warned(ilfkit.run(extending(tmp_path, keys)))
+    split = extending(tmp_path, keys.replace("occurrence/aggregate", "person/accident"))
+    assert "whole occurrences" in warned(ilfkit.run(split))
+
+
+@pytest.mark.filterwarnings("ignore:.*draft")
+def test_a_scenario_that_misses_a_table_says_so(tmp_path):
+    keys = '[[sensitivity]]\nname = "Busy"\nfrequency.mean = 20'
+    result = ilfkit.run(extending(tmp_path, keys, "examples/general-liability"))
+    assert "doesn't reach Products, where the claim count has another model" in " ".join(result.warnings)
+    memorandum = ilfkit.build(result, out=tmp_path, formats=["md"])[0]
+    assert "In Busy, a change doesn't reach Products" in text_of(memorandum.name, memorandum.read_bytes())

@@ -6,7 +6,15 @@ import attrs
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.cells import row_label
-from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, CostCell, factor_formula, reference, rounding, scope_of
+from ilfkit.documents.exhibits.formulas import (
+    ENGINE_SCOPE,
+    CostCell,
+    factor_formula,
+    reference,
+    rounding,
+    scope_of,
+    while_unchanged,
+)
 from ilfkit.documents.exhibits.source_notes import curve_notes
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import limit_axis
@@ -87,7 +95,7 @@ def _limit_row(
 
     if isinstance(limit, Pair):
         cells = [row_label(limit)]
-        formulas = _of_pair(formulas, limit)
+        formulas = _of_pair(formulas, limit, row, table)
     else:
         cells = [attrs.evolve(row_label(limit), name="limit")]
     for cost, formula in formulas.items():
@@ -97,9 +105,11 @@ def _limit_row(
     return [attrs.evolve(cell, table=table.key, limit=limit) for cell in cells]
 
 
-def _of_pair(formulas: Mapping[str, _CostFormula], pair: Pair) -> dict[str, _CostFormula]:
+def _of_pair(formulas: Mapping[str, _CostFormula], pair: Pair, row: Row, table: PricedTable) -> dict[str, _CostFormula]:
     """No formula gives the LAS under two limits, and the risk load is that of the first."""
-    of_pair = {**formulas, "las": _CostFormula(None, ENGINE_SCOPE)}
+    [without_aggregate] = table.basis.las[table.basis.limits == pair.limit].tolist()
+    las = while_unchanged(reference(f"las@{pair.limit}"), without_aggregate, row.las or 0)
+    of_pair = {**formulas, "las": _CostFormula(las, ENGINE_SCOPE)}
     for cost in ("process_risk", "parameter_risk"):
         of_pair[cost] = _CostFormula(reference(f"{cost}@{pair.limit}"), ENGINE_SCOPE)
     return of_pair
@@ -173,5 +183,5 @@ def _notes(review: FullReview, table: PricedTable) -> list[str]:
     limits = sections.limits
     notes = [f"Costs are per {_claim(limits)}. The indicated factor is {costs} over that sum at ${limits.basic:,}."]
     if limits.pairs:
-        notes.append("A pair's LAS is computed numerically, so the workbook holds it as a value that no input moves.")
+        notes.append("A pair's LAS is computed numerically, so the workbook shows #N/A for it if the curve is changed.")
     return [*notes, *curve_notes(review, [table])]

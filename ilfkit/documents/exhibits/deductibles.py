@@ -1,46 +1,88 @@
 """The exhibit of the credits from which the factors with a deductible follow."""
 
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.exhibits.cells import GridRow, row_label
+from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
+from ilfkit.documents.exhibits.formulas import reference, while_unchanged
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
+from ilfkit.plugin_api.pairs import Limit
+from ilfkit.pricing.costs import COST_KEYS, costs_at
 from ilfkit.pricing.deductibles import CREDIT_DECIMALS
-from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.factors import DeductibleFactor, PricedTable
+from ilfkit.tabular.text import counted
+
+_MOST_LISTED = 4
 
 
 def deductibles_exhibit(review: FullReview) -> Exhibit | None:
     sections = review.filing.sections
     if not sections.deductibles.amounts:
         return None
+    grids = [grid for table in review.tables.values() for grid in _grids(sections, table)]
     notes = [
+        "Indemnity is per ground-up claim, those within the deductible included.",
         "A credit is the indicated factor without the deductible less that with it, both before any rounding.",
         "The manual page's factor with a deductible is the selected factor less the credit.",
     ]
     for table in review.tables.values():
         raised = [
-            f"${limit:,} with ${amount:,}" for (limit, amount), entry in table.deductibles.items() if entry.is_raised
+            f"${limit:,} with ${amount:,}" for (limit, amount), each in table.deductibles.items() if each.is_raised
         ]
+        where = "; ".join(raised) if len(raised) <= _MOST_LISTED else counted(len(raised), "place")
         if raised:
-            notes.append(f"For {table.short_name} that is raised to a lesser cover's factor at {'; '.join(raised)}.")
-    return Exhibit("Credits for deductibles", [_grid(sections, table) for table in review.tables.values()], notes=notes)
+            notes.append(f"For {table.short_name} that is raised to a lesser cover's factor at {where}.")
+    return Exhibit("Credits for deductibles", grids, notes=notes)
 
 
 def credit_name(deductible: int) -> str:
     return f"credit{deductible}"
 
 
-def _grid(sections: Sections, table: PricedTable) -> Grid:
+def _grids(sections: Sections, table: PricedTable) -> Iterator[Grid]:
     credit_format = decimals_format(sections.rounding.factors + CREDIT_DECIMALS)
+
+    def indemnity(limit: Limit, amount: int, entry: DeductibleFactor) -> Cell:
+        return computed_cell(entry.indemnity, decimals_format(sections.rounding.costs))
+
+    def credit(limit: Limit, amount: int, entry: DeductibleFactor) -> Cell:
+        cost = sum(getattr(table.rows[limit], key) for key in COST_KEYS)
+        formula = while_unchanged("+".join(map(reference, COST_KEYS)), cost, entry.credit)
+        return Cell(
+            entry.credit, credit_format, name=credit_name(amount), table=table.key, limit=limit, formula=formula
+        )
+
+    yield _costs_grid(sections, table)
+    yield _by_limit_and_amount(sections, table, indemnity, f"{table.short_name}: indemnity")
+    yield _by_limit_and_amount(sections, table, credit, f"{table.short_name}: credits")
+
+
+def _costs_grid(sections: Sections, table: PricedTable) -> Grid:
+    amounts = sections.deductibles.amounts
+    costs = costs_at(table.inputs, amounts)
+    shares = table.basis.curve.survival(np.array(amounts, float))
+    cost_format = decimals_format(sections.rounding.costs)
+    rows = []
+    for n, amount in enumerate(amounts):
+        cells = [computed_cell(column[n], cost_format) for column in costs.columns.values()]
+        rows.append([row_label(amount), computed_cell(shares[n], "0.0000"), *cells])
+    heads = ["Deductible", "Share of claims above it", "LAS", "ALAE", "ULAE", "Process risk", "Parameter risk"]
+    return Grid(heads, rows, title=f"{table.short_name}: costs of a limit of each deductible's size")
+
+
+def _by_limit_and_amount(
+    sections: Sections, table: PricedTable, cell_of: Callable[[Limit, int, DeductibleFactor], Cell], title: str
+) -> Grid:
     amounts = sections.deductibles.amounts
     rows = []
     for limit in sections.limits.on_manual_page:
         row: GridRow = [row_label(limit)]
         for amount in amounts:
             entry = table.deductibles.get((limit, amount))
-            credit = entry.credit if entry else None
-            row.append(
-                Cell(credit, credit_format, name=credit_name(amount), table=table.key, limit=limit, computed=True)
-            )
+            row.append(cell_of(limit, amount, entry) if entry else Cell(None))
         rows.append(row)
-    return Grid(["Limit", *(f"${amount:,}" for amount in amounts)], rows, title=table.name)
+    return Grid(["Limit", *(f"${amount:,}" for amount in amounts)], rows, title=title)

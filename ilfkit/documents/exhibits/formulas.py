@@ -47,3 +47,8 @@ def factor_formula(costs: Sequence[str], sections: Sections) -> str:
     at_limit = "+".join(reference(cost) for cost in costs)
     at_basic = "+".join(reference(f"{cost}@{sections.limits.basic}") for cost in costs)
     return rounding(f"({at_limit})/({at_basic})", sections.rounding.factors)
+
+
+def while_unchanged(watched: str, as_computed: float, figure: float) -> str:
+    """A figure that no formula can redo. It gives way to #N/A, rather than go stale, once what it rests on changes."""
+    return f"IF(ABS({watched}-{as_computed:.10f})<0.000001,{figure},NA())"

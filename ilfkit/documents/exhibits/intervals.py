@@ -26,10 +26,11 @@ def intervals_exhibit(review: FullReview) -> Exhibit | None:
     else:
         shown = "sampling error alone"
         of_credibility = "any benchmark"
+    count = "the claim count, " if sections.limits.pairs else ""
     notes = [
         f"Each resample redoes the steps from claims to a curve. The random seed is {sections.bootstrap.seed}.",
         f"The intervals show {shown}. They leave out error in the trend, the truncation point, the choice of tail "
-        f"family, {of_credibility}, the weights, the expense ratios and the risk load's parameters.",
+        f"family, {of_credibility}, {count}the weights, the expense ratios and the risk load's parameters.",
     ]
     return Exhibit(f"{sections.bootstrap.level * 100:g}% intervals", [*grids, *charts], notes=notes)
 

@@ -14,6 +14,7 @@ from ilfkit.documents.words import PAIR_NAMES
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.exhibits import Cell, Grid, Revised
 from ilfkit.plugin_api.pairs import Limit, Pair, first_limits, only_pairs
+from ilfkit.pricing.deductibles import current_with_deductible
 from ilfkit.pricing.factors import PricedTable
 
 _MOST_TABLES_IN_A_GRID = 6
@@ -116,8 +117,7 @@ class _Page:
     def _with_deductible(self, table: PricedTable, limit: Limit, deductible: int) -> Cell:
         entry = table.deductibles.get((limit, deductible))
         factor = entry.factor if entry else None
-        in_force = self.filing.in_force
-        old = in_force.deductibles.get(table.key, {}).get((limit, deductible)) if in_force else None
+        old = current_with_deductible(self.filing, table.key, limit, deductible)
         if self.marked and old != factor:
             return Revised(factor, self._factor_format, old=old)
         if entry is None or entry.is_raised:

@@ -56,6 +56,7 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
         for model in models:
             scope = scope_of(model.components[0])
             for n, exhibit in enumerate(model_exhibits(model), 1):
+                exhibit = _without_inputs(exhibit) if kind == "frequency" else exhibit
                 key = scope if n == 1 else f"{scope}:{n}"
                 add(key, attrs.evolve(exhibit, notes=[*exhibit.notes, *model_notes(review, model)]), scope)
 
@@ -80,6 +81,16 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     add("deviation", deviation_exhibit(review))
     add("tie_out", tie_out_exhibit(review))
     return exhibits
+
+
+def _without_inputs(exhibit: Exhibit) -> Exhibit:
+    """No formula reads the claim count, so the workbook must not invite a change to it."""
+    parts = []
+    for part in exhibit.parts:
+        if isinstance(part, Grid):
+            part = attrs.evolve(part, rows=[[attrs.evolve(cell, computed=True) for cell in row] for row in part.rows])
+        parts.append(part)
+    return attrs.evolve(exhibit, parts=parts)
 
 
 def _with_numbered_columns(exhibit: Exhibit) -> Exhibit:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.scenarios import tables_not_reached
 from ilfkit.documents.exhibits.cells import computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import input_name, value_words
@@ -12,6 +13,7 @@ from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.options import fields_of
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.tabular.text import listing
 
 
 def sensitivity_exhibit(review: FullReview) -> Exhibit | None:
@@ -19,6 +21,10 @@ def sensitivity_exhibit(review: FullReview) -> Exhibit | None:
         return None
     grids = [_factors_grid(review, table) for table in review.tables.values()]
     notes = ["Each column gives the indicated factors with that one change made to the filing."]
+    for name, scenario in review.scenarios.items():
+        missed = [table.short_name for kind in KINDS for table in tables_not_reached(scenario, kind)]
+        if missed:
+            notes.append(f"In {name}, a change doesn't reach {listing(dict.fromkeys(missed))}, for want of that model.")
     return Exhibit("Sensitivity of the factors", [_scenarios_grid(review), *grids], notes=notes)
 
 

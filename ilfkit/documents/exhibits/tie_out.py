@@ -22,7 +22,7 @@ def tie_out_exhibit(review: FullReview) -> Exhibit | None:
             Grid(_DIFFERENCE_HEADS, [_difference_row(review, tie) for tie in differences], title="Differences")
         )
 
-    notes = ["A figure agrees if the recomputed one rounds to it."]
+    notes = ["A figure agrees if the two are the same at the decimals to which it was published."]
     if any(_is_of_other_figures(review, tied) for tied in review.tie_outs):
         notes.append(
             "This tests the filing that the figures were published for, as recomputed from its own inputs. "

@@ -22,13 +22,13 @@ from ilfkit.plugin_api.pairs import Pair, aggregate_of
 from ilfkit.plugin_api.plain import plain
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
+from ilfkit.pricing.costs import COST_KEYS
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
 from ilfkit.pricing.usage import usage
 from ilfkit.tabular.text import csv_text
 
 RESULT_FORMAT = 1
-COST_KEYS = ("las", "alae", "ulae", "process_risk", "parameter_risk")
 _FACTOR_KEYS = ("indicated", "selected", "current")
 _CHANGE_KEYS = ("indicated_change", "selected_change")
 _FILING_KEYS = ("state", "effective", "publisher", "circular", "designation", "filer", "issued", "renewal_effective")
@@ -163,7 +163,10 @@ def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
 def _deductibles(table: PricedTable) -> list[dict[str, Any]]:
     rows = []
     for (limit, deductible), entry in table.deductibles.items():
-        rows.append(_limit_keys(limit) | {"deductible": deductible, "credit": entry.credit, "factor": entry.factor})
+        rows.append(
+            _limit_keys(limit)
+            | {"deductible": deductible, "credit": entry.credit, "factor": entry.factor, "current": entry.current}
+        )
     return rows
 
 

@@ -197,3 +197,17 @@ def test_names_stay_text(tmp_path, name):
     ]
     assert cells
     assert all(cell.data_type == "s" and not cell.hyperlink for cell in cells)
+
+
+def test_what_no_formula_can_redo_never_goes_stale(books, tmp_path):
+    book = openpyxl.load_workbook(books["general"])
+    inputs = [cell for cell in cells_by_place(book).values() if cell.fill.fgColor.rgb == "FFFFF8DC"]
+    assert 1.5 not in [cell.value for cell in inputs]  # the mean count
+    next(cell for cell in inputs if cell.value == 90_000).value = 120_000
+    book.save(tmp_path / "edited.xlsx")
+    model = ironcalc.load_from_xlsx(str(tmp_path / "edited.xlsx"), "en", "UTC")
+    model.evaluate()
+    page = len(book.worksheets) - 1
+    places = [place for place, cell in cells_by_place(book).items() if place[0] == page and place[2] > 1]
+    values = [model.get_cell_value(*place) for place in places]
+    assert values.count("#N/A") == 20 + 20 * 4  # every factor of the one table, without and with a deductible
