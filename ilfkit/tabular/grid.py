@@ -18,13 +18,24 @@ class Cell(NamedTuple):
     row: int
     column: int
 
-    def __str__(self) -> str:
+    @property
+    def letters(self) -> str:
         letters = ""
         number = self.column + 1
         while number:
             number, letter = divmod(number - 1, 26)
             letters = chr(ord("A") + letter) + letters
-        return f"{letters}{self.row + 1}"
+        return letters
+
+    def __str__(self) -> str:
+        return f"{self.letters}{self.row + 1}"
+
+
+def cell_at(letters: str, row_number: str) -> Cell:
+    number = 0
+    for letter in letters.upper()[:4]:  # four are already beyond any sheet
+        number = number * 26 + ord(letter) - ord("A") + 1
+    return Cell(int(row_number) - 1, number - 1)
 
 
 class Merge(NamedTuple):

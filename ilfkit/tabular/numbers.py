@@ -76,7 +76,7 @@ def _spelled(cells: pl.Series, mark: Convention, label: str, lines: Indices, com
     if cells.is_empty():
         return np.empty(0)
     texts, text_of_row = distinct(cells)
-    readings = _readings(texts)
+    readings = readings_of(texts)
     with_point = readings["with_point"].to_numpy()
     with_comma = readings["with_comma"].to_numpy()
     scientific = readings["scientific"].to_numpy()
@@ -106,7 +106,7 @@ def _spelled(cells: pl.Series, mark: Convention, label: str, lines: Indices, com
     return np.asarray(values[text_of_row])
 
 
-def _readings(texts: pl.Series) -> pl.DataFrame:
+def readings_of(texts: pl.Series) -> pl.DataFrame:
     """What each text is with either decimal mark and as a word, and the clues to which is meant."""
     text = pl.col("text")
     tidied = text.str.replace_many(["−", "–", "’"], ["-", "-", "'"]).str.replace_all(r"\s+", " ")

@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ilfkit.plugin_api.values import Indices
-from ilfkit.tabular.grid import Cell, Merge
+from ilfkit.tabular.grid import Cell, Merge, cell_at
 
 _PIECE_BYTES = 8_000_000
 _ADDRESS = r"""^[^>]*?\sr=["'](?<letters>[A-Za-z]+)(?<number>\d+)["']"""
@@ -56,7 +56,7 @@ def scan_sheet(xml: IO[bytes]) -> Scan:
         scan.errors += _places(cells.filter(pl.col("xml").str.contains(_ERROR)))
         _scan_formulas(cells.filter(pl.col("xml").str.contains(_FORMULA)), scan)
         if "mergeCell" in text:
-            scan.merges += [Merge(_cell(*ends[:2]), _cell(*ends[2:])) for ends in _MERGE.findall(text)]
+            scan.merges += [Merge(cell_at(*ends[:2]), cell_at(*ends[2:])) for ends in _MERGE.findall(text)]
         if "hidden=" in text:
             scan.hidden_rows += [int(number) - 1 for number in _HIDDEN_ROW.findall(text)]
     scan.rows = np.unique(np.concatenate(rows))
@@ -103,7 +103,7 @@ def _addressed(text: str, place: Cell) -> tuple[str, Cell]:
         if tag[1] == "row":
             place = Cell(int(given[2]) - 1 if given else place.row + 1, -1)
             return f'<row r="{place.row + 1}"{_PLACE.sub("", tag[2])}>'
-        place = _cell(given[1], given[2]) if given else Cell(place.row, place.column + 1)
+        place = cell_at(given[1], given[2]) if given else Cell(place.row, place.column + 1)
         return f'<c r="{place}"{_PLACE.sub("", tag[2])}>'
 
     return _TAG.sub(with_address, text), place
@@ -115,14 +115,14 @@ def filled_cells(text: str) -> pl.DataFrame:
     xml = " " + pl.Series("xml", [text]).str.split(tag[0] if tag else "<c ").explode()[1:]
     xml = xml.filter(~xml.str.contains(_FORMAT_ONLY)).alias("xml")
     cells = xml.str.extract_groups(_ADDRESS).struct.unnest().with_columns(xml).drop_nulls()
-    numbers = {letters: _cell(letters, "1").column for letters in cells["letters"].unique()}
+    numbers = {letters: cell_at(letters, "1").column for letters in cells["letters"].unique()}
     column = pl.col("letters").replace_strict(numbers, return_dtype=pl.Int64).cast(pl.Int64)
     return cells.select("xml", "letters", row=pl.col("number").cast(pl.Int64) - 1, column=column)
 
 
 def closed_up(parts: Iterable[pl.DataFrame], rows: Indices, columns: Indices) -> str:
     """The XML of a sheet that has only these rows and columns, with no gaps between them."""
-    letters = pl.Series([str(Cell(0, position))[:-1] for position in range(len(columns))], dtype=pl.String)
+    letters = pl.Series([Cell(0, position).letters for position in range(len(columns))], dtype=pl.String)
     texts = []
     for cells in parts:
         cells = cells.filter(np.isin(cells["row"], rows) & np.isin(cells["column"], columns))
@@ -135,10 +135,3 @@ def closed_up(parts: Iterable[pl.DataFrame], rows: Indices, columns: Indices) ->
 
 def _places(cells: pl.DataFrame) -> list[Cell]:
     return [Cell(row, column) for row, column in cells.select("row", "column").rows()]
-
-
-def _cell(letters: str, row_number: str) -> Cell:
-    number = 0
-    for letter in letters.upper()[:4]:  # four are already beyond any sheet
-        number = number * 26 + ord(letter) - ord("A") + 1
-    return Cell(int(row_number) - 1, number - 1)

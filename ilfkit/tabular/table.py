@@ -9,8 +9,8 @@ from ilfkit.tabular.header import Request
 from ilfkit.tabular.partitions import partitions_of
 from ilfkit.tabular.shapes import shaped
 
-_XLSX_MARK = b"PK\x03\x04"
-_XLS_MARK = b"\xd0\xcf\x11\xe0"
+XLSX_MARK = b"PK\x03\x04"
+XLS_MARK = b"\xd0\xcf\x11\xe0"
 PARQUET_MARK = b"PAR1"
 
 
@@ -21,10 +21,10 @@ def read_table(path: Path, request: Request) -> Shaped:
             start = file.read(4)
             file.seek(0)
             # Each library is slow to import, and most runs need none of them.
-            if start in (_XLSX_MARK, _XLS_MARK):
+            if start in (XLSX_MARK, XLS_MARK):
                 from ilfkit.tabular.workbook import read_workbook
 
-                for sheet in read_workbook(path, request, label, is_xls=start == _XLS_MARK):
+                for sheet in read_workbook(path, request, label, is_xls=start == XLS_MARK):
                     yield from shaped(sheet)
             elif start == PARQUET_MARK:
                 from ilfkit.tabular.parquet import read_parquet

@@ -6,6 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
+from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.grid import Workbook
 from ilfkit.tabular.header import Request, Row, likeliest
@@ -26,8 +27,14 @@ def read_workbook(path: Path, request: Request, label: str, is_xls: bool) -> Ite
     return _sheets(xlsx.Xlsx, xlsx.DAMAGE, "xlsx", path, request, label)
 
 
+def whole_file(path: Path, label: str) -> bytes:
+    if path.stat().st_size > caps.WORKBOOK_BYTES:
+        raise refuse(f"is larger than the limit of {caps.WORKBOOK_BYTES:,} bytes", "Save it as CSV.", label)
+    return path.read_bytes()
+
+
 def _sheets(
-    opened: Callable[[Path, str], Workbook],
+    opened: Callable[[bytes, str], Workbook],
     damage: _Errors,
     form: str,
     path: Path,
@@ -35,7 +42,7 @@ def _sheets(
     label: str,
 ) -> Iterator[Iterator[Block]]:
     try:
-        book = opened(path, label)
+        book = opened(whole_file(path, label), label)
         names, warnings = _chosen_sheets(book, damage, request, label)
         grids = {name: book.grid(name) for name in names}
     except (InputError, PermissionError):
@@ -57,7 +64,7 @@ def _sheets(
 def _chosen_sheets(book: Workbook, damage: _Errors, request: Request, label: str) -> tuple[list[str], list[str]]:
     """Their names, and warnings."""
     if request.sheets:
-        return list(dict.fromkeys(_sheet_called(name, book.names, label) for name in request.sheets)), []
+        return list(dict.fromkeys(sheet_called(name, book.names, label) for name in request.sheets)), []
     if len(book.names) == 1:
         return book.names, []
     header_rows: dict[str, Row] = {}
@@ -93,7 +100,7 @@ def _sheets_with_header(header_rows: dict[str, Row], request: Request, label: st
     return fullest, [f"what is on {listing(others)} isn't read, since it lacks some columns. {request.sheets_remedy}"]
 
 
-def _sheet_called(name: str, sheets: Collection[str], label: str) -> str:
+def sheet_called(name: str, sheets: Collection[str], label: str) -> str:
     if name in sheets:
         return name
     for sheet in sheets:

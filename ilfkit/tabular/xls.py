@@ -3,7 +3,6 @@
 import io
 import struct
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -27,13 +26,11 @@ _SUBSTREAM_START = 0x0809
 
 
 class Xls:
-    def __init__(self, path: Path, label: str) -> None:
-        if path.stat().st_size > caps.WORKBOOK_BYTES:
-            raise refuse(f"is larger than the limit of {caps.WORKBOOK_BYTES:,} bytes", "Save it as CSV.", label)
+    def __init__(self, data: bytes, label: str) -> None:
         self._label = label
         self._cells_allowed = caps.WORKBOOK_CELLS
         self._book = xlrd.open_workbook(
-            file_contents=path.read_bytes(),
+            file_contents=data,
             logfile=io.StringIO(),
             formatting_info=True,  # for merged cells and hidden rows
             on_demand=True,

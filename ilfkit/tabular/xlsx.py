@@ -7,7 +7,6 @@ import re
 import zipfile
 import zlib
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 from xml.etree import ElementTree
 
 import fastexcel
@@ -19,7 +18,7 @@ from ilfkit.tabular import caps
 from ilfkit.tabular.cells import UNCALCULATED
 from ilfkit.tabular.grid import ERROR, Cell, Grid
 from ilfkit.tabular.header import SEARCHED_ROWS, Row, too_wide
-from ilfkit.tabular.numbers import EXACT
+from ilfkit.tabular.numbers import EXACT, cell_text
 from ilfkit.tabular.sheet_xml import Scan, closed_up, filled_cells, pieces, scan_sheet
 
 DAMAGE = (
@@ -36,9 +35,11 @@ _TRUE = ("1", "true")
 
 
 class Xlsx:
-    def __init__(self, path: Path, label: str) -> None:
+    def __init__(self, data: bytes, label: str, every_digit: bool = False) -> None:
+        """Without `every_digit`, which is slower, numbers come with nine decimals at most."""
         self._label = label
-        self._data = path.read_bytes()
+        self._data = data
+        self._every_digit = every_digit
         self._archive = zipfile.ZipFile(io.BytesIO(self._data))
         self._shared = [name for name in self._archive.namelist() if _SHARED.fullmatch(name)]
         self._bytes_allowed = caps.WORKBOOK_BYTES
@@ -75,12 +76,12 @@ class Xlsx:
         if scan.cell_count and _is_sparse((scan.rows[-1] + 1) * (scan.columns[-1] + 1), scan.cell_count):
             with self._archive.open(member) as xml:
                 compact = closed_up(map(filled_cells, pieces(xml)), scan.rows, scan.columns)
-            cells, positions = _texts(self._with_sheets({name: compact}), name)
+            cells, positions = _texts(self._with_sheets({name: compact}), name, self._every_digit)
             rows = scan.rows[: cells.height]
             columns = scan.columns[positions].tolist()
         else:
             self._reader = self._reader or fastexcel.read_excel(self._data)
-            cells, columns = _texts(self._reader, name)
+            cells, columns = _texts(self._reader, name, self._every_digit)
             rows = np.arange(cells.height)
 
         unsaved, doubtful = self._zeros(scan)
@@ -159,7 +160,7 @@ def _sheet_members(archive: zipfile.ZipFile, workbook: ElementTree.Element) -> d
     return members
 
 
-def _texts(book: fastexcel.ExcelReader, name: str) -> tuple[pl.DataFrame, list[int]]:
+def _texts(book: fastexcel.ExcelReader, name: str, every_digit: bool = False) -> tuple[pl.DataFrame, list[int]]:
     """The sheet as text, from its first row, and the position of each column."""
     sheet = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
     texts = sheet.to_polars()
@@ -169,8 +170,17 @@ def _texts(book: fastexcel.ExcelReader, name: str) -> tuple[pl.DataFrame, list[i
     del sheet  # it holds the whole grid
     # Read as booleans, only true numbers have a value. Unlike text, they leave no doubt about their decimal mark.
     numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="boolean").to_polars()
+    if every_digit:
+        floats = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
+        return pl.DataFrame(list(map(_with_every_digit, texts, numbers, floats))), positions
     columns = []
     for text, number in zip(texts, numbers, strict=True):
         has_decimals = number.is_not_null() & text.str.contains(".", literal=True)
         columns.append((text + EXACT).zip_with(has_decimals, text))
     return pl.DataFrame(columns), positions
+
+
+def _with_every_digit(texts: pl.Series, numbers: pl.Series, floats: pl.Series) -> pl.Series:
+    cells = zip(texts, numbers, floats, strict=True)
+    spelled = [text if number is None or text.isalpha() else cell_text(value) for text, number, value in cells]
+    return pl.Series(texts.name, spelled, pl.String)

@@ -162,7 +162,7 @@ def test_xls_against_a_second_reader_and_what_was_written(tmp_path):
             sheet.write(n, column, value, *[date] * isinstance(value, datetime.datetime))
     book.save(tmp_path / "a.xls")
 
-    ours = Xls(tmp_path / "a.xls", "a.xls").grid("A").cells.rows()
+    ours = Xls((tmp_path / "a.xls").read_bytes(), "a.xls").grid("A").cells.rows()
     calamine = fastexcel.read_excel(tmp_path / "a.xls").load_sheet(0, header_row=None, dtypes="string").to_polars()
     for cells in zip(rows, ours, calamine.rows(), strict=True):
         for value, own, other in zip(*cells, strict=True):
