@@ -4,18 +4,19 @@ A file may inherit any key and its model, so the schema requires next to nothing
 """
 
 import datetime
-import enum
 import types
 import typing
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import attrs
 
+from ilfkit.filing import hints
+from ilfkit.filing.ranges import CellRange
 from ilfkit.filing.registry import Model, Registry
 from ilfkit.filing.sections import FORMAT, DeclaredTable, Scenario, Sections
-from ilfkit.filing.structure import MAPPINGS, NUMERIC, SEQUENCES, choices_of, is_fixed_tuple
+from ilfkit.filing.structure import MAPPINGS, NUMERIC, SEQUENCES, choices_of, is_choice, is_fixed_tuple
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, Option, fields_of, unwrap
 from ilfkit.plugin_api.pairs import Limit
@@ -27,6 +28,7 @@ _AMOUNT = r"\s*\$?\s*[0-9][0-9,_]*(\.[0-9]+)?\s*([kK]|[mM]{1,2})?\s*"
 _DOLLARS = f"^{_AMOUNT}$"
 _LIMIT = f"^{_AMOUNT}(/{_AMOUNT})?$"
 _PERCENT = r"^\s*[+-]?[0-9.]+\s*%\s*$"
+_RANGE = {"$ref": "#/$defs/range"}
 _SCALARS: dict[Any, Schema] = {
     str: {"type": ["string", "integer"]},
     bool: {"type": "boolean"},
@@ -64,12 +66,14 @@ def filing_schema(registry: Registry) -> Schema:
         "tables": tables(_keys(DeclaredTable)) | {"type": "object"},
         "sensitivity": {"description": "Scenarios to show beside the factors", "type": "array", "items": scenario},
     }
+    cell_range = _table(_keys(CellRange)) | {"description": "Cells of a workbook", "required": ["file", "cells"]}
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "ilfkit filing",
         **_table(keys),
         "required": ["format"],
         "definitions": {kind: _component(kind, models) for kind, models in registry.items()},
+        "$defs": {"range": cell_range},
     }
 
 
@@ -113,6 +117,26 @@ def _field(field: Field) -> Schema:
 
 
 def _value(hint: Any) -> Schema:
+    """A list, a table of numbers or a number may also be a range of cells."""
+    schema = _as_typed(hint)
+    if hints.is_list(hint) or hints.is_number(hint):
+        kinds = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
+        return schema | {"type": [*kinds, "object"], "if": {"type": "object"}, "then": _RANGE}
+    if hints.is_mapping(hint) and any(map(hints.is_number, hints.key_and_value_hints(hint))):
+        typed = {key: schema[key] for key in ("propertyNames", "additionalProperties")}
+        names_cells = {"properties": {"cells": {"type": "string", "pattern": "[:,;]"}}, "required": ["cells"]}
+        return {
+            "type": "object",
+            "properties": {key: {} for key in fields_of(CellRange)},
+            "additionalProperties": schema["additionalProperties"],
+            "if": names_cells,
+            "then": _RANGE,
+            "else": typed,
+        }
+    return schema
+
+
+def _as_typed(hint: Any) -> Schema:
     hint, option = unwrap(hint)
     origin = typing.get_origin(hint) or hint
     parts = typing.get_args(hint)
@@ -122,7 +146,7 @@ def _value(hint: Any) -> Schema:
         return _number(option, whole=True) | {"pattern": _LIMIT}
     if hint in _SCALARS:
         return _SCALARS[hint]
-    if origin is Literal or isinstance(hint, enum.EnumType):
+    if is_choice(hint):
         return {"enum": list(choices_of(hint))}
     if is_fixed_tuple(origin, parts):
         return {"type": "array", "items": list(map(_value, parts)), "minItems": len(parts), "maxItems": len(parts)}
@@ -131,7 +155,7 @@ def _value(hint: Any) -> Schema:
     if origin in MAPPINGS:
         key, value = parts or (str, Any)
         key_type, _ = unwrap(key)
-        names = _value(key)
+        names = _as_typed(key)
         if key_type in NUMERIC:
             names = {"pattern": _LIMIT if key_type == Limit else _DOLLARS}
         return {"type": "object", "propertyNames": names, "additionalProperties": _value(value)}

@@ -43,6 +43,8 @@ class Node:
     value: Any
     source: Source
     path: KeyPath = ()
+    #: The workbook, the sheet and the cells, for a value that was read from there.
+    cells: str | None = None
 
     @property
     def children(self) -> dict[str, "Node"]:
@@ -70,6 +72,8 @@ class Node:
 
     def problem(self, message: str, remedy: str) -> Problem:
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in self.path)
+        if self.cells:
+            message = f"{self.cells}: {message}"
         return Problem(message, remedy, self.source.label, self._line(), key.removeprefix(".") or None)
 
     def _line(self) -> int:

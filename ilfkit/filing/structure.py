@@ -47,7 +47,7 @@ class Structurer:
 
     def warn(self, node: Node, message: str, remedy: str) -> None:
         place = node.problem(message, remedy)
-        self.warnings.append(f"{node.source.path.name}:{place.line}: {place.key}: {message}. {remedy}")
+        self.warnings.append(f"{node.source.path.name}:{place.line}: {place.key}: {place.message}. {remedy}")
 
     def stop_if_faulty(self) -> None:
         if self.problems:
@@ -104,7 +104,7 @@ class Structurer:
             return _SCALARS[hint](node.value)
         if hint in (Path, DataFile):
             return self._file(node, hint)
-        if origin is Literal or isinstance(hint, enum.EnumType):
+        if is_choice(hint):
             return _choice(node, choices_of(hint))
         if origin in SEQUENCES:
             return self._sequence(node, origin, parts)
@@ -186,6 +186,10 @@ _SCALARS = {str: scalars.to_text, bool: scalars.to_flag, datetime.date: scalars.
 
 def is_fixed_tuple(origin: Any, parts: tuple[Any, ...]) -> bool:
     return origin is tuple and bool(parts) and parts[-1] is not Ellipsis
+
+
+def is_choice(hint: Any) -> bool:
+    return typing.get_origin(hint) is Literal or isinstance(hint, enum.EnumType)
 
 
 def choices_of(hint: Any) -> dict[Any, Any]:

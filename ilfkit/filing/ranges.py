@@ -1,0 +1,136 @@
+"""Puts the values of each { file, sheet, cells } in its place, so that the rest sees them as if typed there."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import attrs
+
+from ilfkit.filing import hints
+from ilfkit.filing.registry import Registry
+from ilfkit.filing.source import Node
+from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.options import Option, fields_of
+from ilfkit.tabular.datafile import DataFile
+from ilfkit.tabular.text import fold
+
+if TYPE_CHECKING:
+    from ilfkit.tabular.cell_book import CellBook, Sheet
+
+
+@attrs.frozen(kw_only=True)
+class CellRange:
+    file: Annotated[Path, Option("A workbook or a CSV file, relative to the filing")]
+    sheet: Annotated[str | None, Option("The sheet, if not the only one or the one named by the table's key")] = None
+    cells: Annotated[str, Option('A range like "B5:B13", or those of limits and values, like "A5:A18,C5:C18"')]
+    limits_in: Annotated[Literal["dollars", "thousands"] | None, Option("The unit of the limits in those cells")] = None
+
+
+def with_ranges_read(chain: Sequence[Node], registry: Registry, structurer: Structurer) -> list[Node]:
+    reader = _Reader(structurer)
+    read = {}
+    for depth, file in enumerate(chain):
+        if _may_hold_range(file):
+            for node, hint in hints.hinted_values(chain, depth, registry):
+                if node not in read and _is_range(node, hint):
+                    read[node] = reader.read(node, hint)
+    structurer.stop_if_faulty()
+    reader.warn_of_unread_tables()
+    return [replaced(file, read) for file in chain] if read else list(chain)
+
+
+def replaced(node: Node, replacements: Mapping[Node, Node]) -> Node:
+    if node in replacements:
+        return replacements[node]
+    if isinstance(node.value, list):
+        return attrs.evolve(node, value=[replaced(item, replacements) for item in node.value])
+    children = {key: replaced(child, replacements) for key, child in node.children.items()}
+    return attrs.evolve(node, value=children or node.value)
+
+
+def _has_keys_of_range(node: Node) -> bool:
+    return len(node.path) > 1 and ("cells" in node.children or "file" in node.children)
+
+
+def _may_hold_range(node: Node) -> bool:
+    parts = node.value if isinstance(node.value, list) else node.children.values()
+    return _has_keys_of_range(node) or any(map(_may_hold_range, parts))
+
+
+def _is_range(node: Node, hint: Any) -> bool:
+    if not _has_keys_of_range(node):
+        return False
+    alternatives = hints.alternatives(hint)
+    if any(_takes_as_written(alternative, node) for alternative in alternatives):
+        return False
+    return any(hints.is_list(one) or hints.is_mapping(one) or hints.is_figure(one) for one in alternatives)
+
+
+def _takes_as_written(hint: Any, node: Node) -> bool:
+    """A plugin's option may have keys of these names for reasons of its own."""
+    if hints.is_record(hint):
+        return node.children.keys() <= fields_of(hints.bare_type(hint)).keys()
+    if not hints.is_mapping(hint):
+        return hints.bare_type(hint) in (Any, object)
+    key_hint, value_hint = hints.key_and_value_hints(hint)
+    if hints.is_number(key_hint):
+        return False
+    cells = node.at("cells")
+    return not isinstance(cells.value, str) or Structurer().value(cells, value_hint) is not BAD
+
+
+@attrs.define
+class _Reader:
+    structurer: Structurer
+    _books: dict[Path, "CellBook"] = attrs.Factory(dict)
+    #: The files and sheets that can't be read, so that each is reported once.
+    _failures: set[str] = attrs.Factory(set)
+    _sheets_read: set[tuple[Path, str]] = attrs.Factory(set)
+    #: For each workbook with a sheet that was found by its table's key: one such range, and the key.
+    _by_table_key: dict[Path, tuple[Node, str]] = attrs.Factory(dict)
+
+    def read(self, node: Node, hint: Any) -> Any:
+        from ilfkit.filing.range_values import read_range  # polars is slow to import
+
+        wanted = self.structurer.value(node, CellRange)
+        if wanted is BAD:
+            return BAD
+        try:
+            sheet = self._sheet(node, wanted)
+        except InputError as error:
+            problem = error.problems[0]
+            message = f"{problem.file} {problem.message}"
+            if message not in self._failures:
+                self._failures.add(message)
+                self.structurer.fault(node, message, problem.remedy)
+            return BAD
+        return read_range(node, hint, sheet, wanted.cells, wanted.limits_in, self.structurer)
+
+    def _sheet(self, node: Node, wanted: CellRange) -> "Sheet":
+        from ilfkit.tabular.cell_book import open_cells
+
+        path = Path(os.path.normpath(wanted.file))
+        if path not in self._books:
+            self._books[path] = open_cells(wanted.file)
+            self.structurer.files[path] = DataFile(path, self._books[path].sha256)
+        book = self._books[path]
+        name = wanted.sheet
+        if name is None and len(book.names) > 1 and node.path[0] == "tables":
+            name = str(node.path[1])
+            self._by_table_key.setdefault(path, (node, name))
+        sheet = book.sheet(name)
+        self._sheets_read.add((path, fold(name or "")))
+        return sheet
+
+    def warn_of_unread_tables(self) -> None:
+        """A table's sheet may have been copied for one more table, which the filing was never told of."""
+        for path, (node, key) in self._by_table_key.items():
+            book = self._books[path]
+            model = next(name for name in book.names if fold(name) == fold(key))
+            for name in book.names:
+                if (path, fold(name)) not in self._sheets_read and book.title_of(name) == book.title_of(model):
+                    message = f'{book.label} has a sheet "{name}" that starts like "{model}", and nothing reads it'
+                    remedy = f"If it is a table, copy [tables.{key}] under that name. If not, delete the sheet."
+                    self.structurer.warn(Node({}, node.source, ("tables",)), message, remedy)
