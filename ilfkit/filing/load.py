@@ -13,6 +13,7 @@ from ilfkit.filing.inherit import SHIPPED
 from ilfkit.filing.merge import merge
 from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.filing.own_details import with_own_details
+from ilfkit.filing.ranges import with_ranges_read
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.replacing import replacing
 from ilfkit.filing.scenarios import scenario_files
@@ -33,6 +34,7 @@ def load(
     if claims_given:
         chain = _with_claims(chain)
     structurer = Structurer()
+    chain = with_ranges_read(chain, registry, structurer)
     filing = _load(chain, registry, structurer, in_force, is_scenario=False)
     if filing.sections.claims and not claims_given and not filing.sections.claims.file:
         structurer.fault(filing.root.at("claims", "file"), "is missing", 'Name the claim file: file = "claims.csv".')

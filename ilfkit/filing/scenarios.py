@@ -51,4 +51,4 @@ def _check_changes(filing: Filing, changes: Node, structurer: Structurer) -> Non
 def _from_source(node: Node, source: Source) -> Node:
     """The same values under a source of their own, which is how one file of a chain is told from another."""
     children = {key: _from_source(child, source) for key, child in node.children.items()}
-    return Node(children or node.value, source, node.path)
+    return attrs.evolve(node, value=children or node.value, source=source)
