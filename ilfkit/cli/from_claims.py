@@ -1,6 +1,5 @@
 """A new filing around a claim file. It is run before it is written, and made simpler until it does run."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
@@ -15,7 +14,7 @@ from ilfkit.claims.guessing.columns import Look, guess_columns, look_at
 from ilfkit.claims.guessing.windows import guess_windows
 from ilfkit.claims.reading import count_claims
 from ilfkit.cli import scaffold
-from ilfkit.filing.inherit import chain_of, read_chain
+from ilfkit.filing.inherit import chain_of, path_from, read_chain
 from ilfkit.filing.load import load
 from ilfkit.filing.model import Filing
 from ilfkit.filing.sections import Experience
@@ -108,7 +107,7 @@ def _first_draft(claims: Path, path: Path, parent: Filing | None) -> _Draft:
         columns.pop("status", None)
     tables, classes = _inherited_tables(codes, parent) if parent else _new_tables(codes)
     return _Draft(
-        file=_named_from(path.parent, claims),
+        file=path_from(path.parent, claims),
         columns=columns,
         sheets=codes.sheets,
         no_limit=codes.unlimited,
@@ -117,13 +116,6 @@ def _first_draft(claims: Path, path: Path, parent: Filing | None) -> _Draft:
         tables=tables,
         kept_tables=[key for key in parent.tables if key not in tables] if parent else [],
     )
-
-
-def _named_from(folder: Path, file: Path) -> str:
-    try:
-        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # another drive
-        return file.resolve().as_posix()
 
 
 def _table_column(look: Look, columns: Mapping[str, str], parent: Filing) -> dict[str, str]:

@@ -32,15 +32,34 @@ def _write(files: dict[Path, bytes], advice: str) -> None:
 @click.option("--extends", metavar="FILING", help="Start from this filing, and hold only what differs.")
 @click.option("--next", "this_year", metavar="FILING", help="Write the filing that replaces this one a year on.")
 @click.option("--claims", type=_PATH, metavar="FILE", help="Estimate from this claim file, guessing how to read it.")
+@click.option(
+    "--workbook",
+    type=_PATH,
+    metavar="FILE",
+    help="Keep the figures in this new xlsx workbook, to paste a review into. With --extends, copy that filing's.",
+)
 @plugin_option
 def filing(
-    path: Path, extends: str | None, this_year: str | None, claims: Path | None, plugins: tuple[Path, ...]
+    path: Path,
+    extends: str | None,
+    this_year: str | None,
+    claims: Path | None,
+    workbook: Path | None,
+    plugins: tuple[Path, ...],
 ) -> None:
     """Write a filing, by default to filing.toml."""
     if extends and this_year:
         raise refuse("--extends and --next both name a filing to start from", "Give one of them.")
     if claims and this_year:
         raise refuse("--claims and --next don't go together", "Use --extends with --claims.")
+    if workbook and (claims or this_year):
+        flag = "--claims" if claims else "--next"
+        then = "--extends with --claims" if claims else "--next"
+        remedy = f"Write the review with --workbook first. Then start your own filing from it, using {then}."
+        raise refuse(f"--workbook and {flag} don't go together", remedy)
+    if workbook:
+        _write_with_workbook(path, workbook, extends, Runner(load_registry(plugins), progress=progress))
+        return
     if claims:
         _write_from_claims(path, claims, extends, Runner(load_registry(plugins), progress=progress))
         return
@@ -50,6 +69,13 @@ def filing(
     else:
         files = scaffold.filing_files(path, extends)
     _write(files, f'Edit it, then run: ilfkit build "{next(iter(files))}"')
+
+
+def _write_with_workbook(path: Path, workbook: Path, extends: str | None, runner: Runner) -> None:
+    from ilfkit.cli.with_workbook import files_with_workbook  # XlsxWriter is slow to import
+
+    files = files_with_workbook(path, workbook, extends, runner)
+    _write(files, f'Paste your review into the workbook, then run: ilfkit check "{next(iter(files))}"')
 
 
 def _write_from_claims(path: Path, claims: Path, extends: str | None, runner: Runner) -> None:

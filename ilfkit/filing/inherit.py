@@ -77,10 +77,14 @@ def name_from(folder: Path, filing: Path) -> str:
     """How a file in this folder names that filing."""
     if filing.is_relative_to(SHIPPED):
         return filing.relative_to(SHIPPED).with_suffix("").as_posix()
+    return path_from(folder, filing)
+
+
+def path_from(folder: Path, file: Path) -> str:
     try:
-        return Path(os.path.relpath(filing.resolve(), folder.resolve())).as_posix()
+        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
     except ValueError:  # another drive
-        return filing.resolve().as_posix()
+        return file.resolve().as_posix()
 
 
 def find(name: str, folder: Path) -> Path | None:
