@@ -96,7 +96,8 @@ class InputSheet:
 
 
 def input_sheets(file: Node, registry: Registry, has_pairs: bool) -> list[InputSheet]:
-    sheets = {None: InputSheet(ALL_TABLES, None), **_table_sheets(file)}
+    sheets: dict[str | None, InputSheet] = {None: InputSheet(ALL_TABLES, None)}
+    sheets.update(_table_sheets(file).items())
     figures: dict[str | None, list[Figure]] = {table: [] for table in sheets}
     for figure in _figures(file, registry):
         figures[str(figure.node.path[1]) if figure.node.path[0] == "tables" else None].append(figure)
@@ -186,7 +187,8 @@ def _words(key: object) -> str:
 def _add_single(sheet: InputSheet, figure: Figure, title: str) -> None:
     _, option = unwrap(figure.hint)
     name = f"{title}, {figure.path[-1]}" if len(figure.path) > 1 else title
-    sheet.ranges[figure.node] = {"cells": str(Cell(FIRST_SINGLE_ROW + len(sheet.singles), 0)), **_unit(figure.hint)}
+    unit = _unit(figure.hint) if hints.bare_type(figure.hint) == Limit else {}
+    sheet.ranges[figure.node] = {"cells": str(Cell(FIRST_SINGLE_ROW + len(sheet.singles), 0)), **unit}
     sheet.singles.append(Single(_for_cell(figure.value, figure.hint), f"{name}. {option.help}".strip(". ")))
 
 

@@ -12,7 +12,7 @@ from ilfkit.cli.input_sheets import FIRST_SINGLE_ROW, INSTRUCTIONS, Column, Inpu
 #: Every table's sheet starts alike, which is how a copy that no filing reads is noticed.
 _TABLE_TITLE = "One table of the review"
 _SHARED_TITLE = "What all tables share"
-_ADVICE = "Clear a column's old figures, then paste values from its first shaded cell down. A list may be of any length."
+_ADVICE = "Clear a column's old figures, then paste values from its first shaded cell down. It may be of any length."
 _INSTRUCTIONS = """Paste a review into this workbook
 {filing} reads the shaded cells, and holds the review's words: whose it is, its states and its tables' names.
 
@@ -23,13 +23,16 @@ _INSTRUCTIONS = """Paste a review into this workbook
 5. Save, and run: ilfkit check "{filing}"
 
 A limit with no figure
-Put a dash in the figure's place. A column that the review lacks altogether may stay empty.
+Put a dash in the figure's place. A table by limit that the review lacks may stay empty.
+
+Anything else that the review lacks
+Delete its line of {filing}.
 
 Limits in thousands
 In {filing}, replace every "dollars" by "thousands". All the workbook's limits are then in thousands.
 
 One more table
-Copy a table's sheet, and name it by a new key. In {filing}, copy that table's section and give its heading the same key.
+Copy a table's sheet, and name it by a new key. In {filing}, copy that table's section under the same key.
 
 One table fewer
 Delete its sheet, and its section of {filing}."""

@@ -11,6 +11,7 @@ from typing import Any
 
 import attrs
 
+from ilfkit.analysis.tie_out import FIGURES
 from ilfkit.cli import scaffold
 from ilfkit.cli.input_sheets import input_sheets
 from ilfkit.cli.input_workbook import input_workbook
@@ -19,7 +20,6 @@ from ilfkit.documents.writing import write_new
 from ilfkit.filing import writing
 from ilfkit.filing.inherit import chain_of, path_from, read_chain
 from ilfkit.filing.origins import origin_of
-from ilfkit.filing.printed import FIGURES
 from ilfkit.filing.ranges import replaced
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node, parse_toml

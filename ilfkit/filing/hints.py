@@ -9,6 +9,7 @@ from typing import Any
 import attrs
 
 from ilfkit.filing.choices import choose
+from ilfkit.filing.printed import Printed
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.sections import DeclaredTable, Sections
 from ilfkit.filing.source import Node
@@ -36,7 +37,7 @@ def is_number(hint: Any) -> bool:
 
 
 def is_limit(hint: Any) -> bool:
-    """Limits are the only whole numbers of dollars."""
+    """Or a deductible or a layer boundary: a whole number of dollars that a list has only once."""
     bare, option = unwrap(hint)
     return bool(bare == Limit or (bare is int and option.unit == "dollars"))
 
@@ -79,6 +80,7 @@ def hinted_values(chain: Sequence[Node], depth: int, registry: Registry) -> Iter
     yield from _of_fields(file, fields_of(Sections))
     for table in file.at("tables").children.values():
         yield from _of_fields(table, fields_of(DeclaredTable))
+        yield from _of_fields(table.at("printed"), fields_of(Printed))
     yield from _of_components(chain[: depth + 1], registry, prevail_from=None)
     scenarios = file.at("sensitivity").value
     for scenario in scenarios if isinstance(scenarios, list) else ():

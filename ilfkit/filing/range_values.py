@@ -61,6 +61,8 @@ class _Range:
             value = self._mapping(*hints.key_and_value_hints(mappings[0]))
         elif lists and not (is_one_cell and any(map(hints.is_figure, alternatives))):
             value = self._list(lists[0])
+        elif is_one_cell and self._areas[0].first not in self.layout.sheet.texts:
+            raise BadCell(self._address, "is blank", "Fill it in, or remove this key.")
         elif is_one_cell:
             value = self._limits_or_values([(self._areas[0].first,)], hint)[0]
         else:
@@ -153,7 +155,7 @@ class _Range:
         return []
 
     def _limits_or_values(self, entries: Sequence[Entry], hint: Any) -> list[Any]:
-        if hints.bare_type(hint) == Limit:
+        if hints.is_limit(hint):
             return self._limits(entries, hint)
         if self.reader.limits_in and not is_dollars(hint):
             raise BadCell(self._address, "holds no limits", "Remove limits_in.")
@@ -162,7 +164,8 @@ class _Range:
     def _limits(self, entries: Sequence[Entry], hint: Any) -> list[Any]:
         """Or other keys. They are checked here, where the cell of each is known."""
         spelled = [self._limit(entry, hint) for entry in entries]
-        if hints.is_limit(hint):
+        may_be_small = self.reader.limits_in == "dollars" and hints.bare_type(hint) != Limit  # as deductibles are
+        if hints.is_limit(hint) and not may_be_small:
             self._check_unit([cell for entry in entries for cell in entry if self.reader.is_bare_number(cell)])
         places: dict[Any, Entry] = {}
         for entry, spelling in zip(entries, spelled, strict=True):
@@ -196,8 +199,8 @@ class _Range:
         starts_below, ends_by = _LIKE_THOUSANDS
         is_thousands = self.reader.limits_in == "thousands"
         if not is_thousands and amounts[lowest] < starts_below and max(amounts.values()) <= ends_by:
-            remedy = 'Set limits_in = "thousands". If it is truly so small, write it with a unit, like 0.5k.'
-            raise BadCell(lowest, f"{amounts[lowest]:,} looks like a limit in thousands", remedy)
+            remedy = 'Set limits_in = "thousands". For a deductible, set "dollars". Write so small a limit like 0.5k.'
+            raise BadCell(lowest, f"{amounts[lowest]:,} looks like thousands", remedy)
         if is_thousands and amounts[lowest] >= _LIKE_DOLLARS:
             raise BadCell(lowest, f"{amounts[lowest]:,} looks like a limit in dollars", 'Set limits_in = "dollars".')
 

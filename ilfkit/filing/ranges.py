@@ -132,5 +132,5 @@ class _Reader:
             for name in book.names:
                 if (path, fold(name)) not in self._sheets_read and book.title_of(name) == book.title_of(model):
                     message = f'{book.label} has a sheet "{name}" that starts like "{model}", and nothing reads it'
-                    remedy = f"If it is a table, copy [tables.{key}] under that name. If not, delete the sheet."
+                    remedy = f"If it is a table, copy [tables.{key}] under that name. If not, change its first cell."
                     self.structurer.warn(Node({}, node.source, ("tables",)), message, remedy)

@@ -56,7 +56,7 @@ class CellValues:
     def text(self, cell: Cell) -> str:
         text = self._sheet.texts.get(cell)
         if text is None:
-            raise BadCell(cell, "is blank", "Fill it in, or correct cells.")
+            raise BadCell(cell, "is blank", "Fill it in, or correct the range. A list can't have a gap.")
         if text == UNCALCULATED:
             raise BadCell(cell, "has no value", UNCALCULATED_REMEDY)
         if _ERROR.fullmatch(text):
