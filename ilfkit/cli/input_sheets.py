@@ -186,10 +186,12 @@ def _words(key: object) -> str:
 
 def _add_single(sheet: InputSheet, figure: Figure, title: str) -> None:
     _, option = unwrap(figure.hint)
-    name = f"{title}, {figure.path[-1]}" if len(figure.path) > 1 else title
+    name = f"{title}, {str(figure.path[-1]).replace('_', ' ')}" if len(figure.path) > 1 else title
     unit = _unit(figure.hint) if hints.bare_type(figure.hint) == Limit else {}
     sheet.ranges[figure.node] = {"cells": str(Cell(FIRST_SINGLE_ROW + len(sheet.singles), 0)), **unit}
-    sheet.singles.append(Single(_for_cell(figure.value, figure.hint), f"{name}. {option.help}".strip(". ")))
+    about = option.help.removeprefix("Or ")
+    label = f"{name}. {about[0].upper()}{about[1:]}" if about else name
+    sheet.singles.append(Single(_for_cell(figure.value, figure.hint), label))
 
 
 def _add_columns(sheet: InputSheet, figures: Sequence[Figure], title: str, has_pairs: bool) -> None:

@@ -3,6 +3,7 @@
 import datetime
 import io
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 import xlsxwriter
@@ -41,9 +42,11 @@ _INPUT = {"font_color": "#0000c0", "bg_color": "#fff8dc", "border": 1, "border_c
 _TITLE = {"bold": True, "font_size": 14}
 _HEADING = {"bold": True, "bottom": 1, "align": "right", "text_wrap": True}
 _SHADED_ROWS = 30
-_COLUMN_WIDTH = 13
+#: Whole numbers up to this get no commas, since they may be years.
+_LAST_YEAR = 2200
+_COLUMN_WIDTH = 15
 _GAP_WIDTH = 3
-_TWO_LINES = 32
+_LINE_HEIGHT = 16
 
 
 def input_workbook(sheets: Sequence[InputSheet], filing: str) -> bytes:
@@ -59,6 +62,7 @@ def _new_page(book: Any, name: str, title: str) -> Any:
     page = book.add_worksheet(name)
     page.hide_gridlines(2)
     page.set_landscape()
+    page.set_header("&C&A")  # its name
     page.fit_to_pages(1, 0)
     page.write_string(0, 0, title, book.add_format(_TITLE))
     return page
@@ -80,8 +84,8 @@ def _write_sheet(book: Any, sheet: InputSheet) -> None:
     for row, single in enumerate(sheet.singles, FIRST_SINGLE_ROW):
         _write_value(page, row, 0, single.value, _input_style(book, [single.value], isinstance(single.value, str)))
         page.write_string(row, 1, single.label, book.add_format({"indent": 1}))
-    page.set_row(sheet.first_row - 2, _TWO_LINES)
-    page.set_row(sheet.first_row - 1, _TWO_LINES)
+    page.set_row(sheet.first_row - 2, 3 * _LINE_HEIGHT)
+    page.set_row(sheet.first_row - 1, 2 * _LINE_HEIGHT)
     for column in sheet.columns:
         _write_column(book, page, sheet, column)
 
@@ -104,13 +108,14 @@ def _write_column(book: Any, page: Any, sheet: InputSheet, column: Column) -> No
 
 def _input_style(book: Any, values: Sequence[Any], is_text: bool) -> Any:
     numbers = [value for value in values if isinstance(value, int | float)]
-    number_format = "General"  # which hides no digit
+    number_format = "General"
     if is_text:
         number_format = "@"  # or else Excel takes 1/2 for a date
     elif any(isinstance(value, datetime.date) for value in values):
         number_format = "yyyy-mm-dd"
-    elif numbers and max(numbers) >= 10_000 and all(number == int(number) for number in numbers):
-        number_format = "#,##0"
+    elif numbers and (max(numbers) > _LAST_YEAR or any(number % 1 for number in numbers)):
+        decimals = max(len(f"{Decimal(str(number)).normalize():f}".partition(".")[2]) for number in numbers)
+        number_format = f"#,##0.{'0' * decimals}######" if decimals else "#,##0"
     return book.add_format(_INPUT | {"num_format": number_format})
 
 

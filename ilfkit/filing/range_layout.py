@@ -90,22 +90,22 @@ class RangeLayout:
         area = self.areas[-1]
         return any(letter.isalpha() for letter in self.sheet.texts.get(_step(area.first, area, -1), ""))
 
-    def cells_left_out(self) -> Iterator[Cell]:
-        """Those just beyond an end of the ranges, where the figures seem to go on."""
-        for areas in [[edge] for edge in self.areas[:2]] if self.is_grid else [self.areas]:
-            lines = [self.cells_of(area) for area in areas]
+    def cells_left_out(self, are_keys: bool) -> Iterator[Cell]:
+        """Those just beyond an end of the ranges, where the figures seem to go on. Keys have no total."""
+        for area in self.areas[: 2 if self.is_grid else 1]:
+            line = self.cells_of(area)
             for end, step in ((0, -1), (-1, 1)):
-                beyond = [_step(line[end], area, step) for line, area in zip(lines, areas, strict=True)]
-                if lines[0][end] in self.sheet.texts and self._continues(lines[0], beyond[0]):
-                    yield beyond[0]
+                beyond = _step(line[end], area, step)
+                if line[end] in self.sheet.texts and self._continues(line, beyond, are_keys):
+                    yield beyond
 
-    def _continues(self, line: list[Cell], cell: Cell) -> bool:
+    def _continues(self, line: list[Cell], cell: Cell, are_keys: bool) -> bool:
         """Whether the cell holds one more figure, and not a heading or a total."""
         text = self.sheet.texts.get(cell)
         if text is None:
             return False
         if "/" in text:
-            return text.lstrip("$")[0].isdigit() and "/" in self.sheet.texts.get(line[0], "")
+            return text.lstrip("$ ")[:1].isdigit() and "/" in self.sheet.texts.get(line[0], "")
         values = CellValues(self.sheet, [*line, cell])
         try:
             number = values.number(cell)
@@ -114,6 +114,8 @@ class RangeLayout:
             return False
         if number is None or number < 0:  # (1) numbers a column
             return False
+        if are_keys:
+            return True
         if cell < line[0]:
             return number not in _YEARS or all(figure in _YEARS for figure in figures)
         return len(figures) == 1 or not (abs(number - sum(figures)) <= 1e-5 * number or self._is_summary(cell))

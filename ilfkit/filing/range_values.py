@@ -96,7 +96,7 @@ class _Range:
         mapping = {}
         for key, (*_, cell) in zip(map(str, keys), entries, strict=True):
             mapping[key] = self._node(self.reader.value(cell, value_hint), cell, key)
-        self._warn_if_cut_short()
+        self._warn_if_cut_short(are_keys=True)
         return mapping
 
     def _list(self, hint: Any) -> list[Node]:
@@ -113,7 +113,7 @@ class _Range:
         else:
             items = self._limits_or_values(entries, item_hint)
             if hints.is_number(item_hint):
-                self._warn_if_cut_short()
+                self._warn_if_cut_short(are_keys=hints.is_limit(item_hint))
         return [self._node(item, listing(entries[index]), index) for index, item in enumerate(items)]
 
     def _rows(self, row_hint: Any) -> list[Node]:
@@ -204,8 +204,8 @@ class _Range:
         if is_thousands and amounts[lowest] >= _LIKE_DOLLARS:
             raise BadCell(lowest, f"{amounts[lowest]:,} looks like a limit in dollars", 'Set limits_in = "dollars".')
 
-    def _warn_if_cut_short(self) -> None:
-        for cell in self.layout.cells_left_out():
+    def _warn_if_cut_short(self, are_keys: bool) -> None:
+        for cell in self.layout.cells_left_out(are_keys):
             message = f"holds one more figure, which {self._address} leaves out"
             remedy = "Take it into cells. If it is no part of them, put an empty row or column between."
             self.structurer.warn(self._node({}, cell), message, remedy)

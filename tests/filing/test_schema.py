@@ -54,6 +54,13 @@ def test_a_plugins_model_is_known_only_with_the_plugin(plain):
         ("risk_load = { model = 'variance', k = 1 }", "risk_load = { model = 'meyers', k = 1 }"),
         ("tables.a.severity.means = [1]", "tables.a.severity.means = [-1]"),
         ("tables.a.current = { 100k = 1 }", "tables.a.current = { basic = 1 }"),
+        ("lag.ratios = { file = 'a', cells = 'A1:A3' }", "lag.ratios = { file = 'a', cell = 'A1:A3' }"),
+        ("ulae.factor = { file = 'a', cells = 'A1' }", "ulae.factor = { cells = 'A1' }"),
+        (
+            "tables.a.current = { file = 'a', cells = 'A1:A,B1:B', limits_in = 'thousands' }",
+            "tables.a.current = { file = 'a', cells = 'A1:A,B1:B', limits_in = 'thousand' }",
+        ),
+        ("tables.a.current = { 1M = 2 }", "tables.a.current = { 1M = 2, file = 'a' }"),
         ("tables.a.weight = 1", "tables.a.wieght = 1"),
         ("allocation.model = 'none'", "tables.a.allocation.model = 'none'"),
         ("lag.ratios = [0.3, 0.2, 0.4]", "lag.ratios = [0.3, 0.2]"),
