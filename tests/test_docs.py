@@ -81,6 +81,8 @@ def test_every_hook_has_an_example_that_conforms(hook, tmp_path):
 @pytest.mark.parametrize(
     "page",
     [
+        "tutorial.md",
+        "input-workbook.md",
         "add-a-state.md",
         "deviate.md",
         "swap-a-component.md",

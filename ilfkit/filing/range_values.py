@@ -150,8 +150,10 @@ class _Range:
         entries = self.layout.entries()
         if any(entry[-1] in self.layout.sheet.texts for entry in entries):
             return entries
-        if not self.layout.has_heading:
-            raise BadCell(self._areas[-1], "is blank", "Check sheet and cells.")
+        # Published columns share their limits, and a bureau needn't print them all.
+        has_keys_alone = bool(entries) and self.node.path[2:3] != ("printed",)
+        if has_keys_alone or not self.layout.has_heading:
+            raise BadCell(self._areas[-1], "is blank", "Fill it in, or correct sheet and cells.")
         return []
 
     def _limits_or_values(self, entries: Sequence[Entry], hint: Any) -> list[Any]:

@@ -11,10 +11,10 @@ from ilfkit.filing import hints
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
-from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.options import Option, fields_of
 from ilfkit.tabular.datafile import DataFile
-from ilfkit.tabular.text import fold
+from ilfkit.tabular.text import fold, listing
 
 if TYPE_CHECKING:
     from ilfkit.tabular.cell_book import CellBook, Sheet
@@ -73,7 +73,7 @@ def _takes_as_written(hint: Any, node: Node) -> bool:
     if hints.is_record(hint):
         return node.children.keys() <= fields_of(hints.bare_type(hint)).keys()
     if not hints.is_mapping(hint):
-        return hints.bare_type(hint) in (Any, object)
+        return Structurer().value(node, hint) is not BAD
     key_hint, value_hint = hints.key_and_value_hints(hint)
     if hints.is_number(key_hint):
         return False
@@ -119,6 +119,9 @@ class _Reader:
         name = wanted.sheet
         if name is None and len(book.names) > 1 and node.path[0] == "tables":
             name = str(node.path[1])
+            if fold(name) not in map(fold, book.names):
+                remedy = f'Say which to read, sheet = "NAME", of these: {listing(book.names)}.'
+                raise refuse(f'has no sheet called "{name}", as the table is', remedy, book.label)
             self._by_table_key.setdefault(path, (node, name))
         sheet = book.sheet(name)
         self._sheets_read.add((path, fold(name or "")))

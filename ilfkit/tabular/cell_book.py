@@ -106,13 +106,14 @@ def open_cells(path: Path) -> CellBook:
     try:
         if path.exists() and not path.is_file():
             raise refuse("isn't a file", "Name a workbook or a CSV file.", path)
-        if path.stat().st_size > caps.RANGE_FILE_BYTES:
-            message = f"is larger than the limit of {caps.RANGE_FILE_BYTES:,} bytes"
-            raise refuse(message, "Copy the sheets that you need to a workbook of their own.", path)
-        data = path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(caps.RANGE_FILE_BYTES + 1)
     except OSError as error:
         remedy = "Give a path relative to the filing, and close the file if another program locks it."
         raise refuse(f"can't be read: {error.strerror}", remedy, path) from error
+    if len(data) > caps.RANGE_FILE_BYTES:
+        message = f"is larger than the limit of {caps.RANGE_FILE_BYTES:,} bytes"
+        raise refuse(message, "Copy the sheets that you need to a workbook of their own.", path)
     return _parsed(data, path.name)
 
 

@@ -153,9 +153,11 @@ def test_the_forms_of_a_table(tmp_path, rows, address, more):
 
 
 def test_an_empty_column_is_an_empty_table_only_under_a_heading(tmp_path):
-    book(tmp_path, [["Limit", "Factor"], [100_000]])
+    book(tmp_path, FACTORS[:1])
     assert current(tmp_path) == {}
     assert "cells D2:D4: is blank" in refusal(current, tmp_path, "A2:A4,D2:D4")
+    book(tmp_path, [FACTORS[0], [100_000]])
+    assert "cells B2:B4: is blank" in refusal(current, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -246,6 +248,8 @@ def test_a_table_reads_the_sheet_of_its_key(tmp_path):
     assert current(tmp_path) == CURRENT
     text = STANDALONE.replace("0.085", cells("B4"))
     assert "has the sheets Inputs and Fleet" in refusal(loaded, write(tmp_path, text))
+    book(tmp_path, CURVE, Other=FACTORS)
+    assert 'has no sheet called "fleet"' in refusal(current, tmp_path)
 
 
 PAIRS = {(1_000_000, 1_000_000): 1, (1_000_000, 2_000_000): 1.1, (2_000_000, 2_000_000): 1.3}
