@@ -77,9 +77,9 @@ def test_a_stray_cell_takes_no_room(tmp_path, monkeypatch, stray):
     grids = []
     texts = xlsx._texts
 
-    def watched(book, name):
-        grids.append(texts(book, name)[0].shape)
-        return texts(book, name)
+    def watched(*arguments):
+        grids.append(texts(*arguments)[0].shape)
+        return texts(*arguments)
 
     monkeypatch.setattr(xlsx, "_texts", watched)
     monkeypatch.setattr(xlsx, "_SMALL_GRID", 1000)
