@@ -77,9 +77,9 @@ def test_a_stray_cell_takes_no_room(tmp_path, monkeypatch, stray):
     grids = []
     texts = xlsx._texts
 
-    def watched(book, name):
-        grids.append(texts(book, name)[0].shape)
-        return texts(book, name)
+    def watched(*arguments):
+        grids.append(texts(*arguments)[0].shape)
+        return texts(*arguments)
 
     monkeypatch.setattr(xlsx, "_texts", watched)
     monkeypatch.setattr(xlsx, "_SMALL_GRID", 1000)
@@ -162,7 +162,7 @@ def test_xls_against_a_second_reader_and_what_was_written(tmp_path):
             sheet.write(n, column, value, *[date] * isinstance(value, datetime.datetime))
     book.save(tmp_path / "a.xls")
 
-    ours = Xls(tmp_path / "a.xls", "a.xls").grid("A").cells.rows()
+    ours = Xls((tmp_path / "a.xls").read_bytes(), "a.xls").grid("A").cells.rows()
     calamine = fastexcel.read_excel(tmp_path / "a.xls").load_sheet(0, header_row=None, dtypes="string").to_polars()
     for cells in zip(rows, ours, calamine.rows(), strict=True):
         for value, own, other in zip(*cells, strict=True):
