@@ -1,6 +1,7 @@
 """Tables as they are printed: their text, and the widths of their columns."""
 
 import datetime
+import functools
 import math
 from collections.abc import Sequence
 
@@ -37,7 +38,7 @@ class PrintedColumn:
     entries: Sequence[Entry]
     numeric: bool
 
-    @property
+    @functools.cached_property
     def least_width(self) -> float:
         """The width at which no word or number is broken."""
         widths = [_BOLD_WIDENING * _text_width(word) for word in self.head.text.split()]
@@ -47,7 +48,7 @@ class PrintedColumn:
             widths += [_text_width(piece) for piece in unbroken]
         return min(max(widths, default=0), _LONGEST_WORD) + _PADDING
 
-    @property
+    @functools.cached_property
     def wanted_width(self) -> float:
         """The width at which the entries take one line, and the head about two."""
         for_head = min(0.65 * _text_width(self.head.text), 8)
@@ -108,6 +109,7 @@ def _entry_lines(entry: Entry, column_width: float) -> int:
     return max(1, math.ceil(_text_width(entry.text) / room))
 
 
+@functools.lru_cache(maxsize=10_000)
 def _text_width(text: str) -> float:
     return sum(_letter_width(letter) for letter in text)
 
