@@ -1,6 +1,9 @@
 // The design of the PDF. A company's templates can't replace this file, since Typst code can read others.
+//
+// Typst reuses the layout of whatever an earlier document of the build had too, if the styles around it are the same.
+// So nothing that differs between states, such as the title, may be in a style, nor in a function that is set as one.
 
-#let colour = rgb(sys.inputs.colour)
+#import "look.typ": colour, logo-format
 #let tint = colour.lighten(91%)
 #let grey = luma(85)
 // The line is 54 ems of a table's type, which is what layout.py fits columns to.
@@ -16,7 +19,10 @@
 #let refer(target, body) = link(target)[#body (page~#box(page-of(target)))]
 
 #let frame(title: "", author: "", date: none, head: "", foot: "", draft: false, body) = {
-  set document(title: title, author: author, date: date)
+  {
+    set document(title: title, author: author, date: date)
+    [#metadata((head: head, foot: foot)) <running>]
+  }
   set text(font: "Libertinus Serif", size: 10.5pt, lang: "en", hyphenate: false, number-type: "lining")
   set par(leading: 0.58em, spacing: 0.95em)
   set list(indent: 0.6em, spacing: 0.7em)
@@ -32,12 +38,14 @@
       // A page that carries on an exhibit says which.
       let earlier = query(selector(<topic>).before(here())).at(-1, default: none)
       if earlier != none and earlier.value != none { mark = [#earlier.value, continued#h(1em, weak: true)#mark] }
+      let head = query(<running>).first().value.head
       if opens { align(right, mark) } else {
         grid(columns: (1fr, auto), column-gutter: 1em, inset: (bottom: 4pt), stroke: none, head, mark, grid.hline(stroke: 0.4pt + grey))
       }
     },
     footer: context {
       set text(8.5pt, fill: grey)
+      let foot = query(<running>).first().value.foot
       grid(columns: (1fr, auto), column-gutter: 2em, foot, text(fill: black, counter(page).display()))
     },
   )
@@ -68,8 +76,8 @@
     column-gutter: 1em,
     inset: (bottom: 7pt),
     text(20pt, weight: "bold", fill: colour, name),
-    if sys.inputs.logo != "" {
-      let picture = image.with("logo", format: sys.inputs.logo.replace("jpeg", "jpg"))
+    if logo-format != "" {
+      let picture = image.with("logo", format: logo-format.replace("jpeg", "jpg"))
       context if measure(picture(height: 0.5in)).width > 2in { picture(width: 2in) } else { picture(height: 0.5in) }
     },
     grid.hline(stroke: 2pt + colour),
@@ -100,7 +108,9 @@
 }
 
 // Keeps an exhibit on one page where it fits. A longer one starts a page.
-#let topic(name, first: false, body) = context {
+// Its body is read only here, since a context that held it would be measured afresh if one word differed.
+#let topic(name, file, first: false) = context {
+  let body = include file
   let marked = [#metadata(name) <topic>#body#block(height: 0pt, spacing: 0pt)[#metadata(none) <topic>]]
   if first { marked } else if measure(block(width: text-width, body)).height < text-height {
     block(breakable: false, width: 100%, above: 2.4em, body)

@@ -1,12 +1,12 @@
 """Renders several reviews, and writes each one's documents to a folder of its own."""
 
-import hashlib
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.formats.data import to_json
-from ilfkit.documents.render import render, render_index
+from ilfkit.documents.manifest import sha256
+from ilfkit.documents.render import render_each, render_index
 from ilfkit.documents.writing import Build, write_build
 
 
@@ -14,10 +14,9 @@ def build_documents(reviews: Sequence[FullReview], out: Path, formats: Collectio
     """The paths written, and the warnings."""
     builds = []
     cautions = []
-    for review in reviews:
-        files, about_documents = render(review, formats)
+    for review, (files, about_documents) in zip(reviews, render_each(reviews, formats), strict=True):
         source = review.filing.chain[-1].source
-        digest = hashlib.sha256(to_json(review).encode()).hexdigest()
+        digest = sha256(files.get("result.json") or to_json(review).encode())
         builds.append(Build(review.filing.stem, source.path, source.sha256, digest, files))
         cautions += about_documents
     index = render_index(reviews, formats) if len(reviews) > 1 else None

@@ -1,7 +1,7 @@
 """Warnings about documents that were built, but may not be what their author meant."""
 
 import difflib
-import unicodedata
+from collections.abc import Sequence
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.details import missing_keys
@@ -12,14 +12,14 @@ from ilfkit.tabular.text import counted, excerpt, listing
 
 #: The [filing] keys that each publisher must set for itself.
 _PUBLISHERS_KEYS = ("circular", "designation", "issued", "submission", "notes", "prior")
-_FIRST_EMOJI = "\U0001f000"
 
 
-def document_cautions(review: FullReview, templates: Templates, text_in_pdf: str, blanks: int) -> list[str]:
+def document_cautions(review: FullReview, templates: Templates, not_in_pdf: Sequence[str], blanks: int) -> list[str]:
+    """`not_in_pdf` holds the letters that the PDF's fonts lack."""
     filing = review.filing
     return [
         *_misnamed_templates(templates),
-        *_letters_without_a_font(filing, text_in_pdf),
+        *_letters_without_a_font(filing, not_in_pdf),
         *_draft(filing),
         *_blanks(filing, blanks),
         *(_another_publishers_details(filing) or _designation_of_the_base(review)),
@@ -45,20 +45,15 @@ def _misnamed_templates(templates: Templates) -> list[str]:
     return cautions
 
 
-def _letters_without_a_font(filing: Filing, text_in_pdf: str) -> list[str]:
-    letters = sorted(letter for letter in set(text_in_pdf) if _lacks_a_font(letter))
+def _letters_without_a_font(filing: Filing, letters: Sequence[str]) -> list[str]:
     if not letters:
         return []
+    # A character of Word's symbol fonts shows as nothing in a terminal either.
+    shown = " ".join(letter if letter.isprintable() else f"U+{ord(letter):04X}" for letter in letters)
     return [
-        f"{filing.stem}: the PDF's fonts lack {excerpt(' '.join(letters))}, which it shows as boxes. "
-        "Spell them in Latin letters, or print the HTML from a browser."
+        f"{filing.stem}: the PDF's fonts lack {excerpt(shown)}, which it shows as boxes. "
+        "Use words in Latin letters or another symbol, or print the HTML from a browser."
     ]
-
-
-def _lacks_a_font(letter: str) -> bool:
-    """The PDF's fonts lack the scripts without capitals, and the emoji. Typst doesn't say so."""
-    has_no_capital = letter > "\u0600" and unicodedata.category(letter) == "Lo"
-    return has_no_capital or letter >= _FIRST_EMOJI
 
 
 def _draft(filing: Filing) -> list[str]:

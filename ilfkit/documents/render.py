@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Collection, Mapping, Sequence
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from urllib.parse import quote
 
 import attrs
@@ -30,18 +31,40 @@ _BUREAUS_PROSE = {"circular": ("pdf", "html", "md"), "manual-page": _PROSE_FORMA
 _COMPANYS_PROSE = {"memorandum": _PROSE_FORMATS, "manual-page": _PROSE_FORMATS}
 _DATA_FILES = {"xlsx": "exhibits.xlsx", "csv": "factors.csv", "json": "result.json"}
 
+#: By name. A PDF may still be being set.
+_Files = dict[str, bytes | Future[bytes]]
+
 
 def render(review: FullReview, formats: Collection[str]) -> tuple[dict[str, bytes], list[str]]:
     """The files by name, and the warnings."""
+    [rendered] = render_each([review], formats)
+    return rendered
+
+
+def render_each(reviews: Sequence[FullReview], formats: Collection[str]) -> list[tuple[dict[str, bytes], list[str]]]:
+    """The PDFs are set beside the other work, one at a time, so that each can reuse the layout of those before."""
+    background = ThreadPoolExecutor(max_workers=1)
+    try:
+        begun = [_begin(review, formats, background) for review in reviews]
+        return [(_finished(files), warnings) for files, warnings in begun]
+    finally:
+        background.shutdown(cancel_futures=True)
+
+
+def _finished(files: _Files) -> dict[str, bytes]:
+    return {name: file.result() if isinstance(file, Future) else file for name, file in files.items()}
+
+
+def _begin(review: FullReview, formats: Collection[str], background: Executor) -> tuple[_Files, list[str]]:
     wants_prose = any(suffix in formats for suffix in _PROSE_FORMATS)
     exhibits = []
     if wants_prose or "xlsx" in formats:
         exhibits = numbered_exhibits(review)
 
-    files: dict[str, bytes] = {}
+    files: _Files = {}
     warnings: list[str] = []
     if wants_prose:
-        files, warnings = _render_prose(review, exhibits, formats)
+        files, warnings = _render_prose(review, exhibits, formats, background)
     if "xlsx" in formats:
         from ilfkit.documents.formats.workbook import to_xlsx
 
@@ -82,16 +105,17 @@ def _file_names(filing: Filing, formats: Collection[str]) -> list[str]:
 
 
 def _render_prose(
-    review: FullReview, exhibits: Sequence[NumberedExhibit], formats: Collection[str]
-) -> tuple[dict[str, bytes], list[str]]:
+    review: FullReview, exhibits: Sequence[NumberedExhibit], formats: Collection[str], background: Executor
+) -> tuple[_Files, list[str]]:
     filing = review.filing
     templates = _templates_of(filing)
     look = look_of(filing, templates, read_logo(filing))
     parts = Parts()
     variables = document_variables(review, exhibits, templates, parts)
 
-    files = {}
-    text_in_pdf = ""
+    issued = filing.sections.filing.issued
+    files: _Files = {}
+    not_in_pdf: set[str] = set()
     blanks = 0
     for name, possible_formats in _prose_of(filing).items():
         suffixes = [suffix for suffix in possible_formats if suffix in formats]
@@ -105,10 +129,12 @@ def _render_prose(
         document = parse_document(text, parts, attrs.evolve(look, draft=is_draft))
         _check_formulas(document, templates)
         for suffix in suffixes:
-            files[f"{name}.{suffix}"] = _in_format(document, suffix, filing.sections.filing.issued)
-        if "pdf" in suffixes:
-            text_in_pdf += to_markdown(document).decode()
-    return files, document_cautions(review, templates, text_in_pdf, blanks)
+            if suffix == "pdf":
+                files[f"{name}.pdf"], letters = _begin_pdf(document, issued, background)
+                not_in_pdf.update(letters)
+            else:
+                files[f"{name}.{suffix}"] = _in_format(document, suffix, issued)
+    return files, document_cautions(review, templates, sorted(not_in_pdf), blanks)
 
 
 def _templates_of(filing: Filing) -> Templates:
@@ -130,11 +156,16 @@ def _check_formulas(document: Document, templates: Templates) -> None:
             raise refuse(message, remedy, file, line) from error
 
 
-def _in_format(document: Document, suffix: str, issued: datetime.date | None) -> bytes:
-    if suffix == "pdf":
-        from ilfkit.documents.formats.pdf import to_pdf
+def _begin_pdf(document: Document, issued: datetime.date | None, background: Executor) -> tuple[Future[bytes], list[str]]:
+    """The PDF to come, and the letters that it can't show."""
+    from ilfkit.documents.formats.pdf import pdf_source
+    from ilfkit.documents.formats.typesetting import start_typesetting, without_a_font
 
-        return to_pdf(document, issued)
+    source = pdf_source(document, issued)
+    return start_typesetting(source, background), without_a_font(source.letters)
+
+
+def _in_format(document: Document, suffix: str, issued: datetime.date | None) -> bytes:
     if suffix == "docx":
         from ilfkit.documents.formats.word import to_docx
 

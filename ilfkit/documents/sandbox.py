@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
@@ -18,9 +19,27 @@ from ilfkit.tabular.text import counted, listing, long_date
 _STEPS_AN_INCLUDE = 20
 
 
+class _CompiledTemplates(jinja2.BytecodeCache):
+    """In memory, for the next filing of a build. Jinja compiles a template again if its text has changed."""
+
+    def __init__(self) -> None:
+        self._by_name: dict[str, bytes] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bucket.key in self._by_name:
+            bucket.bytecode_from_string(self._by_name[bucket.key])
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._by_name[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _CompiledTemplates()
+
+
 def sandbox(loader: jinja2.BaseLoader, budget: Budget) -> jinja2.Environment:
     environment = _Sandbox(
         loader=loader,
+        bytecode_cache=_COMPILED,
         undefined=jinja2.StrictUndefined,
         autoescape=True,  # so that a macro or super() isn't escaped twice
         finalize=_finalize,

@@ -1,5 +1,6 @@
 """Finds a template among the company's, the models' and ours, renders it, and says where it fails."""
 
+import functools
 import traceback
 from collections.abc import Mapping
 from pathlib import Path
@@ -103,8 +104,7 @@ class Templates(jinja2.BaseLoader):
         parent_file = _our_file_extended_by(tree)
         if not parent_file:
             return
-        parent = self.environment.parse(read_text(parent_file))
-        known = [block.name for block in parent.find_all(nodes.Block)]
+        known = _blocks_of(parent_file)
         for block in tree.body:
             if isinstance(block, nodes.Block) and block.name not in known:
                 remedy = suggest(block.name, known, "blocks")
@@ -156,6 +156,12 @@ def _about_undefined(complaint: str, variables: Mapping[str, Any]) -> tuple[str,
             if isinstance(variable, dict):
                 near += [str(key) for key in variable if str(key)[:2] == missing[:2]]
     return message, suggest(missing, dict.fromkeys(near or variables), "names")
+
+
+@functools.cache
+def _blocks_of(our_file: Path) -> list[str]:
+    tree = jinja2.Environment().parse(read_text(our_file))
+    return [block.name for block in tree.find_all(nodes.Block)]
 
 
 def _our_file_extended_by(tree: nodes.Template) -> Path | None:

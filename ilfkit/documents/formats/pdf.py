@@ -1,60 +1,36 @@
-"""A document as PDF, through Typst. The page's design is in templates/frame.typ."""
+"""A document as the source from which Typst sets the PDF. The page's design is in templates/frame.typ."""
 
 import datetime
-import functools
-import itertools
-import tempfile
-from pathlib import Path
+from collections.abc import Callable, Sequence
 
-import typst
 from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents.bands import Band, written_band
 from ilfkit.documents.document import Document, DocumentBlock, DocumentHeading, leads_in, web_address
 from ilfkit.documents.formats.charts import to_svg
+from ilfkit.documents.formats.typesetting import PdfSource
 from ilfkit.documents.formats.typst_code import array, boolean, equation, string
 from ilfkit.documents.look import Look
 from ilfkit.documents.parts import Contents, Masthead, PageBreak, Section
 from ilfkit.documents.tables import LINE_WIDTH, LONG_TABLE_LINES, Entry, PrintedTable
-from ilfkit.documents.templating import FOLDER
 from ilfkit.documents.text import printable
-from ilfkit.plugin_api.errors import refuse
 
 #: The Typst function for each kind of emphasis.
 _EMPHASES = {"strong": "strong", "em": "emph", "s": "strike", "mark": "blank", "ins": "inserted"}
 _BREAKS = {"softbreak": '#" "', "hardbreak": "#linebreak()", "hr": "#line(length: 100%, stroke: 0.4pt)"}
+_IMPORT = '#import "frame.typ": *\n'
 
 
-def to_pdf(document: Document, issued: datetime.date | None) -> bytes:
+def pdf_source(document: Document, issued: datetime.date | None) -> PdfSource:
     look = document.look
-    source = _frame(look, issued) + _TypstWriter(document).body()
-    files = {"main.typ": source.encode(), "frame.typ": (FOLDER / "frame.typ").read_bytes()}
-    inputs = {"colour": look.colour, "logo": ""}
-    if look.logo:
-        files["logo"] = look.logo.data
-        inputs["logo"] = look.logo.format
-    try:
-        return _typeset(files, inputs)
-    except OSError as error:
-        raise refuse(f"the PDF can't be made: {error.strerror}", "Make room in the temporary folder.") from error
-    except typst.TypstError as error:
-        remedy = "Check the logo, and any formula in your own templates or plugins. Or leave pdf out of --format."
-        raise refuse(f"the PDF can't be typeset: {error.message}", remedy) from error
+    writer = _TypstWriter(document)
+    main = _frame(look, issued) + writer.body()
+    return PdfSource({"main.typ": main, "look.typ": _look(look), **writer.files}, look.logo)
 
 
-def _typeset(files: dict[str, bytes], inputs: dict[str, str]) -> bytes:
-    # Typst takes a picture only as a file, and can read nothing outside this folder.
-    with tempfile.TemporaryDirectory() as folder:
-        for name, data in files.items():
-            Path(folder, name).write_bytes(data)
-        main = str(Path(folder, "main.typ"))
-        return typst.compile(main, root=folder, font_paths=_fonts(), sys_inputs=inputs, format="pdf", timestamp=0)
-
-
-@functools.cache
-def _fonts() -> typst.Fonts:
-    """Only Typst's own, so that every machine gives the same bytes."""
-    return typst.Fonts(include_system_fonts=False)
+def _look(look: Look) -> str:
+    logo_format = look.logo.format if look.logo else ""
+    return f"#let colour = rgb({string(look.colour)})\n#let logo-format = {string(logo_format)}\n"
 
 
 def _frame(look: Look, issued: datetime.date | None) -> str:
@@ -67,39 +43,59 @@ def _frame(look: Look, issued: datetime.date | None) -> str:
         f"foot: {string(look.running_foot)}",
         f"draft: {boolean(look.draft)}",
     ]
-    return f'#import "frame.typ": *\n\n#show: frame.with({", ".join(arguments)})\n\n'
+    return f'{_IMPORT}\n#show: frame.with({", ".join(arguments)})\n\n'
+
+
+def _cut_before(blocks: Sequence[DocumentBlock], starts: Callable[[DocumentBlock], bool]) -> list[list[DocumentBlock]]:
+    runs: list[list[DocumentBlock]] = []
+    for block in blocks:
+        if starts(block) or not runs:
+            runs.append([])
+        runs[-1].append(block)
+    return runs
 
 
 class _TypstWriter:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.labels = {heading.anchor: f"<h{n}>" for n, heading in enumerate(document.headings.values())}
+        #: By name. Typst reuses an earlier document's layout only for text at the same place in its file.
+        self.files: dict[str, str] = {}
 
     def body(self) -> str:
-        """Where a section keeps each topic on one page, the topic's blocks go inside #topic[...]."""
-        pieces = []
-        keeps_topics = False
-        is_first_topic = True
-        inside_topic = False
-        for block, following in itertools.pairwise([*self.document.blocks, None]):
-            topic = self.topic_begun_by(block)
-            if inside_topic and (topic or isinstance(block, Section | PageBreak)):
-                pieces.append("]")
-                inside_topic = False
-            if isinstance(block, Section):
-                keeps_topics = block.keep
-                is_first_topic = True
-            elif topic and keeps_topics:
-                name = topic.text.split(". ")[0]
-                pieces.append(f"#topic({string(name)}, first: {boolean(is_first_topic)})[")
-                inside_topic = True
-                is_first_topic = False
-            if block:
-                pieces.append(self.block(block, following))
-        ending = "]" if inside_topic else ""
-        return "\n\n".join(pieces) + ending
+        sections = _cut_before(self.document.blocks, lambda block: isinstance(block, Section))
+        includes = []
+        for number, blocks in enumerate(sections):
+            name = f"section{number}"
+            self.files[f"{name}.typ"] = _IMPORT + self.section(blocks, name)
+            includes.append(f'#include "{name}.typ"')
+        return "\n\n".join(includes)
 
-    def topic_begun_by(self, block: DocumentBlock | None) -> DocumentHeading | None:
+    def section(self, blocks: Sequence[DocumentBlock], name: str) -> str:
+        """Where a section keeps each topic on one page, the topic's blocks go in a file that #topic reads."""
+        keeps_topics = isinstance(blocks[0], Section) and blocks[0].keep
+        if not keeps_topics:
+            return self.blocks(blocks)
+        pieces = []
+        topics = 0
+        for run in _cut_before(blocks, lambda block: isinstance(block, PageBreak) or bool(self.topic_begun_by(block))):
+            topic = self.topic_begun_by(run[0])
+            if not topic:
+                pieces.append(self.blocks(run))
+                continue
+            topics += 1
+            file = f"{name}-topic{topics}.typ"
+            self.files[file] = _IMPORT + self.blocks(run)
+            short_name = topic.text.split(". ")[0]
+            pieces.append(f"#topic({string(short_name)}, {string(file)}, first: {boolean(topics == 1)})")
+        return "\n\n".join(pieces)
+
+    def blocks(self, blocks: Sequence[DocumentBlock]) -> str:
+        followers = [*blocks[1:], None]
+        pieces = [self.block(block, following) for block, following in zip(blocks, followers, strict=True)]
+        return "\n" + "\n\n".join(pieces) + "\n\n"
+
+    def topic_begun_by(self, block: DocumentBlock) -> DocumentHeading | None:
         if isinstance(block, SyntaxTreeNode) and block.tag == "h2":
             return self.document.headings[block]
         return None

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 from lxml import etree
 
@@ -10,7 +11,8 @@ from ilfkit.documents.bands import in_bands
 from ilfkit.documents.budget import Budget
 from ilfkit.documents.document import parse_document
 from ilfkit.documents.formats.markdown import to_markdown
-from ilfkit.documents.formats.pdf import to_pdf
+from ilfkit.documents.formats.pdf import pdf_source
+from ilfkit.documents.formats.typesetting import start_typesetting
 from ilfkit.documents.formats.web import to_html
 from ilfkit.documents.formats.word import to_docx
 from ilfkit.documents.look import Look
@@ -155,9 +157,11 @@ def document(template, **variables):
 
 
 def in_every_format(parsed):
+    with ThreadPoolExecutor() as background:
+        pdf = start_typesetting(pdf_source(parsed, None), background).result()
     return {
         "docx": to_docx(parsed, None),
-        "pdf": to_pdf(parsed, None),
+        "pdf": pdf,
         "html": to_html(parsed),
         "md": to_markdown(parsed),
     }
