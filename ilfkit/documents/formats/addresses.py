@@ -2,12 +2,13 @@
 
 import collections
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import attrs
 
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, projection_name
 from ilfkit.plugin_api.exhibits import Cell
+from ilfkit.tabular.text import counted
 
 _REFERENCE = re.compile(
     r"\{(?P<name>\w+)"
@@ -15,7 +16,11 @@ _REFERENCE = re.compile(
     r"(?:\[(?P<first>-?\d*)(?P<colon>:)?(?P<last>-?\d*)\])?"  # {means[0]} or {means[1:]}
     r"\}"
 )
-_MOMENT_CALL = re.compile(r"\b(?P<moment>LAS|SECM)\(")
+# Text in quotes is matched so as to be stepped over.
+_QUOTED = r'"[^"]*"'
+_REFERENCE_OR_TEXT = re.compile(f"{_QUOTED}|{_REFERENCE.pattern}")
+_MOMENT_CALL_OR_TEXT = re.compile(rf"{_QUOTED}|(?<![\w.])(?P<moment>LAS|SECM)\(")
+_BRACKET_OR_TEXT = re.compile(f"{_QUOTED}|[()]")
 
 
 @attrs.frozen
@@ -47,37 +52,53 @@ class CellNames:
         #: By scope and name.
         self._cells: dict[tuple[str, str], list[tuple[Cell, Address]]] = collections.defaultdict(list)
         self._looked_up: dict[object, list[Address]] = {}
+        self._ranges: dict[object, str] = {}
 
     def add(self, scope: str, cell: Cell, address: Address) -> None:
         if cell.name:
             self._cells[scope, cell.name].append((cell, address))
 
     def resolve(self, formula: str, scope: str, cell: Cell, sheet: str) -> str:
-        """The formula as Excel takes it, in this cell of this sheet. Raises LookupError for a name that no cell has."""
-        text = _REFERENCE.sub(lambda reference: self._range(reference, scope, cell, sheet), formula)
-        call = _MOMENT_CALL.search(text)
-        while call:
-            opening = call.end() - 1
-            after_closing = _after_closing_bracket(text, opening)
-            argument = text[opening:after_closing]
-            written_out = self._moment(call["moment"], argument, cell, sheet)
-            text = f"{text[: call.start()]}({written_out}){text[after_closing:]}"
-            call = _MOMENT_CALL.search(text)
-        return text
+        """The formula as Excel takes it, in this cell of this sheet. Raises LookupError if it can't be made."""
+        text = self._with_addresses(formula, scope, cell, sheet)
+        return _with_calls_replaced(text, lambda moment, argument: self._projected(moment, argument, cell, sheet))
 
-    def _moment(self, moment: str, argument: str, cell: Cell, sheet: str) -> str:
-        """LAS or SECM of the cell's table, at this argument."""
-        curve = self._curves[cell.table or ""]
-        formula = curve.moments[moment]
-        if not formula:
-            raise NoFormula
-        pieces = [self.resolve(piece, curve.scope, cell, sheet) for piece in formula.split("{x}")]
-        projection = self.resolve("{projection}", ENGINE_SCOPE, cell, sheet)
+    def _with_addresses(self, formula: str, scope: str, cell: Cell, sheet: str, argument: str = "") -> str:
+        """In a curve's formula, {x} is the `argument`."""
+
+        def address(reference: re.Match[str]) -> str:
+            if not reference["name"]:
+                return reference[0]
+            if argument and reference[0] == "{x}":
+                return argument
+            key = (reference[0], scope, cell.table, cell.limit, sheet)
+            if key not in self._ranges:
+                self._ranges[key] = self._range(reference, scope, cell, sheet)
+            return self._ranges[key]
+
+        return _REFERENCE_OR_TEXT.sub(address, formula)
+
+    def _projected(self, moment: str, argument: str, cell: Cell, sheet: str) -> str:
+        """LAS or SECM of the cell's table, at this argument and at the filing's cost level."""
+        projection = self._with_addresses("{projection}", ENGINE_SCOPE, cell, sheet)
         if projection == "1":
-            return argument.join(pieces)
-        at_declared_level = f"({argument}/{projection})".join(pieces)
+            return self._declared(moment, argument, cell, sheet)
+        at_declared_level = self._declared(moment, f"({argument}/{projection})", cell, sheet)
         power = "^2" if moment == "SECM" else ""
         return f"{projection}{power}*({at_declared_level})"
+
+    def _declared(self, moment: str, argument: str, cell: Cell, sheet: str, callers: tuple[str, ...] = ()) -> str:
+        """The curve's own formula, which may call its other one."""
+        if moment in callers:
+            raise LookupError(f"the formula of {moment} calls itself")
+        if cell.table not in self._curves:
+            raise LookupError(f"{moment} needs a cell whose table has a curve")
+        curve = self._curves[cell.table]
+        formula = curve.moments.get(moment)
+        if not formula:
+            raise NoFormula
+        text = self._with_addresses(formula, curve.scope, cell, sheet, argument)
+        return _with_calls_replaced(text, lambda inner, at: self._declared(inner, at, cell, sheet, (*callers, moment)))
 
     def _range(self, reference: re.Match[str], scope: str, cell: Cell, sheet: str) -> str:
         name = reference["name"]
@@ -120,20 +141,39 @@ def _subscripted(addresses: list[Address], reference: re.Match[str]) -> list[Add
     if reference["colon"]:
         start = int(reference["first"] or 0)
         stop = int(reference["last"] or len(addresses))
-        return addresses[start:stop]
-    if reference["first"]:
-        return [addresses[int(reference["first"])]]
-    return addresses
+        chosen = addresses[start:stop]
+    elif reference["first"]:
+        position = int(reference["first"])
+        chosen = [addresses[position]] if -len(addresses) <= position < len(addresses) else []
+    else:
+        chosen = addresses
+    if not chosen:
+        cells = counted(len(addresses), "cell")
+        raise LookupError(f"{reference[0]} lies outside the {cells} of that name, which count from 0")
+    return chosen
 
 
-def _after_closing_bracket(text: str, opening: int) -> int:
-    """Raises IndexError, which is a LookupError, if the bracket is never closed."""
-    position = opening + 1
-    depth = 1
-    while depth:
-        if text[position] == "(":
+def _with_calls_replaced(text: str, written_out: Callable[[str, str], str]) -> str:
+    """`written_out` is given LAS or SECM, and the argument in its brackets."""
+    for call in _MOMENT_CALL_OR_TEXT.finditer(text):
+        if call["moment"]:
+            opening = call.end() - 1
+            after_closing = _after_closing_bracket(text, opening)
+            if after_closing is None:
+                raise LookupError(f"the bracket after {call['moment']} is never closed")
+            argument = _with_calls_replaced(text[opening:after_closing], written_out)
+            rest = _with_calls_replaced(text[after_closing:], written_out)
+            return f"{text[: call.start()]}({written_out(call['moment'], argument)}){rest}"
+    return text
+
+
+def _after_closing_bracket(text: str, opening: int) -> int | None:
+    depth = 0
+    for sign in _BRACKET_OR_TEXT.finditer(text, opening):
+        if sign[0] == "(":
             depth += 1
-        elif text[position] == ")":
+        elif sign[0] == ")":
             depth -= 1
-        position += 1
-    return position
+        if not depth:
+            return sign.end()
+    return None
