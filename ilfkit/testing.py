@@ -1,8 +1,5 @@
 """The conformance check for plugin authors. `check` is the only public name."""
 
-import importlib.util
-import math
-import tempfile
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
+from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.formats.data import to_json
 from ilfkit.estimation.credibility import z_for
 from ilfkit.filing import guards, members
@@ -142,19 +140,24 @@ def _exercise(kind: str, runner: Runner, chain: list[Node]) -> None:
             raise guards.fault(component, fault)
     if to_json(review) != to_json(runner.run(chain)._review):
         raise guards.fault(component, "gave another result the second time", "Keep no state, and seed any randomness.")
-    files, _ = render(review, ("md", "html", "pdf", "xlsx"))
-    _check_workbook(component, files["exhibits.xlsx"])
+    render(review, ("md", "html", "pdf"))
+    _check_workbook(component, review)
 
 
-def _check_workbook(component: Component, workbook: bytes) -> None:
-    if importlib.util.find_spec("ironcalc"):
-        difference = _recalculated(workbook)
-        if difference:
-            message = f"disagrees with its workbook formulas: {difference}"
-            raise guards.fault(component, message, "Mend one or the other.")
-        return
+def _check_workbook(component: Component, review: FullReview) -> None:
+    """As a build does, but a wrong formula fails."""
+    from ilfkit.documents.exhibits.numbering import numbered_exhibits
+    from ilfkit.documents.formats.workbook import to_xlsx
+    from ilfkit.documents.formats.workbook_check import has_checker
+
+    _, findings = to_xlsx(review, numbered_exhibits(review))
+    wrong = [finding for finding in findings if finding.wrong_cells]
+    if wrong:
+        raise guards.fault(component, wrong[0].message, "Mend one or the other.")
     with_formulas = (optional.HasFormula, optional.HasLasFormula, optional.HasExhibits)
-    if any(members.offers(component.supplied, protocol) for protocol in with_formulas):
+    if findings:
+        warnings.warn(f"The model {findings[0].message}.", stacklevel=5)
+    elif not has_checker() and any(members.offers(component.supplied, protocol) for protocol in with_formulas):
         warnings.warn("The model's workbook formulas weren't checked: pip install ironcalc", stacklevel=5)
 
 
@@ -199,20 +202,3 @@ def _fault_of_projection(severity: Component, basis: Basis) -> str | None:
 
 def _close(values: Array, expected: Array, tolerance: float = 1e-6) -> bool:
     return bool(np.allclose(values, expected, rtol=tolerance, atol=1e-12))
-
-
-def _recalculated(workbook: bytes) -> str | None:
-    """The first cell whose formula doesn't give the value that the engine stored in it."""
-    ironcalc = importlib.import_module("ironcalc")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "exhibits.xlsx")
-        path.write_bytes(workbook)
-        book = ironcalc.load_from_xlsx(str(path), "en", "UTC")
-    stored = {cell: book.get_cell_value(*cell) for cell in book.get_all_cells() if book.get_cell_formula(*cell)}
-    book.evaluate()
-    for cell, value in stored.items():
-        calculated = book.get_cell_value(*cell)
-        numbers = isinstance(calculated, float) and isinstance(value, float)
-        if calculated != value and not (numbers and math.isclose(calculated, value, rel_tol=1e-6, abs_tol=1e-9)):
-            return f"{book.get_cell_formula(*cell)} gives {calculated}, where the model gave {value}"
-    return None

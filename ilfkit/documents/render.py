@@ -67,8 +67,10 @@ def _begin(review: FullReview, formats: Collection[str], background: Executor) -
         files, warnings = _render_prose(review, exhibits, formats, background)
     if "xlsx" in formats:
         from ilfkit.documents.formats.workbook import to_xlsx
+        from ilfkit.documents.formats.workbook_check import formula_cautions
 
-        files[_DATA_FILES["xlsx"]] = to_xlsx(review, exhibits)
+        files[_DATA_FILES["xlsx"]], findings = to_xlsx(review, exhibits)
+        warnings += formula_cautions(review.filing.stem, findings)
     if "csv" in formats:
         files[_DATA_FILES["csv"]] = to_csv(review).encode()
     if "json" in formats:
@@ -156,7 +158,9 @@ def _check_formulas(document: Document, templates: Templates) -> None:
             raise refuse(message, remedy, file, line) from error
 
 
-def _begin_pdf(document: Document, issued: datetime.date | None, background: Executor) -> tuple[Future[bytes], list[str]]:
+def _begin_pdf(
+    document: Document, issued: datetime.date | None, background: Executor
+) -> tuple[Future[bytes], list[str]]:
     """The PDF to come, and the letters that it can't show."""
     from ilfkit.documents.formats.pdf import pdf_source
     from ilfkit.documents.formats.typesetting import start_typesetting, without_a_font

@@ -17,6 +17,15 @@ _MEANINGS = str.maketrans(
         "\x85": LINE_BREAK,
         "\u2028": LINE_BREAK,
         "\u2029": LINE_BREAK,
+        # Its bullets and arrow are letters of the Symbol and Wingdings fonts, which mean nothing in any other.
+        "\uf0b7": "•",
+        "\uf0a7": "▪",
+        "\uf076": "❖",
+        "\uf0d8": "➢",
+        "\uf0e0": "→",
+        "\uf0fb": "✗",
+        "\uf0fc": "✓",
+        "\uf0fe": "☑",
     }
 )
 #: The other characters that XML and PDF can't hold.
@@ -42,6 +51,11 @@ def without_controls(text: str) -> str:
 def printable(text: str) -> str:
     """The text on one line, without the characters that XML and PDF can't hold."""
     return re.sub(f"[{LINE_BREAK}{PAGE_BREAK}]", " ", _unwrapped(text))
+
+
+def in_lines(text: str) -> str:
+    """For a spreadsheet's cell, where every kind of break is a new line."""
+    return re.sub(f"[{LINE_BREAK}{PAGE_BREAK}]", "\n", without_controls(re.sub("\r\n?", "\n", text)))
 
 
 def _unwrapped(text: str) -> str:

@@ -9,16 +9,15 @@ from typing import Any
 
 import attrs
 import xlsxwriter
-from xlsxwriter.utility import xl_col_to_name
+from xlsxwriter.worksheet import Worksheet
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.exhibits.formulas import CostCell, scope_of
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
-from ilfkit.documents.formats.addresses import Address, CellNames, CurveFormulas, NoFormula
 from ilfkit.documents.formats.sheets import FIRST_ROW, ExhibitSheet, PlacedCell, PlacedGrid, exhibit_sheets
+from ilfkit.documents.formats.workbook_check import Finding, has_checker, malformed, recalculated
+from ilfkit.documents.formats.workbook_formulas import Formula, Place, outside_models, workbook_formulas
 from ilfkit.documents.numbers import formatted
-from ilfkit.filing import guards, members
-from ilfkit.filing.model import Component
+from ilfkit.documents.text import in_lines
 from ilfkit.filing.states import state_name
 from ilfkit.plugin_api.exhibits import Cell
 
@@ -35,12 +34,15 @@ _SELECTION_NOTE = (
     "A selected factor follows the indicated one, unless a selection moved it and that indication "
     "still stands. After a change, see the consistency test under each table's calculation."
 )
+_UNCHECKED_NOTE = (
+    "Some formulas come from a plugin, and weren't checked against its values. "
+    "After a recalculation, compare the factors with those filed."
+)
 _UNDATED = datetime.date(2000, 1, 1)
 _LETTER_PAPER = 1
 _ROWS_ON_A_PAGE = 46
 
-# Excel's own limits.
-_LONGEST_FORMULA = 8192
+#: Excel's own limit.
 _TALLEST_ROW = 409
 
 # Widths are in characters.
@@ -50,47 +52,62 @@ _NARROWEST_COLUMN = 14.5
 _WIDEST_COLUMN = 28
 
 
-def to_xlsx(review: FullReview, exhibits: Sequence[NumberedExhibit]) -> bytes:
+def to_xlsx(review: FullReview, exhibits: Sequence[NumberedExhibit]) -> tuple[bytes, list[Finding]]:
+    """The file, and what is amiss in outside plugins' formulas. In place of a wrong one, it holds the value."""
     sheets = exhibit_sheets(review, exhibits)
-    names = _cell_names(review, sheets)
-    issued = review.filing.sections.filing.issued or _UNDATED
+    formulas = workbook_formulas(review, sheets)
+    findings = malformed(formulas)
+    formulas = _without_wrong(formulas, findings)
 
+    models = outside_models(review)
+    if not models or not has_checker():
+        has_unchecked = any(formula.sources for formula in formulas.values())
+        return _written(review, sheets, formulas, has_unchecked), findings
+    workbook = _written(review, sheets, formulas, has_unchecked=False)
+    differences = recalculated(workbook, formulas, models)
+    if differences:
+        has_unchecked = any(not finding.wrong_cells for finding in differences)
+        workbook = _written(review, sheets, _without_wrong(formulas, differences), has_unchecked)
+    return workbook, findings + differences
+
+
+def _without_wrong(formulas: Mapping[Place, Formula], findings: Sequence[Finding]) -> dict[Place, Formula]:
+    wrong = {place for finding in findings for place in finding.wrong_cells}
+    return {place: formula for place, formula in formulas.items() if place not in wrong}
+
+
+def _written(
+    review: FullReview, sheets: Sequence[ExhibitSheet], formulas: Mapping[Place, Formula], has_unchecked: bool
+) -> bytes:
+    issued = review.filing.sections.filing.issued or _UNDATED
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": "Exhibits", "created": datetime.datetime.combine(issued, datetime.time())})
-        writer = _WorkbookWriter(book, review, names)
-        writer.contents(sheets)
+        writer = _WorkbookWriter(book, review, formulas)
+        writer.contents(sheets, has_unchecked)
         for sheet in sheets:
             writer.exhibit(sheet)
     return file.getvalue()
 
 
-def _cell_names(review: FullReview, sheets: Sequence[ExhibitSheet]) -> CellNames:
-    curves = {}
-    for key, table in review.tables.items():
-        severity = table.components.get("severity")
-        if severity:
-            curves[key] = CurveFormulas(scope_of(severity), members.curve_formulas(severity))
-    names = CellNames(curves)
-    for sheet in sheets:
-        for placed in sheet.cells:
-            address = Address(sheet.name, placed.row + 1, xl_col_to_name(placed.column))
-            names.add(sheet.scope, placed.cell, address)
-    return names
+class _Worksheet(Worksheet):  # type: ignore[misc]
+    def _prepare_formula(self, formula: str, expand_future_functions: bool = False) -> str:
+        """Ours have their prefixes already, and XlsxWriter would put more inside quotes."""
+        return formula
 
 
 @attrs.define
 class _WorkbookWriter:
     book: Any
     review: FullReview
-    names: CellNames
+    formulas: Mapping[Place, Formula]
     _styles: dict[object, Any] = attrs.Factory(dict)
 
     @property
     def colour(self) -> str:
         return self.review.filing.sections.documents.colour
 
-    def contents(self, sheets: Sequence[ExhibitSheet]) -> None:
+    def contents(self, sheets: Sequence[ExhibitSheet], has_unchecked: bool) -> None:
         widths = [14.0, 76.0]
         page = self.page("Contents", "Increased limit factors: exhibits", widths)
         for row, sheet in enumerate(sheets, FIRST_ROW):
@@ -103,10 +120,9 @@ class _WorkbookWriter:
             write_text(page, row, 1, meaning, self.style())
 
         notes_row = legend_row + len(_LEGEND) + 1
-        self.paragraph(page, notes_row, _SELECTION_NOTE, widths)
-        source = self.review.filing.sections.filing.source
-        if source:
-            self.paragraph(page, notes_row + 1, source, widths)
+        notes = [_SELECTION_NOTE, self.review.filing.sections.filing.source, _UNCHECKED_NOTE if has_unchecked else None]
+        for row, note in enumerate(filter(None, notes), notes_row):
+            self.paragraph(page, row, note, widths)
 
     def exhibit(self, sheet: ExhibitSheet) -> None:
         widths = _column_widths(sheet)
@@ -123,7 +139,7 @@ class _WorkbookWriter:
 
     def page(self, name: str, title: str, widths: list[float]) -> Any:
         """A new worksheet, under its title and a line that says whose filing this is."""
-        page = self.book.add_worksheet(name)
+        page = self.book.add_worksheet(name, _Worksheet)
         page.hide_gridlines(2)  # on screen and in print
         page.set_paper(_LETTER_PAPER)
         page.fit_to_pages(1, 0)  # one page wide, and as long as it takes
@@ -145,7 +161,7 @@ class _WorkbookWriter:
         style = self.style(text_wrap=True, font_size=font_size, **properties)
         page.merge_range(row, 0, row, _last_column_on_page(widths), "", style)
         write_text(page, row, 0, text, style)
-        lines = 1 + int(len(text) * font_size / 11 / _PAGE_WIDTH)
+        lines = sum(1 + int(len(line) * font_size / 11 / _PAGE_WIDTH) for line in in_lines(text).split("\n"))
         page.set_row(row, min(_TALLEST_ROW, (font_size + 4) * lines))
 
     def title_and_heads(self, page: Any, placed: PlacedGrid) -> None:
@@ -161,26 +177,27 @@ class _WorkbookWriter:
     def cell(self, page: Any, sheet: ExhibitSheet, placed: PlacedCell) -> None:
         value = placed.cell.value
         emphasis = _TOTAL_STYLE if placed.in_total else {}
+        formula = self.formulas.get(Place(sheet.name, placed.row, placed.column))
         if value is None:
             page.write_blank(placed.row, placed.column, None, self.style(**emphasis))
         elif isinstance(value, datetime.date):
             page.write_datetime(placed.row, placed.column, value, self.style(num_format="yyyy-mm-dd", **emphasis))
         elif isinstance(value, str):
-            self.text_cell(page, placed, value, self.formula(sheet, placed.cell), emphasis)
+            self.text_cell(page, placed, value, formula, emphasis)
         else:
-            self.number_cell(page, placed, value, self.formula(sheet, placed.cell), emphasis)
+            self.number_cell(page, placed, value, formula, emphasis)
 
     def text_cell(
-        self, page: Any, placed: PlacedCell, text: str, formula: str | None, emphasis: Mapping[str, object]
+        self, page: Any, placed: PlacedCell, text: str, formula: Formula | None, emphasis: Mapping[str, object]
     ) -> None:
         if formula:
-            page.write_formula(placed.row, placed.column, formula, self.style(align="right", **emphasis), text)
+            _write_formula(page, placed, formula, self.style(align="right", **emphasis), in_lines(text))
         else:
             indent = 1 if placed.column else 0  # clear of the figures on its left
             write_text(page, placed.row, placed.column, text, self.style(text_wrap=True, indent=indent, **emphasis))
 
     def number_cell(
-        self, page: Any, placed: PlacedCell, number: float, formula: str | None, emphasis: Mapping[str, object]
+        self, page: Any, placed: PlacedCell, number: float, formula: Formula | None, emphasis: Mapping[str, object]
     ) -> None:
         cell = placed.cell
         properties = {**emphasis, "num_format": _excel_format(cell.format)}
@@ -188,27 +205,10 @@ class _WorkbookWriter:
             is_result = cell.computed or cell.formula
             marking = _VALUE_STYLE if is_result else _INPUT_STYLE
             page.write_number(placed.row, placed.column, number, self.style(**properties, **marking))
-        elif re.fullmatch(r"[\d.]+", formula):  # a constant, such as a row's label
+        elif re.fullmatch(r"[\d.]+", formula.text):  # a constant, such as a row's label
             page.write_number(placed.row, placed.column, number, self.style(**properties))
         else:
-            page.write_formula(placed.row, placed.column, formula, self.style(**properties), float(number))
-
-    def formula(self, sheet: ExhibitSheet, cell: Cell) -> str | None:
-        """None where the cell must be written as a value."""
-        if not cell.formula:
-            return None
-        scope = cell.scope if isinstance(cell, CostCell) else sheet.scope
-        try:
-            formula = self.names.resolve(cell.formula, scope, cell, sheet.name)
-        except NoFormula:
-            return None
-        except LookupError as error:
-            owner = _owner_of_formula(self.review, scope, cell)
-            remedy = "Check its brackets, and give a Cell in its exhibits that name. Options are named by their keys."
-            raise guards.fault(owner, f"has a workbook formula that can't be used: {error}", remedy) from error
-        if len(formula) >= _LONGEST_FORMULA:
-            return None
-        return formula
+            _write_formula(page, placed, formula, self.style(**properties), float(number))
 
     def style(self, **properties: Any) -> Any:
         key = tuple(sorted(properties.items()))
@@ -217,13 +217,11 @@ class _WorkbookWriter:
         return self._styles[key]
 
 
-def _owner_of_formula(review: FullReview, scope: str, cell: Cell) -> Component:
-    for table in review.tables.values():
-        for component in table.components.values():
-            if scope_of(component) == scope:
-                return component
-    # A formula of the engine's can fail only in the curve's formula that it calls.
-    return review.tables[cell.table or ""].components["severity"]
+def _write_formula(page: Any, placed: PlacedCell, formula: Formula, style: Any, value: float | str) -> None:
+    if formula.is_array:
+        page.write_array_formula(placed.row, placed.column, placed.row, placed.column, formula.text, style, value)
+    else:
+        page.write_formula(placed.row, placed.column, formula.text, style, value)
 
 
 def _excel_format(number_format: str) -> str:
@@ -239,6 +237,7 @@ def _is_words(cell: Cell) -> bool:
 
 
 def write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+    text = in_lines(text)
     if text.startswith("<r>") and text.endswith("</r>"):
         text += " "  # or XlsxWriter would take it for ready-made XML
     page.write_string(row, column, text, style)
@@ -259,8 +258,12 @@ def _set_row_heights(page: Any, placed: PlacedGrid, widths: list[float]) -> None
     for cells in placed.grid.rows:
         texts_by_row.append([cell.value if isinstance(cell.value, str) else "" for cell in cells])
     for row, texts in enumerate(texts_by_row, placed.head_row):
-        lines = max(len(textwrap.wrap(text, int(widths[column]) - 2)) for column, text in enumerate(texts))
-        page.set_row(row, min(_TALLEST_ROW, 15 * max(lines, 1)))
+        lines = max((_lines(text, widths[column]) for column, text in enumerate(texts) if text), default=1)
+        page.set_row(row, min(_TALLEST_ROW, 15 * lines))
+
+
+def _lines(text: str, column_width: float) -> int:
+    return sum(len(textwrap.wrap(line, int(column_width) - 2)) or 1 for line in in_lines(text).split("\n"))
 
 
 def _page_breaks(sheet: ExhibitSheet) -> list[int]:
