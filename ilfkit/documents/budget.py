@@ -7,7 +7,6 @@ from typing import Any
 
 import jinja2
 from jinja2 import nodes
-from jinja2.compiler import CodeGenerator, Frame
 from jinja2.runtime import Context
 from jinja2.visitor import NodeTransformer
 
@@ -78,13 +77,8 @@ class Budget:
         def turns(context: Context, items: Iterable[Any], steps_each: int) -> Iterator[Any]:
             return self.turns(items, steps_each)
 
-        @jinja2.pass_context
-        def sized(context: Context, value: Any) -> Any:
-            return self.sized(value)
-
         metered = {name: self.metered(name, function) for name, function in environment.filters.items()}
-        environment.filters.update(metered, _turns=turns, _sized=sized)
-        environment.code_generator_class = _MeteredCode
+        environment.filters.update(metered, _turns=turns)
 
 
 def require_length(length: int) -> None:
@@ -92,27 +86,16 @@ def require_length(length: int) -> None:
         raise TooMuchWork(f"a text or a list in it is too long, at more than {MOST_CHARACTERS:,} characters or items")
 
 
-class _Meters(NodeTransformer):
-    """Jinja has no hook for loops, nor for the ~ that joins texts, so each is passed through a filter."""
+class Meters(NodeTransformer):
+    """Jinja has no hook for loops, so each is passed through a filter."""
 
     def visit_For(self, loop: nodes.For) -> nodes.Node:
         self.generic_visit(loop)
         characters = sum(len(text.data) for text in loop.find_all(nodes.TemplateData))
         assert isinstance(loop.iter, nodes.Expr)
-        loop.iter = _filtered(loop.iter, "_turns", nodes.Const(1 + characters // _CHARACTERS_A_STEP))
+        loop.iter = filtered(loop.iter, "_turns", nodes.Const(1 + characters // _CHARACTERS_A_STEP))
         return loop
 
-    def visit_Concat(self, joined: nodes.Concat) -> nodes.Node:
-        self.generic_visit(joined)
-        return _filtered(joined, "_sized")
 
-
-def _filtered(value: nodes.Expr, name: str, *arguments: nodes.Expr) -> nodes.Filter:
+def filtered(value: nodes.Expr, name: str, *arguments: nodes.Expr) -> nodes.Filter:
     return nodes.Filter(value, name, list(arguments), [], None, None, lineno=value.lineno)
-
-
-class _MeteredCode(CodeGenerator):
-    def visit_Template(self, node: nodes.Template, frame: Frame | None = None) -> None:
-        _Meters().visit(node)
-        node.set_environment(self.environment)
-        super().visit_Template(node, frame)

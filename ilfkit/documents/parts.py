@@ -5,10 +5,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import attrs
+from markdown_it import MarkdownIt
+from markdown_it.tree import SyntaxTreeNode
 from markupsafe import Markup
 
 from ilfkit.documents.bands import Band
-from ilfkit.documents.text import printable
+from ilfkit.documents.joining import concatenated
+from ilfkit.documents.text import plain_text, printable
 
 PLACEHOLDER = re.compile(r"^```ilfkit (\d+)\n```$", re.MULTILINE)
 
@@ -78,6 +81,8 @@ def layout_functions(parts: Parts) -> dict[str, Any]:
 
 
 def _text(value: object) -> str:
-    if value is None:
-        return ""
-    return printable(str(value))
+    """A masthead has no links or emphasis, so Markdown from a macro gives only its words."""
+    text = concatenated([value])
+    if isinstance(text, Markup):
+        text = plain_text(SyntaxTreeNode(MarkdownIt("commonmark", {"html": False}).parseInline(text)))
+    return printable(text)

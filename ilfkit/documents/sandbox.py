@@ -1,20 +1,31 @@
 """Jinja, in a sandbox that sees only plain data. Every value comes out as escaped text."""
 
-import datetime
 import types
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, cast
 
+import attrs
 import jinja2
+from jinja2 import nodes
 from jinja2.bccache import Bucket
+from jinja2.compiler import CodeGenerator, Frame
 from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
+from jinja2.visitor import NodeTransformer
 from markupsafe import Markup
 
-from ilfkit.documents.budget import MOST_CHARACTERS, Budget
+from ilfkit.documents.budget import MOST_CHARACTERS, Budget, Meters, filtered
+from ilfkit.documents.joining import (
+    TEXT_JOINS,
+    Markdown,
+    as_markdown,
+    concatenated,
+    in_words,
+    joining_filters,
+    receiver,
+)
 from ilfkit.documents.numbers import formatted
-from ilfkit.documents.text import escape_markdown
-from ilfkit.tabular.text import counted, listing, long_date
+from ilfkit.tabular.text import counted
 
 _STEPS_AN_INCLUDE = 20
 
@@ -46,12 +57,13 @@ def sandbox(loader: jinja2.BaseLoader, budget: Budget) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(_FILTERS)
+    environment.filters.update(_FILTERS | joining_filters())
     # These two are random, and a rebuild must be the same.
     del environment.filters["random"]
     del environment.globals["lipsum"]
     environment.budget = budget
     budget.install(environment)
+    environment.filters.update(_concatenated=_concatenated, _method=_method)
     return environment
 
 
@@ -59,19 +71,12 @@ def _number(value: float, excel_format: str = "#,##0") -> str:
     return formatted(value + 0, excel_format)  # the sum makes an undefined value say so
 
 
-def _in_words(value: object) -> str:
-    if isinstance(value, datetime.date):
-        return long_date(value)
-    return str(value)
-
-
 _FILTERS: dict[str, Callable[..., str]] = {
     "number": _number,
     "dollars": lambda value: "$" + _number(value),
     "percent": lambda value, decimals=1: _number(value, f"{0:.{decimals}f}%"),
     "change": lambda value: _number(value, "+0.0%"),
-    "date": lambda value: _in_words(value),
-    "listing": listing,
+    "date": lambda value: in_words(value),
     "counted": counted,
 }
 
@@ -80,18 +85,87 @@ _FILTERS: dict[str, Callable[..., str]] = {
 def _finalize(context: Context, value: object) -> Markup:
     assert isinstance(context.environment, _Sandbox)
     context.environment.budget.sized(value)
-    if isinstance(value, Markup):
-        return value
-    if value is None:
-        return Markup("")
-    return Markup(escape_markdown(_in_words(value)))
+    return Markdown.escape(value)
+
+
+class _Method(jinja2.StrictUndefined):
+    """A mapping has no key of this name, such as "values", but has a method. It is undefined unless it is called."""
+
+    __slots__ = ("_method",)
+
+
+class _Joins(NodeTransformer):
+    """Jinja has no hook for ~, nor for the name before a call's brackets, so each is passed through a filter."""
+
+    def visit_Concat(self, joined: nodes.Concat) -> nodes.Node:
+        self.generic_visit(joined)
+        return filtered(nodes.List(joined.nodes, lineno=joined.lineno), "_concatenated")
+
+    def visit_Call(self, call: nodes.Call) -> nodes.Node:
+        self.generic_visit(call)
+        if isinstance(call.node, nodes.Getattr):
+            call.node = filtered(call.node.node, "_method", nodes.Const(call.node.attr))
+        return call
+
+
+class _Code(CodeGenerator):
+    def visit_Template(self, node: nodes.Template, frame: Frame | None = None) -> None:
+        _Joins().visit(node)
+        Meters().visit(node)
+        node.set_environment(self.environment)
+        super().visit_Template(node, frame)
+
+
+@jinja2.pass_context  # which keeps Jinja from working it out beforehand
+def _concatenated(context: Context, pieces: list[object]) -> Any:
+    assert isinstance(context.environment, _Sandbox)
+    return context.environment.budget.sized(concatenated(pieces))
+
+
+@jinja2.pass_context
+def _method(context: Context, owner: object, name: str) -> Any:
+    """Before brackets, a method comes before a key of the same name: options.items() is always the pairs."""
+    if isinstance(owner, str) and name in TEXT_JOINS:
+        return _TextMethod(owner, name)
+    return ImmutableSandboxedEnvironment.getattr(cast(_Sandbox, context.environment), as_markdown(owner), name)
+
+
+@attrs.frozen
+class _TextMethod:
+    """Only its arguments can tell whether it is to give Markdown."""
+
+    text: str
+    name: str
 
 
 class _Sandbox(ImmutableSandboxedEnvironment):
     intercepted_binops = frozenset({"*", "**", "+", "%"})
+    code_generator_class = _Code
     budget: Budget
 
+    def getattr(self, owner: Any, name: str) -> Any:
+        if isinstance(owner, dict):
+            return self.getitem(owner, name)
+        return super().getattr(as_markdown(owner), name)
+
+    def getitem(self, owner: Any, key: Any) -> Any:
+        """A mapping's key comes before its method, since an option may well be called "values"."""
+        if not isinstance(owner, dict) or not isinstance(key, str) or key in owner:
+            return super().getitem(as_markdown(owner), key)
+        attribute = super().getattr(owner, key)
+        if key.startswith("_") or not hasattr(owner, key):
+            return attribute
+        method = _Method(obj=owner, name=key)
+        method._method = attribute
+        return method
+
     def call(self, context: Context, function: Any, /, *arguments: Any, **keywords: Any) -> Any:
+        if isinstance(function, _Method):
+            function = function._method
+        elif isinstance(function, _TextMethod):
+            arguments = tuple(list(each) if isinstance(each, Iterator) else each for each in arguments)
+            text = receiver(function.text, function.name, [*arguments, keywords])
+            function = super().getattr(text, function.name)
         method = getattr(function, "__wrapped__", function)  # the sandbox wraps a text's format
         if isinstance(method, types.BuiltinMethodType | types.MethodType):
             self.budget.before_call(method.__name__, [method.__self__, *arguments, *keywords.values()])
@@ -110,7 +184,10 @@ class _Sandbox(ImmutableSandboxedEnvironment):
     def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
         if operator == "%" and isinstance(left, str):
             self.budget.before_call("format", [left])
+            left = receiver(left, "%", [right])
         if operator in ("+", "%"):
+            left = as_markdown(left)
+            right = as_markdown(right)
             return self.budget.sized(super().call_binop(context, operator, left, right))
         if operator == "**":
             return float(left) ** right  # a float overflows at once, where a whole number would fill the memory

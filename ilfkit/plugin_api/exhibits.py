@@ -1,10 +1,12 @@
 """Exhibits as data. Markdown, HTML, PDF, Word and the workbook are all drawn from these."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 import attrs
+import numpy as np
 
 from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.plain import in_words, plain
@@ -41,9 +43,13 @@ def _cells(rows: Sequence[Sequence[Cell | str | None]]) -> Sequence[Sequence[Cel
     return tuple(tuple(cell if isinstance(cell, Cell) else Cell(cell) for cell in row) for row in rows)
 
 
+def _heads(columns: Iterable[str]) -> Sequence[str]:
+    return columns if isinstance(columns, list | tuple) else list(columns)
+
+
 @attrs.frozen
 class Grid:
-    columns: Sequence[str]
+    columns: Sequence[str] = attrs.field(converter=_heads)
     rows: Sequence[Sequence[Cell]] = attrs.field(converter=_cells)
     title: str = attrs.field(default="", kw_only=True)
     #: How many of the last rows are totals.
@@ -76,7 +82,9 @@ class Chart:
     marks: Mapping[str, float] = attrs.Factory(dict)
 
 
-def _notes(notes: Sequence[str]) -> Sequence[str]:
+def _notes(notes: Sequence[str] | None) -> Sequence[str]:
+    if notes is None:
+        return ()
     return [notes] if isinstance(notes, str) else notes
 
 
@@ -131,9 +139,11 @@ def _options_by_table(usages: Sequence[Usage], formats: Mapping[str, str]) -> Gr
 
 def _option_cell(model: object, key: str, number_format: str, table: str | None = None) -> Cell:
     value = values_of(model)[key]
+    if isinstance(value, np.ndarray | np.generic):  # as a fitted parameter may be
+        value = value.tolist()
     if value is None:
         return Cell(None)
-    if isinstance(value, bool) or not isinstance(value, int | float):
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
         return Cell(in_words(value))
     whole_dollars = fields_of(type(model))[key].option.unit == "dollars" and value % 1 == 0
     if whole_dollars and number_format == "General":

@@ -3,11 +3,11 @@
 import attrs
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.numbers import formatted
+from ilfkit.documents.exhibits.tidying import tidied
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
-from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid, option_grids
+from ilfkit.plugin_api.exhibits import Exhibit, option_grids
 from ilfkit.plugin_api.values import Usage
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.usage import usage
@@ -54,7 +54,7 @@ def _by_model(kind: str, uses: list[tuple[PricedTable, Component]]) -> list[Mode
 
 
 def model_exhibits(model: ModelInUse) -> list[Exhibit]:
-    own_exhibits = members.exhibits(model.components[0], model.usages, _checked)
+    own_exhibits = members.exhibits(model.components[0], model.usages, tidied)
     if own_exhibits is not None:
         return own_exhibits
     grids = option_grids(model.usages)
@@ -62,22 +62,3 @@ def model_exhibits(model: ModelInUse) -> list[Exhibit]:
         return []
     name_in_words = model.name.replace("_", " ")
     return [Exhibit(f"{KINDS[model.kind].title}: {name_in_words}", grids)]
-
-
-def _checked(exhibit: object) -> Exhibit:
-    """Prints each cell once here, where a fault can still be laid at the plugin's door."""
-    if not isinstance(exhibit, Exhibit):
-        raise TypeError("exhibits must return a list of ilfkit.Exhibit")
-    grids = [part for part in exhibit.parts if isinstance(part, Grid)]
-    for grid in grids:
-        for row in grid.rows:
-            if any(_prints_as_nan_or_infinity(cell) for cell in row):
-                raise ValueError(f"the exhibit {exhibit.title} holds NaN or infinity")
-    return exhibit
-
-
-def _prints_as_nan_or_infinity(cell: Cell) -> bool:
-    if isinstance(cell.value, str):
-        return False
-    text = formatted(cell.value, cell.format)
-    return text.lower().strip("+-$%") in ("nan", "inf")

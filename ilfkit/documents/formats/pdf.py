@@ -43,7 +43,7 @@ def _frame(look: Look, issued: datetime.date | None) -> str:
         f"foot: {string(look.running_foot)}",
         f"draft: {boolean(look.draft)}",
     ]
-    return f'{_IMPORT}\n#show: frame.with({", ".join(arguments)})\n\n'
+    return f"{_IMPORT}\n#show: frame.with({', '.join(arguments)})\n\n"
 
 
 def _cut_before(blocks: Sequence[DocumentBlock], starts: Callable[[DocumentBlock], bool]) -> list[list[DocumentBlock]]:

@@ -1,10 +1,9 @@
 """A document as Word, all of it native, so that an actuary can finish it there."""
 
 import datetime
-import io
 
 import attrs
-from docx.shared import Inches, Pt, RGBColor
+from docx.shared import Pt, RGBColor
 from docx.text.paragraph import Paragraph
 from markdown_it.tree import SyntaxTreeNode
 
@@ -13,6 +12,7 @@ from ilfkit.documents.document import Document, DocumentBlock, leads_in
 from ilfkit.documents.formats.word_charts import chart_run
 from ilfkit.documents.formats.word_file import WordFile
 from ilfkit.documents.formats.word_lists import Numbering, list_indent, new_numbering
+from ilfkit.documents.formats.word_logo import logo_run
 from ilfkit.documents.formats.word_sections import (
     bookmark_section,
     contents_lines,
@@ -23,14 +23,9 @@ from ilfkit.documents.formats.word_sections import (
 from ilfkit.documents.formats.word_tables import word_table
 from ilfkit.documents.formats.word_text import Setting, runs, text_runs
 from ilfkit.documents.formats.word_xml import element
-from ilfkit.documents.look import Logo
 from ilfkit.documents.parts import Contents, Masthead, PageBreak
 from ilfkit.documents.tables import PrintedTable
-from ilfkit.plugin_api.errors import refuse
 from ilfkit.plugin_api.exhibits import Chart
-
-_LOGO_HEIGHT = Inches(0.45)
-_WIDEST_LOGO_INCHES = 2
 
 
 def to_docx(document: Document, issued: datetime.date | None) -> bytes:
@@ -162,7 +157,7 @@ class _WordWriter:
         name.font.size = Pt(15)
         name.font.color.rgb = RGBColor.from_string(self.file.colour)
         if self.file.look.logo:
-            _add_logo(top, self.file.look.logo)
+            top._p.append(logo_run(self.file, self.file.look.logo))
         _rule_below(top, self.file.colour, eighths_of_a_point=12)
         top.paragraph_format.space_before = Pt(8)
         top.paragraph_format.space_after = Pt(4)
@@ -194,14 +189,3 @@ class _WordWriter:
 def _rule_below(paragraph: Paragraph, colour: str, eighths_of_a_point: int) -> None:
     rule = element("bottom", val="single", sz=eighths_of_a_point, space=3, color=colour)
     paragraph._p.get_or_add_pPr().insert_element_before(element("pBdr", rule), "w:spacing", "w:ind")
-
-
-def _add_logo(paragraph: Paragraph, logo: Logo) -> None:
-    try:
-        picture = paragraph.add_run("\t").add_picture(io.BytesIO(logo.data), height=_LOGO_HEIGHT)
-    except Exception as error:  # a damaged picture fails in many ways
-        raise refuse("the logo can't be read", "Save it again as a PNG or JPEG picture.") from error
-    if picture.width > Inches(_WIDEST_LOGO_INCHES):
-        height = Inches(_WIDEST_LOGO_INCHES * picture.height / picture.width)
-        picture.width = Inches(_WIDEST_LOGO_INCHES)
-        picture.height = height

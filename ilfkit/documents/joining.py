@@ -1,0 +1,169 @@
+"""A template's values as Markdown, alone or joined to Markdown such as a link. Text stays text either way.
+
+Jinja marks finished Markdown as Markup, and would escape what is joined to it as if for HTML.
+"""
+
+import datetime
+import functools
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self
+
+import jinja2
+from jinja2 import filters
+from markupsafe import Markup
+
+from ilfkit.documents.text import escape_markdown
+from ilfkit.tabular.text import listing, long_date
+
+#: The methods that put other texts into a text.
+TEXT_JOINS = ("format", "format_map", "join", "replace")
+_PERCENT_FIELD = re.compile(r"(%(?:\([^)]*\))?[-+#0 \d.*]*[a-zA-Z%])")
+_BRACE_FIELD = re.compile(r"(\{[^{}]*\})")
+#: Their HTML is shown as text, like any other.
+_GIVING_HTML = ("tojson", "urlize", "xmlattr")
+#: They forget that they were given Markdown.
+_FORGETFUL = ("title", "wordwrap")
+
+
+class Markdown(Markup):
+    """Markup's own methods pass whatever they add to it through `escape`."""
+
+    __slots__ = ()
+
+    @classmethod
+    def escape(cls, value: Any, /) -> Self:
+        if isinstance(value, Markup):
+            return cls(value)
+        if _is_list(value):
+            return cls(", ").join(value)
+        return cls(escape_markdown(in_words(value)))
+
+
+def in_words(value: object) -> str:
+    """What a reader is shown, which is never Python's account of an object."""
+    if isinstance(value, str | jinja2.Undefined):
+        return str(value)  # an undefined value says so here
+    if value is None:
+        return ""
+    if isinstance(value, datetime.date):
+        return long_date(value)
+    if isinstance(value, float):
+        return str(float(f"{value:.15g}"))  # 0.07 * 100 is 7.000000000000001
+    if isinstance(value, Mapping):
+        return ", ".join(f"{in_words(key)}: {in_words(item)}" for key, item in value.items())
+    if isinstance(value, Iterable):
+        return ", ".join(in_words(item) for item in value)
+    if callable(value):
+        name = getattr(value, "__name__", getattr(value, "name", ""))
+        raise TypeError(f"{name if name.isidentifier() else 'this'} is a function, and needs brackets after its name")
+    return str(value)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | Mapping | jinja2.Undefined)
+
+
+def as_markdown(value: Any) -> Any:
+    """Markup with our escaping. Anything else is as it was."""
+    return Markdown(value) if isinstance(value, Markup) else value
+
+
+def holds_markdown(values: Iterable[object]) -> bool:
+    """Among them, or inside a list or a mapping."""
+    for value in values:
+        if isinstance(value, dict):
+            value = list(value.values())
+        if isinstance(value, Markup) or (isinstance(value, list | tuple) and holds_markdown(value)):
+            return True
+    return False
+
+
+def concatenated(pieces: Iterable[object]) -> str:
+    """What ~ gives. A date keeps its short form there."""
+    pieces = [str(piece) if isinstance(piece, datetime.date) else piece for piece in pieces]
+    if holds_markdown(pieces):
+        return Markdown().join(pieces)
+    return "".join(in_words(piece) for piece in pieces)
+
+
+def receiver(text: str, method: str, arguments: Iterable[object]) -> str:
+    """The text whose method is called, as Markdown if it or an argument is. "%" stands for that operator."""
+    if isinstance(text, Markup):
+        return Markdown(text)
+    if not holds_markdown(arguments):
+        return text
+    if method in ("join", "replace"):
+        return Markdown.escape(text)
+    field = _PERCENT_FIELD if method == "%" else _BRACE_FIELD
+    pieces = field.split(text)
+    pieces[::2] = [escape_markdown(words) for words in pieces[::2]]
+    return Markdown("".join(pieces))
+
+
+def joining_filters() -> dict[str, Callable[..., Any]]:
+    """Jinja's filters that put texts together, and our `listing`."""
+    changed: dict[str, Callable[..., Any]] = {
+        "join": _join,
+        "listing": _listing,
+        "format": _format,
+        "replace": _replace,
+    }
+    changed |= dict.fromkeys(("e", "escape"), lambda value: Markdown.escape(value))
+    changed["forceescape"] = lambda value: Markdown.escape(in_words(value))
+    changed |= {name: _giving_text(filters.FILTERS[name]) for name in _GIVING_HTML}
+    changed["truncate"] = _given_markdown(filters.FILTERS["truncate"])
+    changed |= {name: _keeping_markdown(filters.FILTERS[name]) for name in _FORGETFUL}
+    return changed
+
+
+@jinja2.pass_environment
+def _join(environment: jinja2.Environment, items: Iterable[Any], d: object = "", attribute: Any = None) -> str:
+    """The parameters have Jinja's names, by which a template may give them."""
+    if attribute is not None:
+        items = map(filters.make_attrgetter(environment, attribute), items)
+    pieces = [piece for item in items for piece in (d, item)]
+    return concatenated(pieces[1:])
+
+
+def _listing(items: Iterable[object], joiner: str = "and") -> str:
+    items = list(items)
+    if holds_markdown(items):
+        return Markdown(listing([Markdown.escape(item) for item in items], Markdown.escape(joiner)))
+    return listing([concatenated([item]) for item in items], joiner)
+
+
+def _format(text: object, *arguments: object, **keywords: object) -> str:
+    pattern = receiver(concatenated([text]), "%", [*arguments, keywords])
+    return filters.do_format(pattern, *arguments, **keywords)
+
+
+def _replace(text: object, old: object, new: object, count: int | None = None) -> str:
+    new = concatenated([new])
+    return receiver(concatenated([text]), "replace", [new]).replace(str(old), new, -1 if count is None else count)
+
+
+def _giving_text(function: Callable[..., str]) -> Callable[..., str]:
+    @functools.wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> str:
+        return str(function(*arguments, **keywords))
+
+    return call
+
+
+def _given_markdown(function: Callable[..., str]) -> Callable[..., str]:
+    @functools.wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> str:
+        return function(*map(as_markdown, arguments), **keywords)
+
+    return call
+
+
+def _keeping_markdown(function: Callable[..., str]) -> Callable[..., str]:
+    @functools.wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> str:
+        text = function(*arguments, **keywords)
+        subject = next(argument for argument in arguments if not isinstance(argument, jinja2.Environment))
+        return Markdown(text) if isinstance(subject, Markup) else text
+
+    return call
