@@ -7,7 +7,7 @@ import datetime
 import functools
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self
+from typing import Any, Self, SupportsIndex
 
 import jinja2
 from jinja2 import filters
@@ -26,6 +26,12 @@ _GIVING_HTML = ("tojson", "urlize", "xmlattr")
 _FORGETFUL = ("title", "wordwrap")
 
 
+class Typed(str):
+    """Text in the template's own quotes. Joined to Markdown it keeps its lines, and in `replace` it is Markdown too."""
+
+    __slots__ = ()
+
+
 class Markdown(Markup):
     """Markup's own methods pass whatever they add to it through `escape`."""
 
@@ -35,9 +41,14 @@ class Markdown(Markup):
     def escape(cls, value: Any, /) -> Self:
         if isinstance(value, Markup):
             return cls(value)
+        if isinstance(value, Typed):
+            return cls("\n".join(escape_markdown(line) for line in value.split("\n")))
         if _is_list(value):
             return cls(", ").join(value)
         return cls(escape_markdown(in_words(value)))
+
+    def replace(self, old: str, new: str, count: SupportsIndex = -1, /) -> Self:
+        return super().replace(old, Markup(new) if isinstance(new, Typed) else new, count)
 
 
 def in_words(value: object) -> str:
@@ -79,7 +90,7 @@ def holds_markdown(values: Iterable[object]) -> bool:
     return False
 
 
-def concatenated(pieces: Iterable[object]) -> str:
+def concatenated(pieces: Iterable[Any]) -> str:
     """What ~ gives. A date keeps its short form there."""
     pieces = [str(piece) if isinstance(piece, datetime.date) else piece for piece in pieces]
     if holds_markdown(pieces):
@@ -97,7 +108,7 @@ def receiver(text: str, method: str, arguments: Iterable[object]) -> str:
         return Markdown.escape(text)
     field = _PERCENT_FIELD if method == "%" else _BRACE_FIELD
     pieces = field.split(text)
-    pieces[::2] = [escape_markdown(words) for words in pieces[::2]]
+    pieces[::2] = [Markdown.escape(type(text)(words)) for words in pieces[::2]]
     return Markdown("".join(pieces))
 
 
@@ -130,17 +141,21 @@ def _listing(items: Iterable[object], joiner: str = "and") -> str:
     items = list(items)
     if holds_markdown(items):
         return Markdown(listing([Markdown.escape(item) for item in items], Markdown.escape(joiner)))
-    return listing([concatenated([item]) for item in items], joiner)
+    return listing([_as_text(item) for item in items], joiner)
 
 
 def _format(text: object, *arguments: object, **keywords: object) -> str:
-    pattern = receiver(concatenated([text]), "%", [*arguments, keywords])
+    pattern = receiver(_as_text(text), "%", [*arguments, keywords])
     return filters.do_format(pattern, *arguments, **keywords)
 
 
 def _replace(text: object, old: object, new: object, count: int | None = None) -> str:
-    new = concatenated([new])
-    return receiver(concatenated([text]), "replace", [new]).replace(str(old), new, -1 if count is None else count)
+    subject = receiver(_as_text(text), "replace", [new])
+    return subject.replace(str(old), _as_text(new), -1 if count is None else count)
+
+
+def _as_text(value: object) -> str:
+    return value if isinstance(value, str) else concatenated([value])
 
 
 def _giving_text(function: Callable[..., str]) -> Callable[..., str]:

@@ -18,6 +18,7 @@ from ilfkit.documents.budget import MOST_CHARACTERS, Budget, Meters, filtered
 from ilfkit.documents.joining import (
     TEXT_JOINS,
     Markdown,
+    Typed,
     as_markdown,
     concatenated,
     in_words,
@@ -25,6 +26,7 @@ from ilfkit.documents.joining import (
     receiver,
 )
 from ilfkit.documents.numbers import formatted
+from ilfkit.plugin_api.pairs import Pair
 from ilfkit.tabular.text import counted
 
 _STEPS_AN_INCLUDE = 20
@@ -63,11 +65,13 @@ def sandbox(loader: jinja2.BaseLoader, budget: Budget) -> jinja2.Environment:
     del environment.globals["lipsum"]
     environment.budget = budget
     budget.install(environment)
-    environment.filters.update(_concatenated=_concatenated, _method=_method)
+    environment.filters.update(_concatenated=_concatenated, _method=_method, _typed=_typed)
     return environment
 
 
-def _number(value: float, excel_format: str = "#,##0") -> str:
+def _number(value: float | Pair, excel_format: str = "#,##0") -> str:
+    if isinstance(value, Pair):
+        return formatted(value, excel_format)
     return formatted(value + 0, excel_format)  # the sum makes an undefined value say so
 
 
@@ -85,17 +89,18 @@ _FILTERS: dict[str, Callable[..., str]] = {
 def _finalize(context: Context, value: object) -> Markup:
     assert isinstance(context.environment, _Sandbox)
     context.environment.budget.sized(value)
-    return Markdown.escape(value)
+    return Markdown.escape(str(value) if isinstance(value, Typed) else value)
 
 
 class _Method(jinja2.StrictUndefined):
     """A mapping has no key of this name, such as "values", but has a method. It is undefined unless it is called."""
 
     __slots__ = ("_method",)
+    _method: Any
 
 
 class _Joins(NodeTransformer):
-    """Jinja has no hook for ~, nor for the name before a call's brackets, so each is passed through a filter."""
+    """Jinja has no hook for ~, for text in quotes or for the name before brackets, so each goes through a filter."""
 
     def visit_Concat(self, joined: nodes.Concat) -> nodes.Node:
         self.generic_visit(joined)
@@ -104,8 +109,29 @@ class _Joins(NodeTransformer):
     def visit_Call(self, call: nodes.Call) -> nodes.Node:
         self.generic_visit(call)
         if isinstance(call.node, nodes.Getattr):
+            if call.node.attr == "replace":
+                call.args = [_marked_if_typed(argument) for argument in call.args]
             call.node = filtered(call.node.node, "_method", nodes.Const(call.node.attr))
         return call
+
+    def visit_Filter(self, applied: nodes.Filter) -> nodes.Node:
+        self.generic_visit(applied)
+        if applied.name == "replace":
+            applied.args = [_marked_if_typed(argument) for argument in applied.args]
+        return applied
+
+    def visit_Const(self, constant: nodes.Const) -> nodes.Node:
+        return _marked_if_typed(constant) if "\n" in str(constant.value) else constant
+
+
+def _marked_if_typed(value: nodes.Expr) -> nodes.Expr:
+    is_typed = isinstance(value, nodes.Const) and isinstance(value.value, str)
+    return filtered(value, "_typed") if is_typed else value
+
+
+@jinja2.pass_context
+def _typed(context: Context, text: str) -> Typed:
+    return Typed(text)
 
 
 class _Code(CodeGenerator):

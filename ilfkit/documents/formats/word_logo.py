@@ -37,7 +37,7 @@ def _relationship(file: WordFile, logo: Logo, name: str) -> str:
     document = file.docx.part
     for key, relationship in document.rels.items():
         if relationship.reltype == RELATIONSHIP_TYPE.IMAGE:
-            return key
+            return str(key)
     picture = Part(PackURI(f"/word/media/{name}"), f"image/{logo.format}", logo.data, document.package)
     return document.relate_to(picture, RELATIONSHIP_TYPE.IMAGE)
 
