@@ -52,12 +52,14 @@ class CellNames:
         self._curves = curves
         #: By scope and name.
         self._cells: dict[tuple[str, str], list[tuple[Cell, Address]]] = collections.defaultdict(list)
-        self._looked_up: dict[object, list[Address]] = {}
+        #: By scope, name, table and limit.
+        self._owned: dict[object, list[Address]] = collections.defaultdict(list)
         self._ranges: dict[object, str] = {}
 
     def add(self, scope: str, cell: Cell, address: Address) -> None:
         if cell.name:
             self._cells[scope, cell.name].append((cell, address))
+            self._owned[scope, cell.name, cell.table, cell.limit].append(address)
 
     def resolve(self, formula: str, scope: str, cell: Cell, sheet: str) -> str:
         """The formula as Excel takes it, in this cell of this sheet. Raises LookupError if it can't be made."""
@@ -112,10 +114,7 @@ class CellNames:
             limit = Pair(int(reference["limit"]), int(reference["aggregate"]))
         elif reference["limit"]:
             limit = int(reference["limit"])
-        key = (scope, name, cell.table, limit)
-        if key not in self._looked_up:
-            self._looked_up[key] = self._look_up(*key)
-        addresses = _subscripted(self._looked_up[key], reference)
+        addresses = _subscripted(self._look_up(scope, name, cell.table, limit), reference)
 
         first = addresses[0]
         last = addresses[-1]
@@ -133,13 +132,15 @@ class CellNames:
         for within in (scope, ENGINE_SCOPE):
             named = self._cells[within, name]
             for owner in ((table, limit), (table, first_limit), (table, None), (None, None)):
-                addresses = [address for cell, address in named if (cell.table, cell.limit) == owner]
+                addresses = self._owned.get((within, name, *owner))
                 if addresses:
                     return addresses
+            if limit is not None:
+                continue
             # Asked for without a limit or a table, a name is the range over them.
             ranged = [(cell, address) for cell, address in named if table in (None, cell.table)]
             of_single_limits = [address for cell, address in ranged if not isinstance(cell.limit, Pair)]
-            if ranged and limit is None:
+            if ranged:
                 return of_single_limits or [address for _, address in ranged]
         raise LookupError(f"no cell is named {name}")
 
