@@ -14,6 +14,7 @@ from jinja2 import filters
 from markupsafe import Markup
 
 from ilfkit.documents.text import escape_markdown
+from ilfkit.plugin_api.pairs import Pair
 from ilfkit.tabular.text import listing, long_date
 
 #: The methods that put other texts into a text.
@@ -53,7 +54,7 @@ class Markdown(Markup):
 
 def in_words(value: object) -> str:
     """What a reader is shown, which is never Python's account of an object."""
-    if isinstance(value, str | jinja2.Undefined):
+    if isinstance(value, str | Pair | jinja2.Undefined):
         return str(value)  # an undefined value says so here
     if value is None:
         return ""
@@ -72,7 +73,7 @@ def in_words(value: object) -> str:
 
 
 def _is_list(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | Mapping | jinja2.Undefined)
+    return isinstance(value, Iterable) and not isinstance(value, str | Pair | Mapping | jinja2.Undefined)
 
 
 def as_markdown(value: Any) -> Any:

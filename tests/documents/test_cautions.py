@@ -2,7 +2,7 @@
 
 import ilfkit
 from ilfkit.documents.render import render
-from tests.documents.helpers import build
+from tests.documents.helpers import build, text_of
 from tests.support import STANDALONE, write
 
 
@@ -26,3 +26,12 @@ def test_letters_that_the_pdf_cant_show_get_a_warning(tmp_path):
 
     assert "京 東" in lacking("東京 Mutual", "pdf")[0]
     assert lacking("東京 Mutual", "html") == lacking("Société Nº 1 Ωμέγα Росгосстрах", "pdf") == []
+    assert "✅" in lacking("✅ Mutual", "pdf")[0]
+    assert "U+F061" in lacking("\uf061 Mutual", "pdf")[0]
+
+
+def test_words_bullets_and_ticks_are_shown(tmp_path):
+    files, warnings = build(tmp_path, {"circular.md": "a \uf0b7 \uf0fc \uf0a7 \uf0d8 \uf076 ✓ ✔"}, ["pdf", "html"])
+    assert not [warning for warning in warnings if "fonts lack" in warning]
+    for name in ("circular.pdf", "circular.html"):
+        assert "a•✓▪➢❖✓✔" in text_of(name, files[name]).replace(" ", "")

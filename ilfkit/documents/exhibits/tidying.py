@@ -11,6 +11,7 @@ import numpy as np
 
 from ilfkit.documents.numbers import formatted
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
+from ilfkit.plugin_api.pairs import Pair
 from ilfkit.plugin_api.plain import in_words, plain
 
 _FIRST_EXCEL_YEAR = 1900
@@ -85,6 +86,8 @@ def _scalar(value: Any) -> float | str | datetime.date | None:
         return value
     if isinstance(value, numbers.Real | decimal.Decimal):
         return float(value)
+    if isinstance(value, Pair):
+        return f"{value:,}"
     return in_words(plain(value))
 
 
