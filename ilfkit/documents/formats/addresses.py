@@ -55,6 +55,7 @@ class CellNames:
         #: By scope, name, table and limit.
         self._owned: dict[object, list[Address]] = collections.defaultdict(list)
         self._ranges: dict[object, str] = {}
+        self._resolved: dict[object, str] = {}
 
     def add(self, scope: str, cell: Cell, address: Address) -> None:
         if cell.name:
@@ -63,8 +64,13 @@ class CellNames:
 
     def resolve(self, formula: str, scope: str, cell: Cell, sheet: str) -> str:
         """The formula as Excel takes it, in this cell of this sheet. Raises LookupError if it can't be made."""
-        text = self._with_addresses(formula, scope, cell, sheet)
-        return _with_calls_replaced(text, lambda moment, argument: self._projected(moment, argument, cell, sheet))
+        key = (formula, scope, cell.table, cell.limit, sheet)
+        if key not in self._resolved:
+            text = self._with_addresses(formula, scope, cell, sheet)
+            self._resolved[key] = _with_calls_replaced(
+                text, lambda moment, at: self._projected(moment, at, cell, sheet)
+            )
+        return self._resolved[key]
 
     def _with_addresses(self, formula: str, scope: str, cell: Cell, sheet: str, argument: str = "") -> str:
         """In a curve's formula, {x} is the `argument`."""
