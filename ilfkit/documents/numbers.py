@@ -1,6 +1,7 @@
 """Prints a value as Excel would under a number format, so that every document shows the same digits."""
 
 import datetime
+import functools
 import re
 
 from ilfkit.plugin_api.numerics import rounded
@@ -24,14 +25,18 @@ def formatted(value: float | Pair | str | datetime.date | None, number_format: s
         return "/".join(formatted(amount, number_format) for amount in value)
     if number_format == "General":
         return f"{value:.10g}"
+    return _in_format(value, number_format)
 
+
+@functools.lru_cache(maxsize=20_000, typed=True)  # each format of each filing asks for the same figures
+def _in_format(value: float, number_format: str) -> str:
     match = _NUMBER_FORMAT.fullmatch(number_format)
     if not match:
         raise ValueError(f'"{number_format}" isn\'t a number format like "#,##0", "0.00", "+0.0%" or "General"')
     asked = match.groupdict(default="")
     decimals = len(asked["decimals"])
     if asked["exponent"]:
-        return f"{value:.{decimals}E}"
+        return f"{value or 0:.{decimals}E}"  # -0.0 and 0.0 are one to the cache
 
     number = rounded(value * 100 if asked["percent"] else value, decimals)
     comma = "," if asked["commas"] else ""

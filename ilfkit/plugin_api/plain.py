@@ -18,6 +18,8 @@ def plain(value: Any, json: bool = False) -> Any:
 
     For `json`, dates and keys are text too, and a number that isn't finite is None.
     """
+    if type(value) in (str, int, bool) or (type(value) is float and math.isfinite(value)):
+        return value  # as most are
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     elif _has_options(value):
