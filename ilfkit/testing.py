@@ -1,5 +1,6 @@
 """The conformance check for plugin authors. `check` is the only public name."""
 
+import math
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any

@@ -1,6 +1,7 @@
 """A review to the bytes of its documents. A format's library is slow to import, so each waits until it is asked for."""
 
 import datetime
+import gc
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from urllib.parse import quote
@@ -31,6 +32,9 @@ _BUREAUS_PROSE = {"circular": ("pdf", "html", "md"), "manual-page": _PROSE_FORMA
 _COMPANYS_PROSE = {"memorandum": _PROSE_FORMATS, "manual-page": _PROSE_FORMATS}
 _DATA_FILES = {"xlsx": "exhibits.xlsx", "csv": "factors.csv", "json": "result.json"}
 
+#: Documents are very many small objects, and Python's usual sweeps for garbage would take a tenth of the time.
+_OBJECTS_BETWEEN_SWEEPS = 100_000
+
 #: By name. A PDF may still be being set.
 _Files = dict[str, bytes | Future[bytes]]
 
@@ -44,10 +48,13 @@ def render(review: FullReview, formats: Collection[str]) -> tuple[dict[str, byte
 def render_each(reviews: Sequence[FullReview], formats: Collection[str]) -> list[tuple[dict[str, bytes], list[str]]]:
     """The PDFs are set beside the other work, one at a time, so that each can reuse the layout of those before."""
     background = ThreadPoolExecutor(max_workers=1)
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)
     try:
         begun = [_begin(review, formats, background) for review in reviews]
         return [(_finished(files), warnings) for files, warnings in begun]
     finally:
+        gc.set_threshold(*thresholds)
         background.shutdown(cancel_futures=True)
 
 

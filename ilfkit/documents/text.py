@@ -1,5 +1,6 @@
 """Keeps a user's text as text, whatever format it goes into."""
 
+import functools
 import re
 
 from markdown_it.tree import SyntaxTreeNode
@@ -62,6 +63,7 @@ def _unwrapped(text: str) -> str:
     return without_controls(re.sub("[\r\n]+", " ", text))
 
 
+@functools.lru_cache(maxsize=10_000)  # most are a table's figures, which come again
 def escape_markdown(text: str) -> str:
     """Markdown that reads as exactly this text."""
     pages = _unwrapped(text).split(PAGE_BREAK)  # each may come to start a line

@@ -1,4 +1,4 @@
-"""Speed, as ratios within one run: python tests/benchmarks/speed.py [commands files memory bootstrap huge]
+"""Speed, as ratios within one run: python tests/benchmarks/speed.py [commands states files memory bootstrap huge]
 
 Needs the `benchmark` extra. Peak memory is read from the operating system, so this runs on Linux and macOS.
 """
@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 import timeit
+import tomllib
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +23,7 @@ from ilfkit.estimation.survival import TableClaims, layer_sums
 from ilfkit_iso.severity import MixedExponential
 from ilfkit_iso.survival import ProductLimit
 
+ROOT = Path(ilfkit.__file__).parent.parent
 TRUTH = MixedExponential((4e3, 2.5e4, 1e5, 6e5, 4e6), (0.74, 0.19, 0.05, 0.018, 0.002))
 NONE = "".join(f'{kind}.model = "none"\n' for kind in ("trend", "lag", "alae", "ulae", "risk_load"))
 BARE = f'format = 1\nlimits = {{ basic = "100k", exhibit = ["100k", "1M"] }}\n{NONE}[tables.t]\n'
@@ -43,13 +45,37 @@ def report(work, ours, theirs):
     print(f"{work}: {ours:.3f} s against {theirs:.3f} s, ratio {ours / theirs:.3f}", flush=True)
 
 
-def commands():
-    root = Path(ilfkit.__file__).parent.parent
+def compile_sources():
     for folder in ("ilfkit", "plugins"):  # as pip does for an installed copy
-        compileall.compile_dir(root / folder, quiet=2)
+        compileall.compile_dir(ROOT / folder, quiet=2)
+
+
+def commands():
+    compile_sources()
     scipy = process("-c", "import scipy.optimize", repeat=15)[0]
     report("factors / import scipy.optimize", process("-m", "ilfkit", "factors", "wisconsin-2020", repeat=15)[0], scipy)
     report("build / import scipy.optimize", process("-m", "ilfkit", "build", "wisconsin-2020", repeat=3)[0], scipy)
+
+
+def states():
+    """Each state of the group is filed as Wisconsin is, with its own circular, date and current factors."""
+    compile_sources()
+    review = tomllib.loads((ROOT / "filings/reviews/ca-2019-group-2.toml").read_text("utf-8"))
+    wisconsin = (ROOT / "filings/wisconsin-2020.toml").read_text("utf-8")
+    filings = []
+    for n, state in enumerate(review["group"]["states"], 1):
+        text = wisconsin.replace('"WI"', f'"{state}"').replace("2020-271", f"2020-{260 + n}")
+        text = text.replace("2020-06-22", f"2020-06-{n:02}").replace("25k = 0.69", f"25k = 0.{58 + n}")
+        filings.append(f"{state}.toml")
+        Path(filings[-1]).write_text(text, "utf-8")
+
+    alone = []
+    together = []
+    for run in range(3):  # in turn, and into new folders
+        alone.append(process("-m", "ilfkit", "build", filings[-1], "--out", f"alone{run}")[0])
+        together.append(process("-m", "ilfkit", "build", *filings, "--out", f"together{run}"))
+    seconds, memory = min(together)
+    report(f"{len(filings)} states ({memory:.0f} MB) / one state", seconds, min(alone))
 
 
 def book(claims, extra=""):
@@ -165,5 +191,5 @@ def both_fits(seed):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for name in sys.argv[1:] or ["commands", "files", "policies", "memory", "bootstrap"]:
+        for name in sys.argv[1:] or ["commands", "states", "files", "policies", "memory", "bootstrap"]:
             globals()[name]()

@@ -12,7 +12,8 @@ from docx.shared import Inches
 
 from ilfkit.documents.formats.excel_charts import chart_workbook, titles
 from ilfkit.documents.formats.plots import drawn_series
-from ilfkit.documents.formats.word_file import TEXT_WIDTH, WordFile, without_time_of_saving
+from ilfkit.documents.formats.word_file import WordFile, without_time_of_saving
+from ilfkit.documents.formats.word_styles import TEXT_WIDTH
 from ilfkit.documents.formats.word_xml import Xml, element, text_run
 from ilfkit.documents.text import printable
 from ilfkit.plugin_api.exhibits import Chart

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ilfkit.documents.formats.word_file import TABLE_POINTS, TEXT_WIDTH, WordFile
+from ilfkit.documents.formats.word_file import WordFile
+from ilfkit.documents.formats.word_styles import TABLE_POINTS, TEXT_WIDTH
 from ilfkit.documents.formats.word_text import Setting, run_properties, runs, text_runs
 from ilfkit.documents.formats.word_xml import Xml, element
 from ilfkit.documents.tables import LINE_WIDTH, LONG_TABLE_LINES, Entry, PrintedTable
