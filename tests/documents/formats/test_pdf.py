@@ -22,7 +22,7 @@ def test_every_page_reference_is_right(wisconsin_files):
     assert all("Wisconsin" in text for text in texts)
 
     references = re.findall(r"Exhibit (\d+) \(page ?([A-Z]+-\d+) ?\)", " ".join(texts))
-    assert {int(number) for number, _ in references} == set(range(1, 14))
+    assert {int(number) for number, _ in references} == set(range(1, 15))
     for number, page in references:
         assert f"Exhibit {number}. " in pages[page]
 
