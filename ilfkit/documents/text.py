@@ -1,5 +1,6 @@
 """Keeps a user's text as text, whatever format it goes into."""
 
+import functools
 import re
 
 from markdown_it.tree import SyntaxTreeNode
@@ -17,6 +18,15 @@ _MEANINGS = str.maketrans(
         "\x85": LINE_BREAK,
         "\u2028": LINE_BREAK,
         "\u2029": LINE_BREAK,
+        # Its bullets and arrow are letters of the Symbol and Wingdings fonts, which mean nothing in any other.
+        "\uf0b7": "•",
+        "\uf0a7": "▪",
+        "\uf076": "❖",
+        "\uf0d8": "➢",
+        "\uf0e0": "→",
+        "\uf0fb": "✗",
+        "\uf0fc": "✓",
+        "\uf0fe": "☑",
     }
 )
 #: The other characters that XML and PDF can't hold.
@@ -44,10 +54,16 @@ def printable(text: str) -> str:
     return re.sub(f"[{LINE_BREAK}{PAGE_BREAK}]", " ", _unwrapped(text))
 
 
+def in_lines(text: str) -> str:
+    """For a spreadsheet's cell, where every kind of break is a new line."""
+    return re.sub(f"[{LINE_BREAK}{PAGE_BREAK}]", "\n", without_controls(re.sub("\r\n?", "\n", text)))
+
+
 def _unwrapped(text: str) -> str:
     return without_controls(re.sub("[\r\n]+", " ", text))
 
 
+@functools.lru_cache(maxsize=10_000)  # most are a table's figures, which come again
 def escape_markdown(text: str) -> str:
     """Markdown that reads as exactly this text."""
     pages = _unwrapped(text).split(PAGE_BREAK)  # each may come to start a line
