@@ -90,6 +90,8 @@ def test_every_hook_has_an_example_that_conforms(hook, tmp_path):
         "policy-book.md",
         "use-your-own-claims.md",
         "commands.md",
+        "two-limits.md",
+        "deductibles.md",
         "filing-format.md",
     ],
 )

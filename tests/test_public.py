@@ -56,7 +56,7 @@ FLAGS = {
     "price": "--table --limit --attachment --deductible --format",
     "simulate": "--claims --seed --out --table --unclassified --excess --force",
     "export": "--out --force",
-    "new filing": "--extends --next --claims",
+    "new filing": "--extends --next --claims --workbook",
     "new plugin": "--component",
     "new templates": "",
     "plugins": "",

@@ -240,4 +240,4 @@ def book_cautions(review: Review, impact: Impact) -> list[str]:
 
 def _book_was_the_replaced_filings(chain: Sequence[Node]) -> bool:
     book_at = last_to_set(chain, "book", "file")
-    return book_at < last_to_set(chain, "replaces") and setting(lineage(chain, book_at), "limits") is not None
+    return book_at < last_to_set(chain, "replaces") and setting(lineage(chain, book_at), "filing", "state") is not None

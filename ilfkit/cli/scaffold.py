@@ -38,8 +38,12 @@ def filing_details(path: Path, extends: str | None) -> dict[str, Any]:
     chain = read_chain(extends)
     parent = functools.reduce(merge, chain)
     states = parent.at("group", "states").plain()
+    parents_date = parent.at("filing", "effective").value
+    if isinstance(parents_date, datetime.date) and parents_date.year > today.year:
+        dates["effective"] = datetime.date(parents_date.year + 1, 1, 1)
     return {
         **dates,
+        "has_pairs": bool(parent.get("limits", "pairs")),
         "extends": _link(path, chain[-1].source.path),
         "inherited": parent.at("filing").children,
         "is_filed": bool(parent.get("filing", "state") and parent.get("filing", "designation")),

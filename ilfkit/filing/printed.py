@@ -63,6 +63,6 @@ def printed_files(chain: Sequence[Node], structurer: Structurer) -> tuple[Printe
     for depth, file in enumerate(chain):
         nodes = {key: table.at("printed") for key, table in file.at("tables").children.items() if table.get("printed")}
         tables = {key: structurer.value(node, Printed) for key, node in nodes.items()}
-        if tables:
+        if any(printed != Printed() for printed in tables.values()):
             files.append(PrintedFile(depth, file.source.path.is_relative_to(SHIPPED), tables))
     return tuple(files)

@@ -76,6 +76,8 @@ def _as_number(value: Any, option: Option, whole: bool) -> float:
             number = _parse_percent(value)
     if isinstance(number, int | float) and not isinstance(number, bool):
         return number
+    if option.unit == "dollars" and isinstance(value, str) and "/" in value:
+        raise Unfit(f"{shown(value)} isn't an amount", "This key takes one amount. Of a pair, give the first limit.")
     if option.unit == "dollars":
         raise Unfit(f"{shown(value)} isn't an amount", 'Write it like 1_000_000, "1,000,000", "1M" or "250k".')
     raise Unfit(f"{shown(value)} isn't a number", "Write a number with a decimal point, and without quotes.")

@@ -159,9 +159,7 @@ def _of_the_pairs(filing: Filing, table: PricedTable) -> Iterator[Caution]:
     share_lost = 1 - (table.rows[limits.basic].las or 0) / without_second_limit
     if share_lost > MOST_LOST_TO_AGGREGATE:
         whose = "accident" if limits.pairs == "person/accident" else "policy"
-        text = (
-            f"the second limit takes {FIGURE} off the basic limit's indemnity. Check that the count is one {whose}'s."
-        )
+        text = f"the second limit takes {FIGURE} off the basic limit's indemnity. Is the count that of one {whose}?"
         yield Caution(Gravity.DOUBTFUL, text, f"{share_lost:.0%}")
 
     dating = table.filed.dating if table.inputs.projection else None

@@ -28,8 +28,8 @@ def test_the_cover_gives_the_published_headlines(wisconsin):
     assert not {"## Contacts", "## Copyright", "## Actuarial acknowledgment"} & set(wisconsin.splitlines())
 
 
-def test_there_are_thirteen_exhibits_and_every_link_has_a_heading(wisconsin):
-    assert re.findall(r"(?m)^## Exhibit (\d+)\.", wisconsin) == [str(n) for n in range(1, 14)]
+def test_there_are_fourteen_exhibits_and_every_link_has_a_heading(wisconsin):
+    assert re.findall(r"(?m)^## Exhibit (\d+)\.", wisconsin) == [str(n) for n in range(1, 15)]
     headings = re.findall(r"(?m)^#+ (.*)", wisconsin)
     anchors = {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
     assert set(re.findall(r"\]\(#(.*?)(?:-[12])?\)", wisconsin)) <= anchors
