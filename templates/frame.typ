@@ -134,24 +134,28 @@
 
 #let sheet(title, widths, aligns, heads, cells, totals: 0, scale: 1, long: false) = {
   let count = calc.quo(cells.len(), widths.len())
+  // The title of a table that may run over a page's end is part of its head, so that each page names the table.
+  let top-row = if long and title != "" { 1 } else { 0 }
+  let last-row = top-row + count
+  let title-row = table.cell(colspan: widths.len(), align: left, inset: (x: 0pt, top: 0pt, bottom: 5pt), text(9.5pt, title))
   let body = {
     set text(table-size * scale, number-width: "tabular")
     set par(leading: 0.42em)
-    show table.cell: cell => if cell.y == 0 or cell.y > count - totals { strong(cell) } else { cell }
+    show table.cell: cell => if cell.y <= top-row or cell.y > last-row - totals { strong(cell) } else { cell }
     table(
       columns: widths,
-      align: (x, y) => aligns.at(x) + if y == 0 { bottom } else { top },
-      inset: (_, y) => (x: 0.5em, y: if y == 0 { 4.5pt } else { 3.8pt }),
-      fill: (_, y) => if y == 0 { tint },
+      align: (x, y) => aligns.at(x) + if y == top-row { bottom } else { top },
+      inset: (_, y) => (x: 0.5em, y: if y == top-row { 4.5pt } else { 3.8pt }),
+      fill: (_, y) => if y == top-row { tint },
       stroke: (_, y) => (
-        top: if y == 0 { 0.9pt + colour } else if y == 1 or y == count - totals + 1 { 0.5pt + colour } else { 0.25pt + luma(215) },
-        bottom: if y == count { 0.9pt + colour },
+        top: if y == top-row { 0.9pt + colour } else if y == top-row + 1 or y == last-row - totals + 1 { 0.5pt + colour } else if y > 0 { 0.25pt + luma(215) },
+        bottom: if y == last-row { 0.9pt + colour },
       ),
-      table.header(..heads),
+      table.header(..(title-row,) * top-row, ..heads),
       ..cells.map(cell => table.cell(breakable: false, cell)),
     )
   }
-  block(breakable: long, width: 100%, caption(title) + body)
+  block(breakable: long, width: 100%, if top-row == 0 { caption(title) } + body)
 }
 
 #let chart(title, svg) = block(breakable: false, caption(title) + image(bytes(svg), format: "svg", width: 100%, alt: title))

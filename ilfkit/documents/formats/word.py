@@ -20,7 +20,7 @@ from ilfkit.documents.formats.word_sections import (
     sections_of,
     start_next_section,
 )
-from ilfkit.documents.formats.word_tables import word_table
+from ilfkit.documents.formats.word_tables import TableWriter
 from ilfkit.documents.formats.word_text import Setting, runs, text_runs
 from ilfkit.documents.formats.word_xml import element
 from ilfkit.documents.parts import Contents, Masthead, PageBreak
@@ -180,9 +180,11 @@ class _WordWriter:
                 self.table(item, band.room)
 
     def table(self, table: PrintedTable, room: float) -> None:
-        if table.title or self.page_break_due:
-            self.paragraph("Caption")._p.extend(text_runs(self.file, table.title, Setting()))
-        self.body.sectPr.addprevious(word_table(self.file, table, room))
+        writer = TableWriter(self.file, table, room)
+        caption = "" if writer.repeats_title else table.title
+        if caption or self.page_break_due:
+            self.paragraph("Caption")._p.extend(text_runs(self.file, caption, Setting()))
+        self.body.sectPr.addprevious(writer.table())
         self.paragraph("Table Gap")  # without it, Word joins one table to the next
 
 

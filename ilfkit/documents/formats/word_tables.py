@@ -15,11 +15,7 @@ _CELL_MARGIN_TWIPS = 80
 _FEWEST_ROWS = 3
 
 
-def word_table(file: WordFile, table: PrintedTable, room: float) -> Xml:
-    return _TableWriter(file, table, room).table()
-
-
-class _TableWriter:
+class TableWriter:
     def __init__(self, file: WordFile, printed: PrintedTable, room: float) -> None:
         self.file = file
         self.printed = printed
@@ -30,6 +26,8 @@ class _TableWriter:
         self.widths = [int(whole_width * width / sum(ems)) for width in ems]
         self.scale = min(round(room_in_arial / sum(ems), 3), 1)
         self.is_long = printed.lines(room_in_arial) > LONG_TABLE_LINES
+        #: So that each page of a long table says which it is.
+        self.repeats_title = self.is_long and bool(printed.title)
 
     def table(self) -> Xml:
         margin = int(_CELL_MARGIN_TWIPS * self.scale)
@@ -43,7 +41,18 @@ class _TableWriter:
         grid = element("tblGrid", *[element("gridCol", w=width) for width in self.widths])
         rows = [self.printed.heads, *self.printed.rows]
         written = [self.row(entries, n, below=len(rows) - 1 - n) for n, entries in enumerate(rows)]
+        if self.repeats_title:
+            written.insert(0, self.title_row())
         return element("tbl", properties, grid, *written)
+
+    def title_row(self) -> Xml:
+        span = element(
+            "tcPr", element("tcW", w=sum(self.widths), type="dxa"), element("gridSpan", val=len(self.widths))
+        )
+        span.append(element("tcBorders", element("top", val="nil")))
+        layout = element("pPr", element("pStyle", val="Caption"))
+        title = element("p", layout, *text_runs(self.file, self.printed.title, Setting()))
+        return element("tr", element("trPr", element("cantSplit"), element("tblHeader")), element("tc", span, title))
 
     def row(self, entries: Sequence[Entry], above: int, below: int) -> Xml:
         """`above` and `below` count the other rows."""
