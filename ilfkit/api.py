@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ilfkit.analysis.comparison import compare_reviews
-from ilfkit.filing.given_classes import with_classes
-from ilfkit.filing.given_dict import read_dict
+from ilfkit.filing.from_python.classes import with_classes
+from ilfkit.filing.from_python.dicts import read_dict
 from ilfkit.filing.inherit import chain_of, read_chain
 from ilfkit.filing.limits import to_limit
 from ilfkit.filing.registry import load_registry

@@ -25,7 +25,7 @@ _watch_option = click.option("--watch", is_flag=True, help="Run again whenever a
 
 
 def _watch(job: Job, unreadable: Path | None) -> NoReturn:
-    from ilfkit.cli.watch import watch  # only this flag needs its libraries
+    from ilfkit.cli.watching.watch import watch  # only this flag needs its libraries
 
     if unreadable:
         raise refuse("--unreadable writes a new file, so it can't be repeated by --watch", "Run it once by itself.")

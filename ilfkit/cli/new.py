@@ -4,8 +4,8 @@ from pathlib import Path
 
 import click
 
-from ilfkit.cli import scaffold
 from ilfkit.cli.common import for_terminal, plugin_option, progress, warn
+from ilfkit.cli.scaffolds import scaffold
 from ilfkit.documents.writing import write_new
 from ilfkit.filing.inherit import read_chain
 from ilfkit.filing.registry import load_registry
@@ -72,14 +72,14 @@ def filing(
 
 
 def _write_with_workbook(path: Path, workbook: Path, extends: str | None, runner: Runner) -> None:
-    from ilfkit.cli.with_workbook import files_with_workbook  # XlsxWriter is slow to import
+    from ilfkit.cli.scaffolds.with_workbook import files_with_workbook  # XlsxWriter is slow to import
 
     files = files_with_workbook(path, workbook, extends, runner)
     _write(files, f'Paste your review into the workbook, then run: ilfkit check "{next(iter(files))}"')
 
 
 def _write_from_claims(path: Path, claims: Path, extends: str | None, runner: Runner) -> None:
-    from ilfkit.cli.from_claims import filing_from_claims  # polars is slow to import
+    from ilfkit.cli.scaffolds.from_claims import filing_from_claims  # polars is slow to import
 
     filing = filing_from_claims(path, claims, extends, runner)
     _write({filing.path: filing.text}, f'Check each line marked CHECK, then run: ilfkit factors "{filing.path}"')

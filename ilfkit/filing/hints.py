@@ -8,12 +8,12 @@ from typing import Any
 
 import attrs
 
-from ilfkit.filing.choices import choose
 from ilfkit.filing.printed import Printed
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.sections import DeclaredTable, Sections
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import MAPPINGS, NUMERIC, SEQUENCES, is_fixed_tuple
+from ilfkit.filing.tables.choices import choose
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, fields_of, unwrap
 from ilfkit.plugin_api.pairs import Limit

@@ -6,8 +6,6 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from ilfkit.filing.checks import check_filing
-from ilfkit.filing.choices import choose
-from ilfkit.filing.components import ComponentBuilder
 from ilfkit.filing.in_force import InForce
 from ilfkit.filing.inherit import SHIPPED
 from ilfkit.filing.merge import merge
@@ -15,7 +13,7 @@ from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.filing.own_details import with_own_details
 from ilfkit.filing.pair_rules import with_pairs_in_claims, without_single_limits
 from ilfkit.filing.printed import printed_files
-from ilfkit.filing.ranges import with_ranges_read
+from ilfkit.filing.ranges.reading import with_ranges_read
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.replacing import replacing
 from ilfkit.filing.scenarios import scenario_files
@@ -23,7 +21,9 @@ from ilfkit.filing.sections import Sections
 from ilfkit.filing.shapes import check_shapes
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
-from ilfkit.filing.tables import TableBuilder
+from ilfkit.filing.tables.building import TableBuilder
+from ilfkit.filing.tables.choices import choose
+from ilfkit.filing.tables.components import ComponentBuilder
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.options import fields_of

@@ -14,7 +14,7 @@ import attrs
 
 from ilfkit.filing import hints
 from ilfkit.filing.printed import Printed
-from ilfkit.filing.ranges import CellRange
+from ilfkit.filing.ranges.reading import CellRange
 from ilfkit.filing.registry import Model, Registry
 from ilfkit.filing.sections import FORMAT, DeclaredTable, Scenario, Sections
 from ilfkit.filing.structure import MAPPINGS, NUMERIC, SEQUENCES, choices_of, is_choice, is_fixed_tuple

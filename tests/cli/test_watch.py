@@ -9,10 +9,10 @@ import threading
 import pytest
 
 import ilfkit
-from ilfkit.cli import watch
-from ilfkit.cli.attempt import Outcome, attempt
 from ilfkit.cli.common import Job
-from ilfkit.cli.since import figures_of, lines_since
+from ilfkit.cli.watching import watch
+from ilfkit.cli.watching.attempt import Outcome, attempt
+from ilfkit.cli.watching.since import figures_of, lines_since
 from ilfkit.filing.files_read import FilesRead, Place
 from tests.support import NO_COSTS, cli, extending, write
 

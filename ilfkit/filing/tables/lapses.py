@@ -6,11 +6,11 @@ from collections.abc import Sequence
 import attrs
 
 from ilfkit.filing.chain import depth_of, first_to_set, last_to_set
-from ilfkit.filing.choices import Choice, choose
 from ilfkit.filing.limits import Limit
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import Structurer
+from ilfkit.filing.tables.choices import Choice, choose
 
 _RESTATE = "Declare it in your own file if you want it."
 

@@ -13,7 +13,7 @@ from ilfkit.claims.guessing.codes import Codes, read_codes
 from ilfkit.claims.guessing.columns import Look, guess_columns, look_at
 from ilfkit.claims.guessing.windows import guess_windows
 from ilfkit.claims.reading import count_claims
-from ilfkit.cli import scaffold
+from ilfkit.cli.scaffolds import scaffold
 from ilfkit.filing.inherit import chain_of, path_from, read_chain
 from ilfkit.filing.load import load
 from ilfkit.filing.model import Filing

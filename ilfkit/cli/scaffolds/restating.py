@@ -8,12 +8,12 @@ from typing import Any
 import attrs
 
 from ilfkit.filing import hints
-from ilfkit.filing.choices import choose
 from ilfkit.filing.inherit import linked_path, name_from, path_from
 from ilfkit.filing.merge import merge
-from ilfkit.filing.ranges import replaced
+from ilfkit.filing.ranges.reading import replaced
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node
+from ilfkit.filing.tables.choices import choose
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.tabular.datafile import DataFile
 

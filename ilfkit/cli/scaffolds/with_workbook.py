@@ -12,15 +12,15 @@ from typing import Any
 import attrs
 
 from ilfkit.analysis.tie_out import FIGURES
-from ilfkit.cli import scaffold
-from ilfkit.cli.input_sheets import input_sheets
-from ilfkit.cli.input_workbook import input_workbook
-from ilfkit.cli.restating import as_one_file, seen_from
+from ilfkit.cli.scaffolds import scaffold
+from ilfkit.cli.scaffolds.input_sheets import input_sheets
+from ilfkit.cli.scaffolds.input_workbook import input_workbook
+from ilfkit.cli.scaffolds.restating import as_one_file, seen_from
 from ilfkit.documents.writing import write_new
 from ilfkit.filing import writing
 from ilfkit.filing.inherit import chain_of, path_from, read_chain
 from ilfkit.filing.origins import origin_of
-from ilfkit.filing.ranges import replaced
+from ilfkit.filing.ranges.reading import replaced
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node, parse_toml
 from ilfkit.plugin_api.errors import InputError, refuse

@@ -6,17 +6,17 @@ from typing import Any
 import attrs
 
 from ilfkit.filing.chain import depth_of, first_to_set, last_to_set, setting
-from ilfkit.filing.choices import Choice, choose
-from ilfkit.filing.components import ComponentBuilder
-from ilfkit.filing.curve_history import curve_history
-from ilfkit.filing.dating import CurveDater, moves_curves
-from ilfkit.filing.lapses import Lapses
 from ilfkit.filing.limits import Limit, are_mixed
 from ilfkit.filing.model import Component, Dating, FiledTable
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.sections import DeclaredTable
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.filing.tables.choices import Choice, choose
+from ilfkit.filing.tables.components import ComponentBuilder
+from ilfkit.filing.tables.curve_history import curve_history
+from ilfkit.filing.tables.dating import CurveDater, moves_curves
+from ilfkit.filing.tables.lapses import Lapses
 from ilfkit.plugin_api.components import ESTIMATION, FITTED, KINDS
 from ilfkit.plugin_api.options import fields_of
 

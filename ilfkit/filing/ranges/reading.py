@@ -92,7 +92,7 @@ class _Reader:
     _by_table_key: dict[Path, tuple[Node, str]] = attrs.Factory(dict)
 
     def read(self, node: Node, hint: Any) -> Any:
-        from ilfkit.filing.range_values import read_range  # polars is slow to import
+        from ilfkit.filing.ranges.values import read_range  # polars is slow to import
 
         wanted = self.structurer.value(node, CellRange)
         if wanted is BAD:

@@ -6,8 +6,8 @@ from typing import Any
 import attrs
 
 from ilfkit.filing import hints
-from ilfkit.filing.range_cells import CellReader, in_thousands, is_dollars
-from ilfkit.filing.range_layout import Entry, RangeLayout
+from ilfkit.filing.ranges.cells import CellReader, in_thousands, is_dollars
+from ilfkit.filing.ranges.layout import Entry, RangeLayout
 from ilfkit.filing.scalars import shown
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer

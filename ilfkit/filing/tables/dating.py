@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import attrs
 
 from ilfkit.filing.chain import last_to_set, lineage, setting
-from ilfkit.filing.choices import choose
-from ilfkit.filing.components import ComponentBuilder
-from ilfkit.filing.curve_history import curve_history
 from ilfkit.filing.model import Component, Dating, Move
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.filing.tables.choices import choose
+from ilfkit.filing.tables.components import ComponentBuilder
+from ilfkit.filing.tables.curve_history import curve_history
 
 
 def moves_curves(chain: Sequence[Node]) -> bool:

@@ -16,7 +16,7 @@ import attrs
 from ilfkit import api
 from ilfkit.cli import terminal
 from ilfkit.cli.common import Job, faults_of, progress
-from ilfkit.cli.since import Figures, figures_of
+from ilfkit.cli.watching.since import Figures, figures_of
 from ilfkit.documents.manifest import MANIFEST
 from ilfkit.filing.files_read import FilesRead, Place, listen
 from ilfkit.filing.inherit import read_chain

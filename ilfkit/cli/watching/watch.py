@@ -11,9 +11,9 @@ from typing import NoReturn
 
 import click
 
-from ilfkit.cli.attempt import Outcome, attempt
 from ilfkit.cli.common import Job, for_terminal, show_faults, warn
-from ilfkit.cli.since import Figures, lines_since
+from ilfkit.cli.watching.attempt import Outcome, attempt
+from ilfkit.cli.watching.since import Figures, lines_since
 from ilfkit.filing.files_read import FilesRead
 from ilfkit.tabular.text import listing
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from ilfkit.cli.input_sheets import FIRST_SINGLE_ROW, INSTRUCTIONS, Column, InputSheet
+from ilfkit.cli.scaffolds.input_sheets import FIRST_SINGLE_ROW, INSTRUCTIONS, Column, InputSheet
 
 #: Every table's sheet starts alike, which is how a copy that no filing reads is noticed.
 _TABLE_TITLE = "One table of the review"

@@ -7,12 +7,12 @@ import attrs
 
 from ilfkit.filing import members
 from ilfkit.filing.chain import depth_of, first_to_set
-from ilfkit.filing.choices import Choice
 from ilfkit.filing.model import Component
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.scalars import shown
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.filing.tables.choices import Choice
 from ilfkit.plugin_api.components import FITTED
 from ilfkit.plugin_api.errors import suggest
 from ilfkit.plugin_api.optional import Fittable

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import attrs
 
-from ilfkit.filing.choices import choose
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node
+from ilfkit.filing.tables.choices import choose
 
 
 @attrs.frozen

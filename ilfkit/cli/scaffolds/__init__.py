@@ -1,0 +1,1 @@
+"""The starting points that `ilfkit new` writes."""

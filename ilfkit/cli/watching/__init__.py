@@ -1,0 +1,1 @@
+"""--watch: a command run again whenever one of its inputs is saved."""
