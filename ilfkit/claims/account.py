@@ -1,6 +1,6 @@
 """Accounts for every row that isn't used."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import attrs
 import numpy as np
@@ -11,8 +11,7 @@ from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.values import Indices
 from ilfkit.tabular.text import counted, csv_text
 
-#: What messages call claims that come from Python.
-FRAME = "DataFrame"
+USUAL_REMEDY = "Correct or remove the rows."
 _SHOWN = 5
 
 
@@ -24,7 +23,10 @@ class _Place(NamedTuple):
 
 @attrs.define
 class Account:
-    unreadable_list: UnreadableList | None
+    section: Literal["claims", "book"]
+    #: Whether the rows come from Python.
+    is_frame: bool
+    unreadable_list: UnreadableList | None = None
     #: The name of each file or sheet.
     labels: list[str] = attrs.Factory(list)
     #: For a reason, the first cell that gave it, or what would have been right.
@@ -79,14 +81,15 @@ class Account:
     def refusal(self) -> InputError:
         in_file_order = sorted(self._first_places, key=lambda reason: self._first_places[reason])
         problems = [self._problem(reason) for reason in in_file_order]
-        if self.labels == [FRAME]:
-            listed = "A line is a row's position, counted from 1."
+        remedy = f'To leave them out and count them, set unreadable = "skip" under [{self.section}].'
+        if self.is_frame:
+            remedy = f"A line is a row's position, counted from 1. {remedy}"
         elif self.unreadable_list:
-            listed = f"They are listed in {self.unreadable_list.path}."
-        else:
-            listed = "To list them all, add --unreadable FILE."
-        remedy = f'{listed} To leave them out and count them, set unreadable = "skip" under [claims].'
-        return InputError(*problems, Problem(f"{counted(self.unreadable, 'row')} of claims can't be read", remedy))
+            remedy = f"They are listed in {self.unreadable_list.path}. {remedy}"
+        elif self.section == "claims":
+            remedy = f"To list them all, add --unreadable FILE. {remedy}"
+        whose = "claims" if self.section == "claims" else "the book"
+        return InputError(*problems, Problem(f"{counted(self.unreadable, 'row')} of {whose} can't be read", remedy))
 
     def _problem(self, reason: Reason) -> Problem:
         places = self._first_places[reason]
@@ -102,5 +105,5 @@ class Account:
             lines.append("...")
         noun = "lines" if len(places) > 1 else "line"
         message = f"{reason.text}: {counted(total, 'row')} ({noun} {', '.join(lines)})"
-        remedy = self.hints.get(reason, "Correct or remove the rows.")
+        remedy = self.hints.get(reason, USUAL_REMEDY)
         return Problem(message, remedy, self.labels[first.source], first.line)

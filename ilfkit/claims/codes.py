@@ -1,4 +1,4 @@
-"""What the codes in a user's file mean: which table a class belongs to, and which rows `only` keeps."""
+"""What the codes in a user's file mean: which are in a list, and which table a class belongs to."""
 
 import re
 from collections.abc import Collection, Mapping

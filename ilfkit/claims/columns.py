@@ -1,10 +1,11 @@
-"""Which files and columns hold a filing's claims."""
+"""Which columns to read from the claims, and from the book."""
 
 import typing
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
-from ilfkit.filing.data_sections import NAMED_ONLY, Claims, ColumnName
+from ilfkit.filing.data_sections import NAMED_ONLY, Book, BookColumn, Claims, ColumnName
 from ilfkit.filing.model import Filing
+from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.text import fold
@@ -31,23 +32,25 @@ def only_name(header: str) -> str:
     return f"only {header}"
 
 
-def request_for(filing: Filing, claims: Claims) -> Request:
+def claims_request(filing: Filing, claims: Claims) -> Request:
     node = filing.root.at("claims", "columns")
-    mapped: dict[str, str] = {name: header for name, header in claims.columns.items()}  # noqa: C416
-    taken = [fold(header) for header in mapped.values()]
-    if len(set(taken)) < len(taken) or "" in taken:
-        raise InputError(node.problem("gives a blank header, or one header twice", "Give each its own column."))
-    usual = {name: name for name in typing.get_args(ColumnName) if fold(name) not in (*taken, *NAMED_ONLY)}
-    if "indemnity" not in usual | mapped:
+    named = {str(name): header for name, header in claims.columns.items()}
+    usual = _usual_headers([name for name in typing.get_args(ColumnName) if name not in NAMED_ONLY], named, node)
+    if "indemnity" not in usual | named:
         raise InputError(node.problem("leaves no indemnity column", "Name one."))
+    if "aggregate" in named and not claims.limit_pairs:
+        remedy = 'Remove it. Or if it is the limit per accident, set limit_pairs = "person/accident" under [claims].'
+        raise InputError(node.at("aggregate").problem("isn't used, since the filing has single limits", remedy))
     for group in (ACCIDENT, PAYMENT):
-        if mapped.keys() & group:  # a column that the filing names beats one that merely has the usual name
+        if named.keys() & group:  # a column that the filing names beats one that merely has the usual name
             usual = {name: header for name, header in usual.items() if name not in group}
     filters = {only_name(header): header for header in claims.only}
     needed = ["table"] if claims.classes else []
+    if "aggregate" in named:
+        needed.append("policy_limit")
     return Request(
-        headers={name: name for name in needed} | usual | mapped | filters,
-        required=list(dict.fromkeys(["indemnity", *mapped, *needed, *filters])),
+        headers={name: name for name in needed} | usual | named | filters,
+        required=list(dict.fromkeys(["indemnity", *named, *needed, *filters])),
         amounts=["indemnity", "alae"],
         dates=["accident_date", "payment_date", "valued"],
         sheets=claims.sheets,
@@ -58,3 +61,29 @@ def request_for(filing: Filing, claims: Claims) -> Request:
         ),
         sheets_remedy='Name the one to read under [claims], or several: sheet = ["2017", "2018"].',
     )
+
+
+def book_request(filing: Filing, book: Book) -> Request:
+    named = {str(name): header for name, header in book.columns.items()}
+    usual = _usual_headers(typing.get_args(BookColumn), named, filing.root.at("book", "columns"))
+    if not filing.sections.limits.pairs:
+        usual.pop("aggregate", None)
+    filters = {only_name(header): header for header in book.only}
+    needed = ["limit", "premium", "table"] if len(filing.tables) > 1 else ["limit", "premium"]
+    return Request(
+        headers={name: name for name in needed} | usual | named | filters,
+        required=list(dict.fromkeys([*needed, *named, *filters])),
+        amounts=["premium"],
+        sheets=book.sheets,
+        encoding=book.encoding,
+        missing_remedy='Give the file\'s own headers under [book], like columns = { premium = "Written Premium" }.',
+        sheets_remedy='Name the one to read under [book], or several: sheet = ["North", "South"].',
+    )
+
+
+def _usual_headers(names: Collection[str], named: Mapping[str, str], node: Node) -> dict[str, str]:
+    """A column is headed by its own name, unless the filing gives that header to some column."""
+    taken = [fold(header) for header in named.values()]
+    if len(set(taken)) < len(taken) or "" in taken:
+        raise InputError(node.problem("gives a blank header, or one header twice", "Give each its own column."))
+    return {name: name for name in names if fold(name) not in taken}

@@ -15,6 +15,7 @@ from ilfkit.claims.trend import Trends
 from ilfkit.claims.years import Calendar, Timing
 from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
+from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular import caps
 
 _FLAWS_OF_ALAE = (Reason.ACCIDENT, Reason.ATTACHMENT, Reason.TABLE, Reason.STATE, Reason.DISAGREE, Reason.SIBLING)
@@ -38,6 +39,7 @@ class ClaimCounter:
         self.ledger = Ledger() if filing.is_companys else None
         self._calendar = calendar
         self._account = account
+        self._is_by_person = filing.sections.limits.pairs == "person/accident"
         self._trends = Trends(filing, calendar.experience.year_start)
 
     def add(self, rows: Rows) -> Rows:
@@ -80,5 +82,19 @@ class ClaimCounter:
             reason = np.where(reason == 0, rows.flaw, reason)
         self._calendar.mark_outside_windows(rows, timing, reason)
         mark(reason, timing.lag > caps.LAG, Reason.LATE)
-        mark(reason, rows.paid > rows.most_payable + HALF_CENT, Reason.ABOVE_LIMIT)
+        above_limit = rows.paid > rows.most_payable + HALF_CENT
+        if above_limit.any():
+            self._hint_above_limit(rows, above_limit & (reason == 0))
+            mark(reason, above_limit, Reason.ABOVE_LIMIT)
         return reason
+
+    def _hint_above_limit(self, rows: Rows, wrong: Flags) -> None:
+        if Reason.ABOVE_LIMIT in self._account.hints or not wrong.any():
+            return
+        row = int(wrong.argmax())
+        place = f"line {rows.line[row]} of {self._account.labels[rows.source[row]]}"
+        remedy = "Give limits in dollars, and indemnity without ALAE."
+        if self._is_by_person:
+            remedy += " Each claim must be one person's, and rows that share an occurrence_id are one claim."
+        finding = f"The claim at {place} has {rows.paid[row]:,.2f} paid, on a limit of {rows.most_payable[row]:,.0f}."
+        self._account.hints[Reason.ABOVE_LIMIT] = f"{finding} {remedy}"

@@ -1,7 +1,6 @@
 """What the cells of each claim column mean. An absent column gives every row its default."""
 
 from collections.abc import Callable, Collection
-from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -9,7 +8,8 @@ import polars as pl
 
 from ilfkit.claims.codes import CodeList, TableCodes
 from ilfkit.claims.columns import only_name
-from ilfkit.claims.limit_pairs import read_pairs
+from ilfkit.claims.conventions import Conventions
+from ilfkit.claims.limit_pairs import read_both_limits
 from ilfkit.claims.periods import accident_days, payment_days
 from ilfkit.claims.statuses import is_open
 from ilfkit.filing.data_sections import Claims
@@ -20,11 +20,10 @@ from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular import caps, dates
 from ilfkit.tabular.blocks import Block
-from ilfkit.tabular.cells import BAD, BLANKS, Convention, as_text, distinct
+from ilfkit.tabular.cells import BAD, BLANKS, as_text, distinct
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
-from ilfkit.tabular.numbers import decimal_mark, is_point, read_numbers
+from ilfkit.tabular.numbers import is_point, read_numbers
 from ilfkit.tabular.text import fold
-from ilfkit.tabular.totals import Totals
 
 _MOST_SPELLINGS = 1_000
 _SAMPLE = 200
@@ -38,22 +37,6 @@ NO_STATE = len(STATES)
 ABROAD = NO_STATE + 1
 
 
-class Conventions(NamedTuple):
-    """How one file or sheet writes its numbers, dates and totals."""
-
-    decimal: Convention
-    date_order: Convention
-    totals: Totals
-
-
-def declared_conventions(claims: Claims) -> Conventions:
-    return Conventions(
-        decimal_mark(claims.decimal, 'Set decimal = "." or "," under [claims].'),
-        dates.date_order(claims.date_order, 'Set date_order = "month_first" or "day_first" under [claims].'),
-        Totals(),
-    )
-
-
 @attrs.define
 class Fields:
     """The columns of one file or sheet."""
@@ -65,8 +48,6 @@ class Fields:
     _spellings: dict[str, pl.Enum] = attrs.Factory(dict)
     #: The columns that have to be read as text, since they hold the likes of $1,000 or 6/30/2018.
     _text_columns: frozenset[str] = frozenset({"table", "state", "status", "occurrence_id"})
-    #: The header and the value of each entry of `only` that some row has.
-    matched: set[tuple[str, str]] = attrs.Factory(set)
 
     def types(self, names: Collection[str]) -> dict[str, pl.DataType]:
         """The types in which these columns' cells have only one meaning, by what the file has shown so far."""
@@ -74,6 +55,8 @@ class Fields:
         text_columns = {*self._text_columns, *map(only_name, self.claims.only)}
         if self._no_limit_words() or self.claims.limit_pairs:
             text_columns.add("policy_limit")
+        if self._no_limit_words():
+            text_columns.add("aggregate")
         types: dict[str, pl.DataType] = {}
         for name in names:
             if name not in text_columns:
@@ -103,53 +86,43 @@ class Fields:
                 return accident_days(periods, self.experience)
             return payment_days(periods, accident) if name == "payment_date" else periods.last
         values = self.numbers(block, name, np.nan)
-        if name != "lag" and (values == BAD).any():
-            values = np.where(values == BAD, dates.read_named_years(block.column(name), start), values)
         if name == "lag":
-            return np.where(is_whole(values, 1, caps.LAG), values, BAD)
-        return np.where(is_whole(values, FIRST_YEAR, LAST_YEAR), values, BAD)
+            return _whole_or_bad(values, 1, caps.LAG)
+        if (values == BAD).any():
+            values = np.where(values == BAD, dates.read_named_years(block.column(name), start), values)
+        return _whole_or_bad(values, FIRST_YEAR, LAST_YEAR)
 
     def limits(self, block: Block) -> tuple[Array, Array | None]:
         """Each limit, infinite where there is none. With pairs, also the second limit, NaN where that isn't given."""
         if not block.has("policy_limit"):
             return np.full(len(block.lines), np.inf), None
+
+        def read_singles(cells: pl.Series) -> Array:
+            limits = self._amounts_or_unlimited(block, cells)
+            blank = np.isnan(limits)
+            return np.where(blank, np.inf, limits) if blank.any() else limits
+
         cells = self._cells(block, "policy_limit")
         if not self.claims.limit_pairs:
-            return self._single_limits(block, cells), None
-        first, second = read_pairs(cells)
-        is_pair = np.isfinite(first)
-        single = self._single_limits(block, cells.clone().scatter(np.flatnonzero(is_pair), None))
-        if self.claims.limit_pairs == "person/accident":  # a single limit holds for the accident too
-            second = np.where(is_pair, second, single)
-        return np.where(is_pair, first, single), second
+            return read_singles(cells), None
+        own_column = None
+        if block.has("aggregate"):
+            own_column = self._amounts_or_unlimited(block, self._cells(block, "aggregate"))
+        return read_both_limits(cells, self.claims.limit_pairs, read_singles, own_column)
 
-    def _single_limits(self, block: Block, cells: pl.Series) -> Array:
+    def _amounts_or_unlimited(self, block: Block, cells: pl.Series) -> Array:
+        """Infinite where a cell is listed in no_limit, and NaN where it is blank."""
+        unlimited = np.zeros(len(cells), bool)
         words = self._no_limit_words()
         if words:
             worded = as_text(cells).str.strip_chars().str.to_lowercase().is_in(words).fill_null(False)
             cells = cells.clone().scatter(worded.arg_true(), None)
+            unlimited |= worded.to_numpy()
         limits = self._read_numbers(block, cells)
         codes = [code for code in self.claims.no_limit if not isinstance(code, str)]
-        unlimited = np.isnan(limits)
         if codes:
             unlimited |= np.isin(limits, codes)
         return np.where(unlimited, np.inf, limits) if unlimited.any() else limits
-
-    def filtered_out(self, block: Block, is_data: Flags) -> Flags:
-        """Whether a row has a value that `only` doesn't list."""
-        filtered = np.zeros(len(block.lines), bool)
-        for header, values in self.claims.only.items():
-            texts, text_of_row = distinct(block.column(only_name(header)))
-            present = np.unique(text_of_row[is_data])
-            is_listed = np.zeros(len(texts), bool)
-            for value in values:
-                codes = CodeList.of([value])
-                matches = [position for position in present.tolist() if texts[position] in codes]
-                is_listed[matches] = True
-                if matches:
-                    self.matched.add((header, value))
-            filtered |= ~is_listed.take(text_of_row)
-        return filtered
 
     def statuses(self, block: Block) -> Indices:
         """1 for an open claim, 0 for a closed one, or UNKNOWN."""
@@ -237,5 +210,6 @@ def _holds_dates(name: str) -> bool:
     return name in ("accident_date", "payment_date", "valued")
 
 
-def is_whole(values: Array, least: int, most: int) -> Flags:
-    return np.asarray((values >= least) & (values <= most) & (values == np.floor(values)))
+def _whole_or_bad(values: Array, least: int, most: int) -> Array:
+    is_sound = (values >= least) & (values <= most) & (values == np.floor(values))
+    return np.where(is_sound, values, BAD)

@@ -8,6 +8,7 @@ import attrs
 
 from ilfkit.tabular.blocks import Block, Shaped
 from ilfkit.tabular.header import Request
+from ilfkit.tabular.table import PARQUET_MARK
 
 
 class _AnyHeader(Container[str]):
@@ -22,7 +23,7 @@ def with_every_column(request: Request) -> Request:
 def is_read_by_column(path: Path) -> bool:
     """Text and workbooks come with every column anyway. In Parquet, each takes its own time."""
     with path.open("rb") as file:
-        return file.read(4) == b"PAR1"
+        return file.read(len(PARQUET_MARK)) == PARQUET_MARK
 
 
 def first_rows(blocks: Shaped) -> Block | None:

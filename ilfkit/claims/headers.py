@@ -3,13 +3,12 @@
 import difflib
 import functools
 import re
-import typing
+from collections.abc import Iterable
 
 import numpy as np
 import polars as pl
 
 from ilfkit.claims.limit_pairs import read_pair
-from ilfkit.filing.data_sections import ColumnName
 from ilfkit.filing.states import NAMES, state_code
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
@@ -52,15 +51,24 @@ _SHORT = {"dt": "date", "amt": "amount", "yr": "year", "pd": "paid", "lmt": "lim
 _CELLS_TRIED = 500
 
 
-def spellings(column: str) -> list[str]:
+def every_spelling() -> list[str]:
+    return [spelling for column in _USUAL for spelling in _spellings(column)]
+
+
+def _spellings(column: str) -> list[str]:
     usual = [fold(column), *_USUAL[column].split(", ")]
     return [*usual, *_CLAIM_NUMBERS] if column == "occurrence_id" else usual
 
 
-def meaning(header: str) -> tuple[str, int] | None:
-    """The column that a header suggests, and how far down that column's spellings it is."""
+def meanings(headers: Iterable[str]) -> dict[str, tuple[str, int]]:
+    """The column that each header suggests, if any, and how far down that column's spellings it is."""
+    suggested = {header: _meaning(header) for header in headers}
+    return {header: meaning for header, meaning in suggested.items() if meaning}
+
+
+def _meaning(header: str) -> tuple[str, int] | None:
     words = _words(header)
-    known = _meanings()
+    known = _by_spelling()
     joined = "".join(words)[:100]
     if joined in known:
         return known[joined]
@@ -73,13 +81,13 @@ def meaning(header: str) -> tuple[str, int] | None:
 
 
 @functools.cache
-def _meanings() -> dict[str, tuple[str, int]]:
-    """By spelling, without its spaces."""
-    meanings = {}
-    for column in typing.get_args(ColumnName):
-        for rank, spelling in enumerate(spellings(column)):
-            meanings[spelling.replace(" ", "")] = (column, rank)
-    return meanings
+def _by_spelling() -> dict[str, tuple[str, int]]:
+    """Each spelling is without its spaces."""
+    known = {}
+    for column in _USUAL:
+        for rank, spelling in enumerate(_spellings(column)):
+            known[spelling.replace(" ", "")] = (column, rank)
+    return known
 
 
 def is_claim_number(header: str) -> bool:
@@ -136,7 +144,7 @@ def as_limits(cells: pl.Series) -> Array:
     """Of a pair, the first."""
     texts = as_text(cells).fill_null("")
     pairs = {text: read_pair(text) for text in texts.filter(texts.str.contains("(?i)/|csl")).unique()}
-    firsts = {text: pair.limit for text, pair in pairs.items() if pair}
+    firsts = {text: pair[0] for text, pair in pairs.items() if pair}
     of_pairs = texts.replace_strict(firsts, default=np.nan, return_dtype=pl.Float64).to_numpy()
     return np.where(np.isnan(of_pairs), as_amounts(cells), of_pairs)
 

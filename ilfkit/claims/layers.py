@@ -36,7 +36,7 @@ def boundaries(filing: Filing, extra: Collection[float]) -> Array:
 
 
 def boundaries_reached(boundaries: Array, sizes: Array) -> Indices:
-    """As in censoring.py, but with polars' binary search, which takes under half the time of numpy's."""
+    """Twice as quick as censoring.py's, which the documents use too, and which therefore can't load polars."""
     return pl.Series(boundaries).search_sorted(pl.Series(sizes), side="right").to_numpy().astype(np.intp)
 
 
@@ -100,7 +100,7 @@ class Tally:
 
         limit = _in_whole_dollars(rows.limit)
         if rows.aggregate is not None:
-            limit = self._numbers_of_pairs(limit, _in_whole_dollars(np.nan_to_num(rows.aggregate)))
+            limit = self._numbers_of_pairs(limit, _in_whole_dollars(rows.aggregate))
         limit_key = kind * _LIMITS + limit
         basic_loss = np.minimum(placed.size, self._basic_limit * UNITS)
         self._by_limit.add(limit_key, count, basic_loss)

@@ -79,7 +79,8 @@ def _shared_flaws(rows: Rows, occurrences: _Occurrences) -> Reasons:
     """One row's flaw is its occurrence's. Without one, the rows must still describe one accident and one policy."""
     flaw = rows.flaw.copy()
     mark(flaw, occurrences.any_row(rows.flaw > 0), Reason.SIBLING)
-    for values in (rows.table, rows.outside, rows.accident, rows.limit, rows.attachment, rows.deductible):
+    terms = (rows.limit, rows.accident_limit, rows.aggregate, rows.attachment, rows.deductible)
+    for values in (rows.table, rows.outside, rows.accident, *terms):
         if values is not None:
             mark(flaw, occurrences.disagree(values), Reason.DISAGREE)
     return flaw

@@ -2,23 +2,24 @@
 
 import datetime
 import importlib
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.claims.account import FRAME, Account
-from ilfkit.claims.columns import request_for, time_columns
+from ilfkit.claims.account import Account
+from ilfkit.claims.columns import claims_request, time_columns
+from ilfkit.claims.conventions import Conventions, ConventionsByFile
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.claims.doubts import keys
 from ilfkit.claims.doubts.inspection import Inspection
-from ilfkit.claims.fields import Conventions, Fields, declared_conventions
+from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.first_rows import first_rows, is_read_by_column, with_every_column
 from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
@@ -26,7 +27,9 @@ from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.occurrences import merged
 from ilfkit.claims.payments import Payments
 from ilfkit.claims.reasons import Reason, mark
-from ilfkit.claims.rows import RowReader, Rows
+from ilfkit.claims.row_filter import RowFilter
+from ilfkit.claims.row_reader import RowReader
+from ilfkit.claims.rows import Rows
 from ilfkit.claims.unreadable import UnreadableList
 from ilfkit.claims.years import Calendar, Span, date_of
 from ilfkit.filing.chain import last_to_set
@@ -42,7 +45,8 @@ from ilfkit.tabular.shapes import shaped
 from ilfkit.tabular.table import read_table
 from ilfkit.tabular.text import counted, listing
 
-Amount = TypeVar("Amount", int, float)
+#: What messages call claims that come from Python.
+_FRAME = "DataFrame"
 
 
 def count_claims(
@@ -55,24 +59,25 @@ def count_claims(
 ) -> Counts:
     """`frame` is a DataFrame to use in place of the files. `unreadable_list` gets the unreadable rows."""
     claims = filing.sections.claims or Claims()
-    request = request_for(filing, claims)
+    request = claims_request(filing, claims)
     paths = named_files(claims, filing.root.at("claims", "file")) if frame is None else []
     if unreadable_list:
         unreadable_list.check_name_is_free()
-    conventions: dict[str, Conventions] = {}
+    conventions = ConventionsByFile("claims", claims.decimal, claims.date_order)
     try:
         whole_rows = _first_rows_apart(paths, frame, request)
         with ThreadPoolExecutor(1) as background:
             fingerprints = background.submit(_fingerprints, paths)
             background.submit(importlib.import_module, "scipy.optimize")  # the fit needs it, and it is slow to import
-            while True:  # again if a late cell showed a convention, and again once the totals are known
-                with closing(_Reading(filing, claims, conventions, unreadable_list, extra_boundaries)) as reading:
+            while True:
+                account = Account("claims", is_frame=not paths, unreadable_list=unreadable_list)
+                with closing(_Reading(filing, claims, conventions, account, extra_boundaries)) as reading:
                     request = attrs.evolve(request, types=reading.types)
-                    blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, FRAME))
+                    blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, _FRAME))
                     if whole_rows:
                         reading.inspection.see_first_rows(whole_rows)
                     reading.take(blocks, advance)
-                    if not _must_read_again(conventions):
+                    if not conventions.must_read_again():
                         inspected(reading.inspection)
                         return reading.finish(fingerprints.result())
     except OSError as error:
@@ -89,7 +94,7 @@ def _first_rows_apart(paths: Sequence[Path], frame: Any, request: Request) -> Bl
     request = with_every_column(request)
     if not paths:
         top = frame.head(ROWS) if hasattr(frame, "head") else frame
-        return first_rows(shaped(read_frame(top, request, FRAME)))
+        return first_rows(shaped(read_frame(top, request, _FRAME)))
     return first_rows(read_table(paths[0], request)) if is_read_by_column(paths[0]) else None
 
 
@@ -105,16 +110,6 @@ def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
         size_done += size
 
 
-def _must_read_again(conventions: dict[str, Conventions]) -> bool:
-    """Whether a late cell showed that a file's earlier numbers or dates were misread, or totals were found."""
-    misread = []
-    for label, of_file in conventions.items():
-        misread.append(of_file.decimal.settle(label))
-        misread.append(of_file.date_order.settle(label))
-        misread.append(of_file.totals.settle())
-    return any(misread)
-
-
 class _Reading:
     """One reading of all the claims."""
 
@@ -122,25 +117,22 @@ class _Reading:
         self,
         filing: Filing,
         claims: Claims,
-        conventions: dict[str, Conventions],
-        unreadable_list: UnreadableList | None,
+        conventions: ConventionsByFile,
+        account: Account,
         extra_boundaries: Collection[float],
     ) -> None:
         self.filing = filing
         self.claims = claims
-        #: By file or sheet. What one reading learns is there for the next.
         self.conventions = conventions
-        self.unreadable_list = unreadable_list
+        self.filter = RowFilter(claims.only)
         self.calendar = Calendar(filing.sections.experience or Experience())
-        self.account = Account(unreadable_list)
+        self.account = account
         self.counter = ClaimCounter(filing, self.calendar, self.account, extra_boundaries)
         self.payments = Payments()
         self.readers: dict[str, RowReader] = {}
         self.columns: set[str] = set()
         self.inspection = Inspection(filing, claims, self.calendar)
         self.valued: datetime.date | None = None
-        #: The warnings about each file or sheet as a table.
-        self.of_layout: list[tuple[str, str]] = []
 
     def types(self, label: str) -> dict[str, pl.DataType]:
         if label not in self.readers:
@@ -164,17 +156,17 @@ class _Reading:
 
     def finish(self, files: tuple[InputFile, ...]) -> Counts:
         held_open = self._count_occurrences()
-        if self.unreadable_list:
-            self.unreadable_list.write()
+        if self.account.unreadable_list:
+            self.account.unreadable_list.write()
         accident_years, payment_years, window_warnings = self.calendar.windows()
         counts = self._counts(files, accident_years, payment_years)
 
-        matched = {entry for reader in self.readers.values() for entry in reader.fields.matched}
-        doubts = [*self.inspection.doubts(counts, self.account.labels), *keys.unmatched_filters(self.claims, matched)]
-        self.of_layout += [
-            (label, text) for label, of_file in self.conventions.items() for text in of_file.totals.warnings
+        doubts = [
+            *self.inspection.doubts(counts, self.account.labels),
+            *self.filter.warnings("claims"),
+            *keys.persons_gathered_by_accident(self.filing, self.claims, self.columns),
+            *self.conventions.warnings,
         ]
-        doubts += [f"{Path(label).name}: {text}" for label, text in self.of_layout]
         counts = attrs.evolve(counts, doubts=tuple(dict.fromkeys(doubts)))
         if self.account.unreadable and self.claims.unreadable == "stop":
             raise counts.with_doubts(self.account.refusal())
@@ -185,6 +177,7 @@ class _Reading:
             *self._left_out_warnings(held_open),
             *keys.lag_weights_of_all_claims(self.filing, self.claims),
             *keys.unused_alae(self.filing, self.claims),
+            *keys.missing_second_limits(self.filing, self.claims, counts),
         )
         return attrs.evolve(counts, warnings=warnings)
 
@@ -199,9 +192,9 @@ class _Reading:
             accident_years=accident_years,
             payment_years=payment_years,
             rows_read=self.account.rows,
-            left_out=self._with_filter_named(self.account.left_out),
+            left_out=self.filter.with_headers_named(self.account.left_out),
             states=tuple(sorted(ledger.states)),
-            dollars_left_out=self._with_filter_named(ledger.dollars_left_out),
+            dollars_left_out=self.filter.with_headers_named(ledger.dollars_left_out),
             files=files,
             warnings=(),
             threshold=self.claims.threshold,
@@ -214,27 +207,26 @@ class _Reading:
         return without_hidden_layers(counts, hidden)
 
     def close(self) -> None:
-        if self.unreadable_list:
-            self.unreadable_list.clear()
+        if self.account.unreadable_list:
+            self.account.unreadable_list.clear()
         self.payments.close()
 
     def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
+        conventions = self.conventions.see(block)
         if block.label not in self.readers:
-            self._begin_file(block)
-        self.of_layout += [(block.label, warning) for warning in block.warnings]
+            self._begin_file(block, conventions)
         if not (shape.empty | shape.heading).all():
             self.inspection.see_first_rows(without_headings(block, shape))
         rows, ids = self.readers[block.label].read(block, shape)
         mark(rows.flaw, self.calendar.paid_before_accident(rows), Reason.EARLY)
         return rows, ids, block.done
 
-    def _begin_file(self, block: Block) -> None:
+    def _begin_file(self, block: Block, conventions: Conventions) -> None:
         columns = set(block.header.positions)
         self._check_columns(block.label, columns)
         self.columns = columns
         self.calendar.accident_column, self.calendar.payment_column = time_columns(columns)
-        conventions = self.conventions.setdefault(block.label, declared_conventions(self.claims))
-        self.readers[block.label] = RowReader(Fields(self.filing, self.claims, conventions), self.account)
+        self.readers[block.label] = RowReader(Fields(self.filing, self.claims, conventions), self.filter, self.account)
 
     def _check_columns(self, label: str, columns: set[str]) -> None:
         if self.readers and columns != self.columns:
@@ -270,10 +262,6 @@ class _Reading:
         if rows.valued is not None and np.isfinite(rows.valued).any():
             latest = date_of(np.nanmax(rows.valued))
             self.valued = max(latest, self.valued or latest)
-
-    def _with_filter_named(self, by_reason: Mapping[str, Amount]) -> dict[str, Amount]:
-        names = {Reason.FILTERED.text: f"another value of {listing(self.claims.only, 'or')}"}
-        return {names.get(reason, reason): amount for reason, amount in by_reason.items()}
 
     def _check_valuation_date(self) -> None:
         """Documents print the declared one. A valuation may be dated only to its month."""

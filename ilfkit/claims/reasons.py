@@ -1,4 +1,4 @@
-"""Why a row of claims isn't used."""
+"""Why a row of claims, or of the book, isn't used."""
 
 import enum
 
@@ -10,7 +10,7 @@ from ilfkit.tabular import blocks
 
 
 class Reason(enum.IntEnum):
-    """Why a row isn't used. From FIELDS on, the row is unreadable."""
+    """From FIELDS on, the row is unreadable."""
 
     text: str
 
@@ -40,6 +40,8 @@ class Reason(enum.IntEnum):
     NEGATIVE = "negative net payment"
     ACCIDENT_WINDOW = "outside the accident window"
     PAYMENT_WINDOW = "outside the payment window"
+    OTHER_STATE = "another state"
+    NO_PREMIUM = "policy without net premium"
     FIELDS = blocks.TOO_MANY_FIELDS
     QUOTE = blocks.STRAY_QUOTE
     SUBTOTAL = blocks.SUBTOTAL
@@ -55,6 +57,7 @@ class Reason(enum.IntEnum):
     ACCIDENT = "blank or invalid accident date or year"
     PAYMENT = "blank or invalid payment date, year or lag"
     LIMIT = "policy limit that is neither an amount above 0 nor listed in no_limit"
+    AGGREGATE = "second limit that isn't one amount from the first limit up"
     ATTACHMENT = "attachment that isn't an amount from 0 up"
     DEDUCTIBLE = "deductible that isn't an amount from 0 up"
     TABLE = "unknown table"
@@ -64,6 +67,11 @@ class Reason(enum.IntEnum):
     ABOVE_LIMIT = "payment above its limit"
     DISAGREE = "rows of one occurrence that disagree"
     SIBLING = "part of an occurrence with an unreadable row"
+    BOOK_LIMIT = "limit that isn't an amount above 0"
+    NO_AGGREGATE = "limit that isn't a pair"
+    PREMIUM = "premium that isn't an amount"
+    POLICY_NUMBER = "policy number that a spreadsheet has spoiled"
+    PART_OF_POLICY = "part of a policy with an unreadable row"
 
 
 #: Each row's Reason, or 0.

@@ -54,9 +54,10 @@ ColumnName = Literal[
     "deductible",
     "alae",
     "valued",
+    "aggregate",
 ]
-#: These are read only where `columns` names them. A filing written before they existed may have such a header.
-NAMED_ONLY = ("status", "deductible", "alae", "valued")
+#: These are read only where `columns` names them. A file may have such a header that its filing isn't meant to use.
+NAMED_ONLY = ("status", "deductible", "alae", "valued", "aggregate")
 
 
 @attrs.frozen(kw_only=True)

@@ -14,7 +14,7 @@ from ilfkit.claims.doubts.placeholders import placeholder_dates
 from ilfkit.claims.doubts.repeats import Repeats
 from ilfkit.claims.doubts.sample import Sample
 from ilfkit.claims.doubts.unused_columns import UnusedColumns
-from ilfkit.claims.fields import Fields, declared_conventions
+from ilfkit.claims.row_filter import RowFilter
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.years import Calendar
 from ilfkit.filing.data_sections import Claims
@@ -41,8 +41,7 @@ class Inspection:
         has_all_columns = set(block.header.unused) <= set(block.header.watched)
         if not has_all_columns or block.label in self._looked_at:
             return
-        fields = Fields(self._filing, self._claims, declared_conventions(self._claims))
-        kept = ~fields.filtered_out(block, np.ones(len(block.lines), bool))
+        kept = ~RowFilter(self._claims.only).leaves_out(block, np.ones(len(block.lines), bool))
         if kept.any():
             self._looked_at.add(block.label)
             block = attrs.evolve(block, cells=block.cells.filter(kept), lines=block.lines[kept])

@@ -1,19 +1,15 @@
 """Keys of the filing that the claims, or its other keys, don't bear out."""
 
+import re
 from collections.abc import Collection, Iterator
 
+import numpy as np
+
+from ilfkit.claims.counts import Counts
 from ilfkit.filing.data_sections import Claims
 from ilfkit.filing.model import Filing
 from ilfkit.filing.writing import key
-from ilfkit.tabular.text import excerpt, listing
-
-
-def unmatched_filters(claims: Claims, matched: Collection[tuple[str, str]]) -> Iterator[str]:
-    for header, values in claims.only.items():
-        unmatched = [f'"{excerpt(value)}"' for value in values if (header, value) not in matched]
-        if unmatched:
-            finding = f'No row of the claims has {listing(unmatched, "or")} as its "{excerpt(header)}".'
-            yield f"{finding} Check the spelling in only, under [claims]."
+from ilfkit.tabular.text import counted, excerpt, fold, listing
 
 
 def lag_weights_of_all_claims(filing: Filing, claims: Claims) -> Iterator[str]:
@@ -38,3 +34,34 @@ def unused_alae(filing: Filing, claims: Claims) -> Iterator[str]:
             "The claims give their ALAE, but no table takes its ALAE ratio from them. "
             f"To do so, set from_claims = true under {listing(sections)}."
         )
+
+
+def persons_gathered_by_accident(filing: Filing, claims: Claims, columns: Collection[str]) -> Iterator[str]:
+    if filing.sections.limits.pairs != "person/accident" or "occurrence_id" not in columns:
+        return
+    header = claims.columns.get("occurrence_id", "occurrence_id")
+    if re.search(r"\b(occ|acc|incident|event)", fold(header)):
+        yield (
+            f'Rows that share their "{excerpt(header)}" are added up as one person\'s claim. If they can be several '
+            "people's, name a column that tells claimants apart as occurrence_id, in columns under [claims]."
+        )
+
+
+def missing_second_limits(filing: Filing, claims: Claims, counts: Counts) -> Iterator[str]:
+    """They matter only where the claims give the limit weights."""
+    if not filing.sections.limits.pairs or not counts.has_limits or filing.sections.book:
+        return
+    by_limit = counts.by_limit
+    positions = [n for n, table in enumerate(filing.tables.values()) if not table.declared.limit_weights]
+    weighed = np.isin(by_limit.table, positions) & ~by_limit.outside
+    remedy = "If a column has the second limits, name it as aggregate, in columns under [claims]."
+    if "aggregate" in claims.columns:
+        remedy = "Fill them in."
+
+    lacking = by_limit.count[weighed & (by_limit.aggregate == 0)].sum()
+    has_pairs = "aggregate" in claims.columns or (by_limit.aggregate > by_limit.limit).any()
+    if lacking:
+        finding = f"The aggregate is missing for {counted(lacking, 'claim')}, whose tables have no average factor."
+        yield f"{finding} {remedy} Or give limit_weights."
+    elif filing.sections.limits.pairs == "person/accident" and weighed.any() and not has_pairs:
+        yield f"In the limit weights, each claim's one limit holds for the person and the accident alike. {remedy}"

@@ -36,8 +36,10 @@ class UnusedColumns:
 
     def findings(self, block: Block) -> Iterator[str]:
         unused = {header: block.cells.to_series(position) for header, position in block.header.watched.items()}
-        meanings = {header: meaning[0] for header in unused if (meaning := headers.meaning(header))}
-        meanings = {header: column for header, column in meanings.items() if headers.could_be(column, unused[header])}
+        meanings = {}
+        for header, (column, _) in headers.meanings(unused).items():
+            if headers.could_be(column, unused[header]):
+                meanings[header] = column
 
         piles = dict(self._piles(block, unused))
         yield from piles.values()

@@ -1,6 +1,7 @@
 """Goes through a whole file for its sheets, and for the codes in its columns."""
 
 import collections
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from ilfkit.claims import headers
 from ilfkit.claims.limit_pairs import read_pair
 from ilfkit.claims.statuses import is_open
 from ilfkit.tabular.blocks import without_headings
-from ilfkit.tabular.cells import as_text
+from ilfkit.tabular.cells import BAD, as_text
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
 
@@ -35,7 +36,12 @@ class Codes:
         """What stands in the limit column, but is no limit."""
         texts = [text for text in self.rows["policy_limit"] if "/" not in text and not text.startswith("#")]
         limits = headers.as_limits(pl.Series(texts, dtype=pl.String)).tolist()
-        codes = {text if limit < -1e30 else int(limit) for text, limit in zip(texts, limits, strict=True) if limit <= 0}
+        codes: set[float | str] = set()
+        for text, limit in zip(texts, limits, strict=True):
+            if BAD < limit <= 0:
+                codes.add(int(limit))
+            elif limit == BAD and not re.search(r"\d", text):  # 100-300 is a limit that we can't read
+                codes.add(text)
         return sorted(codes, key=str) if len(codes) <= _MOST_UNLIMITED_CODES else []
 
     @property

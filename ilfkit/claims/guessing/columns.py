@@ -70,7 +70,7 @@ def _sheets(path: Path) -> list[str | None]:
 
 
 def _look(path: Path, sheet: str | None) -> Look:
-    usual = {spelling: spelling for column in typing.get_args(ColumnName) for spelling in headers.spellings(column)}
+    usual = {spelling: spelling for spelling in headers.every_spelling()}
     request = Request(headers=usual, required=(), sheets=[sheet] if sheet else ())
     block = first_rows(read_table(path, with_every_column(request)))
     if block is None:
@@ -114,7 +114,7 @@ def guess_columns(cells: Cells, path: Path) -> dict[str, str]:
 
 
 def _by_header(cells: Cells) -> dict[str, str]:
-    meanings = {header: meaning for header in cells if (meaning := headers.meaning(header))}
+    meanings = headers.meanings(cells)
     columns: dict[str, str] = {}
     for header in sorted(meanings, key=lambda header: meanings[header]):
         column, _ = meanings[header]

@@ -1,0 +1,52 @@
+"""Which rows `only` keeps."""
+
+from collections.abc import Iterator, Mapping
+from typing import TypeVar
+
+import attrs
+import numpy as np
+
+from ilfkit.claims.codes import CodeList
+from ilfkit.claims.columns import only_name
+from ilfkit.claims.reasons import Reason
+from ilfkit.filing.data_sections import Codes
+from ilfkit.plugin_api.values import Flags
+from ilfkit.tabular.blocks import Block
+from ilfkit.tabular.cells import distinct
+from ilfkit.tabular.text import excerpt, listing
+
+Amount = TypeVar("Amount", int, float)
+
+
+@attrs.define
+class RowFilter:
+    only: Mapping[str, Codes]
+    #: The header and the value of each entry that some row has.
+    _matched: set[tuple[str, str]] = attrs.Factory(set)
+
+    def leaves_out(self, block: Block, is_data: Flags) -> Flags:
+        """Whether each row has a value that isn't listed."""
+        left_out = np.zeros(len(block.lines), bool)
+        for header, values in self.only.items():
+            texts, text_of_row = distinct(block.column(only_name(header)))
+            present = np.unique(text_of_row[is_data]).tolist()
+            is_listed = np.zeros(len(texts), bool)
+            for value in values:
+                codes = CodeList.of([value])
+                matches = [position for position in present if texts[position] in codes]
+                is_listed[matches] = True
+                if matches:
+                    self._matched.add((header, value))
+            left_out |= ~is_listed.take(text_of_row)
+        return left_out
+
+    def with_headers_named(self, by_reason: Mapping[str, Amount]) -> dict[str, Amount]:
+        names = {Reason.FILTERED.text: f"another value of {listing(self.only, 'or')}"}
+        return {names.get(reason, reason): amount for reason, amount in by_reason.items()}
+
+    def warnings(self, section: str) -> Iterator[str]:
+        for header, values in self.only.items():
+            unmatched = [f'"{excerpt(value)}"' for value in values if (header, value) not in self._matched]
+            if unmatched:
+                finding = f'No row of the {section} has {listing(unmatched, "or")} as its "{excerpt(header)}".'
+                yield f"{finding} Check the spelling in only, under [{section}]."

@@ -1,0 +1,193 @@
+"""Turns a block into rows of claims, and gives each row that can't be used its reason."""
+
+import attrs
+import numpy as np
+import polars as pl
+
+from ilfkit.claims.account import Account
+from ilfkit.claims.amounts import UNITS
+from ilfkit.claims.checks import Checks, only_data, read_ids
+from ilfkit.claims.columns import time_columns
+from ilfkit.claims.fields import UNKNOWN, Fields
+from ilfkit.claims.limit_pairs import pair_remedy, read_pair
+from ilfkit.claims.periods import period_remedy
+from ilfkit.claims.reasons import Reason, mark
+from ilfkit.claims.row_filter import RowFilter
+from ilfkit.claims.rows import Rows
+from ilfkit.claims.sums import COUNT_PARTS
+from ilfkit.plugin_api.errors import suggest
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags
+from ilfkit.tabular import caps
+from ilfkit.tabular.blocks import Block, Shape
+from ilfkit.tabular.cells import spoiled_ids
+
+_MOST_COUNT = 10**9
+#: An open status counts as a reserve, so that one rule decides whether an occurrence is settled.
+_RESERVE_IF_OPEN = 1 / UNITS
+_NO_LIMIT_REMEDY = "If that means unlimited, list it under [claims] no_limit."
+_PAIRS_REMEDY = 'Say what such a pair is under [claims]: limit_pairs = "occurrence/aggregate" or "person/accident".'
+
+
+@attrs.define
+class RowReader:
+    """Reads the blocks of one file or sheet."""
+
+    fields: Fields
+    filter: RowFilter
+    account: Account
+
+    def read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None]:
+        """The rows, and their occurrences' ids if they have any."""
+        accident_column, payment_column = time_columns(block.header.positions)
+        indemnity = self.fields.numbers(only_data(block, shape), "indemnity", blank=np.nan)
+        conventions = self.fields.conventions
+        dates = [name for name in (accident_column, payment_column) if name]
+        shape = conventions.totals.sift(block, shape, indemnity, conventions.decimal, dates)
+        ids = read_ids(block, shape, "occurrence_id")
+        block = only_data(block, shape)
+
+        # A row gets the reason of the first check that it fails.
+        checks = Checks(block, shape, self.account, self._remedy)
+        if self.filter.only:
+            mark(checks.reason, self.filter.leaves_out(block, checks.reason == 0), Reason.FILTERED)
+        accident = self.fields.times(block, accident_column)
+        payment = self.fields.times(block, payment_column, accident if block.has("accident_date") else None)
+        valued = self._valuation_dates(block, ids, checks)
+        count = self._counts(block, checks)
+        reserve = self._reserves(block, checks)
+        alae = self._alae(block, checks)
+        if alae is not None:  # a row that pays only expense often has no indemnity
+            indemnity = np.where(np.isnan(indemnity) & (alae != 0), 0, indemnity)
+        paid = _paid(indemnity, reserve, count, checks)
+        if ids is not None:
+            checks.require("occurrence_id", ~spoiled_ids(ids), Reason.ID)
+
+        checks.require_if_used(accident_column, np.isfinite(accident), Reason.ACCIDENT)
+        checks.require_if_used(payment_column, self._dated_if_needed(payment, paid, ids is not None), Reason.PAYMENT)
+        limit, second_limit = self._limits(block, checks)
+        attachment = self.fields.numbers(block, "attachment", blank=0)
+        checks.require_if_used("attachment", (attachment >= 0) & (attachment <= caps.DOLLARS), Reason.ATTACHMENT)
+        deductible = self._deductibles(block, checks)
+        table = self.fields.tables(block)
+        checks.require_if_used("table", table != UNKNOWN, Reason.TABLE)
+        state = self.fields.states(block)
+        checks.require_if_used("state", state != UNKNOWN, Reason.STATE)
+
+        files_pairs = bool(self.fields.filing.sections.limits.pairs)
+        holds_accidents = self.fields.claims.limit_pairs == "person/accident" and not files_pairs
+        rows = Rows(
+            source=np.full(len(paid), self.account.source(block.label)),
+            line=block.lines,
+            reason=checks.reason,
+            flaw=checks.flaw,
+            table=table,
+            state=state,
+            outside=self.fields.outside(state),
+            accident=accident,
+            payment=payment,
+            paid=paid,
+            limit=limit,
+            attachment=attachment,
+            reserve=reserve,
+            count=count,
+            leads=np.ones(len(paid), bool),
+            deductible=deductible,
+            alae=alae,
+            valued=valued,
+            accident_limit=second_limit if holds_accidents else None,
+            aggregate=second_limit if files_pairs else None,
+        )
+        return rows, ids
+
+    def _counts(self, block: Block, checks: Checks) -> Array:
+        count = self.fields.numbers(block, "count", blank=1)
+        if not block.has("count"):
+            return count
+        checks.require("count", (count >= 0) & (count <= _MOST_COUNT), Reason.COUNT)
+        return np.asarray(np.rint(count.clip(0, _MOST_COUNT) * COUNT_PARTS) / COUNT_PARTS)
+
+    def _reserves(self, block: Block, checks: Checks) -> Array:
+        reserve = self.fields.numbers(block, "reserve", blank=0)
+        if block.has("reserve"):
+            checks.require("reserve", abs(reserve) <= caps.DOLLARS, Reason.RESERVE)
+        if block.has("status"):
+            status = self.fields.statuses(block)
+            checks.require("status", status != UNKNOWN, Reason.STATUS)
+            reserve = np.where(status == 1, np.maximum(reserve, _RESERVE_IF_OPEN), reserve)
+        return reserve
+
+    def _limits(self, block: Block, checks: Checks) -> tuple[Array, Array | None]:
+        """With pairs, the second limit too. It is 0 where a row has none that makes sense."""
+        limit, second = self.fields.limits(block)
+        checks.require_if_used("policy_limit", _is_limit(limit), Reason.LIMIT)
+        if second is None:
+            return limit, None
+        sound = np.isnan(second) | (_is_limit(second) & (second >= limit))
+        checks.require_if_used("aggregate", sound, Reason.AGGREGATE)
+        return limit, np.where(second > 0, second, 0)
+
+    def _valuation_dates(self, block: Block, ids: pl.Series | None, checks: Checks) -> Array | None:
+        if ids is None or not block.has("valued"):
+            return None
+        valued = self.fields.times(block, "valued")
+        checks.require("valued", np.isfinite(valued), Reason.VALUED)
+        checks.require("occurrence_id", ids.is_not_null().to_numpy(), Reason.NO_ID)
+        return valued
+
+    def _alae(self, block: Block, checks: Checks) -> Array | None:
+        if not block.has("alae"):
+            return None
+        alae = self.fields.numbers(block, "alae", blank=0)
+        sound = abs(alae) <= caps.DOLLARS
+        checks.require("alae", sound, Reason.ALAE)
+        return np.where(sound, alae, 0)
+
+    def _deductibles(self, block: Block, checks: Checks) -> Array | None:
+        if not block.has("deductible"):
+            return None
+        deductible = self.fields.numbers(block, "deductible", blank=0)
+        sound = (deductible >= 0) & (deductible <= caps.DOLLARS)
+        checks.require_if_used("deductible", sound, Reason.DEDUCTIBLE)
+        return np.where(sound, deductible, 0)
+
+    def _dated_if_needed(self, payment: Array, paid: Array, has_ids: bool) -> Flags:
+        """Only a payment's date enters the mean date, but a running reserve needs every row in its place."""
+        dated = np.isfinite(payment)
+        if has_ids and self.fields.claims.reserves == "running":
+            return dated
+        return dated | (paid <= 0)
+
+    def _remedy(self, reason: Reason, text: str) -> str | None:
+        if reason in (Reason.ACCIDENT, Reason.PAYMENT):
+            return period_remedy(text, self.fields.experience)
+        if reason is Reason.TABLE:
+            suggestion = suggest(text, self.fields.filing.tables, "tables")
+            return f"{suggestion} Or list its codes in classes, under [claims]."
+        if reason is Reason.LIMIT and self.fields.claims.limit_pairs:
+            return pair_remedy(text) or f"Write a pair like 1M/2M, or one limit in dollars. {_NO_LIMIT_REMEDY}"
+        if reason is Reason.LIMIT:
+            return pair_remedy(text) or (_PAIRS_REMEDY if read_pair(text) else _NO_LIMIT_REMEDY)
+        return {
+            Reason.AGGREGATE: f"Give each row one second limit, in dollars. {_NO_LIMIT_REMEDY}",
+            Reason.STATUS: "Write open or closed. Or take status out of columns, and list the closed codes under only.",
+            Reason.STATE: "Write a state's code or name.",
+        }.get(reason)
+
+
+def _is_limit(amounts: Array) -> Flags:
+    return np.asarray((amounts > 0) & ((amounts <= caps.DOLLARS) | (amounts == np.inf)))
+
+
+def _paid(indemnity: Array, reserve: Array, count: Array, checks: Checks) -> Array:
+    """Each row's payment, or 0 where it has none that makes sense. An open claim may have paid nothing yet."""
+    paid = indemnity
+    blank = np.isnan(paid)
+    if blank.any():
+        mark(checks.reason, blank & (reserve <= 0) & (count != 0), Reason.NO_AMOUNT)
+        paid = np.where(blank, 0, paid)
+    sound = abs(paid) <= caps.DOLLARS
+    checks.require("indemnity", sound, Reason.AMOUNT)
+    if not sound.all():
+        paid = np.where(sound, paid, 0)
+    return np.asarray(np.rint(paid * UNITS) / UNITS)
