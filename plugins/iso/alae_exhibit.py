@@ -19,18 +19,18 @@ def alae_exhibit(usages: Sequence[Usage]) -> Exhibit:
         grids.append(_ratios_grid(with_years))
         notes.append("A ratio made from accident years is their average without the highest and the lowest.")
         notes += _basis_notes(with_years)
-    columns = ["Table", "ALAE ratio", "Average severity", "ALAE per occurrence"]
-    grids.append(Grid(columns, [_alae_row(usage) for usage in usages], title="ALAE per occurrence"))
     from_claims = [usage.name for usage in usages if usage.model.from_claims]
     if from_claims:
         notes.append(f"The ratio of {', '.join(from_claims)} is from the claims: see the account of the data.")
     projected = [usage for usage in usages if _is_projected(usage)]
     if projected:
         columns = ["Table", "Declared average severity", "Growth"]
-        grids.insert(-1, Grid(columns, [_growth_row(usage) for usage in projected], title="Projection"))
+        grids.append(Grid(columns, [_growth_row(usage) for usage in projected], title="Projection"))
         notes.append("The growth is the limit-weighted LAS after the curve's projection, over the same before it.")
+    columns = ["Table", "ALAE ratio", "Average severity", "ALAE per occurrence"]
+    grids.append(Grid(columns, [_alae_row(usage) for usage in usages], title="ALAE per occurrence"))
     for usage in usages:
-        if usage.model.limit_shares(usage.basis) and (usage.model.average_severity is None or usage in projected):
+        if usage.model.limit_shares(usage.basis) and (usage.model.average_severity is None or _is_projected(usage)):
             grids.append(_average_severity_grid(usage))
     return Exhibit("Allocated loss adjustment expense", grids, notes=notes)
 

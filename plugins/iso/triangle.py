@@ -75,6 +75,8 @@ def _amounts_by_age(file: DataFile, row: Mapping[str, float | None]) -> list[tup
             by_age.append((float(months[1]), amount))
     if not row or len(by_age) < len(row):
         raise file.error(None, "a column isn't an age", "Head each other column with an age in months: 15, 27, 39.")
+    if len(dict(by_age)) < len(by_age):
+        raise file.error(None, "two columns have the same age", "Keep one column for each age.")
     return sorted(by_age)
 
 

@@ -133,6 +133,7 @@ def test_an_unfiled_limit_stops_the_run_or_is_interpolated(tmp_path):
         ("A,light,500,1,WI", "thousands"),
         ("A,hevy,500000,1,WI", '"heavy"'),
         ("A,light,500000,lots,WI", "premium that isn't an amount"),
+        ("A,light,1M/2M,1,WI", "has single limits"),
         ("A,light,,1,WI", "limit that isn't an amount"),
         ("A,light,500000,1,Wisc", "unknown state"),
         ("1.2E+11,light,500000,1,WI", "spoiled"),
@@ -164,6 +165,14 @@ def test_class_codes_and_a_filter(tmp_path):
     result = ilfkit.run(filing(tmp_path, policies, keys, header="Class,Limit,Premium,Status\n"))
     assert result.to_dict()["impact"]["premium_change"] == pytest.approx(240)
     assert any("each row counts as a policyholder" in warning for warning in result.warnings)
+
+
+def test_a_misspelled_value_in_only_gets_a_warning(tmp_path):
+    policies = "light,500000,1000,Active\nlight,500000,2000,Renewed\n"
+    keys = 'only.Status = ["Active", "Renewd"]'
+    result = ilfkit.run(filing(tmp_path, policies, keys, header="Table,Limit,Premium,Status\n"))
+    assert result.to_dict()["impact"]["rows"]["left_out"] == {"another value of Status": 1}
+    assert any('No row of the book has "Renewd"' in warning for warning in result.warnings)
 
 
 def test_the_terminal_shows_it(tmp_path):

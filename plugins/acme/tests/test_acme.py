@@ -18,10 +18,12 @@ def test_conforms():
 
 
 def test_alae_grows_up_to_the_threshold_and_no_further():
-    limits, zero = np.array([1e5, 2e5, 1e6]), np.zeros(3)
+    limits = np.array([1e5, 2e5, 1e6])
+    zero = np.zeros(3)
     curve = Exponential()
     basis = ilfkit.Basis(
         limits=limits, curve=curve, las=curve.las(limits), alae=zero, ulae=zero, limit_weights={}, policy_limits={}
     )
-    low, high = 400 + 5_000 * (1 - 1 / math.e), 400 + 5_000 * (1 - 1 / math.e**2)
+    low = 400 + 5_000 * (1 - 1 / math.e)
+    high = 400 + 5_000 * (1 - 1 / math.e**2)
     assert SlidingAlae(400, 0.05, 200_000).cost(basis) == pytest.approx([low, high, high])
