@@ -53,7 +53,7 @@ def pair_remedy(text: str) -> str | None:
     """For a cell that looks like a pair, but can't be read as one."""
     if read_pair(text) and _unit_is_in_doubt(text):
         return "Write the unit of each limit, like 1M/2M or 10k/20k."
-    if "/" in text and not read_pair(text):
+    if re.search(r"\d.*/", text) and not read_pair(text):
         return "Write a pair like 1M/2M, or in thousands like 100/300, with the lower limit first."
     return None
 
