@@ -7,8 +7,9 @@ import attrs
 
 from ilfkit.analysis.impact import Impact, limits_on_both_pages
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.interpolation import between
 from ilfkit.plugin_api.numerics import rounded_shares
-from ilfkit.plugin_api.pairs import Limit, between
+from ilfkit.plugin_api.pairs import Limit
 from ilfkit.pricing.changes import average
 from ilfkit.pricing.factors import BookWeights, PricedTable
 from ilfkit.pricing.review import Review

@@ -14,8 +14,9 @@ from ilfkit.filing.chain import last_to_set, lineage, setting
 from ilfkit.filing.data_sections import Book
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError, Problem
+from ilfkit.plugin_api.interpolation import between
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.pairs import Limit, Pair, between
+from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review

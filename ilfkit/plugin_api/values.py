@@ -8,8 +8,9 @@ import numpy as np
 import numpy.typing as npt
 
 from ilfkit.plugin_api.consistency import conditions
+from ilfkit.plugin_api.interpolation import interpolated
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.pairs import Limit, interpolated
+from ilfkit.plugin_api.pairs import Limit
 
 Flags = npt.NDArray[np.bool_]
 Indices = npt.NDArray[np.intp]

@@ -9,8 +9,9 @@ import numpy as np
 from ilfkit.filing import guards
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.interpolation import interpolated
 from ilfkit.plugin_api.numerics import Array, round_half_up
-from ilfkit.plugin_api.pairs import Limit, Pair, by_first_limit, interpolated
+from ilfkit.plugin_api.pairs import Limit, Pair, by_first_limit
 from ilfkit.plugin_api.values import Basis
 from ilfkit.pricing.aggregates import las_of_pairs
 from ilfkit.pricing.inputs import TableInputs

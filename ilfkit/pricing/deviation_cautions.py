@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.plugin_api.pairs import between, only_pairs
+from ilfkit.plugin_api.interpolation import between
+from ilfkit.plugin_api.pairs import only_pairs
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.tabular.text import listing

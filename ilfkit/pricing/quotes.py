@@ -6,7 +6,8 @@ import attrs
 
 from ilfkit.filing.sections import Deductibles, Limits
 from ilfkit.plugin_api.errors import InputError, refuse
-from ilfkit.plugin_api.pairs import Limit, Pair, between, interpolated
+from ilfkit.plugin_api.interpolation import between, interpolated
+from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.covers import Cover, cover_costs, deductible_cover, layer_cover
