@@ -14,8 +14,9 @@ from ilfkit.filing.chain import last_to_set, lineage, setting
 from ilfkit.filing.data_sections import Book
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError, Problem
+from ilfkit.plugin_api.interpolation import between
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.pairs import Limit, Pair, between
+from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
@@ -240,4 +241,4 @@ def book_cautions(review: Review, impact: Impact) -> list[str]:
 
 def _book_was_the_replaced_filings(chain: Sequence[Node]) -> bool:
     book_at = last_to_set(chain, "book", "file")
-    return book_at < last_to_set(chain, "replaces") and setting(lineage(chain, book_at), "limits") is not None
+    return book_at < last_to_set(chain, "replaces") and setting(lineage(chain, book_at), "filing", "state") is not None

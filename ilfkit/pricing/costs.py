@@ -9,11 +9,14 @@ import numpy as np
 from ilfkit.filing import guards
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.interpolation import interpolated
 from ilfkit.plugin_api.numerics import Array, round_half_up
-from ilfkit.plugin_api.pairs import Limit, Pair, by_first_limit, interpolated
+from ilfkit.plugin_api.pairs import Limit, Pair, by_first_limit
 from ilfkit.plugin_api.values import Basis
 from ilfkit.pricing.aggregates import las_of_pairs
 from ilfkit.pricing.inputs import TableInputs
+
+COST_KEYS = ("las", "alae", "ulae", "process_risk", "parameter_risk")
 
 
 @attrs.frozen(eq=False)
@@ -24,13 +27,8 @@ class Costs:
 
     @property
     def columns(self) -> dict[str, Array]:
-        return {
-            "las": self.basis.las,
-            "alae": self.basis.alae,
-            "ulae": self.basis.ulae,
-            "process_risk": self.process_risk,
-            "parameter_risk": self.parameter_risk,
-        }
+        amounts = (self.basis.las, self.basis.alae, self.basis.ulae, self.process_risk, self.parameter_risk)
+        return dict(zip(COST_KEYS, amounts, strict=True))
 
     @property
     def unloaded(self) -> Array:

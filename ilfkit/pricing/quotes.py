@@ -6,7 +6,8 @@ import attrs
 
 from ilfkit.filing.sections import Deductibles, Limits
 from ilfkit.plugin_api.errors import InputError, refuse
-from ilfkit.plugin_api.pairs import Limit, Pair, between, interpolated
+from ilfkit.plugin_api.interpolation import between, interpolated
+from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.covers import Cover, cover_costs, deductible_cover, layer_cover
@@ -58,7 +59,9 @@ def price_cover(review: Review, key: str, limit: float | Pair, attachment: float
 
     if table.filed.is_only_factors:
         if selected is None:
-            remedy = f"Ask for a limit or a layer from {limits.filed[0]:,} to {limits.filed[-1]:,}."
+            remedy = f"Ask for a limit or a layer from {limits.filed[0]:,} to {limits.filed[-1]:,}, with no deductible."
+            if limits.pairs:
+                remedy = "Ask for a filed pair, or one between filed pairs, with no attachment or deductible."
             raise InputError(table.filed.node.at("factors").problem("has no curve to price that cover from", remedy))
         indemnity = None
         factor = None
