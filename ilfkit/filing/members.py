@@ -96,15 +96,21 @@ def curve_formulas(component: Component) -> dict[str, str | None]:
     return formulas
 
 
-def fitted(component: Component, data: object) -> Component:
+def fitted(component: Component, data: object, quickly: bool = False) -> Component:
     """The component with its model estimated from the data, unless it is one that is only ever declared."""
     if component.model is not None:
         return component
     cls = component.supplied.cls
-    model = guards.call(component, lambda: cls.fit(data, **component.arguments))
+    method = "quick_fit" if quickly else "fit"
+    model = guards.call(component, lambda: getattr(cls, method)(data, **component.arguments))
     if not isinstance(model, cls):
-        raise guards.fault(component, f"returned {type(model).__name__} from fit, in place of a {cls.__name__}")
+        raise guards.fault(component, f"returned {type(model).__name__} from {method}, in place of a {cls.__name__}")
     return attrs.evolve(component, model=model)
+
+
+def fits_quickly(severity: Component) -> bool:
+    """An inherited quick fit doesn't count, since it knows nothing of what the subclass changes."""
+    return offers(severity.supplied, optional.FitsQuickly) and "quick_fit" in vars(severity.supplied.cls)
 
 
 def target(risk_load: Component) -> float | None:

@@ -137,6 +137,12 @@ class KeepsLayers(Protocol):
         """A severity model: whether it has the layers' own LAS, so that documents must not speak of a fit."""
 
 
+class FitsQuickly(Protocol):
+    @classmethod
+    def quick_fit(cls, data: Any, /, **options: Any) -> Self:
+        """A severity model: nearly the curve of `fit` for less work, for the bootstrap. A subclass doesn't inherit it."""
+
+
 class ScalesCount(Protocol):
     def with_mean(self, mean: float, /) -> Self:
         """A frequency model: the same shape of count at another mean, for the exhibit of the count's effect."""
@@ -162,7 +168,7 @@ ABILITIES: dict[str, tuple[type, ...]] = {
     "allocation": (PoolsLags, RestrictsTables),
     "lag": (HasLateLags, RunsOff, HasCrossCheck),
     "credibility": (LearnsFromLayers,),
-    "severity": (Projectable, KeepsLayers),
+    "severity": (Projectable, KeepsLayers, FitsQuickly),
     "frequency": (ScalesCount,),
     "alae": (PicksPolicyYears, TakesClaimsRatio),
     "selection": (CapsChanges,),
