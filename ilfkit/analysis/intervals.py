@@ -9,7 +9,8 @@ from ilfkit.claims.counts import Counts
 from ilfkit.estimation.allocation import allocate
 from ilfkit.estimation.estimate import estimate_curve
 from ilfkit.estimation.survival import TableClaims
-from ilfkit.filing.model import Filing
+from ilfkit.filing import members
+from ilfkit.filing.model import Component, Filing
 from ilfkit.filing.sections import Bootstrap, Limits
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
@@ -17,6 +18,11 @@ from ilfkit.pricing.caution import FIGURE, Caution, Gravity, joined
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.review import Review
+
+#: Where the severity model has a quick fit, a table's first replicates are fitted both in full and quickly.
+_TRIALS = 20
+#: The quick fit takes over if its root mean square miss is at most this share of their standard deviation.
+_MOST_MISS = 0.1
 
 
 @attrs.frozen(eq=False)
@@ -40,16 +46,37 @@ class _Replicates:
     las: list[Array] = attrs.Factory(list)
     factors: list[Array] = attrs.Factory(list)
     failures: list[InputError] = attrs.Factory(list)
+    #: For each trial, the quick fit's LAS and factors less those of the full fit.
+    misses: list[Array] = attrs.Factory(list)
+    quickly: bool = False
 
     def add(self, resample: Counts, claims: TableClaims, limits: Limits) -> None:
+        filed = self.table.filed
         try:
-            components, _ = estimate_curve(self.table.filed, resample, claims, limits.filed, self.random)
-            costs = costs_at(self.table.with_component(components["severity"]), limits.filed)
+            components, estimate = estimate_curve(filed, resample, claims, limits.filed, self.random, self.quickly)
+            las, factors = self._priced(components["severity"], limits)
         except InputError as error:
             self.failures.append(error.with_traceback(None))
             return
-        self.las.append(costs.basis.las)
-        self.factors.append(costs.total / costs.total[limits.filed.index(limits.basic)])
+        self.las.append(las)
+        self.factors.append(factors)
+
+        severity = filed.components["severity"]
+        if estimate and len(self.misses) < _TRIALS and members.fits_quickly(severity):
+            quick_curve = members.fitted(severity, estimate.smoothed, quickly=True)
+            self.misses.append(np.subtract(self._priced(quick_curve, limits), (las, factors)))
+            self.quickly = len(self.misses) == _TRIALS and self._misses_are_slight()
+
+    def _priced(self, severity: Component, limits: Limits) -> tuple[Array, Array]:
+        """LAS and factors."""
+        costs = costs_at(self.table.with_component(severity), limits.filed)
+        return costs.basis.las, costs.total / costs.total[limits.filed.index(limits.basic)]
+
+    def _misses_are_slight(self) -> bool:
+        """At every limit, in LAS and in the factor."""
+        typical_miss = np.sqrt(np.mean(np.square(self.misses), axis=0))
+        spread = np.std([self.las, self.factors], axis=1)
+        return bool((typical_miss <= _MOST_MISS * spread).all())
 
 
 def bootstrap(

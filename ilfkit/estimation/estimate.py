@@ -42,10 +42,12 @@ def estimate_curve(
     claims: TableClaims,
     limits: Sequence[int],
     random: np.random.Generator | None = None,
+    quickly: bool = False,
 ) -> tuple[Mapping[str, Component], Estimate | None]:
     """The table's components, fitted. The estimate is None where the benchmark stands for want of any claim.
 
     With `random`, the benchmark is drawn from the prior that credibility implies.
+    With `quickly`, the severity model makes its quick fit.
     """
     blends = uses_benchmark(table)
     if not claims.counts.sum() > 0:
@@ -55,7 +57,7 @@ def estimate_curve(
     blended, z = blend_with_benchmark(own, table, counts.boundaries, random) if blends else (None, None)
     tail = fit_tail(table, blended or own, counts.boundaries)
     smoothed = smooth_tail(blended or own, tail, counts.boundaries)
-    severity = members.fitted(table.components["severity"], smoothed)
+    severity = members.fitted(table.components["severity"], smoothed, quickly)
 
     components = {**table.components, "lag": lag, "tail": tail, "severity": severity}
     estimate = Estimate(

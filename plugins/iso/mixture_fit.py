@@ -30,6 +30,14 @@ def fit_mixture(empirical: Empirical, match_las: bool) -> tuple[tuple[float, ...
     return round_as_printed(means, weights)
 
 
+def fit_on_grid(empirical: Empirical, match_las: bool) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """The first step alone. The others mostly turn its curve into one with few enough components to print."""
+    weights = distance_to(empirical, match_las).best_weights(_GRID)
+    used = weights > 0
+    shares = weights[used] / weights.sum()
+    return tuple(_GRID[used].tolist()), tuple(shares.tolist())
+
+
 @attrs.frozen(eq=False)
 class Distance:
     """A mixture's relative errors, which are linear in its weights.

@@ -9,7 +9,7 @@ import numpy as np
 
 from ilfkit import Array, Cell, Empirical, Exhibit, Grid, Option, OptionError, Usage, ability
 
-from .mixture_fit import fit_mixture
+from .mixture_fit import fit_mixture, fit_on_grid
 from .options import MOST_DOLLARS
 
 _MOST_MEANS = 100
@@ -67,6 +67,12 @@ class MixedExponential:
     @classmethod
     def fit(cls, empirical: Empirical, match_las: bool = False) -> Self:
         means, weights = fit_mixture(empirical, match_las)
+        return cls(means, weights, match_las)
+
+    @ability
+    @classmethod
+    def quick_fit(cls, empirical: Empirical, match_las: bool = False) -> Self:
+        means, weights = fit_on_grid(empirical, match_las)
         return cls(means, weights, match_las)
 
     @ability
