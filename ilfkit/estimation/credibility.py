@@ -3,7 +3,7 @@
 import attrs
 import numpy as np
 
-from ilfkit.estimation.survival import accumulate, per_layer
+from ilfkit.estimation.survival import accumulate, by_layer, per_layer
 from ilfkit.filing import guards
 from ilfkit.filing.model import Component, FiledTable
 from ilfkit.plugin_api.numerics import Array
@@ -52,7 +52,7 @@ def blend_with_benchmark(
 
     def to_the_top(values: Array) -> Array:
         """NaN in the layers above those that the claims reach."""
-        return np.pad(values, (0, len(boundaries) - len(values)), constant_values=np.nan)
+        return np.append(values, np.full(len(boundaries) - len(values), np.nan))
 
     own_survival, own_cost = per_layer(to_the_top(own.survival), to_the_top(own.las))
     benchmark_survival, benchmark_cost = per_layer(benchmark.survival(boundaries), benchmark.las(boundaries))
@@ -85,6 +85,6 @@ def _drawn(
     drawn = random.beta(weight * passing, weight * (1 - passing))
 
     # A claim that ends in the layer pays what it did before.
-    widths = np.diff(boundaries, prepend=0)
+    widths = by_layer(boundaries)
     paid_if_ending = np.clip((np.nan_to_num(layer_cost) - passing * widths) / (1 - passing), 0, widths)
     return drawn, drawn * widths + (1 - drawn) * paid_if_ending

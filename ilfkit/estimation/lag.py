@@ -87,6 +87,8 @@ def lag_weighted_survival(
 
 def _checked_run_off(lag: Component, weights: Array) -> Array:
     run_off = members.run_off(lag)
+    if not len(run_off):
+        return run_off
     shares, lags, growths = run_off.T
     is_a_lag = np.isin(lags, np.arange(1, len(weights) + 1))
     if shares.sum() > weights[-1] + 1e-6 or not is_a_lag.all() or (growths < 1).any():
@@ -99,7 +101,7 @@ def _run_off_curve(run_off: Array, boundaries: Array, survival: Array, las: Arra
     """What the claims beyond the last lag add. Growth by f turns S(x) into S(x / f), and LAS(L) into f LAS(L / f)."""
     added_survival = np.zeros(len(boundaries))
     added_las = np.zeros(len(boundaries))
-    for lag in np.unique(run_off[:, 1]):
+    for lag in sorted(set(run_off[:, 1])):
         shares, _, growths = run_off[run_off[:, 1] == lag].T
         row = int(lag) - 1
         sizes = boundaries / growths[:, None]

@@ -20,18 +20,18 @@ class TableClaims:
 
 def lag_rows(lags: Indices, pooled_lag: int) -> Indices:
     """Each lag's row, from 0. The pooled lag and all later ones share the last."""
-    return np.clip(lags, 1, pooled_lag) - 1
+    return np.minimum(np.maximum(lags, 1), pooled_lag) - 1  # np.clip is slow on whole numbers
 
 
 def layer_sums(cells: Cells, claims: TableClaims, boundaries: Array, pooled_lag: int) -> LayerCounts:
-    row = lag_rows(cells.lag[claims.members], pooled_lag)
     first_layer = cells.entry[claims.members]
     own_layer = cells.layer[claims.members]
     columns = len(boundaries) + 1  # the last is above all boundaries
+    row_start = lag_rows(cells.lag[claims.members], pooled_lag) * columns
 
     def sum_by(layer: Indices, amounts: Array) -> Array:
-        sums = np.bincount(row * columns + layer, amounts, pooled_lag * columns)
-        return sums.reshape(pooled_lag, columns).astype(float)
+        sums = np.bincount(row_start + layer, amounts, pooled_lag * columns)
+        return sums.reshape(pooled_lag, columns).astype(float, copy=False)
 
     def counted_until(stop: Indices) -> Array:
         net_leaving = sum_by(np.maximum(stop, first_layer), claims.counts) - sum_by(first_layer, claims.counts)
@@ -45,9 +45,10 @@ def layer_sums(cells: Cells, claims: TableClaims, boundaries: Array, pooled_lag:
     covered = np.full(counted.shape, np.nan) if cells.cover is None else counted_until(cells.cover[claims.members])
 
     layer_floor = np.append(0, boundaries)[own_layer]
-    paid_in_layer = np.clip(cells.size[claims.members] - layer_floor, 0, None)
-    ending = sum_by(own_layer, claims.counts * ends)
-    paid = sum_by(own_layer, claims.counts * ends * paid_in_layer)
+    paid_in_layer = np.maximum(cells.size[claims.members] - layer_floor, 0)
+    ending_claims = claims.counts * ends
+    ending = sum_by(own_layer, ending_claims)
+    paid = sum_by(own_layer, ending_claims * paid_in_layer)
     return LayerCounts(
         boundaries=boundaries,
         counted=counted,
@@ -80,9 +81,9 @@ def survival_by_lag(estimator: Component, layers: LayerCounts) -> tuple[Array, A
     survival[unknown] = np.nan
     las[unknown] = np.nan
 
-    layer_costs = np.diff(las, prepend=0)
+    layer_costs = by_layer(las)
     slack = 1e-9 * las
-    if ((layer_costs < -slack) | (layer_costs > np.diff(layers.boundaries, prepend=0) + slack)).any():
+    if ((layer_costs < -slack) | (layer_costs > by_layer(layers.boundaries) + slack)).any():
         raise guards.fault(estimator, "returned a LAS that falls, or that rises by more than a layer's width")
     return survival, las
 
@@ -118,8 +119,15 @@ def per_layer(survival: Array, las: Array) -> tuple[Array, Array]:
     entering = _entering(survival)
     entering = np.where(entering > 0, entering, np.nan)
     conditional_survival = survival / entering
-    layer_cost = np.diff(las, prepend=0) / entering
+    layer_cost = by_layer(las) / entering
     return conditional_survival, layer_cost
+
+
+def by_layer(totals: Array) -> Array:
+    """What each layer adds to totals that start from 0: boundaries give widths, and LAS gives costs."""
+    added = totals.copy()
+    added[..., 1:] -= totals[..., :-1]
+    return added
 
 
 def _entering(survival: Array) -> Array:

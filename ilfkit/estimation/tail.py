@@ -103,5 +103,5 @@ def smooth_tail(data: Empirical, tail: Component, boundaries: Array) -> Empirica
         boundaries=boundaries,
         survival=np.append(data.survival[:at], tail_survival),
         las=np.append(data.las[: at + 1], tail_las),
-        claims=np.pad(data.claims, (0, len(boundaries) - len(data.claims))),
+        claims=np.append(data.claims, np.zeros(len(boundaries) - len(data.claims))),
     )

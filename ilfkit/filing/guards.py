@@ -1,6 +1,7 @@
 """Every call into a model passes through here, so that a wrong result stops the run and names its source."""
 
 import datetime
+import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -49,20 +50,23 @@ def checked(component: Component, what: str, result: Any, shape: tuple[int, ...]
         raise fault(component, f"returned {type(result).__name__} in place of numbers for {what}")
     if values.shape != shape:
         raise fault(component, f"returned the wrong shape for {what}: {values.shape}, where {shape} is needed")
-    if not np.isfinite(values).all():
+    values = values.astype(float, copy=False)
+    lowest = values.min(initial=0)  # NaN, if any value is
+    highest = values.max(initial=0)
+    if not (math.isfinite(lowest) and math.isfinite(highest)):
         raise fault(component, f"returned NaN or infinity for {what}")
-    if values.size and values.min() < 0:
-        raise fault(component, f"returned a negative value for {what}: {values.min():g}")
-    if values.size and values.max() > most * (1 + _SLACK):
-        raise fault(component, f"returned {values.max():g} for {what}, which can't be above {most:g}")
-    return values.astype(float)
+    if lowest < 0:
+        raise fault(component, f"returned a negative value for {what}: {lowest:g}")
+    if highest > most * (1 + _SLACK):
+        raise fault(component, f"returned {highest:g} for {what}, which can't be above {most:g}")
+    return values
 
 
 def checked_survival(component: Component, model: Any, sizes: Array) -> Array:
     """Survival at rising sizes."""
     answer = call(component, lambda: model.survival(sizes.copy()))
     survival = checked(component, "survival", answer, sizes.shape, most=1)
-    rises = np.diff(survival) > _SLACK * survival[:-1]
+    rises = survival[1:] - survival[:-1] > _SLACK * survival[:-1]
     if rises.any():
         raise fault(component, f"returned a survival that rises, at {sizes[rises.argmax() + 1]:,.0f}")
     return survival

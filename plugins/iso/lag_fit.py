@@ -80,20 +80,24 @@ def is_determined(likelihood: LagLikelihood) -> bool:
 
 def maximize(likelihood: LagLikelihood, log_ratios: Array, free: int) -> Array:
     """Newton's method on the first `free` ratios."""
+    ridge = 1e-10 * np.eye(free)  # keeps the information solvable
+    log_chances = likelihood.log_chances(log_ratios)
+    height = likelihood.height(log_chances)
     for _ in range(200):
-        log_chances = likelihood.log_chances(log_ratios)
         gradient, information = likelihood.gradient_and_information(log_chances)
-        solvable = information[:free, :free] + 1e-10 * np.eye(free)
         step = np.zeros(len(log_ratios))
-        step[:free] = np.linalg.solve(solvable, gradient[:free])
+        step[:free] = np.linalg.solve(information[:free, :free] + ridge, gradient[:free])
         if gradient @ step < 1e-8:  # also ends the walk of an empty lag's ratio towards zero
             return np.asarray(log_ratios + step.clip(-1, 1))
 
         # A full step can overshoot, so it is cut to a length of 2 and then halved until the likelihood doesn't fall.
         step /= max(1, np.abs(step).max() / 2)
-        height = likelihood.height(log_chances)
         least_height = height - 1e-12 * abs(height)
-        while likelihood.height(likelihood.log_chances(log_ratios + step)) < least_height:
+        while True:
+            log_chances = likelihood.log_chances(log_ratios + step)
+            height = likelihood.height(log_chances)
+            if not height < least_height:
+                break
             step /= 2
         log_ratios = log_ratios + step
     return log_ratios

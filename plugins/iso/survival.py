@@ -24,7 +24,8 @@ class ProductLimit:
         survival = np.cumprod(conditional_survival, axis=1, dtype=np.float64)
 
         # Claims that end in a layer pay part of it, and those that survive pay all of it.
-        widths = np.diff(layers.boundaries, prepend=0)
+        widths = layers.boundaries - np.append(0, layers.boundaries[:-1])
         layer_cost = layers.paid / counted + conditional_survival * widths
-        reaching = np.insert(survival[:, :-1], 0, 1, axis=1)
+        reaching = np.ones(survival.shape)
+        reaching[:, 1:] = survival[:, :-1]
         return survival, np.cumsum(reaching * layer_cost, axis=1)
