@@ -1,5 +1,6 @@
 """Intervals for LAS and factors, by redoing the whole estimation on resampled counts and a drawn benchmark."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping
 
 import attrs
@@ -7,7 +8,7 @@ import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.allocation import allocate
-from ilfkit.estimation.estimate import estimate_curve
+from ilfkit.estimation.estimate import STEPS, Estimation, estimate_curve
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing import members
 from ilfkit.filing.model import Component, Filing
@@ -19,9 +20,9 @@ from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.review import Review
 
-#: Where the severity model has a quick fit, a table's first replicates are fitted both in full and quickly.
-_TRIALS = 20
-#: The quick fit takes over if its root mean square miss is at most this share of their standard deviation.
+#: Replicates go through each step this many at a time. The processor is a fifth faster when it stays at one task.
+_BATCH = 20
+#: A quick fit is used if it misses the full one by at most this share of the replicates' standard deviation.
 _MOST_MISS = 0.1
 
 
@@ -41,42 +42,63 @@ class _Replicates:
     """One table's results so far."""
 
     table: TableInputs
+    limits: Limits
     #: Draws the benchmark, unless that is held fixed.
     random: np.random.Generator | None
-    las: list[Array] = attrs.Factory(list)
-    factors: list[Array] = attrs.Factory(list)
-    failures: list[InputError] = attrs.Factory(list)
-    #: For each trial, the quick fit's LAS and factors less those of the full fit.
-    misses: list[Array] = attrs.Factory(list)
+    #: For each replicate, a row of LAS and a row of factors.
+    results: list[Array] = attrs.Factory(list)
+    #: Why each of the others couldn't be estimated.
+    failures: list[str] = attrs.Factory(list)
     quickly: bool = False
 
-    def add(self, resample: Counts, claims: TableClaims, limits: Limits) -> None:
-        filed = self.table.filed
-        try:
-            components, estimate = estimate_curve(filed, resample, claims, limits.filed, self.random, self.quickly)
-            las, factors = self._priced(components["severity"], limits)
-        except InputError as error:
-            self.failures.append(error.with_traceback(None))
-            return
-        self.las.append(las)
-        self.factors.append(factors)
+    def add(self, resamples: list[Counts], claims: list[TableClaims]) -> None:
+        is_first_batch = not self.results and not self.failures
+        sizes = self.limits.sizes
+        batch = [
+            Estimation(self.table.filed, resample, own_claims, sizes, self.random, self.quickly)
+            for resample, own_claims in zip(resamples, claims, strict=True)
+        ]
+        self._each([work for work in batch if work.claims.is_empty], self._price_benchmark)
+        batch = [work for work in batch if not work.claims.is_empty]
+        for step in (*STEPS, self._price):
+            batch = self._each(batch, step)
+        if is_first_batch:
+            self.quickly = self._quick_fit_will_do(batch)
 
-        severity = filed.components["severity"]
-        if estimate and len(self.misses) < _TRIALS and members.fits_quickly(severity):
-            quick_curve = members.fitted(severity, estimate.smoothed, quickly=True)
-            self.misses.append(np.subtract(self._priced(quick_curve, limits), (las, factors)))
-            self.quickly = len(self.misses) == _TRIALS and self._misses_are_slight()
+    def _each(self, batch: list[Estimation], step: Callable[[Estimation], None]) -> list[Estimation]:
+        """Takes each through the step, and gives those that came through."""
+        through = []
+        for work in batch:
+            try:
+                step(work)
+                through.append(work)
+            except InputError as error:
+                self.failures.append(error.problems[0].message)
+        return through
 
-    def _priced(self, severity: Component, limits: Limits) -> tuple[Array, Array]:
-        """LAS and factors."""
-        costs = costs_at(self.table.with_component(severity), limits.filed)
-        return costs.basis.las, costs.total / costs.total[limits.filed.index(limits.basic)]
+    def _price(self, work: Estimation) -> None:
+        self.results.append(self._las_and_factors(work.severity))
 
-    def _misses_are_slight(self) -> bool:
-        """At every limit, in LAS and in the factor."""
-        typical_miss = np.sqrt(np.mean(np.square(self.misses), axis=0))
-        spread = np.std([self.las, self.factors], axis=1)
-        return bool((typical_miss <= _MOST_MISS * spread).all())
+    def _price_benchmark(self, work: Estimation) -> None:
+        components, _ = estimate_curve(work.table, work.counts, work.claims, work.limits)
+        self.results.append(self._las_and_factors(components["severity"]))
+
+    def _las_and_factors(self, severity: Component) -> Array:
+        filed = self.limits.filed
+        costs = costs_at(self.table.with_component(severity), filed)
+        total = costs.total
+        return np.array([costs.basis.las, total / total[filed.index(self.limits.basic)]])
+
+    def _quick_fit_will_do(self, batch: list[Estimation]) -> bool:
+        """Tries it on replicates that were fitted in full. It must be close at every limit, in LAS and in factor."""
+        severity = self.table.filed.components["severity"]
+        if not members.fits_quickly(severity) or len(batch) < _BATCH / 2:
+            return False
+        full = np.array(self.results[-len(batch) :])
+        curves = [members.fitted(severity, work.smoothed, quickly=True) for work in batch]
+        quick = np.array([self._las_and_factors(curve) for curve in curves])
+        typical_miss = np.sqrt(np.mean((quick - full) ** 2, axis=0))
+        return bool((typical_miss <= _MOST_MISS * full.std(axis=0)).all())
 
 
 def bootstrap(
@@ -90,17 +112,18 @@ def bootstrap(
             held = attrs.evolve(table, filed=table.filed.truncated_at(table.estimate.truncation))
             # A stream of its own, so that one table's intervals don't depend on whether another has a benchmark.
             own_random = np.random.default_rng([asked.seed, index + 1]) if asked.benchmark == "drawn" else None
-            tables[index] = _Replicates(held, own_random)
+            tables[index] = _Replicates(held, filing.sections.limits, own_random)
     if not tables:
         return {}
 
     random = np.random.default_rng(asked.seed)
-    for done in range(1, asked.replicates + 1):
-        resample = _resample(counts, random)
-        allocated = allocate(filing, resample)
+    for done in range(0, asked.replicates, _BATCH):
+        size = min(_BATCH, asked.replicates - done)
+        resamples = [_resample(counts, random) for _ in range(size)]
+        allocated = [allocate(filing, resample) for resample in resamples]
         for index, replicates in tables.items():
-            replicates.add(resample, allocated[index], filing.sections.limits)
-        advance(done / asked.replicates)
+            replicates.add(resamples, [by_table[index] for by_table in allocated])
+        advance((done + size) / asked.replicates)
     return {replicates.table.filed.key: _intervals(filing, replicates, asked) for replicates in tables.values()}
 
 
@@ -118,15 +141,16 @@ def _resample(counts: Counts, random: np.random.Generator) -> Counts:
 
 def _intervals(filing: Filing, replicates: _Replicates, asked: Bootstrap) -> Intervals:
     if len(replicates.failures) > asked.replicates / 2:
-        cause = replicates.failures[-1].problems[0].message
+        [(cause, _)] = Counter(replicates.failures).most_common(1)
         message = f"most resamples of table {replicates.table.filed.key} can't be estimated: {cause}"
         remedy = "Lower its truncation point or use credibility, or do without intervals."
         raise InputError(filing.root.at("bootstrap").problem(message, remedy))
     ends = [(1 - asked.level) / 2, (1 + asked.level) / 2]
+    las, factors = np.swapaxes(replicates.results, 0, 1)
     return Intervals(
-        las=np.quantile(replicates.las, ends, axis=0),
-        factor=np.quantile(replicates.factors, ends, axis=0),
-        replicates=len(replicates.las),
+        las=np.quantile(las, ends, axis=0),
+        factor=np.quantile(factors, ends, axis=0),
+        replicates=len(replicates.results),
         failed=len(replicates.failures),
     )
 

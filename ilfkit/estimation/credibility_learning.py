@@ -7,7 +7,7 @@ import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import compared_layers, uses_benchmark
-from ilfkit.estimation.estimate import own_experience
+from ilfkit.estimation.estimate import Estimation
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing import members
 from ilfkit.filing.model import FiledTable
@@ -44,7 +44,9 @@ def _learns(table: FiledTable) -> bool:
 
 def _layers(table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[int]) -> Array:
     """Three rows, as `compared_layers` gives them."""
-    if not claims.counts.sum() > 0:
+    if claims.is_empty:
         return np.zeros((3, 0))
-    _, own, _ = own_experience(table, counts, claims, limits)
-    return np.array(compared_layers(own, table))
+    work = Estimation(table, counts, claims, limits)
+    work.fit_lag()
+    work.weight_lags()
+    return np.array(compared_layers(work.own, table))

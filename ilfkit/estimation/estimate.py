@@ -36,51 +36,85 @@ class Estimate:
     is_fitted: bool
 
 
-def estimate_curve(
-    table: FiledTable,
-    counts: Counts,
-    claims: TableClaims,
-    limits: Sequence[int],
-    random: np.random.Generator | None = None,
-    quickly: bool = False,
-) -> tuple[Mapping[str, Component], Estimate | None]:
-    """The table's components, fitted. The estimate is None where the benchmark stands for want of any claim.
+@attrs.define(eq=False)
+class Estimation:
+    """The work on one table's claims. Each of the `STEPS` leaves here what the later ones need."""
 
-    With `random`, the benchmark is drawn from the prior that credibility implies.
-    With `quickly`, the severity model makes its quick fit.
-    """
+    table: FiledTable
+    counts: Counts
+    claims: TableClaims
+    limits: Sequence[int]
+    #: If given, it draws the benchmark from the prior that credibility implies.
+    random: np.random.Generator | None = None
+    #: Whether the severity model makes its quick fit.
+    quickly: bool = False
+
+    lag: Component = attrs.field(init=False)
+    own: Empirical = attrs.field(init=False)
+    run_off_share: Array = attrs.field(init=False)
+    blended: Empirical | None = attrs.field(init=False, default=None)
+    z: Array | None = attrs.field(init=False, default=None)
+    tail: Component = attrs.field(init=False)
+    smoothed: Empirical = attrs.field(init=False)
+    severity: Component = attrs.field(init=False)
+
+    def fit_lag(self) -> None:
+        models = self.table.components
+        self.lag = fit_lag(models["lag"], models["survival"], self.counts, self.claims)
+
+    def weight_lags(self) -> None:
+        estimator = self.table.components["survival"]
+        own, self.run_off_share = lag_weighted_survival(self.lag, estimator, self.counts, self.claims, self.limits)
+        self.own = with_benchmark_below(own, self.table, self.counts)
+
+    def blend(self) -> None:
+        if uses_benchmark(self.table):
+            self.blended, self.z = blend_with_benchmark(self.own, self.table, self.counts.boundaries, self.random)
+
+    def fit_tail(self) -> None:
+        self.tail = fit_tail(self.table, self.blended or self.own, self.counts.boundaries)
+
+    def smooth_tail(self) -> None:
+        self.smoothed = smooth_tail(self.blended or self.own, self.tail, self.counts.boundaries)
+
+    def fit_severity(self) -> None:
+        self.severity = members.fitted(self.table.components["severity"], self.smoothed, self.quickly)
+
+
+STEPS = (
+    Estimation.fit_lag,
+    Estimation.weight_lags,
+    Estimation.blend,
+    Estimation.fit_tail,
+    Estimation.smooth_tail,
+    Estimation.fit_severity,
+)
+
+
+def estimate_curve(
+    table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[int]
+) -> tuple[Mapping[str, Component], Estimate | None]:
+    """The table's components, fitted. The estimate is None where the benchmark stands for want of any claim."""
     blends = uses_benchmark(table)
-    if not claims.counts.sum() > 0:
+    if claims.is_empty:
         return _without_claims(table, blends), None
 
-    lag, own, run_off_share = own_experience(table, counts, claims, limits)
-    blended, z = blend_with_benchmark(own, table, counts.boundaries, random) if blends else (None, None)
-    tail = fit_tail(table, blended or own, counts.boundaries)
-    smoothed = smooth_tail(blended or own, tail, counts.boundaries)
-    severity = members.fitted(table.components["severity"], smoothed, quickly)
+    work = Estimation(table, counts, claims, limits)
+    for step in STEPS:
+        step(work)
 
-    components = {**table.components, "lag": lag, "tail": tail, "severity": severity}
+    components = {**table.components, "lag": work.lag, "tail": work.tail, "severity": work.severity}
     estimate = Estimate(
-        own=own,
-        run_off_share=run_off_share,
-        blended=blended,
-        z=z,
-        smoothed=smoothed,
-        truncation=truncation_point(tail),
-        claims_by_lag=claims_by_lag(lag, counts, claims),
-        is_fitted=not members.keeps_layers(severity),
+        own=work.own,
+        run_off_share=work.run_off_share,
+        blended=work.blended,
+        z=work.z,
+        smoothed=work.smoothed,
+        truncation=truncation_point(work.tail),
+        claims_by_lag=claims_by_lag(work.lag, counts, claims),
+        is_fitted=not members.keeps_layers(work.severity),
     )
     return components, estimate
-
-
-def own_experience(
-    table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[int]
-) -> tuple[Component, Empirical, Array]:
-    """The fitted lag model, the table's layers before any blending, and the share of their LAS that is run-off."""
-    estimator = table.components["survival"]
-    lag = fit_lag(table.components["lag"], estimator, counts, claims)
-    own, run_off_share = lag_weighted_survival(lag, estimator, counts, claims, limits)
-    return lag, with_benchmark_below(own, table, counts), run_off_share
 
 
 def _without_claims(table: FiledTable, blends: bool) -> dict[str, Component]:

@@ -17,6 +17,10 @@ class TableClaims:
     members: Indices
     counts: Array
 
+    @property
+    def is_empty(self) -> bool:
+        return not self.counts.sum() > 0
+
 
 def lag_rows(lags: Indices, pooled_lag: int) -> Indices:
     """Each lag's row, from 0. The pooled lag and all later ones share the last."""

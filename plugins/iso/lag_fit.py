@@ -75,7 +75,8 @@ def is_determined(likelihood: LagLikelihood) -> bool:
     """A ratio that the window can't show leaves the likelihood flat in one direction."""
     ratios = likelihood.powers.shape[1]
     _, information = likelihood.gradient_and_information(likelihood.log_chances(np.zeros(ratios)))
-    return bool(np.linalg.matrix_rank(information, tol=1e-8 * likelihood.counts.sum()) == ratios)
+    least_curvature = np.linalg.eigvalsh(information)[0]
+    return bool(least_curvature > 1e-8 * likelihood.counts.sum())
 
 
 def maximize(likelihood: LagLikelihood, log_ratios: Array, free: int) -> Array:
