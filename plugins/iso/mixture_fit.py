@@ -1,5 +1,7 @@
 """The minimum-distance mixed exponential, which finds its own number of components."""
 
+import functools
+
 import attrs
 import numpy as np
 
@@ -59,8 +61,8 @@ class Distance:
         rows = [np.exp(-t)]
         if self.match_las:
             rows.append(-np.expm1(-t) * means)
-        rows.append(np.ones(len(means)))
-        return np.asarray(np.vstack(rows) * self.scale[:, None])
+        rows.append(np.ones((1, len(means))))
+        return np.asarray(np.concatenate(rows) * self.scale[:, None])
 
     def slopes(self, means: Array) -> Array:
         """How each column changes with the logarithm of its mean."""
@@ -69,8 +71,8 @@ class Distance:
         rows = [survival_slope]
         if self.match_las:
             rows.append((-np.expm1(-t) - survival_slope) * means)
-        rows.append(np.zeros(len(means)))
-        return np.asarray(np.vstack(rows) * self.scale[:, None])
+        rows.append(np.zeros((1, len(means))))
+        return np.asarray(np.concatenate(rows) * self.scale[:, None])
 
     def best_weights(self, means: Array) -> Array:
         """By non-negative least squares, which leaves most means of a fine grid with no weight."""
@@ -139,27 +141,28 @@ def polish_means(distance: Distance, means: Array, weights: Array) -> Array:
     if unknowns > len(distance.target):
         return means
 
-    def moved(log_changes: Array) -> tuple[Array, Array]:
+    @functools.lru_cache(maxsize=1)  # the solver asks for the slopes where it has just asked for the errors
+    def moved(*log_changes: float) -> tuple[Array, Array, Array]:
         """The solver changes the logarithms of the weights, and then of the free means, so all stay positive."""
-        weight_changes = log_changes[: len(weights)].clip(-30, 30)
+        weight_changes = np.array(log_changes[: len(weights)]).clip(-30, 30)
         mean_changes = log_changes[len(weights) :]
         new_weights = weights * np.exp(weight_changes)
         new_means = means.copy()
-        new_means[free] = np.clip(means[free] * np.exp(mean_changes), 1, _HIGHEST_MEAN)
-        return new_means, new_weights
+        new_means[free] = (means[free] * np.exp(mean_changes)).clip(1, _HIGHEST_MEAN)
+        return new_means, new_weights, distance.columns(new_means)
 
     def errors(log_changes: Array) -> Array:
-        new_means, new_weights = moved(log_changes)
-        return distance.columns(new_means) @ new_weights - distance.target
+        _, new_weights, columns = moved(*log_changes.tolist())
+        return columns @ new_weights - distance.target
 
     def error_slopes(log_changes: Array) -> Array:
-        new_means, new_weights = moved(log_changes)
-        by_weight = distance.columns(new_means) * new_weights
+        new_means, new_weights, columns = moved(*log_changes.tolist())
+        by_weight = columns * new_weights
         by_mean = distance.slopes(new_means) * new_weights
-        return np.hstack([by_weight, by_mean[:, free]])
+        return np.concatenate([by_weight, by_mean[:, free]], axis=1)
 
     best_changes = least_squares(errors, np.zeros(unknowns), jacobian=error_slopes, evaluations=25)
-    best_means, _ = moved(best_changes)
+    best_means, _, _ = moved(*best_changes.tolist())
     return best_means
 
 

@@ -169,8 +169,8 @@ class _Search:
     """The solver moves an angle for each parameter. Its sine lies from -1 to 1, which keeps the parameter in range."""
 
     names: Sequence[str]
-    log_lowest: Array
-    log_width: Array
+    log_lowest: Sequence[float]
+    log_width: Sequence[float]
     start: Array
 
     @classmethod
@@ -183,8 +183,11 @@ class _Search:
         start = np.arcsin(2 * (log_starting - log_lowest) / log_width - 1)
         # The solver's first steps are in proportion to an angle that isn't zero, so a tiny one would never move.
         start[np.abs(start) < 1e-3] = 0
-        return cls(list(ranges), log_lowest, log_width, start)
+        return cls(list(ranges), log_lowest.tolist(), log_width.tolist(), start)
 
     def parameters(self, angles: Array) -> dict[str, float]:
-        values = np.exp(self.log_lowest + self.log_width * (1 + np.sin(angles)) / 2)
-        return dict(zip(self.names, values.tolist(), strict=True))
+        sines = np.sin(angles).tolist()
+        values = {}
+        for name, log_lowest, log_width, sine in zip(self.names, self.log_lowest, self.log_width, sines, strict=True):
+            values[name] = float(np.exp(log_lowest + log_width * (1 + sine) / 2))
+        return values
