@@ -6,7 +6,6 @@ Needs git, and a clone with its history. Both versions run in turn on the same c
 import argparse
 import compileall
 import io
-import json
 import os
 import shutil
 import statistics
@@ -65,27 +64,21 @@ def processor_seconds():
 
 
 def timed_factors(site):
-    """The whole process's seconds by the clock and on the processor, and its tables."""
+    """The whole process's seconds by the clock and on the processor."""
     clock, processor = time.perf_counter(), processor_seconds()
-    printed = python(site, "-m", "ilfkit", "factors", "book.toml", "--format", "json")
-    return time.perf_counter() - clock, processor_seconds() - processor, json.loads(printed)["tables"]
-
-
-def largest_move(ours, theirs):
-    """Of any end of a factor's interval."""
-    rows = [pair for key in ours for pair in zip(ours[key]["rows"], theirs[key]["rows"], strict=True)]
-    return max(abs(new[end] - old[end]) for new, old in rows for end in ("factor_low", "factor_high"))
+    python(site, "-m", "ilfkit", "factors", "book.toml")
+    return time.perf_counter() - clock, processor_seconds() - processor
 
 
 def compare(now, release, rounds):
     ratios = []
     for _ in range(rounds):
-        their_clock, their_processor, theirs = timed_factors(release)
-        our_clock, our_processor, ours = timed_factors(now)
+        their_clock, their_processor = timed_factors(release)
+        our_clock, our_processor = timed_factors(now)
         ratios.append(our_clock / their_clock)
         on_processor = f" ({our_processor / their_processor:.3f} in processor time)" if their_processor else ""
         print(f"  {our_clock:.1f} s against {their_clock:.1f} s, ratio {ratios[-1]:.3f}{on_processor}", flush=True)
-    print(f"  median ratio {statistics.median(ratios):.3f}; intervals differ by up to {largest_move(ours, theirs):.4f}")
+    print(f"  median ratio {statistics.median(ratios):.3f}")
 
 
 def main():
