@@ -140,7 +140,7 @@ class KeepsLayers(Protocol):
 class FitsQuickly(Protocol):
     @classmethod
     def quick_fit(cls, data: Any, /, **options: Any) -> Self:
-        """A severity model: nearly the curve of `fit` for less work, for the bootstrap. A subclass doesn't inherit it."""
+        """A severity model: nearly the curve of `fit` for less work, for the bootstrap. It isn't inherited."""
 
 
 class ScalesCount(Protocol):

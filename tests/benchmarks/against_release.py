@@ -1,6 +1,6 @@
 """The bootstrap's time against an earlier release's: python tests/benchmarks/against_release.py [--replicates 100]
 
-Needs git, and a clone with its history. Both versions run in turn on the same claims, with the libraries installed here.
+Needs git, and a clone with its history. Both versions run in turn on the same claims, with the same libraries.
 """
 
 import argparse
