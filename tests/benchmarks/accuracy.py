@@ -133,7 +133,7 @@ def coverage():
 
 
 def narrowing():
-    _intervals("claims alone", ALONE, lambda random: HEAVY, 300_000, 40)
+    _intervals("claims alone", ALONE, lambda random: HEAVY, 300_000, 480)
     for count in (600, 30_000, 300_000):
         _intervals("k = 300", _credibility(300), _near_heavy(), count, 6)
     for count in (600, 30_000):
