@@ -163,7 +163,8 @@ def _why_unpriced(limit: float | Pair, on_both_pages: list[Limit], book: Book) -
         return None
     if not on_both_pages:
         return "Name the filing in force with replaces, or give the table's current factors."
-    if not isinstance(limit, Pair) and limit * 1000 in on_both_pages:
+    if_thousands = Pair(limit.limit * 1000, limit.aggregate * 1000) if isinstance(limit, Pair) else limit * 1000
+    if if_thousands in on_both_pages:
         return "The limits look like thousands. Give them in dollars."
     if not between(limit, on_both_pages):
         return "File that limit and give its current factor, or leave the rows out."

@@ -38,7 +38,7 @@ class _Draft:
     columns: Mapping[str, str]
     sheets: list[str]
     no_limit: list[float | str]
-    has_pairs: bool
+    needs_limit_pairs: bool
     #: The codes of each table that needs any.
     classes: Mapping[str, list[str]]
     #: The tables that are estimated, and those that keep their curves.
@@ -111,7 +111,7 @@ def _first_draft(claims: Path, path: Path, parent: Filing | None) -> _Draft:
         columns=columns,
         sheets=codes.sheets,
         no_limit=codes.unlimited,
-        has_pairs=codes.has_pairs,
+        needs_limit_pairs=codes.has_pairs and not (parent and parent.sections.limits.pairs),
         classes=classes,
         tables=tables,
         kept_tables=[key for key in parent.tables if key not in tables] if parent else [],
