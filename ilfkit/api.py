@@ -229,6 +229,9 @@ def draw_claims(
 
     if not all(isinstance(number, numbers.Real) and float(number).is_integer() for number in (claims, seed)):
         raise refuse("claims and seed must be whole numbers", "Say how many claims to draw, as in claims=1000.")
+    for share in (unclassified, excess):
+        if not isinstance(share, numbers.Real):
+            raise refuse(f"a share is given as a {type(share).__name__}", "Give a fraction, as in excess=0.2.")
     if claims < 1 or seed < 0 or not (0 <= unclassified < 1 and 0 <= excess < 1):
         remedy = "Ask for at least one claim, a seed of 0 or more, and shares from 0 to below 1."
         raise refuse("these claims can't be simulated", remedy)

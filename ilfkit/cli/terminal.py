@@ -67,7 +67,7 @@ def factor_lines(review: FullReview) -> Iterator[str]:
 def _table_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
     rounding = review.filing.sections.rounding
     asked = review.filing.sections.bootstrap
-    level = f"{asked.level:.0%}" if asked else ""
+    level = f"{asked.level * 100:g}%" if asked else ""
     cost_heads = ["LAS", "ALAE", "ULAE", "Process", "Parameter"]
     factor_heads = ["Indicated", "Selected", "Current", "Change"]
     if table.change_caps:

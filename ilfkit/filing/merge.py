@@ -3,8 +3,9 @@
 import attrs
 
 from ilfkit.filing.limits import parse_pair
-from ilfkit.filing.scalars import parse_dollars
+from ilfkit.filing.scalars import Unfit, parse_dollars, to_number
 from ilfkit.filing.source import Node
+from ilfkit.plugin_api.options import Option
 
 #: How far from 1 a set of weights may sum, since published ones are rounded.
 WEIGHT_TOLERANCE = 5e-4
@@ -15,15 +16,17 @@ def merge(old: Node | None, new: Node) -> Node:
     if old is None or not isinstance(old.value, dict) or not isinstance(new.value, dict) or _is_whole(new):
         return new
     merged = dict(old.children)
-    old_spellings = {_meaning(key): key for key in old.children}
+    # The keys of a filing's tables are names, even if they look like amounts: table 01 isn't table 1.
+    meaning = str if new.path[-1:] in (("tables",), ("classes",)) else _as_limit
+    old_spellings = {meaning(key): key for key in old.children}
     for key, node in new.children.items():
-        spelling = old_spellings.pop(_meaning(key), key)
+        spelling = old_spellings.pop(meaning(key), key)
         merged[spelling] = merge(old.children.get(spelling), node)
     return attrs.evolve(new, value=merged)
 
 
-def _meaning(key: str) -> object:
-    """So that "1M" and 1_000_000 are one key."""
+def _as_limit(key: str) -> object:
+    """So that "1M" and 1_000_000 are one key. Any other key stays as it is."""
     return parse_dollars(key) or parse_pair(key) or key
 
 
@@ -35,6 +38,8 @@ def _is_whole(node: Node) -> bool:
         return "name" in node.children
     if node.path[-1:] != ("limit_weights",):
         return False
-    weights = [child.value for child in node.children.values()]
-    are_shares = all(isinstance(weight, int | float) and abs(weight) <= 1 for weight in weights)
-    return are_shares and abs(sum(weights) - 1) <= WEIGHT_TOLERANCE
+    try:
+        weights = [to_number(child.value, Option(), whole=False) for child in node.children.values()]
+    except Unfit:  # it is reported when the merged weights are read
+        return False
+    return abs(sum(weights) - 1) <= WEIGHT_TOLERANCE

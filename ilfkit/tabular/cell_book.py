@@ -1,23 +1,23 @@
 """A workbook or a CSV file whose cells are read by their addresses."""
 
-import contextlib
 import csv
 import functools
 import hashlib
 import io
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import attrs
 
-from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular import caps
 from ilfkit.tabular.cells import UNCALCULATED
-from ilfkit.tabular.grid import Cell, Grid, Workbook
-from ilfkit.tabular.table import PARQUET_MARK, XLS_MARK, XLSX_MARK
+from ilfkit.tabular.grid import Cell, Grid
+from ilfkit.tabular.table import PARQUET_MARK
 from ilfkit.tabular.text import decode, listing
 from ilfkit.tabular.workbook import sheet_called
+from ilfkit.tabular.workbook_formats import workbook_format
 
 _ONE_NUMBER = re.compile(r"[\s$]*[\d.]+(,\d+)+(\.\d+)?[\s%]*")
 _UNQUOTED_THOUSANDS = re.compile(r"\d,\d{3}\b")
@@ -46,41 +46,19 @@ class CellBook:
     def __init__(self, data: bytes, label: str) -> None:
         self.label = label
         self.sha256 = hashlib.sha256(data).hexdigest()
+        #: A CSV file has none.
+        self.names: list[str] = []
         self._sheets: dict[str, Sheet] = {}
-        self._book: Workbook | None = None
-        self._damage: tuple[type[BaseException], ...] = ()
-        if data.startswith(XLSX_MARK):
-            from ilfkit.tabular import xlsx
-
-            self._damage = xlsx.DAMAGE
-            with self._unless_damaged(label):
-                self._book = xlsx.Xlsx(data, label, every_digit=True)
-        elif data.startswith(XLS_MARK):
-            from ilfkit.tabular import xls
-
-            self._damage = xls.DAMAGE
-            with self._unless_damaged(label):
-                self._book = xls.Xls(data, label)
-        else:
+        self._excel = workbook_format(data, every_digit=True)
+        if self._excel is None:
             self._sheets[""] = _sheet_of_text(data, label)
-
-    @contextlib.contextmanager
-    def _unless_damaged(self, label: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError:
-            raise
-        except self._damage as error:
-            remedy = "Save it again as xlsx or CSV, without a password."
-            raise refuse("isn't readable as a workbook", remedy, label) from error
-
-    @property
-    def names(self) -> list[str]:
-        """A CSV file has none."""
-        return self._book.names if self._book else []
+            return
+        with self._excel.refusing_damage(label):
+            self._book = self._excel.open(data, label)
+        self.names = self._book.names
 
     def sheet(self, name: str | None) -> Sheet:
-        if self._book is None:
+        if self._excel is None:
             if name is not None:
                 raise refuse("is a text file, which has no sheets", "Remove the key sheet.", self.label)
             return self._sheets[""]
@@ -89,15 +67,17 @@ class CellBook:
         name = self.names[0] if name is None else sheet_called(name, self.names, self.label)
         if name not in self._sheets:
             label = f'{self.label}, sheet "{name}"'
-            with self._unless_damaged(label):
+            with self._excel.refusing_damage(label):
                 self._sheets[name] = _sheet_of_grid(self._book.grid(name), label)
         return self._sheets[name]
 
     def title_of(self, name: str) -> str | None:
         """A sheet's first text, which is found without reading the rest."""
+        if self._excel is None:
+            return None
         try:
-            rows = self._book.top_rows(name) if self._book else []
-        except self._damage:
+            rows = self._book.top_rows(name)
+        except self._excel.damage:
             return None
         return next((text for row in rows for text in row if text), None)
 

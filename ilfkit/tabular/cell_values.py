@@ -11,7 +11,7 @@ import polars as pl
 from ilfkit.tabular.cell_book import Sheet
 from ilfkit.tabular.cells import UNCALCULATED, UNCALCULATED_REMEDY
 from ilfkit.tabular.grid import Cell
-from ilfkit.tabular.numbers import EXACT, readings_of
+from ilfkit.tabular.numbers import EXACT, as_excel_shows, readings_of
 from ilfkit.tabular.text import excerpt
 
 #: As a workbook hands over a true number. It leaves no doubt about its decimal mark.
@@ -22,8 +22,6 @@ _SHOWN_DATE = re.compile(rf"(?i)\d+-{_MONTH}(-\d+)?|{_MONTH}-\d+|\d\d?[/.]\d\d?[
 _ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]|Err:\d+")
 _DASH = re.compile(r"(?i)\$? *[-–—−]+|n/?a|n\.a\.")
 _PERCENT_SIGN = re.compile(r"\s*%$")
-#: Excel shows no more, so what lies beyond is the noise of its arithmetic.
-_DIGITS = 15
 
 
 class BadCell(Exception):
@@ -101,7 +99,8 @@ def _readings(texts: set[str]) -> dict[str, _Reading]:
     spelled = []
     for text in texts:
         if _TRUE_NUMBER.fullmatch(text):
-            readings[text] = _Reading(_as_shown(float(text)), _as_shown(float(text)))
+            number = as_excel_shows(float(text))
+            readings[text] = _Reading(number, number)
         elif re.search(r"\d", text) and "/" not in text:
             spelled.append(text)
     if not spelled:
@@ -109,15 +108,16 @@ def _readings(texts: set[str]) -> dict[str, _Reading]:
     both_ways = readings_of(pl.Series([_PERCENT_SIGN.sub("", text) for text in spelled]))
     for text, values in zip(spelled, both_ways.select("with_point", "with_comma").rows(), strict=True):
         scale = 100 if _PERCENT_SIGN.search(text) else 1
-        usable = [_as_shown(value / scale) if value is not None and np.isfinite(value) else None for value in values]
-        if usable != [None, None]:
-            readings[text] = _Reading(*usable)
+        reading = _Reading(*(_usable(value, scale) for value in values))
+        if reading != (None, None):
+            readings[text] = reading
     return readings
 
 
-def _as_shown(number: float) -> float:
-    rounded = float(f"{number:.{_DIGITS}g}")
-    return int(rounded) if rounded.is_integer() else rounded
+def _usable(value: float | None, scale: int) -> float | None:
+    if value is None or not np.isfinite(value):
+        return None
+    return as_excel_shows(value / scale)
 
 
 def _marks_shown(readings: dict[str, _Reading]) -> set[str]:

@@ -23,9 +23,9 @@ class DataFile(NamedFile):
 
     def rows(self, *required: str) -> dict[int, dict[str, float | None]]:
         """Each row by its line number. The header is the first row that has the required columns."""
-        from ilfkit.tabular.small import read_numbers  # polars is slow to import
+        from ilfkit.tabular.small import read_small_table  # polars is slow to import
 
-        return read_numbers(self.path, required)
+        return read_small_table(self.path, required)
 
     def error(self, line: int | None, message: str, remedy: str) -> InputError:
         """An error to raise, which names this file and the line."""

@@ -33,6 +33,8 @@ class Request:
     dates: Sequence[str] = ()
     sheets: Sequence[str] = ()
     encoding: str | None = None
+    #: Otherwise an xlsx file's numbers come with nine decimals at most, which is quicker and enough for dollars.
+    every_digit: bool = False
     #: Given a file's label, the types that its columns can be read as without changing any cell's meaning.
     types: Callable[[str], Mapping[str, pl.DataType]] = lambda label: {}
     missing_remedy: str = "Give the table a header row with these names."

@@ -11,6 +11,8 @@ from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
 
 #: Follows a true number that has to travel as text. With an exponent, its point can only be a decimal mark.
 EXACT = "e0"
+#: Excel shows no more, so what lies beyond is the noise of its arithmetic.
+_EXCEL_DIGITS = 15
 
 _MONEY = r"us\$|usd|[$€£]"
 _PARTS = r"^(?<sign>[-+(]?) ?(?<body>[0-9.,' ]*[0-9][.,]?) ?(?<power>e[-+]?[0-9]{1,3}|k|mm?)? ?(?<close>[-)]?)$"
@@ -26,6 +28,11 @@ def decimal_mark(declared: str | None, remedy: str) -> Convention:
 def is_point(mark: Convention) -> bool:
     """Whether the decimal mark is known to be a point."""
     return mark.known and mark.choice == "."
+
+
+def as_excel_shows(number: float) -> float:
+    rounded = float(f"{number:.{_EXCEL_DIGITS}g}")
+    return int(rounded) if rounded.is_integer() else rounded
 
 
 def cell_text(value: object) -> str:

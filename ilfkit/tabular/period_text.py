@@ -61,10 +61,10 @@ class FiscalYear(NamedTuple):
 def calendar_period(text: str) -> Period | None:
     """`text` is in lower case."""
     for form in _CALENDAR_FORMS:
-        found = re.fullmatch(form, text)
-        if found:
+        match = re.fullmatch(form, text)
+        if match:
             try:
-                return _period(found.groupdict())
+                return _period(match.groupdict())
             except ValueError:  # a word that is no month
                 continue
     return None
@@ -72,14 +72,14 @@ def calendar_period(text: str) -> Period | None:
 
 def fiscal_year(text: str) -> FiscalYear | None:
     """`text` is in lower case."""
-    found = re.fullmatch(_FISCAL_YEAR, text) or re.fullmatch(_TWO_YEARS, text)
-    if not found:
+    match = re.fullmatch(_FISCAL_YEAR, text) or re.fullmatch(_TWO_YEARS, text)
+    if not match:
         return None
     try:
-        year = _year(found["year"])
+        year = _year(match["year"])
     except ValueError:
         return None
-    following = found.groupdict().get("next")
+    following = match.groupdict().get("next")
     if following is None:
         return FiscalYear(year, straddles=False)
     if year < LAST_YEAR and str(year + 1).endswith(following):

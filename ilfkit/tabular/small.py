@@ -21,9 +21,9 @@ from ilfkit.tabular.text import excerpt
 Rows = dict[int, dict[str, float | None]]
 
 
-def read_numbers(path: Path, required: Sequence[str]) -> Rows:
+def read_small_table(path: Path, required: Sequence[str]) -> Rows:
     """Each row by its line, without empty rows and the total. A blank is None."""
-    request = Request(headers={name: name for name in required}, required=required, others=True)
+    request = Request(headers={name: name for name in required}, required=required, others=True, every_digit=True)
     mark = numbers.decimal_mark(None, "Write the numbers without thousands separators, and with one decimal mark.")
     rows = _read(path, request, mark)
     misread = mark.settle(str(path))

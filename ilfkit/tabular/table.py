@@ -8,9 +8,9 @@ from ilfkit.tabular.delimited import read_delimited
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.partitions import partitions_of
 from ilfkit.tabular.shapes import shaped
+from ilfkit.tabular.workbook import read_workbook
+from ilfkit.tabular.workbook_formats import workbook_format
 
-XLSX_MARK = b"PK\x03\x04"
-XLS_MARK = b"\xd0\xcf\x11\xe0"
 PARQUET_MARK = b"PAR1"
 
 
@@ -20,14 +20,12 @@ def read_table(path: Path, request: Request) -> Shaped:
         with path.open("rb") as file:
             start = file.read(4)
             file.seek(0)
-            # Each library is slow to import, and most runs need none of them.
-            if start in (XLSX_MARK, XLS_MARK):
-                from ilfkit.tabular.workbook import read_workbook
-
-                for sheet in read_workbook(path, request, label, is_xls=start == XLS_MARK):
+            excel = workbook_format(start, request.every_digit)
+            if excel:
+                for sheet in read_workbook(path, excel, request, label):
                     yield from shaped(sheet)
             elif start == PARQUET_MARK:
-                from ilfkit.tabular.parquet import read_parquet
+                from ilfkit.tabular.parquet import read_parquet  # pyarrow is slow to import
 
                 yield from shaped(read_parquet(path, request, label))
             else:

@@ -78,10 +78,10 @@ class Totals:
     _last: _Mark | None = None
     _has_cents: bool = False
 
-    def sift(self, block: Block, shape: Shape, amounts: Array, mark: Convention, dates: Sequence[str] = ()) -> Shape:
+    def sift(self, block: Block, shape: Shape, amounts: Array, decimal: Convention, dates: Sequence[str] = ()) -> Shape:
         """Takes note of the rows that may be totals, and returns the shape with those that are known to be."""
         labelled = np.array([row for row, fault in shape.faults.items() if fault == SUBTOTAL], np.intp)
-        self._note(block, shape, _with_labelled(block, amounts, labelled, mark), labelled, dates)
+        self._note(block, shape, _with_labelled(block, amounts, labelled, decimal), labelled, dates)
         if not self.lines:
             return shape
         known = np.array([line in self.lines for line in block.lines.tolist()], bool)
@@ -155,12 +155,12 @@ class Totals:
         return gapped
 
 
-def _with_labelled(block: Block, amounts: Array, labelled: Indices, mark: Convention) -> Array:
+def _with_labelled(block: Block, amounts: Array, labelled: Indices, decimal: Convention) -> Array:
     """The amounts with those of the labelled totals, which have no say in the table's decimal mark."""
     if not len(labelled) or block.header.amount is None:
         return amounts
     cells = block.cells.to_series(block.header.amount).gather(labelled)
-    settled = attrs.evolve(mark, declared=True)
+    settled = attrs.evolve(decimal, declared=True)
     amounts = amounts.copy()
     amounts[labelled] = read_numbers(cells, settled, block.label, block.lines[labelled], block.commas)
     return amounts
@@ -218,11 +218,11 @@ def _totals(marks: list[_Mark], whole: _Span, has_cents: bool) -> set[int]:
             mark._replace(plain_sum=whole.amount - mark.plain_sum, plain_rows=whole.rows - mark.plain_rows)
             for mark in reversed(marks)
         ]
-        found = max(_convincing(marks, has_cents), _convincing(upward, has_cents), key=len)
-        if not found:
+        new_lines = max(_convincing(marks, has_cents), _convincing(upward, has_cents), key=len)
+        if not new_lines:
             return lines
-        lines |= found
-        marks = [mark._replace(kind=None) if mark.line in found else mark for mark in marks]
+        lines |= new_lines
+        marks = [mark._replace(kind=None) if mark.line in new_lines else mark for mark in marks]
 
 
 def _convincing(marks: list[_Mark], has_cents: bool) -> set[int]:

@@ -1,55 +1,29 @@
 """Finds the sheets of a workbook that hold a table."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 import polars as pl
 
-from ilfkit.plugin_api.errors import InputError, refuse, suggest
+from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.grid import Workbook
 from ilfkit.tabular.header import Request, Row, likeliest
 from ilfkit.tabular.sheet import SheetTable, sheet_blocks, sheet_table
 from ilfkit.tabular.text import excerpt, fold, listing
+from ilfkit.tabular.workbook_formats import WorkbookFormat
 
-_Errors = tuple[type[BaseException], ...]
 
-
-def read_workbook(path: Path, request: Request, label: str, is_xls: bool) -> Iterator[Iterator[Block]]:
+def read_workbook(path: Path, excel: WorkbookFormat, request: Request, label: str) -> Iterator[Iterator[Block]]:
     """The blocks of each sheet that holds the table."""
-    if is_xls:
-        from ilfkit.tabular import xls
-
-        return _sheets(xls.Xls, xls.DAMAGE, "xls", path, request, label)
-    from ilfkit.tabular import xlsx
-
-    return _sheets(xlsx.Xlsx, xlsx.DAMAGE, "xlsx", path, request, label)
-
-
-def whole_file(path: Path, label: str) -> bytes:
     if path.stat().st_size > caps.WORKBOOK_BYTES:
         raise refuse(f"is larger than the limit of {caps.WORKBOOK_BYTES:,} bytes", "Save it as CSV.", label)
-    return path.read_bytes()
-
-
-def _sheets(
-    opened: Callable[[bytes, str], Workbook],
-    damage: _Errors,
-    form: str,
-    path: Path,
-    request: Request,
-    label: str,
-) -> Iterator[Iterator[Block]]:
-    try:
-        book = opened(whole_file(path, label), label)
-        names, warnings = _chosen_sheets(book, damage, request, label)
+    data = path.read_bytes()
+    with excel.refusing_damage(label):
+        book = excel.open(data, label)
+        names, warnings = _chosen_sheets(book, excel, request, label)
         grids = {name: book.grid(name) for name in names}
-    except (InputError, PermissionError):
-        raise
-    except damage as error:
-        remedy = "Save it again as xlsx or CSV, without a password."
-        raise refuse(f"isn't a readable {form} workbook", remedy, label) from error
 
     tables = {name: sheet_table(grids.pop(name), request, f"{label}[{name}]", book.from_1904) for name in names}
     if len(tables) > 1 and not request.sheets:
@@ -61,7 +35,7 @@ def _sheets(
         warnings = []
 
 
-def _chosen_sheets(book: Workbook, damage: _Errors, request: Request, label: str) -> tuple[list[str], list[str]]:
+def _chosen_sheets(book: Workbook, excel: WorkbookFormat, request: Request, label: str) -> tuple[list[str], list[str]]:
     """Their names, and warnings."""
     if request.sheets:
         return list(dict.fromkeys(sheet_called(name, book.names, label) for name in request.sheets)), []
@@ -72,7 +46,7 @@ def _chosen_sheets(book: Workbook, damage: _Errors, request: Request, label: str
     for name in book.names:
         try:
             rows = book.top_rows(name) or [()]
-        except damage:
+        except excel.damage:
             of_damage.append(f"sheet {name} is damaged, and isn't read. If it holds rows of the table, save it again.")
             continue
         header_rows[name] = rows[likeliest(rows, request)]

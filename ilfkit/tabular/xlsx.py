@@ -18,7 +18,7 @@ from ilfkit.tabular import caps
 from ilfkit.tabular.cells import UNCALCULATED
 from ilfkit.tabular.grid import ERROR, Cell, Grid
 from ilfkit.tabular.header import SEARCHED_ROWS, Row, too_wide
-from ilfkit.tabular.numbers import EXACT, cell_text
+from ilfkit.tabular.numbers import EXACT, as_excel_shows, cell_text
 from ilfkit.tabular.sheet_xml import Scan, closed_up, filled_cells, pieces, scan_sheet
 
 DAMAGE = (
@@ -36,7 +36,6 @@ _TRUE = ("1", "true")
 
 class Xlsx:
     def __init__(self, data: bytes, label: str, every_digit: bool = False) -> None:
-        """Without `every_digit`, which is slower, numbers come with nine decimals at most."""
         self._label = label
         self._data = data
         self._every_digit = every_digit
@@ -181,6 +180,9 @@ def _texts(book: fastexcel.ExcelReader, name: str, every_digit: bool = False) ->
 
 
 def _with_every_digit(texts: pl.Series, numbers: pl.Series, floats: pl.Series) -> pl.Series:
-    cells = zip(texts, numbers, floats, strict=True)
-    spelled = [text if number is None or text.isalpha() else cell_text(value) for text, number, value in cells]
+    """As text, fastexcel gives a number with nine decimals at most."""
+    spelled = []
+    for text, number, value in zip(texts, numbers, floats, strict=True):
+        is_number = number is not None and not text.isalpha()  # not true or false
+        spelled.append(cell_text(as_excel_shows(value)) if is_number else text)
     return pl.Series(texts.name, spelled, pl.String)

@@ -109,8 +109,14 @@ def test_a_price_names_its_cover_and_a_selection_that_differs():
         lambda: ilfkit.build(["wisconsin-2020"]),
         lambda: ilfkit.price("wisconsin-2020", table=["heavy"], limit=1e6),
         lambda: ilfkit.simulate("wisconsin-2020", claims=0.5),
+        lambda: ilfkit.simulate("wisconsin-2020", claims=5, excess="20%"),
     ],
 )
 def test_python_arguments_of_the_wrong_kind(call):
     with pytest.raises(ilfkit.InputError, match=r"is given as a|whole numbers"):
         call()
+
+
+def test_an_interval_is_headed_by_its_own_level(tmp_path):
+    path = extending(tmp_path, "sensitivity = []\nbootstrap = { replicates = 20, level = 0.975 }", "examples/synthetic")
+    assert "Factor, 97.5%" in cli("factors", path).stdout

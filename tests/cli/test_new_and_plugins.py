@@ -7,7 +7,7 @@ import pytest
 
 from ilfkit.plugin_api.components import KINDS
 from tests.plugins.helpers import run_tests_of, templates_compiled_once  # noqa: F401 (a fixture)
-from tests.support import ROOT, cli
+from tests.support import ROOT, cli, extending
 
 ACME = ROOT / "plugins/acme/ilfkit_acme.py"
 
@@ -39,6 +39,13 @@ def test_a_parent_is_named_from_the_new_files_folder():
     cli("new", "filing", "b/child.toml", "--extends", "a/base.toml")
     assert 'extends = "../a/base.toml"' in Path("b/child.toml").read_text()
     assert cli("check", "b/child.toml").exit_code == 0
+
+
+@pytest.mark.parametrize("date", ["2150-07-01", '"2150-07-01"'])
+def test_a_new_filing_takes_effect_after_its_parent(date):
+    extending(Path(), f"filing.effective = {date}", name="parent.toml")
+    cli("new", "filing", "--extends", "parent.toml")
+    assert "\neffective = 2151-01-01" in Path("filing.toml").read_text()
 
 
 @pytest.mark.parametrize(

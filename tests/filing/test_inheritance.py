@@ -103,3 +103,17 @@ def test_an_option_for_all_tables_that_loses_to_its_alternative_gets_a_warning(t
     result = ilfkit.run(extending(tmp_path, "alae.ratio = 0.5"))
     assert rows(result, "heavy")[100_000]["alae"] == 1617  # as ISO printed it
     assert any("alae.ratio" in warning and "heavy" in warning for warning in result.warnings)
+
+
+def test_limit_weights_in_percent_replace_the_inherited_ones_whole(tmp_path):
+    text = 'tables.heavy.limit_weights = { 1M = "50%", 2M = "50%" }'
+    heavy = ilfkit.run(extending(tmp_path, text)).to_dict()["tables"]["heavy"]
+    assert heavy["average"]["current"] == 1.855  # half of 1.72 + 1.99
+
+
+def test_keys_of_tables_are_names_and_not_amounts(tmp_path):
+    limits = 'limits = { basic = "100k", exhibit = ["100k", "1M"] }'
+    tables = "tables.1.factors = { 1M = 1.5 }\ntables.01.factors = { 1M = 1.7 }"
+    write(tmp_path, f"format = 1\n{limits}\n{tables}", "parent.toml")
+    result = ilfkit.run(extending(tmp_path, "tables.1.factors = { 1M = 1.6 }", "parent"))
+    assert [rows(result, key)[1_000_000]["selected"] for key in ("1", "01")] == [1.6, 1.7]

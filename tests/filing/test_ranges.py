@@ -214,7 +214,7 @@ def test_limits_in_thousands_must_be_declared(tmp_path):
     assert loaded(write(tmp_path, STANDALONE + deductibles)).sections.deductibles.amounts == (100, 500)
 
 
-@pytest.mark.parametrize(("data", "fault"), [(None, "can't be read"), (b"PK\x03\x04half", "isn't readable as a")])
+@pytest.mark.parametrize(("data", "fault"), [(None, "can't be read"), (b"PK\x03\x04half", "isn't a readable xlsx")])
 def test_a_file_that_cant_be_read_is_reported_once(tmp_path, data, fault):
     if data:
         (tmp_path / "in.xlsx").write_bytes(data)

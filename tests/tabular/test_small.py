@@ -5,7 +5,7 @@ import xlsxwriter
 
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import caps
-from ilfkit.tabular.small import read_numbers
+from ilfkit.tabular.small import read_small_table
 
 REQUIRED = ("accident_year", "ultimate_indemnity")
 FIRST = {"accident_year": 2016, "ultimate_indemnity": 1500, "15": 1.5, "27": 0}
@@ -14,7 +14,7 @@ SECOND = {"accident_year": 2017, "ultimate_indemnity": 2000, "15": -3, "27": Non
 
 def read(folder, text):
     (folder / "a.csv").write_text(text)
-    return read_numbers(folder / "a.csv", REQUIRED)
+    return read_small_table(folder / "a.csv", REQUIRED)
 
 
 def test_a_triangle(tmp_path):
@@ -32,7 +32,7 @@ def test_a_triangle_in_a_workbook(tmp_path):
         sheet = book.add_worksheet()
         for n, row in enumerate([[*REQUIRED, 15, 27], FIRST.values(), SECOND.values()]):
             sheet.write_row(n + 3, 2, row)
-    assert read_numbers(tmp_path / "a.xlsx", REQUIRED) == {5: FIRST, 6: SECOND}
+    assert read_small_table(tmp_path / "a.xlsx", REQUIRED) == {5: FIRST, 6: SECOND}
 
 
 @pytest.mark.parametrize(
@@ -58,3 +58,11 @@ def test_percentages_and_remarks(tmp_path):
     }
     with pytest.raises(InputError, match='"checked" in column "Note"'):
         read(tmp_path, head + "2016,9,1,checked\n2017,9,1,7\n")
+
+
+def test_a_workbooks_numbers_keep_the_digits_that_excel_shows(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["lambda", 1.5776e-7, 3e-12, 0.123456789012, 1.5499999999999998])
+    rows = read_small_table(tmp_path / "a.xlsx", ["lambda"])
+    assert [row["lambda"] for row in rows.values()] == [1.5776e-7, 3e-12, 0.123456789012, 1.55]

@@ -159,7 +159,7 @@ def test_xls_against_a_second_reader_and_what_was_written(tmp_path):
     date = xlwt.easyxf(num_format_str="dd/mm/yyyy")
     for n, row in enumerate(rows):
         for column, value in enumerate(row):
-            sheet.write(n, column, value, *[date] * isinstance(value, datetime.datetime))
+            sheet.write(n, column, value, date if isinstance(value, datetime.datetime) else xlwt.Style.default_style)
     book.save(tmp_path / "a.xls")
 
     ours = Xls((tmp_path / "a.xls").read_bytes(), "a.xls").grid("A").cells.rows()

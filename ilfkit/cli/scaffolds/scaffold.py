@@ -14,6 +14,7 @@ from ilfkit.filing.inherit import SHIPPED, find, name_from, read_chain
 from ilfkit.filing.merge import merge
 from ilfkit.filing.origins import is_the_filers
 from ilfkit.filing.registry import Registry
+from ilfkit.filing.structure import Structurer
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.dates import months_after
 from ilfkit.plugin_api.errors import refuse
@@ -38,7 +39,7 @@ def filing_details(path: Path, extends: str | None) -> dict[str, Any]:
     chain = read_chain(extends)
     parent = functools.reduce(merge, chain)
     states = parent.at("group", "states").plain()
-    parents_date = parent.at("filing", "effective").value
+    parents_date = Structurer().value(parent.at("filing", "effective"), datetime.date)
     if isinstance(parents_date, datetime.date) and parents_date.year > today.year:
         dates["effective"] = datetime.date(parents_date.year + 1, 1, 1)
     return {
@@ -103,9 +104,8 @@ def toml_path(path: Path) -> Path:
 def _link(path: Path, parent: Path) -> str:
     """How the new file names its parent."""
     name = name_from(path.parent, parent)
-    if parent.is_relative_to(SHIPPED) and (
-        find(name, path.parent) != parent or name.casefold() == path.stem.casefold()
-    ):
+    is_hidden = find(name, path.parent) != parent or name.casefold() == path.stem.casefold()
+    if parent.is_relative_to(SHIPPED) and is_hidden:
         raise refuse(f"a file of yours called {name} would hide the shipped filing", "Use another name.", path)
     return name
 
@@ -128,7 +128,8 @@ def plugin_files(folder: Path, kind: str, registry: Registry) -> dict[Path, byte
         "needs_claims": kind in ESTIMATION,
     }
     # A model's template also holds the options that its test and its example filing use.
-    context["options"] = _environment().get_template(f"models/{kind}.py.jinja").make_module(context).options  # type: ignore[attr-defined]
+    model_template: Any = _environment().get_template(f"models/{kind}.py.jinja").make_module(context)
+    context["options"] = model_template.options
     names = {
         f"ilfkit_{name}.py": f"models/{kind}.py",
         f"tests/test_{name}.py": "test.py",
