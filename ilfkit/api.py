@@ -17,13 +17,14 @@ from ilfkit.filing.scalars import Unfit, to_number
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.plugin_api.options import Option
-from ilfkit.plugin_api.pairs import Pair, aggregate_of, first_of
+from ilfkit.plugin_api.pairs import aggregate_of, first_of
 from ilfkit.plugin_api.plain import plain
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.quotes import price_cover
 from ilfkit.pricing.review import Review
 from ilfkit.result import Result
 from ilfkit.runner import Runner
+from ilfkit.tabular import caps
 from ilfkit.tabular.text import fold
 
 if TYPE_CHECKING:
@@ -57,7 +58,7 @@ def run(
     registry, unused = with_classes(load_registry(files), classes, chain)
     for caution in unused:
         warnings.warn(caution, stacklevel=2)
-    return Runner(registry, claims, book_frame=book).run(chain)
+    return Runner(registry, claims_frame=claims, book_frame=book).run(chain)
 
 
 def _chain(filing: object) -> list[Node]:
@@ -129,16 +130,8 @@ def _side_by_side(a: PricedTable, b: PricedTable) -> list[dict[str, Any]]:
     for limit, old in a.rows.items():
         if limit in b.rows:
             new = b.rows[limit]
-            change = new.unrounded / old.unrounded - 1
-            rows.append(
-                {
-                    "limit": first_of(limit),
-                    "aggregate": aggregate_of(limit),
-                    "a": old.selected,
-                    "b": new.selected,
-                    "change": change,
-                }
-            )
+            limits = {"limit": first_of(limit), "aggregate": aggregate_of(limit)}
+            rows.append({**limits, "a": old.selected, "b": new.selected, "change": new.unrounded / old.unrounded - 1})
     return rows
 
 
@@ -167,28 +160,23 @@ def price(
 
 
 def _price_one(review: Review, table: str, limit: Any, attachment: Any, deductible: Any) -> Any:
-    limit = _limit(limit)
-    attachment = _amount("attachment", attachment)
-    deductible = _amount("deductible", deductible)
+    limit = _dollars("limit", limit)
+    attachment = _dollars("attachment", attachment)
+    deductible = _dollars("deductible", deductible)
     if attachment and deductible:
         raise refuse("a cover has both an attachment and a deductible", "Give one of them.")
     return plain(price_cover(review, table, limit, attachment, deductible), json=True)
 
 
-def _limit(value: Any) -> float | Pair:
-    if not isinstance(value, str) or "/" not in value:
-        return _amount("limit", value)
+def _dollars(name: str, value: Any) -> Any:
+    """An amount. The limit may also be a pair."""
     try:
-        return to_limit(value)
+        if name == "limit" and isinstance(value, str) and "/" in value:
+            return to_limit(value)
+        return to_number(plain(value), Option(minimum=0, maximum=caps.DOLLARS, unit="dollars"), whole=False)
     except Unfit as unfit:
-        raise refuse(f"limit: {unfit.args[0]}", unfit.args[1]) from None
-
-
-def _amount(name: str, value: Any) -> float:
-    try:
-        return to_number(plain(value), Option(minimum=0, maximum=10**12, unit="dollars"), whole=False)
-    except Unfit as unfit:
-        raise refuse(f"{name}: {unfit.args[0]}", unfit.args[1]) from None
+        message, remedy = unfit.args
+        raise refuse(f"{name}: {message}", remedy) from None
 
 
 def table_key(review: Review, name: str | None) -> str:

@@ -19,8 +19,9 @@ from ilfkit.claims.counts import Counts
 from ilfkit.estimation.tail import BoundaryNeeded
 from ilfkit.filing.blame import in_users_files
 from ilfkit.filing.chain import setting
+from ilfkit.filing.from_python.frames import with_book_frame
 from ilfkit.filing.in_force import InForce, in_force_from, read_in_force
-from ilfkit.filing.inherit import SHIPPED, linked_path, read_chain
+from ilfkit.filing.inherit import linked_path, read_chain
 from ilfkit.filing.load import load
 from ilfkit.filing.model import Filing
 from ilfkit.filing.registry import Registry
@@ -38,31 +39,18 @@ def no_progress(task: str) -> contextlib.AbstractContextManager[Callable[[float]
     return contextlib.nullcontext(lambda done: None)
 
 
-def _with_own_book(chain: Sequence[Node]) -> list[Node]:
-    """As if the filing's own file named the DataFrame, so that no inherited book lends it an owner or a date."""
-    *parents, own = chain
-    if own.source.path.is_relative_to(SHIPPED):  # the policies are no part of it, so they extend it
-        parents.append(own)
-        own = Node({}, attrs.evolve(own.source, parents=[own.source]))
-    book = own.at("book")
-    if not isinstance(book.value, dict):  # which loading will report
-        return list(chain)
-    book = attrs.evolve(book, value=book.children | {"file": Node("DataFrame", own.source, ("book",))})
-    return [*parents, attrs.evolve(own, value=own.children | {"book": book})]
-
-
 @attrs.frozen
 class Runner:
     registry: Registry
     #: Claims from Python, in place of the filing's files.
-    frame: object | None = None
+    claims_frame: object | None = None
+    #: The same for the policies in force.
+    book_frame: object | None = None
     progress: Progress = no_progress
     #: Where to list the rows of claims that can't be read.
     unreadable_out: Path | None = None
     #: The later filings for whose current factors this one is run.
     replacing: tuple[Path, ...] = ()
-    #: The policies in force from Python, in place of the filing's files.
-    book_frame: object | None = None
 
     def run(self, chain: Sequence[Node], factors_only: bool = False) -> Result:
         try:
@@ -72,8 +60,8 @@ class Runner:
 
     def _run(self, chain: Sequence[Node], factors_only: bool) -> Result:
         if self.book_frame is not None:
-            chain = _with_own_book(chain)
-        filing = load(chain, self.registry, claims_given=self.frame is not None, in_force=self._in_force(chain))
+            chain = with_book_frame(chain)
+        filing = load(chain, self.registry, claims_given=self.claims_frame is not None, in_force=self._in_force(chain))
         review_parent = functools.cache(self._review_parent)
         review = self._review(filing, self.unreadable_out)
         scenarios = {} if factors_only else review_scenarios(review, self._review)
@@ -88,22 +76,25 @@ class Runner:
         untied = tie_out_warnings([find_tie_out(file) for file in filing.printed if not file.is_shipped])
 
         findings = attrs.asdict(review, recurse=False)
-        findings["warnings"] = (*untied, *review.warnings)
-        findings["warnings"] += (*scenario_warnings(review, scenarios), *interval_warnings(filing, intervals))
-        findings["warnings"] += tuple(book_cautions(review, impact) if impact else ())
-        find_base = functools.cache(lambda: compare_with_base(review, review_parent))
-        return Result(
-            FullReview(
-                **findings,
-                scenarios=scenarios,
-                intervals=intervals,
-                impact=impact,
-                find_base=find_base,
-                find_tie_out=find_tie_out,
-            )
+        findings["warnings"] = (
+            *untied,
+            *review.warnings,
+            *scenario_warnings(review, scenarios),
+            *interval_warnings(filing, intervals),
+            *(book_cautions(review, impact) if impact else ()),
         )
+        full_review = FullReview(
+            **findings,
+            scenarios=scenarios,
+            intervals=intervals,
+            impact=impact,
+            find_base=functools.cache(lambda: compare_with_base(review, review_parent)),
+            find_tie_out=find_tie_out,
+        )
+        return Result(full_review)
 
     def _review(self, filing: Filing, unreadable_out: Path | None = None) -> Review:
+        """The claims are counted again where a tail's truncation point turns out to need a layer boundary."""
         counts = self._count(filing, unreadable_out)
         points: dict[str, float] = {}
         while True:
@@ -122,7 +113,7 @@ class Runner:
     def _review_parent(self, chain: tuple[Node, ...]) -> Review:
         """A parent reads its own claims, whatever DataFrame this run was given."""
         filing = load(chain, self.registry, in_force=self._in_force(chain))
-        return attrs.evolve(self, frame=None)._review(filing)
+        return attrs.evolve(self, claims_frame=None)._review(filing)
 
     def _in_force(self, chain: Sequence[Node]) -> InForce | None:
         """The filing that `replaces` names: read if it is a stored result, and otherwise run."""
@@ -153,7 +144,7 @@ class Runner:
 
         unreadable_list = UnreadableList(unreadable_out, open_whole) if unreadable_out else None
         with self.progress("Reading claims") as advance:
-            return count_claims(filing, self.frame, advance, unreadable_list, extra_boundaries)
+            return count_claims(filing, self.claims_frame, advance, unreadable_list, extra_boundaries)
 
     def _impact(self, review: Review) -> Impact | None:
         book = review.filing.sections.book

@@ -1,5 +1,7 @@
 """Intervals for LAS and factors, by redoing the whole estimation on resampled counts and a drawn benchmark."""
 
+from __future__ import annotations  # so that naming np.random doesn't load it
+
 from collections import Counter
 from collections.abc import Callable, Mapping
 

@@ -1,7 +1,7 @@
 """The commands that compute a filing."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
@@ -10,7 +10,7 @@ import click
 from ilfkit import api
 from ilfkit.cli import terminal
 from ilfkit.cli.checking import check_lines, has_faults
-from ilfkit.cli.common import Job, compute, for_terminal, plugin_option, progress, unreadable_option, warn
+from ilfkit.cli.common import Job, compute, plugin_option, progress, show, unreadable_option, warn
 from ilfkit.documents.formats.data import to_csv, to_json
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 
@@ -21,6 +21,7 @@ Plugins = tuple[Path, ...]
 _table_or_json = click.option(
     "--format", "form", type=click.Choice(["table", "json"]), default="table", show_default=True
 )
+_force_option = click.option("--force", is_flag=True, help="Replace the file if it exists.")
 _watch_option = click.option("--watch", is_flag=True, help="Run again whenever an input is saved, until Ctrl+C.")
 
 
@@ -30,10 +31,6 @@ def _watch(job: Job, unreadable: Path | None) -> NoReturn:
     if unreadable:
         raise refuse("--unreadable writes a new file, so it can't be repeated by --watch", "Run it once by itself.")
     watch(job)
-
-
-def _show(lines: Iterable[str]) -> None:
-    click.echo(for_terminal("\n".join(lines)))
 
 
 @click.command()
@@ -50,7 +47,7 @@ def factors(filing: str, form: str, watch: bool, unreadable: Path | None, plugin
         _watch(Job((filing,), plugins), unreadable)
     result = compute(filing, plugins, unreadable)
     if form == "table":
-        _show(terminal.factor_lines(result._review))
+        show(terminal.factor_lines(result._review))
     else:
         write = to_csv if form == "csv" else to_json
         click.echo(write(result._review), nl=False)
@@ -73,7 +70,7 @@ def build(
     results = [compute(filing, plugins, unreadable) for filing in filings]
     paths, warnings = api.write_documents(results, out, chosen)
     warn(warnings)
-    _show(map(str, paths))
+    show(map(str, paths))
 
 
 @click.command()
@@ -91,7 +88,7 @@ def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -
             problems += error.problems
             continue
         faulty = faulty or has_faults(review)
-        _show(check_lines(filing, review))
+        show(check_lines(filing, review))
     if problems:
         raise InputError(*problems)
     raise SystemExit(int(faulty))
@@ -108,7 +105,7 @@ def compare(a: str, b: str, form: str, plugins: Plugins) -> None:
     comparison = api.compare(*results)
     warn(comparison["warnings"])
     decimals = max(result._review.filing.sections.rounding.factors for result in results)
-    _show([json.dumps(comparison, indent=1)] if form == "json" else terminal.comparison_lines(comparison, decimals))
+    show([json.dumps(comparison, indent=1)] if form == "json" else terminal.comparison_lines(comparison, decimals))
 
 
 @click.command()
@@ -126,13 +123,13 @@ def price(
     result = compute(filing, plugins, factors_only=True)
     cover = api.price(result, table=table, limit=limit, attachment=attachment, deductible=deductible)
     warn(cover["warnings"])
-    _show([json.dumps(cover, indent=1)] if form == "json" else terminal.price_lines(cover))
+    show([json.dumps(cover, indent=1)] if form == "json" else terminal.price_lines(cover))
 
 
 @click.command()
 @click.argument("filings", nargs=-1, required=True)
 @click.option("--out", type=click.Path(path_type=Path), required=True, help="A new CSV or xlsx file.")
-@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@_force_option
 @plugin_option
 def export(filings: tuple[str, ...], out: Path, force: bool, plugins: Plugins) -> None:
     """Write the selected factors of several filings, for a rating system."""
@@ -146,7 +143,7 @@ def export(filings: tuple[str, ...], out: Path, force: bool, plugins: Plugins) -
     warn(export_cautions(reviews))
     with open_whole(out, overwrite=force) as file:
         file.write(data)
-    _show([str(out)])
+    show([str(out)])
 
 
 def _require_free(out: Path, force: bool) -> None:
@@ -162,7 +159,7 @@ def _require_free(out: Path, force: bool) -> None:
 @click.option("--table", help="Draw from this table alone.")
 @click.option("--unclassified", type=float, default=0.1, show_default=True, help="The share that is composite-rated.")
 @click.option("--excess", type=float, default=0.2, show_default=True, help="The share of policies that are excess.")
-@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+@_force_option
 @plugin_option
 def simulate(
     filing: str,
@@ -182,7 +179,7 @@ def simulate(
     review = compute(filing, plugins, factors_only=True)._review
     chunks = api.draw_claims(review, claims, seed, table, unclassified, excess)
 
-    def watched() -> Iterator["polars.DataFrame"]:
+    def with_progress() -> Iterator["polars.DataFrame"]:
         with progress("Drawing claims") as advance:
             done = 0
             for chunk in chunks:
@@ -190,5 +187,5 @@ def simulate(
                 done += len(chunk)
                 advance(done / claims)
 
-    write_claims(watched(), out)
-    _show([f"Wrote {claims:,} synthetic claims to {out}."])
+    write_claims(with_progress(), out)
+    show([f"Wrote {claims:,} synthetic claims to {out}."])

@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import attrs
 import click
@@ -16,6 +16,11 @@ from ilfkit.filing.registry import describe_failure, load_registry
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.result import Result
 from ilfkit.runner import Runner
+
+if TYPE_CHECKING:
+    import rich.progress
+
+_SECONDS_BEFORE_BAR = 0.3
 
 plugin_option = click.option(
     "--plugin",
@@ -44,16 +49,28 @@ class Job:
     formats: Sequence[str] = ()
 
 
+def runner_with(plugins: Iterable[Path], unreadable: Path | None = None) -> Runner:
+    return Runner(load_registry(plugins), progress=progress, unreadable_out=unreadable)
+
+
 def compute(filing: str, plugins: Iterable[Path], unreadable: Path | None = None, factors_only: bool = False) -> Result:
-    runner = Runner(load_registry(plugins), progress=progress, unreadable_out=unreadable)
-    result = runner.run(read_chain(filing), factors_only)
+    result = runner_with(plugins, unreadable).run(read_chain(filing), factors_only)
     warn(result.warnings)
     return result
 
 
+def show(lines: Iterable[str]) -> None:
+    click.echo(_for_terminal("\n".join(lines)))
+
+
+def note(text: str) -> None:
+    """To standard error, where it stays out of the results."""
+    click.echo(_for_terminal(text), err=True)
+
+
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
-        click.echo(f"warning: {for_terminal(warning)}", err=True)
+        note(f"warning: {warning}")
 
 
 def faults_of(error: InputError | OSError | SystemExit) -> list[str]:
@@ -61,16 +78,16 @@ def faults_of(error: InputError | OSError | SystemExit) -> list[str]:
         return [str(problem) for problem in error.problems]
     if isinstance(error, OSError):
         remedy = "Check the path, its permissions and the free space."
-        return [f"{error.filename or 'output'}: {error.strerror}\n  {remedy}"]
+        return [f"{error.filename or 'output'}: {error.strerror or error}\n  {remedy}"]
     return [f"a plugin ended the run: {describe_failure(error)}\n  Have it raise an error instead."]
 
 
 def show_faults(faults: Iterable[str]) -> None:
     for fault in faults:
-        click.echo(f"error: {for_terminal(fault)}", err=True)
+        note(f"error: {fault}")
 
 
-def for_terminal(text: str) -> str:
+def _for_terminal(text: str) -> str:
     """Users' text can't move the cursor or recolour the terminal."""
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
@@ -79,17 +96,27 @@ def for_terminal(text: str) -> str:
 def progress(task: str) -> Iterator[Callable[[float], None]]:
     """A bar on a terminal, once the task has shown itself to be long."""
     start = time.monotonic()
-    bars: list[tuple[Any, Any]] = []
-    with contextlib.ExitStack() as stack:
+    bar: rich.progress.Progress | None = None
 
-        def advance(done: float) -> None:
-            if not bars and sys.stderr.isatty() and time.monotonic() - start > 0.3:
-                from rich.console import Console
-                from rich.progress import Progress
+    def advance(done: float) -> None:
+        nonlocal bar
+        if bar is None and sys.stderr.isatty() and time.monotonic() - start > _SECONDS_BEFORE_BAR:
+            bar = _started_bar(task)
+        if bar is not None:
+            bar.update(bar.task_ids[0], completed=done)
 
-                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
-                bars.append((bar, bar.add_task(task, total=1)))
-            for bar, line in bars:
-                bar.update(line, completed=done)
-
+    try:
         yield advance
+    finally:
+        if bar is not None:
+            bar.stop()
+
+
+def _started_bar(task: str) -> "rich.progress.Progress":
+    from rich.console import Console  # slow to import
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), transient=True)
+    bar.add_task(task, total=1)
+    bar.start()
+    return bar

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ilfkit.cli.common import for_terminal, plugin_option, progress, warn
+from ilfkit.cli.common import note, plugin_option, runner_with, show, warn
 from ilfkit.cli.scaffolds import scaffold
 from ilfkit.documents.writing import write_new
 from ilfkit.filing.inherit import read_chain
@@ -23,8 +23,8 @@ def new() -> None:
 
 def _write(files: dict[Path, bytes], advice: str) -> None:
     write_new(files)
-    click.echo(for_terminal("\n".join(map(str, files))))
-    click.echo(for_terminal(advice), err=True)
+    show(map(str, files))
+    note(advice)
 
 
 @new.command()
@@ -58,13 +58,13 @@ def filing(
         remedy = f"Write the review with --workbook first. Then start your own filing from it, using {then}."
         raise refuse(f"--workbook and {flag} don't go together", remedy)
     if workbook:
-        _write_with_workbook(path, workbook, extends, Runner(load_registry(plugins), progress=progress))
+        _write_with_workbook(path, workbook, extends, runner_with(plugins))
         return
     if claims:
-        _write_from_claims(path, claims, extends, Runner(load_registry(plugins), progress=progress))
+        _write_from_claims(path, claims, extends, runner_with(plugins))
         return
     if this_year:
-        result = Runner(load_registry(plugins), progress=progress).run(read_chain(this_year), factors_only=True)
+        result = runner_with(plugins).run(read_chain(this_year), factors_only=True)
         files = scaffold.next_filing_files(path, result._review)
     else:
         files = scaffold.filing_files(path, extends)
@@ -85,9 +85,8 @@ def _write_from_claims(path: Path, claims: Path, extends: str | None, runner: Ru
     _write({filing.path: filing.text}, f'Check each line marked CHECK, then run: ilfkit factors "{filing.path}"')
     warn(filing.warnings)
     if filing.error:
-        raise InputError(
-            Problem("is written, but doesn't run yet", "This stops it:", str(filing.path)), *filing.error.problems
-        )
+        preface = Problem("is written, but doesn't run yet", "This stops it:", str(filing.path))
+        raise InputError(preface, *filing.error.problems)
 
 
 @new.command()

@@ -8,7 +8,7 @@ from pathlib import Path
 import attrs
 import click
 
-from ilfkit.cli.common import for_terminal, plugin_option
+from ilfkit.cli.common import plugin_option, show
 from ilfkit.filing import members
 from ilfkit.filing.registry import Model, load_registry
 from ilfkit.filing.schema import filing_schema
@@ -24,13 +24,14 @@ from ilfkit.plugin_api.plain import in_words
 def plugins(component: str | None, plugins: tuple[Path, ...]) -> None:
     """List each component's models, with their options and suppliers."""
     registry = load_registry(plugins)
-    lines = []
+    lines: list[str] = []
     for kind in [component] if component else KINDS:
+        if lines:
+            lines.append("")
         lines.append(f"[{kind}]  {KINDS[kind].title}, hook {KINDS[kind].hook}")
         for model in registry[kind].values():
             lines += _describe(model, default=model.name == KINDS[kind].default)
-        lines.append("")
-    click.echo(for_terminal("\n".join(lines)), nl=False)
+    show(lines)
 
 
 def _describe(model: Model, default: bool) -> Iterator[str]:

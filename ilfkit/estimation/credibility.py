@@ -1,5 +1,7 @@
 """Blends a table's own experience with its benchmark curve, layer by layer."""
 
+from __future__ import annotations  # so that naming np.random doesn't load it
+
 import attrs
 import numpy as np
 

@@ -1,5 +1,7 @@
 """One table's claims to its curve, in the circular's steps."""
 
+from __future__ import annotations  # so that naming np.random doesn't load it
+
 from collections.abc import Mapping, Sequence
 
 import attrs

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 import attrs
 
 from ilfkit.filing.chain import setting
-from ilfkit.filing.inherit import SHIPPED
+from ilfkit.filing.inherit import is_shipped
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError, Problem
 
 
 def in_users_files(error: InputError, chain: Sequence[Node]) -> InputError:
-    shipped = {file.source.label: file for file in chain if file.source.path.is_relative_to(SHIPPED)}
+    shipped = {file.source.label: file for file in chain if is_shipped(file)}
     users = [file for file in chain if file.source.label not in shipped]
     if not users or not any(problem.file in shipped for problem in error.problems):
         return error

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ilfkit.filing.inherit import SHIPPED
+from ilfkit.filing.inherit import is_shipped
 from ilfkit.filing.limits import parse_pair
 from ilfkit.filing.merge import WEIGHT_TOLERANCE
 from ilfkit.filing.model import FiledTable, Filing
@@ -74,7 +74,7 @@ def _check_table(filing: Filing, table: FiledTable, structurer: Structurer) -> N
         return
     if table.declared.limit_weights:
         _check_limit_weights(filing, table, structurer)
-    if table.declared.current.get(filing.sections.limits.basic, 1) != 1:
+    if table.declared.current.get(limits.basic, 1) != 1:
         message = "the factor at the basic limit isn't 1"
         structurer.fault(table.node.at("current"), message, "Check it, and limits.basic.")
     _check_overrides(filing, table, structurer)
@@ -91,29 +91,24 @@ def _check_limit_weights(filing: Filing, table: FiledTable, structurer: Structur
     total = sum(weights.values())
     if abs(total - 1) > WEIGHT_TOLERANCE:
         structurer.fault(node, f"the weights sum to {total:.6g}", "Make them sum to 1.")
-    unfiled = [limit for limit, weight in weights.items() if weight and limit not in filing.sections.limits.filed]
-    if (
-        unfiled
-        and not filing.sections.limits.differ_in_kind(weights)
-        and filing.owns(node)
-        and filing.owns(filing.root.at("limits", "exhibit"))
-    ):
-        remedy = (
-            _in_thousands(unfiled, filing.sections.limits.filed)
-            or "Add that limit to limits.exhibit, or correct it here."
-        )
+    limits = filing.sections.limits
+    unfiled = [limit for limit, weight in weights.items() if weight and limit not in limits.filed]
+    are_in_own_file = filing.owns(node) and filing.owns(filing.root.at("limits", "exhibit"))
+    if unfiled and are_in_own_file and not limits.differ_in_kind(weights):
+        remedy = _in_thousands(unfiled, limits.filed) or "Add that limit to limits.exhibit, or correct it here."
         structurer.fault(node, f"weights {unfiled[0]:,}, which isn't a filed limit", remedy)
 
 
 def _check_keys_are_limits(filing: Filing, by_limit: Node, filed: Sequence[Limit], structurer: Structurer) -> None:
     """A shipped review lists more limits than a state files, so only the user's own files are held to this."""
     for file in filing.chain:
-        is_users = not file.source.path.is_relative_to(SHIPPED)
+        if is_shipped(file):
+            continue
         keys = [key for key, node in by_limit.children.items() if node.source is file.source]
         given = [parse_pair(key) or round(parse_dollars(key) or 0) for key in keys]
         unmatched = [limit for limit in given if limit not in filed]
         hint = _in_thousands(unmatched, filed)
-        if unmatched and is_users and (hint or filing.owns(file)):
+        if unmatched and (hint or filing.owns(file)):
             message = f"no filed limit is {listing([f'{limit:,}' for limit in unmatched], 'or')}"
             remedy = hint or "Correct it, or add it to limits.exhibit or limits.manual."
             structurer.warn(Node({}, file.source, by_limit.path), message, remedy)
@@ -148,8 +143,7 @@ def _check_factors(filing: Filing, table: FiledTable, structurer: Structurer) ->
 def _check_overrides(filing: Filing, table: FiledTable, structurer: Structurer) -> None:
     rounding = filing.sections.rounding
     taken = {filing.sections.limits.basic}
-    for index, override in enumerate(table.declared.overrides):
-        node = table.node.at("overrides").value[index]
+    for override, node in zip(table.declared.overrides, table.node.at("overrides").items, strict=True):
         if override.limit in taken:
             structurer.fault(node, "overrides the basic limit, or a limit overridden before", "Remove it.")
         taken.add(override.limit)

@@ -82,8 +82,7 @@ def hinted_values(chain: Sequence[Node], depth: int, registry: Registry) -> Iter
         yield from _of_fields(table, fields_of(DeclaredTable))
         yield from _of_fields(table.at("printed"), fields_of(Printed))
     yield from _of_components(chain[: depth + 1], registry, prevail_from=None)
-    scenarios = file.at("sensitivity").value
-    for scenario in scenarios if isinstance(scenarios, list) else ():
+    for scenario in file.at("sensitivity").items:
         yield from _of_components([*chain, scenario], registry, prevail_from=len(chain))
 
 
@@ -106,8 +105,8 @@ def _of_fields(node: Node, fields: Mapping[str, Field]) -> Iterator[tuple[Node, 
 def _with_parts(node: Node, hint: Any) -> Iterator[tuple[Node, Any]]:
     yield node, hint
     for alternative in alternatives(hint):
-        if is_list(alternative) and isinstance(node.value, list):
-            for index, item in enumerate(node.value):
+        if is_list(alternative):
+            for index, item in enumerate(node.items):
                 yield from _with_parts(item, item_hint(alternative, index))
         elif is_mapping(alternative):
             _, value_hint = key_and_value_hints(alternative)

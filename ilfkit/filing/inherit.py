@@ -14,6 +14,11 @@ from ilfkit.tabular import caps
 SHIPPED = Path(ilfkit_filings.__file__).resolve().parent
 
 
+def is_shipped(file: Node) -> bool:
+    """Nobody can edit such a file."""
+    return file.source.path.is_relative_to(SHIPPED)
+
+
 def _shipped_names() -> list[str]:
     return sorted(path.relative_to(SHIPPED).with_suffix("").as_posix() for path in SHIPPED.rglob("*.toml"))
 

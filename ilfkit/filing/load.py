@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from ilfkit.filing.checks import check_filing
+from ilfkit.filing.from_python.frames import with_claims_frame
 from ilfkit.filing.in_force import InForce
-from ilfkit.filing.inherit import SHIPPED
 from ilfkit.filing.merge import merge
 from ilfkit.filing.model import Component, FiledTable, Filing
 from ilfkit.filing.own_details import with_own_details
@@ -34,44 +34,36 @@ def load(
 ) -> Filing:
     """`claims_given` says that the claims come from Python. `in_force` is what the filing's `replaces` names."""
     if claims_given:
-        chain = _with_claims(chain)
+        chain = with_claims_frame(chain)
     structurer = Structurer()
     chain = with_ranges_read(chain, registry, structurer)
     filing = _load(chain, registry, structurer, in_force, is_scenario=False)
     if filing.sections.claims and not claims_given and not filing.sections.claims.file:
         structurer.fault(filing.root.at("claims", "file"), "is missing", 'Name the claim file: file = "claims.csv".')
+    filing = _with_scenarios(filing, registry, structurer, in_force)
+    structurer.stop_if_faulty()
+    return filing
 
+
+def _with_scenarios(filing: Filing, registry: Registry, structurer: Structurer, in_force: InForce | None) -> Filing:
     scenarios = {}
     warnings = list(filing.warnings)
     for name, file in scenario_files(filing, structurer).items():
+        own_faults = Structurer(files=structurer.files)
         try:
-            scenarios[name] = _load(
-                [*chain, file], registry, Structurer(files=structurer.files), in_force, is_scenario=True
-            )
+            scenarios[name] = _load([*filing.chain, file], registry, own_faults, in_force, is_scenario=True)
         except InputError as error:
             if filing.owns(filing.root.at("sensitivity")):
                 raise
             cause = error.problems[0]
             warnings.append(f'The inherited scenario "{name}" lapses: {cause.key}: {cause.message}.')
-    structurer.stop_if_faulty()
     return attrs.evolve(filing, scenarios=scenarios, warnings=tuple(warnings))
-
-
-def _with_claims(chain: Sequence[Node]) -> list[Node]:
-    own = chain[-1]
-    if own.source.path.is_relative_to(SHIPPED) and not own.get("claims"):
-        # Nobody can edit a shipped filing, so the claims extend it, and what was judged on its curves lapses.
-        own = Node({}, attrs.evolve(own.source, parents=[own.source]))
-        chain = [*chain, own]
-    return [*chain[:-1], attrs.evolve(own, value=own.children | {"claims": own.at("claims")})]
 
 
 def _load(
     chain: Sequence[Node], registry: Registry, structurer: Structurer, in_force: InForce | None, is_scenario: bool
 ) -> Filing:
-    root = functools.reduce(merge, chain)
-    if root.get("limits"):
-        root = attrs.evolve(root, value=root.children | {"limits": without_single_limits(chain, root.at("limits"))})
+    root = without_single_limits(chain, functools.reduce(merge, chain))
     sections = _sections(root, structurer)
     check_shapes(chain, root, structurer)
 

@@ -37,6 +37,14 @@ def _own_or_default(component: Component, protocol: type) -> Any:
     return component.supplied.default
 
 
+def _changed_by(component: Component, ability: str, *arguments: Any) -> Component:
+    """The component with the new model that this ability of its model returns."""
+    model = guards.call(component, lambda: getattr(component.model, ability)(*arguments))
+    if not isinstance(model, component.supplied.cls):
+        raise guards.fault(component, f"returned {type(model).__name__} from {ability}, in place of a model")
+    return attrs.evolve(component, model=model)
+
+
 def explanation(component: Component) -> str | Path | None:
     return _wording(component, optional.Explained)
 
@@ -50,7 +58,7 @@ def _wording(component: Component, protocol: type) -> str | Path | None:
     wording = own_member(component.supplied.cls, name)
     if wording is None or isinstance(wording, str | Path):
         return wording
-    raise guards.fault(component, f"has an {name} that is neither text nor a Path", "Make it one of them.")
+    raise guards.fault(component, f"has neither text nor a Path as its {name}", "Make it one of them.")
 
 
 def facts(component: Component, usage: Usage) -> dict[str, Any] | None:
@@ -170,10 +178,7 @@ def cross_check(lag: Component) -> Component | None:
 
 
 def learned(credibility: Component, claims: Array, own: Array, benchmark: Array) -> Component:
-    model = guards.call(credibility, lambda: credibility.model.learned(claims, own, benchmark))
-    if not isinstance(model, credibility.supplied.cls):
-        raise guards.fault(credibility, f"returned {type(model).__name__} from learned, in place of a model")
-    return attrs.evolve(credibility, model=model)
+    return _changed_by(credibility, "learned", claims, own, benchmark)
 
 
 def policy_years(alae: Component, latest: int) -> list[int]:
@@ -184,10 +189,7 @@ def policy_years(alae: Component, latest: int) -> list[int]:
 def with_claims_ratio(alae: Component, ratio: float | None) -> Component:
     if not offers(alae.supplied, optional.TakesClaimsRatio):
         return alae
-    model = guards.call(alae, lambda: alae.model.with_claims_ratio(ratio))
-    if not isinstance(model, alae.supplied.cls):
-        raise guards.fault(alae, f"returned {type(model).__name__} from with_claims_ratio, in place of a model")
-    return attrs.evolve(alae, model=model)
+    return _changed_by(alae, "with_claims_ratio", ratio)
 
 
 def trend_date(trend: Component, usage: Usage) -> datetime.date | None:
@@ -213,10 +215,7 @@ def projected_model(severity: Component) -> Any:
         return severity.model
     if not offers(severity.supplied, optional.Projectable):
         return None
-    model = guards.call(severity, lambda: severity.model.projected(severity.projection))
-    if not isinstance(model, severity.supplied.cls):
-        raise guards.fault(severity, f"returned {type(model).__name__} from projected, in place of a model")
-    return model
+    return _changed_by(severity, "projected", severity.projection).model
 
 
 def keeps_layers(severity: Component) -> bool:
@@ -246,7 +245,4 @@ def selects_pairs(selection: Component) -> bool:
 def with_mean(frequency: Component, mean: float) -> Component | None:
     if not offers(frequency.supplied, optional.ScalesCount):
         return None
-    model = guards.call(frequency, lambda: frequency.model.with_mean(mean))
-    if not isinstance(model, frequency.supplied.cls):
-        raise guards.fault(frequency, f"returned {type(model).__name__} from with_mean, in place of a model")
-    return attrs.evolve(frequency, model=model)
+    return _changed_by(frequency, "with_mean", mean)

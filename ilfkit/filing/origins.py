@@ -72,8 +72,8 @@ def _ownership(chain: Sequence[Node], depth: int) -> tuple[str | None, bool]:
     if publisher:
         return publisher, publisher == filer
     # A company's unsigned file of curves is as likely a bureau's review that it typed in as its own work.
-    is_company = setting(chain, "filing", "filer")
-    if is_company and is_company.value == "company" and _gives_curves(file):
+    kind_of_filer = setting(chain, "filing", "filer")
+    if kind_of_filer and kind_of_filer.value == "company" and _gives_curves(file):
         return None, False
     heir = next(later for later in range(depth + 1, len(chain)) if file in lineage(chain, later))
     return _ownership(chain, heir)

@@ -10,11 +10,12 @@ from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
 
 
-def without_single_limits(chain: Sequence[Node], limits: Node) -> Node:
+def without_single_limits(chain: Sequence[Node], root: Node) -> Node:
     """The manual page of single limits lapses where a later file turns to pairs."""
-    if not last_to_set(chain, "limits", "manual") < first_to_set(chain, "limits", "pairs") < len(chain):
-        return limits
-    return attrs.evolve(limits, value={key: node for key, node in limits.children.items() if key != "manual"})
+    is_manual_older = last_to_set(chain, "limits", "manual") < first_to_set(chain, "limits", "pairs")
+    if root.get("limits", "pairs") and is_manual_older:
+        return root.with_key("limits", root.at("limits").without("manual"))
+    return root
 
 
 def check_pairs(filing: Filing, structurer: Structurer) -> None:

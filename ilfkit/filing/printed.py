@@ -1,11 +1,12 @@
 """The published figures that a filing's files declare, to be tied out."""
 
-from collections.abc import Mapping, Sequence
+import functools
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Literal
 
 import attrs
 
-from ilfkit.filing.inherit import SHIPPED
+from ilfkit.filing.inherit import is_shipped
 from ilfkit.filing.limits import Limit, check_sizes
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import Structurer
@@ -55,14 +56,26 @@ class PrintedFile:
 
     depth: int
     is_shipped: bool
-    tables: Mapping[str, Printed]
+    #: Reads them once. Only `check` and the documents need those of a shipped file.
+    _read: Callable[[], Mapping[str, Printed]]
+
+    @property
+    def tables(self) -> Mapping[str, Printed]:
+        return self._read()
 
 
 def printed_files(chain: Sequence[Node], structurer: Structurer) -> tuple[PrintedFile, ...]:
     files = []
     for depth, file in enumerate(chain):
         nodes = {key: table.at("printed") for key, table in file.at("tables").children.items() if table.get("printed")}
-        tables = {key: structurer.value(node, Printed) for key, node in nodes.items()}
-        if any(printed != Printed() for printed in tables.values()):
-            files.append(PrintedFile(depth, file.source.path.is_relative_to(SHIPPED), tables))
+        if not nodes:
+            continue
+        read = functools.cache(functools.partial(_read_tables, nodes, structurer))
+        # A user's are read now, so that their faults come with the rest.
+        if is_shipped(file) or any(printed != Printed() for printed in read().values()):
+            files.append(PrintedFile(depth, is_shipped(file), read))
     return tuple(files)
+
+
+def _read_tables(nodes: Mapping[str, Node], structurer: Structurer) -> dict[str, Printed]:
+    return {key: structurer.value(node, Printed) for key, node in nodes.items()}

@@ -34,9 +34,14 @@ def shown(value: Any) -> str:
         return "an array"
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, int) and value.bit_length() > 100:
+    if _is_huge(value):
         return "a huge number"
     return f'"{excerpt(value)}"' if isinstance(value, str) else excerpt(value)
+
+
+def _is_huge(value: Any) -> bool:
+    """Python refuses to print a whole number with thousands of digits."""
+    return isinstance(value, int) and value.bit_length() > 100
 
 
 def parse_dollars(text: str) -> float | None:
@@ -111,7 +116,7 @@ def _quoted_date(text: str) -> datetime.date | None:
 
 
 def to_text(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int) or shown(value) == "a huge number":
+    if isinstance(value, bool) or not isinstance(value, str | int) or _is_huge(value):
         raise Unfit(f"{shown(value)} isn't text", 'Put it in quotes: "like this".')
     return str(value)
 

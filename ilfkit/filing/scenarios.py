@@ -26,12 +26,12 @@ def scenario_files(filing: Filing, structurer: Structurer) -> dict[str, Node]:
         if arguments is BAD:
             continue
         name = arguments["name"]
-        changes = attrs.evolve(entry, value={key: node for key, node in entry.children.items() if key != "name"})
+        changes = entry.without("name")
         if name in files or not changes.children:
             remedy = "Give each scenario its own name and a change, such as trend = { rate = 0.07 }."
             structurer.fault(entry, "repeats a name, or changes nothing", remedy)
         _check_changes(filing, changes, structurer)
-        files[name] = _from_source(changes, attrs.evolve(entry.source, parents=[filing.chain[-1].source]))
+        files[name] = _from_source(changes, entry.source.extending(filing.chain[-1].source))
     structurer.stop_if_faulty()
     return files
 

@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import re
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,8 @@ _WINDOWS_PATH = (
     "Write a Windows path in single quotes, 'C:\\data\\claims.csv', or with forward slashes."
 )
 _KEYS_OF_PATHS = ("file", "extends", "replaces", "triangle", "templates", "logo")
+#: The most levels of tables and arrays within one another.
+DEEPEST = 20
 
 
 @attrs.frozen(eq=False)
@@ -35,6 +38,10 @@ class Source:
     def lines(self) -> dict[KeyPath, int]:
         return key_lines(self.text)
 
+    def extending(self, parent: "Source") -> "Source":
+        """Stands for a made-up file that extends this parent. Messages still name the real one."""
+        return attrs.evolve(self, parents=[parent])
+
 
 @attrs.frozen(eq=False)
 class Node:
@@ -50,6 +57,10 @@ class Node:
     def children(self) -> dict[str, "Node"]:
         return self.value if isinstance(self.value, dict) else {}
 
+    @property
+    def items(self) -> list["Node"]:
+        return self.value if isinstance(self.value, list) else []
+
     def get(self, *keys: str) -> "Node | None":
         node: Node | None = self
         for key in keys:
@@ -62,6 +73,28 @@ class Node:
         for key in keys:
             node = node.children.get(key) or Node({}, node.source, (*node.path, key))
         return node
+
+    def with_key(self, key: str, node: "Node") -> "Node":
+        return attrs.evolve(self, value=self.children | {key: node})
+
+    def without(self, key: str) -> "Node":
+        return attrs.evolve(self, value={name: node for name, node in self.children.items() if name != key})
+
+    def replacing(self, replacements: Mapping["Node", "Node"]) -> "Node":
+        """A copy with other nodes in place of these, at any depth."""
+        if self in replacements:
+            return replacements[self]
+        if isinstance(self.value, dict):
+            return attrs.evolve(self, value={key: node.replacing(replacements) for key, node in self.value.items()})
+        if isinstance(self.value, list):
+            return attrs.evolve(self, value=[node.replacing(replacements) for node in self.value])
+        return self
+
+    def walk(self) -> Iterator["Node"]:
+        """This node, and all those within it."""
+        yield self
+        for node in self.items or self.children.values():
+            yield from node.walk()
 
     def plain(self) -> Any:
         if isinstance(self.value, dict):
@@ -99,7 +132,7 @@ def read_toml(path: Path, label: str) -> Node:
 def parse_toml(data: bytes, path: Path, label: str) -> Node:
     source = Source(path, label, decode(data), hashlib.sha256(data).hexdigest())
     try:
-        return _wrap(tomli.loads(source.text), source, ())
+        root = to_nodes(tomli.loads(source.text), source)
     except tomli.TOMLDecodeError as error:
         line = source.text.split("\n")[error.lineno - 1]
         message = f"isn't valid TOML: {error.msg} (column {error.colno})"
@@ -107,6 +140,10 @@ def parse_toml(data: bytes, path: Path, label: str) -> Node:
     except (RecursionError, ValueError) as error:
         message = "holds a number too long, or tables nested too deeply, to read"
         raise refuse(message, "Check that this is the filing that you meant.", label) from error
+    for node in root.walk():
+        if isinstance(node.value, str) and _is_spoiled_path(node.value, node.path):
+            raise InputError(node.problem(f'is read as "{excerpt(node.value)}", which is no path', _WINDOWS_PATH))
+    return root
 
 
 def _syntax_remedy(line: str) -> str:
@@ -121,17 +158,14 @@ def _syntax_remedy(line: str) -> str:
     return "Write key = value, with text in quotes, and give each key and each [table] only once."
 
 
-def _wrap(value: Any, source: Source, path: KeyPath) -> Node:
-    if len(path) > 20:
+def to_nodes(value: Any, source: Source, path: KeyPath = ()) -> Node:
+    if len(path) > DEEPEST:
         raise RecursionError
     if isinstance(value, dict):
-        value = {key: _wrap(item, source, (*path, key)) for key, item in value.items()}
+        value = {key: to_nodes(item, source, (*path, key)) for key, item in value.items()}
     elif isinstance(value, list):
-        value = [_wrap(item, source, (*path, index)) for index, item in enumerate(value)]
-    node = Node(value, source, path)
-    if isinstance(value, str) and _is_spoiled_path(value, path):
-        raise InputError(node.problem(f'is read as "{excerpt(value)}", which is no path', _WINDOWS_PATH))
-    return node
+        value = [to_nodes(item, source, (*path, index)) for index, item in enumerate(value)]
+    return Node(value, source, path)
 
 
 def _is_spoiled_path(text: str, path: KeyPath) -> bool:

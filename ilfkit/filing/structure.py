@@ -28,6 +28,7 @@ MAPPINGS = (dict, collections.abc.Mapping)
 #: The types of key that put a table in order.
 NUMERIC = (int, float, Limit)
 _MIXED = ("has both pairs and single limits", 'Write all of them as pairs. A single limit of 1M is "1M/1M".')
+_MOST_FAULTS = 500
 
 #: Stands for a value whose fault has been recorded.
 BAD: Any = object()
@@ -35,13 +36,15 @@ BAD: Any = object()
 
 @attrs.define
 class Structurer:
+    """Gathers the faults, the warnings and the data files of one filing. A new one serves to try a value."""
+
     problems: list[Problem] = attrs.Factory(list)
     warnings: list[str] = attrs.Factory(list)
     files: dict[Path, DataFile] = attrs.Factory(dict)
 
     def fault(self, node: Node, message: str, remedy: str) -> Any:
         self.problems.append(node.problem(message, remedy))
-        if len(self.problems) > 500:
+        if len(self.problems) > _MOST_FAULTS:
             self.stop_if_faulty()
         return BAD
 
@@ -63,9 +66,8 @@ class Structurer:
     def arguments(self, node: Node, fields: dict[str, Field], also: tuple[str, ...] = (), otherwise: str = "") -> Any:
         """Keyword arguments for these fields. `also` lists keys that are allowed here but read elsewhere."""
         if not isinstance(node.value, dict):
-            return self.fault(
-                node, f"{shown(node.value)} isn't a table", "Write it as { key = value }, or under a [heading]."
-            )
+            remedy = "Write it as { key = value }, or under a [heading]."
+            return self.fault(node, f"{shown(node.value)} isn't a table", remedy)
         before = len(self.problems)
         arguments = {}
         for key, child in node.value.items():

@@ -8,7 +8,7 @@ import polars as pl
 from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import Block
-from ilfkit.tabular.grid import Workbook
+from ilfkit.tabular.grid import Workbook, too_large
 from ilfkit.tabular.header import Request, Row, likeliest
 from ilfkit.tabular.sheet import SheetTable, sheet_blocks, sheet_table
 from ilfkit.tabular.text import excerpt, fold, listing
@@ -18,7 +18,7 @@ from ilfkit.tabular.workbook_formats import WorkbookFormat
 def read_workbook(path: Path, excel: WorkbookFormat, request: Request, label: str) -> Iterator[Iterator[Block]]:
     """The blocks of each sheet that holds the table."""
     if path.stat().st_size > caps.WORKBOOK_BYTES:
-        raise refuse(f"is larger than the limit of {caps.WORKBOOK_BYTES:,} bytes", "Save it as CSV.", label)
+        raise too_large(label)
     data = path.read_bytes()
     with excel.refusing_damage(label):
         book = excel.open(data, label)

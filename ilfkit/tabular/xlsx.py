@@ -16,7 +16,7 @@ import polars as pl
 from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular import caps
 from ilfkit.tabular.cells import UNCALCULATED
-from ilfkit.tabular.grid import ERROR, Cell, Grid
+from ilfkit.tabular.grid import ERROR, Cell, Grid, too_large
 from ilfkit.tabular.header import SEARCHED_ROWS, Row, too_wide
 from ilfkit.tabular.numbers import EXACT, as_excel_shows, cell_text
 from ilfkit.tabular.sheet_xml import Scan, closed_up, filled_cells, pieces, scan_sheet
@@ -106,8 +106,7 @@ class Xlsx:
     def _spend_bytes(self, members: list[str]) -> None:
         self._bytes_allowed -= sum(self._archive.getinfo(member).file_size for member in members)
         if self._bytes_allowed < 0:
-            message = f"unpacks to more than the limit of {caps.WORKBOOK_BYTES:,} bytes"
-            raise refuse(message, "Save the table as CSV or Parquet.", self._label)
+            raise too_large(self._label)
 
     def _check_size(self, scan: Scan, label: str) -> None:
         if len(scan.columns) > caps.COLUMNS:

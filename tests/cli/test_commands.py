@@ -41,7 +41,7 @@ def test_a_windows_console(tmp_path):
 
 def test_factors_load_no_heavy_library():
     code = "import sys, ilfkit.cli.commands; ilfkit.run('wisconsin-2020'); print(*sys.modules)"
-    assert not {b"scipy", b"polars", b"jinja2", b"rich"} & set(python("-c", code).stdout.split())
+    assert not {b"scipy", b"polars", b"jinja2", b"rich", b"numpy.random"} & set(python("-c", code).stdout.split())
 
 
 def test_the_engine_imports_no_plugin():

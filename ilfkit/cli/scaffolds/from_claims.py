@@ -175,7 +175,10 @@ def _surveyed(draft: _Draft, loaded: Callable[[_Draft], Filing]) -> _Draft:
 
 
 def _simpler_drafts(draft: _Draft) -> Iterator[_Draft]:
-    """Each does without more. Lags come back when something else is dropped, in case they weren't at fault."""
+    """The draft, then without ALAE and deductibles, and then with them but with no tail and ever fewer limits.
+
+    Each is tried with lags and without, in case they were at fault.
+    """
     if not draft.experience.payments:
         draft = attrs.evolve(draft, weighs_lags=False)
     forms = [draft]

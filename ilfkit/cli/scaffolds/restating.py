@@ -10,7 +10,6 @@ import attrs
 from ilfkit.filing import hints
 from ilfkit.filing.inherit import linked_path, name_from, path_from
 from ilfkit.filing.merge import merge
-from ilfkit.filing.ranges.reading import replaced
 from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node
 from ilfkit.filing.tables.choices import choose
@@ -30,7 +29,7 @@ def seen_from(folder: Path, chain: Sequence[Node], registry: Registry) -> list[N
         link = file.get("replaces")
         if link:
             moved[link] = attrs.evolve(link, value=name_from(folder, linked_path(link)))
-    return [replaced(file, moved) for file in chain]
+    return [file.replacing(moved) for file in chain]
 
 
 def as_one_file(files: Sequence[Node], registry: Registry) -> dict[str, Any]:

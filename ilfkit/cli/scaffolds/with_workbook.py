@@ -20,9 +20,9 @@ from ilfkit.documents.writing import write_new
 from ilfkit.filing import writing
 from ilfkit.filing.inherit import chain_of, path_from, read_chain
 from ilfkit.filing.origins import origin_of
-from ilfkit.filing.ranges.reading import replaced
 from ilfkit.filing.registry import Registry
-from ilfkit.filing.source import Node, parse_toml
+from ilfkit.filing.sections import FORMAT
+from ilfkit.filing.source import Node, parse_toml, to_nodes
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.result import Result
 from ilfkit.runner import Runner
@@ -43,7 +43,7 @@ class _Copy:
         if self.review_files == len(chain):
             return self._review(review, path, workbook)
         review_path = path.with_name(f"{path.stem}-review.toml")
-        rest = {"format": 1, "extends": review_path.name, **as_one_file(chain[self.review_files :], self.registry)}
+        rest = {"format": FORMAT, "extends": review_path.name, **as_one_file(chain[self.review_files :], self.registry)}
         text = f"# What {writing.quoted(self.original or '')} adds to the review.\n{writing.document(rest)}"
         return {path: text.encode(), **self._review(review, review_path, workbook)}
 
@@ -58,9 +58,8 @@ class _Copy:
             if sheet.name != sheet.table:  # otherwise a copy of the table's section would read the old sheet
                 place["sheet"] = sheet.name
             for node, cells in sheet.ranges.items():
-                keys = {key: Node(text, file.source) for key, text in (place | cells).items()}
-                ranges[node] = attrs.evolve(node, value=keys)
-        body = writing.document(replaced(file, ranges).plain())
+                ranges[node] = to_nodes(place | cells, file.source, node.path)
+        body = writing.document(file.replacing(ranges).plain())
         text = scaffold.fill("workbook.toml", original=self.original, workbook=workbook.name, body=body)
         return {path: text, workbook: input_workbook(sheets, path.name)}
 

@@ -15,15 +15,14 @@ import attrs
 
 from ilfkit import api
 from ilfkit.cli import terminal
-from ilfkit.cli.common import Job, faults_of, progress
+from ilfkit.cli.common import Job, faults_of, runner_with
 from ilfkit.cli.watching.since import Figures, figures_of
 from ilfkit.documents.manifest import MANIFEST
 from ilfkit.filing.files_read import FilesRead, Place, listen
 from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.registry import describe_failure, load_registry
+from ilfkit.filing.registry import describe_failure
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.result import Result
-from ilfkit.runner import Runner
 
 # Until there is something to undo, Ctrl+C ends the process without a traceback.
 _START = f"""
@@ -99,7 +98,7 @@ def _interrupt_once(number: int, frame: object) -> None:
 
 
 def _run(job: Job, outcome: Outcome) -> None:
-    runner = Runner(load_registry(job.plugins), progress=progress)
+    runner = runner_with(job.plugins)
     results = []
     for filing in job.filings:
         result = runner.run(read_chain(filing))
@@ -114,13 +113,12 @@ def _run(job: Job, outcome: Outcome) -> None:
 
 def _build(results: list[Result], out: Path, job: Job, outcome: Outcome) -> None:
     for result in results:
-        templates = result._review.filing.sections.documents.templates
-        if templates:
+        look = result._review.filing.sections.documents
+        if look.templates:
             for pattern in _TEMPLATES:
-                outcome.inputs.add(Place(templates, pattern))
-        logo = result._review.filing.sections.documents.logo
-        if logo:
-            outcome.inputs.add(Place(logo))
+                outcome.inputs.add(Place(look.templates, pattern))
+        if look.logo:
+            outcome.inputs.add(Place(look.logo))
 
     paths, warnings = api.write_documents(results, out, job.formats)
     outcome.warnings += warnings

@@ -9,9 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
-import click
-
-from ilfkit.cli.common import Job, for_terminal, show_faults, warn
+from ilfkit.cli.common import Job, note, show, show_faults, warn
 from ilfkit.cli.watching.attempt import Outcome, attempt
 from ilfkit.cli.watching.since import Figures, lines_since
 from ilfkit.filing.files_read import FilesRead
@@ -29,7 +27,7 @@ def watch(job: Job) -> NoReturn:
     try:
         _watch(job)
     except KeyboardInterrupt:
-        click.echo("Stopped watching.", err=True)
+        note("Stopped watching.")
         raise SystemExit(130) from None
 
 
@@ -46,13 +44,13 @@ def _watch(job: Job) -> NoReturn:
             outcome.inputs.places = before | outcome.inputs.places
         is_same_failure = outcome.faults and outcome.faults == last.faults
         if saved or not is_same_failure:
-            _show(outcome, last_figures)
+            _report(outcome, last_figures)
         last = outcome
         last_figures |= outcome.figures
 
         saved = _wait(outcome.inputs, retry_after=_SECONDS_TO_RETRY + 3 * seconds if outcome.faults else None)
         if saved:
-            _note(f"\n{time.strftime('%H:%M:%S')} Changed: {_names(saved)}.")
+            note(f"\n{time.strftime('%H:%M:%S')} Changed: {_names(saved)}.")
 
 
 def _wait(inputs: FilesRead, retry_after: float | None) -> list[Path]:
@@ -69,11 +67,11 @@ def _wait(inputs: FilesRead, retry_after: float | None) -> list[Path]:
 
 def _neighbours(inputs: FilesRead) -> set[Path]:
     """When one comes or goes, it may be the missing file, or Excel's lock on a document."""
-    found = set()
+    files = set()
     for folder in {Path(), *(place.path.parent for place in inputs.places)}:
         with contextlib.suppress(OSError, ValueError):
-            found |= set(folder.iterdir())
-    return found
+            files |= set(folder.iterdir())
+    return files
 
 
 def _let_saving_finish(inputs: FilesRead) -> None:
@@ -88,13 +86,13 @@ def _let_saving_finish(inputs: FilesRead) -> None:
             return
 
 
-def _show(outcome: Outcome, last_figures: dict[str, Figures]) -> None:
+def _report(outcome: Outcome, last_figures: dict[str, Figures]) -> None:
     warn(outcome.warnings)
     lines = [*outcome.lines, *_comparisons(outcome, last_figures)]
     if lines:
-        click.echo(for_terminal("\n".join(lines)))
+        show(lines)
     show_faults(outcome.faults)
-    _note("Watching for changes. Ctrl+C stops.")
+    note("Watching for changes. Ctrl+C stops.")
 
 
 def _comparisons(outcome: Outcome, last_figures: dict[str, Figures]) -> Iterator[str]:
@@ -110,7 +108,3 @@ def _names(paths: list[Path]) -> str:
     if len(names) > _MOST_NAMES:
         return f"{names[0]} and {len(names) - 1:,} other files"
     return listing(names)
-
-
-def _note(text: str) -> None:
-    click.echo(for_terminal(text), err=True)

@@ -1,1 +1,1 @@
-"""What a program may give in place of files: a filing as a dict, and models as classes."""
+"""What a program may give in place of files: a dict for the filing, classes for models, DataFrames for data."""

@@ -47,8 +47,7 @@ def _models_named(kind: str, chain: Sequence[Node]) -> list[object]:
 
 def _scopes(file: Node) -> Iterator[Node]:
     """Each place that may have a section for a component."""
-    scenarios = file.at("sensitivity").value
-    for scope in (file, *(scenarios if isinstance(scenarios, list) else ())):
+    for scope in (file, *file.at("sensitivity").items):
         yield scope
         yield from scope.at("tables").children.values()
 

@@ -17,11 +17,9 @@ import numpy as np
 from ilfkit.filing.key_lines import KeyPath
 from ilfkit.filing.scalars import shown
 from ilfkit.filing.sections import FORMAT
-from ilfkit.filing.source import Node, Source
+from ilfkit.filing.source import DEEPEST, Node, Source, to_nodes
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular.text import excerpt
-
-_DEEPEST = 20
 
 
 class _NoLines(dict[KeyPath, int]):
@@ -46,7 +44,7 @@ def read_dict(filing: Mapping[Any, Any]) -> Node:
     text = json.dumps(values, default=datetime.date.isoformat)
     sha256 = hashlib.sha256(text.encode()).hexdigest()
     name = f"{_designation(values) or f'filing-{sha256[:8]}'}.dict"
-    root = _node(values, _DictSource(Path(name), name, text="", sha256=sha256), ())
+    root = to_nodes(values, _DictSource(Path(name), name, text="", sha256=sha256))
     if type(values["format"]) is not int or not 1 <= values["format"] <= FORMAT:
         message = f"{shown(values['format'])} isn't a format that this ilfkit reads"
         raise InputError(root.at("format").problem(message, f"Give {FORMAT}, or upgrade ilfkit."))
@@ -60,14 +58,6 @@ def _designation(values: dict[str, Any]) -> str:
     return re.sub(r"\W+", "-", str(designation or ""))[:60].strip("-")
 
 
-def _node(value: Any, source: Source, path: KeyPath) -> Node:
-    if isinstance(value, dict):
-        value = {key: _node(item, source, (*path, key)) for key, item in value.items()}
-    elif isinstance(value, list):
-        value = [_node(item, source, (*path, index)) for index, item in enumerate(value)]
-    return Node(value, source, path)
-
-
 def _refusal(path: KeyPath, message: str, remedy: str) -> InputError:
     unnamed = Source(Path(), "filing.dict", text="", sha256="")
     return InputError(attrs.evolve(Node(None, unnamed, path).problem(message, remedy), line=None))
@@ -75,7 +65,7 @@ def _refusal(path: KeyPath, message: str, remedy: str) -> InputError:
 
 def _plain(value: Any, path: KeyPath) -> Any:
     """A copy, in the types that TOML has."""
-    if len(path) > _DEEPEST:
+    if len(path) > DEEPEST:
         raise _refusal(path[:3], "is nested too deeply", "Check that it doesn't hold itself.")
     if isinstance(value, Mapping):
         return _table(value.items(), path)

@@ -1,7 +1,7 @@
 """Puts the values of each { file, sheet, cells } in its place, so that the rest sees them as if typed there."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -32,31 +32,17 @@ def with_ranges_read(chain: Sequence[Node], registry: Registry, structurer: Stru
     reader = _Reader(structurer)
     read = {}
     for depth, file in enumerate(chain):
-        if _may_hold_range(file):
+        if any(map(_has_keys_of_range, file.walk())):
             for node, hint in hints.hinted_values(chain, depth, registry):
                 if node not in read and _is_range(node, hint):
                     read[node] = reader.read(node, hint)
     structurer.stop_if_faulty()
     reader.warn_of_unread_tables()
-    return [replaced(file, read) for file in chain] if read else list(chain)
-
-
-def replaced(node: Node, replacements: Mapping[Node, Node]) -> Node:
-    if node in replacements:
-        return replacements[node]
-    if isinstance(node.value, list):
-        return attrs.evolve(node, value=[replaced(item, replacements) for item in node.value])
-    children = {key: replaced(child, replacements) for key, child in node.children.items()}
-    return attrs.evolve(node, value=children or node.value)
+    return [file.replacing(read) for file in chain] if read else list(chain)
 
 
 def _has_keys_of_range(node: Node) -> bool:
-    return len(node.path) > 1 and ("cells" in node.children or "file" in node.children)
-
-
-def _may_hold_range(node: Node) -> bool:
-    parts = node.value if isinstance(node.value, list) else node.children.values()
-    return _has_keys_of_range(node) or any(map(_may_hold_range, parts))
+    return isinstance(node.value, dict) and len(node.path) > 1 and ("cells" in node.value or "file" in node.value)
 
 
 def _is_range(node: Node, hint: Any) -> bool:
@@ -131,9 +117,9 @@ class _Reader:
         """A table's sheet may have been copied for one more table, which the filing was never told of."""
         for path, (node, key) in self._by_table_key.items():
             book = self._books[path]
-            model = next(name for name in book.names if fold(name) == fold(key))
+            original = next(name for name in book.names if fold(name) == fold(key))
             for name in book.names:
-                if (path, fold(name)) not in self._sheets_read and book.title_of(name) == book.title_of(model):
-                    message = f'{book.label} has a sheet "{name}" that starts like "{model}", and nothing reads it'
+                if (path, fold(name)) not in self._sheets_read and book.title_of(name) == book.title_of(original):
+                    message = f'{book.label} has a sheet "{name}" that starts like "{original}", and nothing reads it'
                     remedy = f"If it is a table, copy [tables.{key}] under that name. If not, change its first cell."
                     self.structurer.warn(Node({}, node.source, ("tables",)), message, remedy)

@@ -62,7 +62,7 @@ class TableBuilder:
     def build(self, key: str, node: Node) -> FiledTable:
         if self._is_only_factors(key, node):
             return self._of_factors(key, node)
-        node = attrs.evolve(node, value={name: child for name, child in node.children.items() if name != "factors"})
+        node = node.without("factors")
         curve = self._curve_source(key, node)
         dating = None
         if curve.declared:

@@ -51,8 +51,9 @@ class Lapses:
         if declared_at >= pairs_at:
             kept["factors"] = self._entries_since(kept["factors"], pairs_at)
         for key in ("overrides", "empirical_las"):
-            if key in kept and depth_of(self.chain, kept.pop(key)) >= declared_at:
-                self.structurer.fault(table.at(key), "can't stand beside factors", "Keep one of them.")
+            dropped = kept.pop(key, None)
+            if dropped and depth_of(self.chain, dropped) >= declared_at:
+                self.structurer.fault(dropped, "can't stand beside factors", "Keep one of them.")
         return attrs.evolve(table, value=kept)
 
     def _entries_since(self, by_limit: Node, depth: int) -> Node:
