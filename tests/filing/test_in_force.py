@@ -170,3 +170,11 @@ def test_a_new_file_that_extends_a_filed_state_replaces_it(tmp_path):
     cli("new", "filing", tmp_path / "mine.toml", "--extends", "wisconsin-2020")
     assert ilfkit.run(tmp_path / "mine.toml").to_dict()["overall"]["selected_change"] == 0
     assert "# project = true" in (tmp_path / "mine.toml").read_text()
+
+
+@pytest.mark.parametrize("ending", ["tables.heavy.severity = { means = [9_000], weights = [1] }", 'claims.file = "a"'])
+def test_factors_that_have_ended_dont_fill_the_gaps_in_later_ones(tmp_path, ending):
+    write(tmp_path, IN_FORCE, "old.toml")
+    extending(tmp_path, ending, "old.toml", "curve.toml")
+    with pytest.raises(ilfkit.InputError, match="has no factor at 500,000"):
+        ilfkit.run(extending(tmp_path, "tables.heavy.factors = { 1M = 1.9 }", "curve.toml"))

@@ -110,7 +110,7 @@ class TableBuilder:
         return not takes_claims and (curve_at is None or curve_at <= factors_at)
 
     def _of_factors(self, key: str, node: Node) -> FiledTable:
-        node = self._lapses.keys_of_factors(node)
+        node = self._lapses.keys_of_factors(key, node)
         if node.at("factors").value == {}:
             self.structurer.fault(node.at("factors"), "is empty", "Give the factor at each limit: { 100k = 1.00 }.")
         node = self._lapses.keys_that_hold(key, node, len(self.chain), self._choose("selection", key))

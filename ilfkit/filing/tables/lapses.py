@@ -11,6 +11,7 @@ from ilfkit.filing.registry import Registry
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import Structurer
 from ilfkit.filing.tables.choices import Choice, choose
+from ilfkit.filing.tables.curve_history import curve_history
 
 _RESTATE = "Declare it in your own file if you want it."
 
@@ -43,18 +44,25 @@ class Lapses:
                 self.structurer.warn(current, "lapses with the change of basic limit", _RESTATE)
         return attrs.evolve(table, value=kept)
 
-    def keys_of_factors(self, table: Node) -> Node:
+    def keys_of_factors(self, key: str, table: Node) -> Node:
         """For a table that is only factors: nothing that an earlier file said of its curve or its selection holds."""
         kept = dict(table.children)
         declared_at = depth_of(self.chain, kept["factors"])
-        pairs_at = first_to_set(self.chain, "limits", "pairs")
-        if declared_at >= pairs_at:
-            kept["factors"] = self._entries_since(kept["factors"], pairs_at)
-        for key in ("overrides", "empirical_las"):
-            dropped = kept.pop(key, None)
+        kept["factors"] = self._entries_since(kept["factors"], self._factors_ended_at(key, table, declared_at))
+        for of_curve in ("overrides", "empirical_las"):
+            dropped = kept.pop(of_curve, None)
             if dropped and depth_of(self.chain, dropped) >= declared_at:
                 self.structurer.fault(dropped, "can't stand beside factors", "Keep one of them.")
         return attrs.evolve(table, value=kept)
+
+    def _factors_ended_at(self, key: str, table: Node, declared_at: int) -> int:
+        """The last file that ended the table's earlier factors: with a curve, with claims, or by turning to pairs."""
+        endings = [curve_history(key, self.chain, self.registry).whole_at or 0]
+        if table.at("use_claims").value is not False:
+            endings.append(first_to_set(self.chain, "claims"))
+        ended_at = max((depth for depth in endings if depth < declared_at), default=0)
+        pairs_at = first_to_set(self.chain, "limits", "pairs")
+        return max(ended_at, pairs_at) if pairs_at <= declared_at else ended_at
 
     def _entries_since(self, by_limit: Node, depth: int) -> Node:
         if not by_limit.children:  # empty, or a fault for the structurer to report
