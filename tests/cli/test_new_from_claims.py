@@ -103,6 +103,24 @@ def test_a_listing_that_extends_the_bureaus_filing():
 
 
 @pytest.mark.parametrize(
+    ("parent", "is_blended", "has_ulae"),
+    [
+        ('limits = { basic = "100k", exhibit = ["100k", "500k"] }\ntables.a.factors = { 500k = 1.5 }', False, False),
+        ('extends = "examples/synthetic"\nsensitivity = []\nbootstrap.replicates = 0', False, True),
+        ('extends = "wisconsin-2020"\ntrend.model = "none"', True, True),
+    ],
+    ids=["only factors", "no declared curve", "no trend"],
+)
+def test_what_the_parent_lacks_is_supplied_or_done_without(parent, is_blended, has_ulae):
+    Path("parent.toml").write_text(f"format = 1\n{parent}")
+    _, result = new(CLAIMS, "--extends", "parent.toml")
+    [estimated] = [table for table in result["tables"].values() if table["empirical"]]
+    assert bool(estimated["blended"]) == is_blended
+    assert (estimated["rows"][0]["ulae"] > 0) == has_ulae
+    assert estimated["components"]["trend"]["model"] == "exponential"
+
+
+@pytest.mark.parametrize(
     ("text", "words"), [(None, "no such file"), ("", "is empty"), ("a,b\n", "no rows"), ("a,b\nx,y\n", "indemnity")]
 )
 def test_a_file_that_gives_nothing_to_go_by(text, words):

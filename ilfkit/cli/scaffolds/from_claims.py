@@ -17,8 +17,10 @@ from ilfkit.cli.scaffolds import scaffold
 from ilfkit.filing.inherit import chain_of, path_from, read_chain
 from ilfkit.filing.load import load
 from ilfkit.filing.model import Filing
+from ilfkit.filing.registry import Registry
 from ilfkit.filing.sections import Experience
 from ilfkit.filing.source import Node, parse_toml
+from ilfkit.filing.tables.choices import choose
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.runner import Runner
 from ilfkit.tabular.cells import as_text
@@ -44,6 +46,10 @@ class _Draft:
     #: The tables that are estimated, and those that keep their curves.
     tables: list[str]
     kept_tables: list[str]
+    #: Whether the filing that it extends has curves for those tables, costs, and a rate of trend.
+    has_benchmark: bool = False
+    inherits_costs: bool = False
+    inherits_trend: bool = False
     experience: Experience = attrs.Factory(Experience)
     threshold: float | None = None
     tables_with_alae: list[str] = attrs.Factory(list)
@@ -82,6 +88,8 @@ def filing_from_claims(path: Path, claims: Path, extends: str | None, runner: Ru
         return chain_of(parse_toml(text, path, str(path)))
 
     draft = _first_draft(claims, path, parent)
+    if parent:
+        draft = _with_inheritance(draft, parent, runner.registry)
     draft = _surveyed(draft, lambda draft: load(chain(draft), runner.registry))
     errors = []
     for simpler in _simpler_drafts(draft):
@@ -115,6 +123,17 @@ def _first_draft(claims: Path, path: Path, parent: Filing | None) -> _Draft:
         classes=classes,
         tables=tables,
         kept_tables=[key for key in parent.tables if key not in tables] if parent else [],
+    )
+
+
+def _with_inheritance(draft: _Draft, parent: Filing, registry: Registry) -> _Draft:
+    tables = [parent.tables[key] for key in draft.tables]
+    trend = choose("trend", None, parent.chain, registry)
+    return attrs.evolve(
+        draft,
+        has_benchmark=all(table.dating for table in tables),
+        inherits_costs=not all(table.is_only_factors for table in parent.tables.values()),
+        inherits_trend="rate" in trend.node.children and "assumed_effective" in trend.fields,
     )
 
 

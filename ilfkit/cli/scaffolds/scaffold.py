@@ -49,7 +49,6 @@ def filing_details(path: Path, extends: str | None) -> dict[str, Any]:
         "inherited": parent.at("filing").children,
         "is_filed": bool(parent.get("filing", "state") and parent.get("filing", "designation")),
         "has_claims": bool(parent.get("claims")),
-        "needs_trend": not parent.get("trend", "rate"),
         "states": states if isinstance(states, list) else [],
         "table": next(iter(parent.at("tables").children), "NAME"),
     }
