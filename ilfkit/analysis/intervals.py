@@ -37,6 +37,8 @@ class Intervals:
     replicates: int
     #: Resamples that left a layer below the truncation point without a claim.
     failed: int
+    #: Whether those after the first batch got the severity model's quick fit.
+    quickly: bool
 
 
 @attrs.define
@@ -47,6 +49,7 @@ class _Replicates:
     limits: Limits
     #: Draws the benchmark, unless that is held fixed.
     random: np.random.Generator | None
+    may_fit_quickly: bool
     #: For each replicate, a row of LAS and a row of factors.
     results: list[Array] = attrs.Factory(list)
     #: Why each of the others couldn't be estimated.
@@ -64,7 +67,7 @@ class _Replicates:
         batch = [work for work in batch if not work.claims.is_empty]
         for step in (*STEPS, self._price):
             batch = self._each(batch, step)
-        if is_first_batch:
+        if is_first_batch and self.may_fit_quickly:
             self.quickly = self._quick_fit_will_do(batch)
 
     def _each(self, batch: list[Estimation], step: Callable[[Estimation], None]) -> list[Estimation]:
@@ -114,7 +117,7 @@ def bootstrap(
             held = attrs.evolve(table, filed=table.filed.truncated_at(table.estimate.truncation))
             # A stream of its own, so that one table's intervals don't depend on whether another has a benchmark.
             own_random = np.random.default_rng([asked.seed, index + 1]) if asked.benchmark == "drawn" else None
-            tables[index] = _Replicates(held, filing.sections.limits, own_random)
+            tables[index] = _Replicates(held, filing.sections.limits, own_random, asked.fit == "quick")
     if not tables:
         return {}
 
@@ -154,6 +157,7 @@ def _intervals(filing: Filing, replicates: _Replicates, asked: Bootstrap) -> Int
         factor=np.quantile(factors, ends, axis=0),
         replicates=len(replicates.results),
         failed=len(replicates.failures),
+        quickly=replicates.quickly and asked.replicates > _BATCH,
     )
 
 

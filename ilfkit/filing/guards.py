@@ -108,7 +108,7 @@ def check_curve(component: Component, limits: Array) -> None:
     """Stops unless survival, LAS and SECM go together at these rising limits and below them."""
     limits = limits / component.projection
     curve = GuardedCurve(attrs.evolve(component, projection=1.0))
-    sizes = np.union1d(limits, np.geomspace(limits[0] / 1000, limits[-1], 40)[:-1])
+    sizes = np.array(sorted({*limits, *np.geomspace(limits[0] / 1000, limits[-1], 40)[:-1]}))
     survival = checked_survival(component, component.model, sizes)
     las = curve.las(sizes)
     secm = curve.secm(sizes)

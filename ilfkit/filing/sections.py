@@ -212,6 +212,9 @@ class Bootstrap:
     benchmark: Annotated[
         Literal["drawn", "fixed"], Option("With credibility, whether the benchmark's own uncertainty is included")
     ] = "drawn"
+    fit: Annotated[
+        Literal["quick", "full"], Option("Whether a resample may get a quicker fit, where a trial shows it to be close")
+    ] = "quick"
 
     def __attrs_post_init__(self) -> None:
         if 0 < self.replicates < 20:

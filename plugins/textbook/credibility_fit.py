@@ -10,7 +10,8 @@ HIGHEST_K = 100_000
 #: Half the 90th percentile of chi-squared with one degree of freedom.
 RANGE_DROP = 1.3528
 #: Every whole number of two significant figures. The claims never fix a third.
-_CANDIDATES = np.unique([*range(LOWEST_K, 10), *np.outer([1, 10, 100, 1_000], range(10, 101)).flat]).astype(float)
+_TWO_FIGURES = {figures * 10**power for figures in range(10, 101) for power in range(4)}
+_CANDIDATES = np.array(sorted({*range(LOWEST_K, 10), *_TWO_FIGURES}), float)
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -120,3 +120,10 @@ def test_a_resample_without_a_claim_of_the_table_takes_the_benchmark(tmp_path, c
     result = run(tmp_path, f'{text}bootstrap.benchmark = "fixed"', pl.concat([large, others]))
     assert table(result)["bootstrap"]["replicates"] == 45
     assert at(result, 1_000_000, "las_low") == pytest.approx(HEAVY.las(1_000_000), rel=1e-4)
+
+
+def test_a_filing_can_ask_for_every_fit_in_full(tmp_path, claims):
+    plugin = write(tmp_path, PLUGIN.format(QUICK_FIT.format("curve")), "mine.py")
+    fits = write(tmp_path, "", "fits.txt")
+    run(tmp_path, f'{BOOTSTRAP}bootstrap.fit = "full"\nseverity.model = "mine"\n', claims, plugins=[plugin])
+    assert set(fits.read_text()) == {"F"}
