@@ -170,8 +170,8 @@ def _exercise(kind: str, runner: Runner, chain: list[Node]) -> None:
 def _check_workbook(component: Component, review: FullReview) -> None:
     """As a build does, but a wrong formula fails."""
     from ilfkit.documents.exhibits.numbering import numbered_exhibits
-    from ilfkit.documents.formats.workbook import to_xlsx
-    from ilfkit.documents.formats.workbook_check import has_checker
+    from ilfkit.documents.formats.excel.check import has_checker
+    from ilfkit.documents.formats.excel.workbook import to_xlsx
 
     _, findings = to_xlsx(review, numbered_exhibits(review))
     wrong = [finding for finding in findings if finding.wrong_cells]

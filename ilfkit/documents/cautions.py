@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.details import missing_keys
-from ilfkit.documents.provenance_variables import speaks_to_members
-from ilfkit.documents.templating import DOCUMENT_TEMPLATES, Templates
+from ilfkit.documents.templating.templates import DOCUMENT_TEMPLATES, Templates
+from ilfkit.documents.variables.provenance import speaks_to_members
 from ilfkit.filing.model import Filing
 from ilfkit.tabular.text import counted, excerpt, listing
 

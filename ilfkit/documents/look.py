@@ -3,7 +3,7 @@
 import attrs
 
 from ilfkit.documents.details import missing_keys, shown_details
-from ilfkit.documents.templating import Templates, read_text
+from ilfkit.documents.templating.templates import Templates, read_text
 from ilfkit.documents.text import printable
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError

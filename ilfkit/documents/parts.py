@@ -10,7 +10,7 @@ from markdown_it.tree import SyntaxTreeNode
 from markupsafe import Markup
 
 from ilfkit.documents.bands import Band
-from ilfkit.documents.joining import concatenated
+from ilfkit.documents.templating.joining import concatenated
 from ilfkit.documents.text import plain_text, printable
 
 PLACEHOLDER = re.compile(r"^```ilfkit (\d+)\n```$", re.MULTILINE)

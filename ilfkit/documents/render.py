@@ -11,7 +11,6 @@ from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.cautions import document_cautions
-from ilfkit.documents.company_variables import BLANK_MARK
 from ilfkit.documents.document import Document, parse_document
 from ilfkit.documents.exhibits.numbering import NumberedExhibit, numbered_exhibits
 from ilfkit.documents.formats.data import to_csv, to_json
@@ -20,8 +19,9 @@ from ilfkit.documents.formats.maths import BadFormula, parse_formula
 from ilfkit.documents.formats.web import to_html
 from ilfkit.documents.look import look_of, read_logo
 from ilfkit.documents.parts import Parts, layout_functions
-from ilfkit.documents.templating import Templates
-from ilfkit.documents.variables import document_variables, summary_variables
+from ilfkit.documents.templating.templates import Templates
+from ilfkit.documents.variables.company import BLANK_MARK
+from ilfkit.documents.variables.review import document_variables, summary_variables
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.tabular.text import excerpt
@@ -73,8 +73,8 @@ def _begin(review: FullReview, formats: Collection[str], background: Executor) -
     if wants_prose:
         files, warnings = _render_prose(review, exhibits, formats, background)
     if "xlsx" in formats:
-        from ilfkit.documents.formats.workbook import to_xlsx
-        from ilfkit.documents.formats.workbook_check import formula_cautions
+        from ilfkit.documents.formats.excel.check import formula_cautions
+        from ilfkit.documents.formats.excel.workbook import to_xlsx
 
         files[_DATA_FILES["xlsx"]], findings = to_xlsx(review, exhibits)
         warnings += formula_cautions(review.filing.stem, findings)
@@ -169,8 +169,8 @@ def _begin_pdf(
     document: Document, issued: datetime.date | None, background: Executor
 ) -> tuple[Future[bytes], list[str]]:
     """The PDF to come, and the letters that it can't show."""
-    from ilfkit.documents.formats.pdf import pdf_source
-    from ilfkit.documents.formats.typesetting import start_typesetting, without_a_font
+    from ilfkit.documents.formats.pdf.source import pdf_source
+    from ilfkit.documents.formats.pdf.typesetting import start_typesetting, without_a_font
 
     source = pdf_source(document, issued)
     return start_typesetting(source, background), without_a_font(source.letters)
@@ -178,7 +178,7 @@ def _begin_pdf(
 
 def _in_format(document: Document, suffix: str, issued: datetime.date | None) -> bytes:
     if suffix == "docx":
-        from ilfkit.documents.formats.word import to_docx
+        from ilfkit.documents.formats.word.body import to_docx
 
         return to_docx(document, issued)
     if suffix == "html":

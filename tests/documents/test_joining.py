@@ -7,9 +7,9 @@ import jinja2
 import pytest
 from markupsafe import Markup
 
-from ilfkit.documents.budget import Budget
 from ilfkit.documents.parts import Parts, layout_functions
-from ilfkit.documents.sandbox import sandbox
+from ilfkit.documents.templating.budget import Budget
+from ilfkit.documents.templating.sandbox import sandbox
 from tests.documents.helpers import MARKDOWN
 
 TEXT = "*A* & <b> $1 or 2$ [c](d) it's"

@@ -4,7 +4,7 @@ import polars as pl
 import pytest
 
 import ilfkit
-from ilfkit.documents.reader_cautions import cautions_for_readers
+from ilfkit.documents.variables.reader_cautions import cautions_for_readers
 from ilfkit.filing.in_force import method_of
 from tests.benchmarks import books
 from tests.estimation.helpers import DATED, HEAVY, UNDATED, at, benchmark, run, seeded, table, warned

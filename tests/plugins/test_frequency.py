@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import ilfkit
-from ilfkit.documents.templating import Templates, TemplateSource
+from ilfkit.documents.templating.templates import Templates, TemplateSource
 from ilfkit.filing.frequency_guard import GuardedFrequency, check_frequency
 from ilfkit.filing.inherit import read_chain
 from ilfkit.filing.load import load

@@ -1,6 +1,6 @@
 """What the exhibits' workbook formulas share.
 
-A formula calls another cell {name}, or {name@limit} at another limit. formats/addresses.py finds the cell.
+A formula calls another cell {name}, or {name@limit} at another limit. formats/excel/addresses.py finds the cell.
 """
 
 from collections.abc import Sequence

@@ -120,7 +120,7 @@ def _as_csv(heads: Sequence[str], rows: list[Sequence[object]], decimals: int) -
 def _as_xlsx(heads: Sequence[str], rows: list[Sequence[object]], decimals: int) -> bytes:
     import xlsxwriter  # slow to import
 
-    from ilfkit.documents.formats.workbook import write_text
+    from ilfkit.documents.formats.excel.workbook import write_text
 
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:

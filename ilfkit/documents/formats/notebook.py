@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from html import escape
 
-from ilfkit.documents.formats.charts import to_svg
-from ilfkit.documents.formats.plots import INK, WHITE
+from ilfkit.documents.formats.charts.plots import INK, WHITE
+from ilfkit.documents.formats.charts.svg import to_svg
 from ilfkit.documents.text import printable
 from ilfkit.plugin_api.exhibits import Chart
 from ilfkit.tabular.text import excerpt

@@ -8,13 +8,13 @@ from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents.bands import Band, written_band
 from ilfkit.documents.document import Document, DocumentBlock, web_address
-from ilfkit.documents.formats.charts import to_svg
+from ilfkit.documents.formats.charts.plots import is_histogram
+from ilfkit.documents.formats.charts.svg import to_svg
 from ilfkit.documents.formats.maths import is_displayed, to_mathml
-from ilfkit.documents.formats.plots import is_histogram
 from ilfkit.documents.look import Look
 from ilfkit.documents.parts import Contents, Masthead, PageBreak, Section
 from ilfkit.documents.tables import LINE_WIDTH, Entry, PrintedTable
-from ilfkit.documents.templating import FOLDER
+from ilfkit.documents.templating.templates import FOLDER
 from ilfkit.documents.text import printable
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -8,16 +8,16 @@ from lxml import etree
 
 from ilfkit import Cell, Chart, Grid, Series
 from ilfkit.documents.bands import in_bands
-from ilfkit.documents.budget import Budget
 from ilfkit.documents.document import parse_document
 from ilfkit.documents.formats.markdown import to_markdown
-from ilfkit.documents.formats.pdf import pdf_source
-from ilfkit.documents.formats.typesetting import start_typesetting
+from ilfkit.documents.formats.pdf.source import pdf_source
+from ilfkit.documents.formats.pdf.typesetting import start_typesetting
 from ilfkit.documents.formats.web import to_html
-from ilfkit.documents.formats.word import to_docx
+from ilfkit.documents.formats.word.body import to_docx
 from ilfkit.documents.look import Look
 from ilfkit.documents.parts import Parts, layout_functions
-from ilfkit.documents.sandbox import sandbox
+from ilfkit.documents.templating.budget import Budget
+from ilfkit.documents.templating.sandbox import sandbox
 from ilfkit.plugin_api.exhibits import Revised
 
 NAMESPACES = {

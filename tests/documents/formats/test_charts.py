@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 import ilfkit
-from ilfkit.documents.formats.charts import to_svg
+from ilfkit.documents.formats.charts.svg import to_svg
 from tests.documents.formats.samples import BANDS, HISTOGRAM
 
 

@@ -3,7 +3,7 @@
 import pytest
 from xlsxwriter import worksheet
 
-from ilfkit.documents.formats.excel_syntax import needs_arrays, spelled
+from ilfkit.documents.formats.excel.syntax import needs_arrays, spelled
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from lxml import etree
 
 from ilfkit.documents.formats.maths import parse_formula
-from ilfkit.documents.formats.word_maths import to_omml
+from ilfkit.documents.formats.word.maths import to_omml
 from tests.documents.formats.samples import document, find
 from tests.support import ROOT
 

@@ -8,7 +8,7 @@ import pytest
 from lxml import etree
 
 from ilfkit.documents import render
-from ilfkit.documents.formats.word import to_docx
+from ilfkit.documents.formats.word.body import to_docx
 from tests.documents.formats.samples import EVERYTHING, find, part, word
 
 _AXIS = "axId scaling delete axPos majorGridlines title numFmt majorTickMark minorTickMark tickLblPos spPr txPr crossAx"

@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import ilfkit
-from ilfkit.documents.formats import workbook
+from ilfkit.documents.formats.excel import workbook
 from ilfkit.documents.render import render
 from tests.support import STANDALONE, write
 

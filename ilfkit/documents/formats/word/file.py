@@ -13,8 +13,8 @@ from docx.oxml.ns import qn
 from docx.shared import Inches
 
 from ilfkit.documents.document import Document, DocumentHeading
-from ilfkit.documents.formats.word_styles import blank_file
-from ilfkit.documents.formats.word_xml import Xml, element
+from ilfkit.documents.formats.word.elements import Xml, element
+from ilfkit.documents.formats.word.styles import blank_file
 
 _MARGIN = Inches(0.9)
 _UNDATED = datetime.date(2000, 1, 1)

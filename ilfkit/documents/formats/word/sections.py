@@ -5,9 +5,9 @@ from docx.oxml.ns import qn
 from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents.document import Document, DocumentBlock, DocumentHeading
-from ilfkit.documents.formats.word_file import WordFile
-from ilfkit.documents.formats.word_text import Setting, text_runs
-from ilfkit.documents.formats.word_xml import Xml, element, field, field_end, field_start, tab_run, text_run
+from ilfkit.documents.formats.word.elements import Xml, element, field, field_end, field_start, tab_run, text_run
+from ilfkit.documents.formats.word.file import WordFile
+from ilfkit.documents.formats.word.text import Setting, text_runs
 from ilfkit.documents.parts import PageBreak, Section
 
 #: Stands for a page's number until Word, which alone knows where its pages end, fills it in.

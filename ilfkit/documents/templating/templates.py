@@ -12,8 +12,8 @@ from jinja2 import nodes
 from jinja2.exceptions import SecurityError
 
 import ilfkit_templates
-from ilfkit.documents.budget import MOST_CHARACTERS, Budget, TooMuchWork
-from ilfkit.documents.sandbox import sandbox
+from ilfkit.documents.templating.budget import MOST_CHARACTERS, Budget, TooMuchWork
+from ilfkit.documents.templating.sandbox import sandbox
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
 from ilfkit.tabular.text import decode, excerpt
 

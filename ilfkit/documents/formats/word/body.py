@@ -9,20 +9,20 @@ from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents.bands import Band, written_band
 from ilfkit.documents.document import Document, DocumentBlock, leads_in
-from ilfkit.documents.formats.word_charts import chart_run
-from ilfkit.documents.formats.word_file import WordFile
-from ilfkit.documents.formats.word_lists import Numbering, list_indent, new_numbering
-from ilfkit.documents.formats.word_logo import logo_run
-from ilfkit.documents.formats.word_sections import (
+from ilfkit.documents.formats.word.charts import chart_run
+from ilfkit.documents.formats.word.elements import element
+from ilfkit.documents.formats.word.file import WordFile
+from ilfkit.documents.formats.word.lists import Numbering, list_indent, new_numbering
+from ilfkit.documents.formats.word.logo import logo_run
+from ilfkit.documents.formats.word.sections import (
     bookmark_section,
     contents_lines,
     number_pages,
     sections_of,
     start_next_section,
 )
-from ilfkit.documents.formats.word_tables import TableWriter
-from ilfkit.documents.formats.word_text import Setting, runs, text_runs
-from ilfkit.documents.formats.word_xml import element
+from ilfkit.documents.formats.word.tables import TableWriter
+from ilfkit.documents.formats.word.text import Setting, runs, text_runs
 from ilfkit.documents.parts import Contents, Masthead, PageBreak
 from ilfkit.documents.tables import PrintedTable
 from ilfkit.plugin_api.exhibits import Chart

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from ilfkit.documents.formats.excel_functions import PREFIXES, TAKE_RANGES
+from ilfkit.documents.formats.excel.functions import PREFIXES, TAKE_RANGES
 
 #: The calls of a table's curve, which the engine writes out.
 _MOMENTS = ("LAS", "SECM")

@@ -10,11 +10,11 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, nsmap, qn
 from docx.shared import Inches
 
-from ilfkit.documents.formats.excel_charts import chart_workbook, titles
-from ilfkit.documents.formats.plots import drawn_series
-from ilfkit.documents.formats.word_file import WordFile, without_time_of_saving
-from ilfkit.documents.formats.word_styles import TEXT_WIDTH
-from ilfkit.documents.formats.word_xml import Xml, element, text_run
+from ilfkit.documents.formats.charts.plots import drawn_series
+from ilfkit.documents.formats.word.chart_workbook import chart_workbook, titles
+from ilfkit.documents.formats.word.elements import Xml, element, text_run
+from ilfkit.documents.formats.word.file import WordFile, without_time_of_saving
+from ilfkit.documents.formats.word.styles import TEXT_WIDTH
 from ilfkit.documents.text import printable
 from ilfkit.plugin_api.exhibits import Chart
 

@@ -6,8 +6,8 @@ import textwrap
 from collections.abc import Sequence
 from html import escape
 
-from ilfkit.documents.formats.axes import Axis, axis_for, height_axis, tick_label
-from ilfkit.documents.formats.plots import (
+from ilfkit.documents.formats.charts.axes import Axis, axis_for, height_axis, tick_label
+from ilfkit.documents.formats.charts.plots import (
     GRID_GREY,
     INK,
     WHITE,

@@ -7,9 +7,9 @@ from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents.bands import Band, written_band
 from ilfkit.documents.document import Document, DocumentBlock, DocumentHeading, leads_in, web_address
-from ilfkit.documents.formats.charts import to_svg
-from ilfkit.documents.formats.typesetting import PdfSource
-from ilfkit.documents.formats.typst_code import array, boolean, equation, string
+from ilfkit.documents.formats.charts.svg import to_svg
+from ilfkit.documents.formats.pdf.typesetting import PdfSource
+from ilfkit.documents.formats.pdf.typst_code import array, boolean, equation, string
 from ilfkit.documents.look import Look
 from ilfkit.documents.parts import Contents, Masthead, PageBreak, Section
 from ilfkit.documents.tables import LINE_WIDTH, LONG_TABLE_LINES, Entry, PrintedTable

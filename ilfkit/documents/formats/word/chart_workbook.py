@@ -7,8 +7,8 @@ from typing import Any
 
 import xlsxwriter
 
-from ilfkit.documents.formats.axes import Axis, axis_for, height_axis, tick_label
-from ilfkit.documents.formats.plots import (
+from ilfkit.documents.formats.charts.axes import Axis, axis_for, height_axis, tick_label
+from ilfkit.documents.formats.charts.plots import (
     GRID_GREY,
     INK,
     DrawnSeries,

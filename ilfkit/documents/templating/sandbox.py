@@ -14,8 +14,9 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from jinja2.visitor import NodeTransformer
 from markupsafe import Markup
 
-from ilfkit.documents.budget import MOST_CHARACTERS, Budget, Meters, filtered
-from ilfkit.documents.joining import (
+from ilfkit.documents.numbers import formatted
+from ilfkit.documents.templating.budget import MOST_CHARACTERS, Budget, Meters, filtered
+from ilfkit.documents.templating.joining import (
     TEXT_JOINS,
     Markdown,
     Typed,
@@ -25,7 +26,6 @@ from ilfkit.documents.joining import (
     joining_filters,
     receiver,
 )
-from ilfkit.documents.numbers import formatted
 from ilfkit.plugin_api.pairs import Pair
 from ilfkit.tabular.text import counted
 

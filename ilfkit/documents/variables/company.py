@@ -13,8 +13,8 @@ from ilfkit.documents.exhibits.cells import by_boundary
 from ilfkit.documents.exhibits.impact import band_label, histogram
 from ilfkit.documents.exhibits.manual_page import withdrawn_deductibles, withdrawn_limits
 from ilfkit.documents.formats.data import impact_figures, table_figures
-from ilfkit.documents.joining import Markdown
 from ilfkit.documents.parts import Parts
+from ilfkit.documents.templating.joining import Markdown
 from ilfkit.documents.words import changes_of_deductible_terms, input_name, origin_words, some_tables
 from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.in_force import InForce, method_of

@@ -10,7 +10,7 @@ from docx.enum.text import WD_TAB_ALIGNMENT, WD_TAB_LEADER
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
-from ilfkit.documents.formats.word_xml import element
+from ilfkit.documents.formats.word.elements import element
 
 TEXT_WIDTH = Inches(6.7)
 TABLE_POINTS = 9

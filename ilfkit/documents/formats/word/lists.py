@@ -4,8 +4,8 @@ import attrs
 from docx.shared import Length, Pt
 from markdown_it.tree import SyntaxTreeNode
 
-from ilfkit.documents.formats.word_file import WordFile
-from ilfkit.documents.formats.word_xml import Xml, element
+from ilfkit.documents.formats.word.elements import Xml, element
+from ilfkit.documents.formats.word.file import WordFile
 
 _LEVELS = 9  # all that Word has
 _STEP_POINTS = 22

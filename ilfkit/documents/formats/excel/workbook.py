@@ -13,9 +13,9 @@ from xlsxwriter.worksheet import Worksheet
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
-from ilfkit.documents.formats.sheets import FIRST_ROW, ExhibitSheet, PlacedCell, PlacedGrid, exhibit_sheets
-from ilfkit.documents.formats.workbook_check import Finding, has_checker, malformed, recalculated
-from ilfkit.documents.formats.workbook_formulas import Formula, Place, outside_models, workbook_formulas
+from ilfkit.documents.formats.excel.check import Finding, has_checker, malformed, recalculated
+from ilfkit.documents.formats.excel.formulas import Formula, Place, outside_models, workbook_formulas
+from ilfkit.documents.formats.excel.sheets import FIRST_ROW, ExhibitSheet, PlacedCell, PlacedGrid, exhibit_sheets
 from ilfkit.documents.numbers import formatted
 from ilfkit.documents.text import in_lines
 from ilfkit.filing.states import state_name

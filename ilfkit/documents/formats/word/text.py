@@ -9,9 +9,9 @@ from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents.document import web_address
 from ilfkit.documents.formats.maths import is_displayed
-from ilfkit.documents.formats.word_file import WordFile
-from ilfkit.documents.formats.word_maths import to_omml
-from ilfkit.documents.formats.word_xml import Xml, element, text_element
+from ilfkit.documents.formats.word.elements import Xml, element, text_element
+from ilfkit.documents.formats.word.file import WordFile
+from ilfkit.documents.formats.word.maths import to_omml
 from ilfkit.documents.text import OPTIONAL_HYPHEN, UNBROKEN_HYPHEN
 
 #: The characters for which Word has an element.

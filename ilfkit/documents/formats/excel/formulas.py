@@ -11,9 +11,9 @@ from xlsxwriter.utility import xl_col_to_name
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, CostCell, scope_of
-from ilfkit.documents.formats.addresses import Address, CellNames, CurveFormulas, NoFormula
-from ilfkit.documents.formats.excel_syntax import Spelled, needs_arrays, spelled
-from ilfkit.documents.formats.sheets import ExhibitSheet
+from ilfkit.documents.formats.excel.addresses import Address, CellNames, CurveFormulas, NoFormula
+from ilfkit.documents.formats.excel.sheets import ExhibitSheet
+from ilfkit.documents.formats.excel.syntax import Spelled, needs_arrays, spelled
 from ilfkit.filing import guards, members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.exhibits import Cell

@@ -12,7 +12,7 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims
 from ilfkit.documents.exhibits.formulas import scope_of
 from ilfkit.documents.exhibits.models import ModelInUse, models_in_use
-from ilfkit.documents.templating import Templates, TemplateSource, read_text
+from ilfkit.documents.templating.templates import Templates, TemplateSource, read_text
 from ilfkit.documents.text import escape_markdown
 from ilfkit.filing import members
 from ilfkit.filing.model import Component

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element
 from markdown_it.tree import SyntaxTreeNode
 
 from ilfkit.documents.formats.maths import is_displayed, parse_formula
-from ilfkit.documents.formats.word_xml import Xml, element, text_element
+from ilfkit.documents.formats.word.elements import Xml, element, text_element
 
 #: Word's name for each of MathML's structures, and for its parts in turn.
 _STRUCTURES = {

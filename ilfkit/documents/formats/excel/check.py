@@ -12,8 +12,8 @@ from typing import Any
 import attrs
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from ilfkit.documents.formats.excel_syntax import functions_in, references_in, unmatched
-from ilfkit.documents.formats.workbook_formulas import Formula, Place, Source
+from ilfkit.documents.formats.excel.formulas import Formula, Place, Source
+from ilfkit.documents.formats.excel.syntax import functions_in, references_in, unmatched
 from ilfkit.filing.model import Component
 from ilfkit.tabular.text import counted, excerpt, listing
 

@@ -11,20 +11,20 @@ from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims, origin_of_node, steps_of
 from ilfkit.documents.bands import in_bands
-from ilfkit.documents.company_variables import company_variables
 from ilfkit.documents.details import missing_keys, shown_details
 from ilfkit.documents.exhibits.deviation import base_designation, shown_deviation
 from ilfkit.documents.exhibits.illustration import illustration
 from ilfkit.documents.exhibits.manual_page import manual_grids
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
 from ilfkit.documents.exhibits.summary import has_current_factors
-from ilfkit.documents.explanations import explanations
 from ilfkit.documents.formats.data import factors_of, input_files, rows_of
 from ilfkit.documents.parts import Parts, layout_functions
-from ilfkit.documents.provenance_variables import provenance_variables
-from ilfkit.documents.reader_cautions import cautions_for_readers
-from ilfkit.documents.templating import Templates
+from ilfkit.documents.templating.templates import Templates
 from ilfkit.documents.text import anchor
+from ilfkit.documents.variables.company import company_variables
+from ilfkit.documents.variables.explanations import explanations
+from ilfkit.documents.variables.provenance import provenance_variables
+from ilfkit.documents.variables.reader_cautions import cautions_for_readers
 from ilfkit.documents.words import PAIR_NAMES, origin_words
 from ilfkit.filing import members
 from ilfkit.filing.chain import last_to_set

@@ -8,8 +8,8 @@ from docx.opc.part import Part
 from docx.oxml.shape import CT_Inline
 from docx.shared import Emu, Inches
 
-from ilfkit.documents.formats.word_file import WordFile
-from ilfkit.documents.formats.word_xml import Xml, element
+from ilfkit.documents.formats.word.elements import Xml, element
+from ilfkit.documents.formats.word.file import WordFile
 from ilfkit.documents.look import Logo
 from ilfkit.plugin_api.errors import refuse
 

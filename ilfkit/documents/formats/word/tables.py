@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ilfkit.documents.formats.word_file import WordFile
-from ilfkit.documents.formats.word_styles import TABLE_POINTS, TEXT_WIDTH
-from ilfkit.documents.formats.word_text import Setting, run_properties, runs, text_runs
-from ilfkit.documents.formats.word_xml import Xml, element
+from ilfkit.documents.formats.word.elements import Xml, element
+from ilfkit.documents.formats.word.file import WordFile
+from ilfkit.documents.formats.word.styles import TABLE_POINTS, TEXT_WIDTH
+from ilfkit.documents.formats.word.text import Setting, run_properties, runs, text_runs
 from ilfkit.documents.tables import LINE_WIDTH, LONG_TABLE_LINES, Entry, PrintedTable
 
 #: Arial is this much wider than the type that the columns' widths are reckoned in.

@@ -1,0 +1,1 @@
+"""What a chart draws, and its picture. Start at svg.py."""

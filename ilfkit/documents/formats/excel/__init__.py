@@ -1,0 +1,1 @@
+"""The exhibits as a workbook. Start at workbook.py."""

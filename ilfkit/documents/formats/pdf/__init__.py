@@ -1,0 +1,1 @@
+"""A document as a PDF. Start at source.py."""

@@ -1,0 +1,1 @@
+"""A document as Word. Start at body.py."""

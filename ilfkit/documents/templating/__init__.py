@@ -1,0 +1,1 @@
+"""Runs a template safely. Start at templates.py."""

@@ -1,0 +1,1 @@
+"""What a template is told of a review. Start at review.py."""
