@@ -6,7 +6,7 @@
 #import "look.typ": colour, logo-format
 #let tint = colour.lighten(91%)
 #let grey = luma(85)
-// The line is 54 ems of a table's type, which is what layout.py fits columns to.
+// The line is 54 ems of a table's type, which is what documents/tables.py fits columns to.
 #let table-size = 9pt
 #let (text-width, text-height) = (486pt, 9.1in)
 

@@ -38,7 +38,12 @@ def shown(template, **variables):
         ("{{ options.items() | list | length }} {{ options.get('items') }} {{ other.get('b', 2) }}", "7 3 2"),
         ("{% set pairs = other.items %}{{ pairs() | list | length }} {{ other['keys']() | join }}", "1 a"),
         ("{{ other.values is defined }} {{ other['items'] | default('none') }}", "False none"),
-        ("{{ options.values }}; {{ other }}; {{ [day, 'a'] }}", "1, 2; a: 1; November 1, 2020, a"),
+        ("{{ options.values }}; {{ other }}; {{ [day, 'a'] }}", "[1, 2]; a: 1; November 1, 2020, a"),
+        ("{{ [[1, 2], [3.5]] }} {{ ['*a*', 'b'] }} {{ ['a'] | string }}", "[[1, 2], [3.5]] *a*, b ['a']"),
+        ("{{ (0.1 + 0.2) | string }} {{ ('**' ~ 'a**') | safe }}", "0.30000000000000004 <strong>a</strong>"),
+        ("{{ 12345678 | round(-3) }} {{ 10000000 | center(9) | trim }}", "12346000 10000000"),
+        ("{{ '*%.1f%%*a:1234567' | format(2.5) }} {{ '${:,}'.format(1000) }}", "*2.5%*a:1234567 $1,000"),
+        ("{{ link ~ ' 2*3*4' | e }}", f"{LINK} 2*3*4"),
         ("{{ [1, 2] | map('dollars') }}; {{ other.keys() }}", "$1, $2; a"),
         ("{{ 0.07 * 100 }}% {{ 250000.0 }} {{ 'a' ~ none ~ day }}", "7.0% 250000.0 a2020-11-01"),
         (
@@ -79,6 +84,23 @@ def test_values(template, expected):
 )
 def test_a_link_stays_a_link_and_text_stays_text(expression):
     assert shown("{{ " + expression + " }}") == f"{LINK} {TEXT}"
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        "{{ '**' ~ text ~ '** ' ~ link }}",
+        "{{ '**' + text + '** ' + link }}",
+        "{% set lead = '**' ~ text ~ '** ' %}{{ lead ~ link }}",
+        "{% set mark = '**' if text else '' %}{{ [mark, text, mark, ' ', link] | join }}",
+        "{{ '**%s** ' | format(text) ~ link }}",
+        "{{ '**%s** %s' % (text, link) }}",
+        "{{ '**{}** '.format(text) ~ link }}",
+        "{{ ('X ' ~ link) | replace('X', '**' ~ text ~ '**') }}",
+    ],
+)
+def test_marks_in_the_templates_own_quotes_count_beside_markdown(template):
+    assert shown(template) == f"<strong>{TEXT}</strong> {LINK}"
 
 
 def test_text_comes_before_a_link_too():

@@ -7,6 +7,10 @@ import pypdf
 import pytest
 
 import ilfkit
+from ilfkit.documents.parts import Parts
+from ilfkit.documents.templating.ours import LATER_VARIABLES
+from ilfkit.documents.templating.templates import Templates
+from ilfkit.documents.variables.review import document_variables
 from tests.documents.helpers import build
 from tests.support import ROOT, write
 
@@ -34,6 +38,36 @@ def test_every_block_is_documented_and_can_be_replaced(tmp_path, name):
     own = "".join(f"{{% block {block} %}}\nOwn {block}.\n{{% endblock %}}" for block in blocks)
     text = build(tmp_path, {name: f'{{% extends "ilfkit/{name}" %}}{own}'}, ["md", "pdf"])[0]["circular.md"].decode()
     assert re.findall(r"(?m)^Own (\w+)\.$", text) == blocks
+
+
+def test_a_circular_of_its_own_can_include_our_parts(tmp_path):
+    """It defines what the first release's circular did, and no more."""
+    own = """
+    {% set several, loaded, estimated, declared, experienced = false, false, [], tables, [] %}
+    {% macro names(some) %}{% endmacro %}{% macro shown(value, format) %}{% endmacro %}{% macro rule() %}{% endmacro %}
+    {% include "summary.md" %}{% include "support.md" %}{% include "manual-page.md" %}
+    """
+    circular = build(tmp_path, {"circular.md": own})[0]["circular.md"]
+    assert b"The selected factors are the indicated ones at every limit." in circular
+
+
+def test_a_companys_own_names_and_files_leave_our_blocks_alone(tmp_path):
+    names = "".join(f"{{% set {name} = 'own' %}}" for name in LATER_VARIABLES)
+    start = '{% extends "ilfkit/circular.md" %}{% import "shared.md" as shared %}' + names
+    block = "{% block notes %}\n{{ shared.hello() }} {{ base }} {{ impact }}.\n{% endblock %}"
+    before = build(tmp_path, {})[0]["circular.md"].decode().splitlines()
+    templates = {"circular.md": start + block, "shared.md": "{% macro hello() %}Hello{% endmacro %}"}
+    after = build(tmp_path, templates)[0]["circular.md"].decode().splitlines()
+    assert [line for line in after if line and line not in before] == ["Hello own own."]
+    assert [line for line in before if line not in after] == []
+
+
+def test_every_variable_is_of_the_first_release_or_listed_as_later(wisconsin_result):
+    first = """filing missing limits formats tables overall section masthead contents page_break manual rounding group
+        experience has_current costs components exhibits links illustration claims bootstrap scenarios deviation
+        record"""
+    variables = document_variables(wisconsin_result._review, [], Templates(company=None), Parts())
+    assert {*variables, "draft"} == {*first.split(), *LATER_VARIABLES}
 
 
 def test_an_explanation_can_be_replaced(tmp_path):
@@ -68,6 +102,8 @@ def test_an_explanation_can_be_replaced(tmp_path):
         ("{{ 'a'.ljust(10000000000) }}", "too long"),
         ("{{ ('a' * 99999).replace('a', 'b' * 99999) }}", "too long"),
         ("{{ '%10000000000s' % 'a' }}", "too wide"),
+        ("{{ '%*s' % (10000000000, 'a') }}", "too wide"),
+        ("{{ '%.10000000000f' % 1 }}", "too wide"),
         ("{{ '{:10000000000}'.format(1) }}", "too wide"),
         ('{% include "../outside.md" %}', "there is no template"),
         ('{% include "ilfkit/../README.md" %}', "there is no template"),

@@ -71,6 +71,11 @@ def test_other_types_come_out_in_every_format(tmp_path):
     assert ("cap", "inf", None, None) in rows
 
 
+def test_a_flag_with_a_number_format_is_a_number(tmp_path):
+    files = built(tmp_path, 'Exhibit("T", [Grid(["a", "b"], [[Cell(True, "0"), Cell(False, "0.0")]])])', ["md"])
+    assert b"| 1 | 0.0 |" in files["memorandum.md"]
+
+
 @pytest.mark.parametrize(
     ("exhibit", "words"),
     [

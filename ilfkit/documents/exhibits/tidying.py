@@ -53,8 +53,8 @@ def _grid(grid: Grid) -> Grid:
 def _cell(cell: Cell) -> Cell:
     value = _scalar(cell.value)
     if isinstance(value, bool):
-        is_in_formulas = cell.name or cell.formula
-        value = int(value) if is_in_formulas else _words(value)
+        is_meant_as_number = cell.name or cell.formula or cell.format != "General"
+        value = int(value) if is_meant_as_number else _words(value)
     elif isinstance(value, datetime.date) and value.year < _FIRST_EXCEL_YEAR:
         value = value.isoformat()
     if isinstance(value, int | float):

@@ -21,7 +21,10 @@ _STEPS_A_CALL = 10
 _PADDERS = {"center", "indent", "ljust", "rjust", "zfill", "expandtabs", "batch", "slice", "round", "percent"}
 #: Those that may put one argument in at every character or item of another.
 _REPEATERS = {"replace", "join", "wordwrap", "indent", "translate", "listing"}
-_WIDE_FIELD = re.compile(r"[%:][^%{}\s]{0,40}?(\d{7}|\*[a-z.])")
+_WIDE_FIELD = re.compile(
+    r"%(\([^)]*\))?[-+#0 ]*[\d.]*(\d{7}|\*[\d.*]*[a-zA-Z])"  # %9999999d, or %*d with its width among the values
+    r"|:[^{}]{0,40}?\d{7}[^{}]*\}"  # {:9999999}
+)
 
 
 class TooMuchWork(Exception):
@@ -55,12 +58,15 @@ class Budget:
         self.spend(_STEPS_A_CALL)
         arguments = [self.sized(argument) for argument in arguments]
         if name in _PADDERS:
-            require_length(max((abs(number) for number in arguments if isinstance(number, int)), default=0))
+            widths = [abs(number) for number in arguments[1:] if isinstance(number, int)]  # the first is padded
+            require_length(max(widths, default=0))
         if name in _REPEATERS:
             *_, shorter, longer = sorted([1, 1, *(len(part) for part in arguments if isinstance(part, Sized))])
             require_length(shorter * longer // 20)
-        if name in ("format", "format_map") and arguments and _WIDE_FIELD.search(str(arguments[0])):
-            raise TooMuchWork("a field is too wide")
+        if name in ("format", "format_map") and arguments:
+            pattern = str(arguments[0]).replace("%%", "")
+            if _WIDE_FIELD.search(pattern):
+                raise TooMuchWork("a field is too wide")
 
     def metered(self, name: str, function: Callable[..., Any]) -> Callable[..., Any]:
         """The filter, paid for. The wrapper keeps Jinja's marks on it."""

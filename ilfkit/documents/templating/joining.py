@@ -7,7 +7,7 @@ import datetime
 import functools
 import re
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, Self, SupportsIndex
+from typing import Any, Self
 
 import jinja2
 from jinja2 import filters
@@ -27,12 +27,6 @@ _GIVING_HTML = ("tojson", "urlize", "xmlattr")
 _FORGETFUL = ("title", "wordwrap")
 
 
-class Typed(str):
-    """Text in the template's own quotes. Joined to Markdown it keeps its lines, and in `replace` it is Markdown too."""
-
-    __slots__ = ()
-
-
 class Markdown(Markup):
     """Markup's own methods pass whatever they add to it through `escape`."""
 
@@ -42,14 +36,29 @@ class Markdown(Markup):
     def escape(cls, value: Any, /) -> Self:
         if isinstance(value, Markup):
             return cls(value)
-        if isinstance(value, Typed):
-            return cls("\n".join(escape_markdown(line) for line in value.split("\n")))
-        if _is_list(value):
-            return cls(", ").join(value)
+        if isinstance(value, Quoted):
+            return cls(value._markdown)
+        if _is_list(value) and not _is_numbers(value):
+            value = list(value)
+            if holds_markdown(value):
+                return cls(", ").join(value)
         return cls(escape_markdown(in_words(value)))
 
-    def replace(self, old: str, new: str, count: SupportsIndex = -1, /) -> Self:
-        return super().replace(old, Markup(new) if isinstance(new, Typed) else new, count)
+
+class Quoted(str):
+    """Text in the template's own quotes, or made from it. Alone it is text, and joined to Markdown it is Markdown."""
+
+    _markdown: str
+
+    def __new__(cls, text: str, markdown: str) -> Self:
+        quoted = super().__new__(cls, text)
+        quoted._markdown = markdown
+        return quoted
+
+
+def printed(value: object) -> Markdown:
+    """What {{ value }} gives."""
+    return Markdown.escape(str(value) if isinstance(value, Quoted) else value)
 
 
 def in_words(value: object) -> str:
@@ -62,6 +71,8 @@ def in_words(value: object) -> str:
         return long_date(value)
     if isinstance(value, float):
         return str(float(f"{value:.15g}"))  # 0.07 * 100 is 7.000000000000001
+    if _is_numbers(value):
+        return str(value)  # in brackets, as a range or a vector is written
     if isinstance(value, Mapping):
         return ", ".join(f"{in_words(key)}: {in_words(item)}" for key, item in value.items())
     if isinstance(value, Iterable):
@@ -74,6 +85,13 @@ def in_words(value: object) -> str:
 
 def _is_list(value: object) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | Pair | Mapping | jinja2.Undefined)
+
+
+def _is_numbers(value: object) -> bool:
+    """A list of numbers, or of such lists."""
+    if not isinstance(value, list | tuple) or isinstance(value, Pair) or not value:
+        return False
+    return all(isinstance(item, int | float) or _is_numbers(item) for item in value)
 
 
 def as_markdown(value: Any) -> Any:
@@ -96,37 +114,45 @@ def concatenated(pieces: Iterable[Any]) -> str:
     pieces = [str(piece) if isinstance(piece, datetime.date) else piece for piece in pieces]
     if holds_markdown(pieces):
         return Markdown().join(pieces)
-    return "".join(in_words(piece) for piece in pieces)
+    text = "".join(in_words(piece) for piece in pieces)
+    if any(isinstance(piece, Quoted) for piece in pieces):
+        return Quoted(text, Markdown().join(pieces))
+    return text
 
 
-def receiver(text: str, method: str, arguments: Iterable[object]) -> str:
-    """The text whose method is called, as Markdown if it or an argument is. "%" stands for that operator."""
-    if isinstance(text, Markup):
-        return Markdown(text)
-    if not holds_markdown(arguments):
-        return text
-    if method in ("join", "replace"):
+def filled(text: str, method: str, arguments: Iterable[object], fill: Callable[[str], str]) -> str:
+    """`fill` calls a text's method, or its "%", with these arguments. It gives Markdown if any of them is."""
+    if holds_markdown([text, *arguments]):
+        return fill(_pattern_as_markdown(text, method))
+    if isinstance(text, Quoted):
+        return Quoted(fill(str(text)), fill(Markdown.escape(text)))
+    return fill(text)
+
+
+def _pattern_as_markdown(text: str, method: str) -> Markdown:
+    """Its fields, such as %s or {0[1]}, aren't escaped."""
+    if isinstance(text, Markup | Quoted) or method in ("join", "replace"):
         return Markdown.escape(text)
     field = _PERCENT_FIELD if method == "%" else _BRACE_FIELD
     pieces = field.split(text)
-    pieces[::2] = [Markdown.escape(type(text)(words)) for words in pieces[::2]]
+    pieces[::2] = [escape_markdown(words) for words in pieces[::2]]
     return Markdown("".join(pieces))
 
 
 def joining_filters() -> dict[str, Callable[..., Any]]:
     """Jinja's filters that put texts together, and our `listing`."""
-    changed: dict[str, Callable[..., Any]] = {
+    return {
         "join": _join,
         "listing": _listing,
         "format": _format,
         "replace": _replace,
+        "e": printed,
+        "escape": printed,
+        "forceescape": lambda value: printed(in_words(value)),
+        "truncate": _given_markdown(filters.FILTERS["truncate"]),
+        **{name: _giving_text(filters.FILTERS[name]) for name in _GIVING_HTML},
+        **{name: _keeping_markdown(filters.FILTERS[name]) for name in _FORGETFUL},
     }
-    changed |= dict.fromkeys(("e", "escape"), lambda value: Markdown.escape(value))
-    changed["forceescape"] = lambda value: Markdown.escape(in_words(value))
-    changed |= {name: _giving_text(filters.FILTERS[name]) for name in _GIVING_HTML}
-    changed["truncate"] = _given_markdown(filters.FILTERS["truncate"])
-    changed |= {name: _keeping_markdown(filters.FILTERS[name]) for name in _FORGETFUL}
-    return changed
 
 
 @jinja2.pass_environment
@@ -146,13 +172,17 @@ def _listing(items: Iterable[object], joiner: str = "and") -> str:
 
 
 def _format(text: object, *arguments: object, **keywords: object) -> str:
-    pattern = receiver(_as_text(text), "%", [*arguments, keywords])
-    return filters.do_format(pattern, *arguments, **keywords)
+    def fill(pattern: str) -> str:
+        return filters.do_format(pattern, *arguments, **keywords)
+
+    return filled(_as_text(text), "%", [*arguments, keywords], fill)
 
 
 def _replace(text: object, old: object, new: object, count: int | None = None) -> str:
-    subject = receiver(_as_text(text), "replace", [new])
-    return subject.replace(str(old), _as_text(new), -1 if count is None else count)
+    def fill(subject: str) -> str:
+        return subject.replace(str(old), _as_text(new), -1 if count is None else count)
+
+    return filled(_as_text(text), "replace", [new], fill)
 
 
 def _as_text(value: object) -> str:

@@ -1,7 +1,7 @@
 """Jinja, in a sandbox that sees only plain data. Every value comes out as escaped text."""
 
 import types
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, cast
 
 import attrs
@@ -18,14 +18,16 @@ from ilfkit.documents.numbers import formatted
 from ilfkit.documents.templating.budget import MOST_CHARACTERS, Budget, Meters, filtered
 from ilfkit.documents.templating.joining import (
     TEXT_JOINS,
-    Markdown,
-    Typed,
+    Quoted,
     as_markdown,
     concatenated,
+    filled,
     in_words,
     joining_filters,
-    receiver,
+    printed,
 )
+from ilfkit.documents.templating.ours import use_our_names
+from ilfkit.documents.text import escape_markdown
 from ilfkit.plugin_api.pairs import Pair
 from ilfkit.tabular.text import counted
 
@@ -65,7 +67,7 @@ def sandbox(loader: jinja2.BaseLoader, budget: Budget) -> jinja2.Environment:
     del environment.globals["lipsum"]
     environment.budget = budget
     budget.install(environment)
-    environment.filters.update(_concatenated=_concatenated, _method=_method, _typed=_typed)
+    environment.filters.update(_concatenated=_concatenated, _method=_method, _quoted=_quoted)
     return environment
 
 
@@ -80,7 +82,7 @@ _FILTERS: dict[str, Callable[..., str]] = {
     "dollars": lambda value: "$" + _number(value),
     "percent": lambda value, decimals=1: _number(value, f"{0:.{decimals}f}%"),
     "change": lambda value: _number(value, "+0.0%"),
-    "date": lambda value: in_words(value),
+    "date": in_words,
     "counted": counted,
 }
 
@@ -89,7 +91,7 @@ _FILTERS: dict[str, Callable[..., str]] = {
 def _finalize(context: Context, value: object) -> Markup:
     assert isinstance(context.environment, _Sandbox)
     context.environment.budget.sized(value)
-    return Markdown.escape(str(value) if isinstance(value, Typed) else value)
+    return printed(value)
 
 
 class _Method(jinja2.StrictUndefined):
@@ -109,33 +111,22 @@ class _Joins(NodeTransformer):
     def visit_Call(self, call: nodes.Call) -> nodes.Node:
         self.generic_visit(call)
         if isinstance(call.node, nodes.Getattr):
-            if call.node.attr == "replace":
-                call.args = [_marked_if_typed(argument) for argument in call.args]
             call.node = filtered(call.node.node, "_method", nodes.Const(call.node.attr))
         return call
 
-    def visit_Filter(self, applied: nodes.Filter) -> nodes.Node:
-        self.generic_visit(applied)
-        if applied.name == "replace":
-            applied.args = [_marked_if_typed(argument) for argument in applied.args]
-        return applied
-
     def visit_Const(self, constant: nodes.Const) -> nodes.Node:
-        return _marked_if_typed(constant) if "\n" in str(constant.value) else constant
-
-
-def _marked_if_typed(value: nodes.Expr) -> nodes.Expr:
-    is_typed = isinstance(value, nodes.Const) and isinstance(value.value, str)
-    return filtered(value, "_typed") if is_typed else value
+        has_marks = isinstance(constant.value, str) and escape_markdown(constant.value) != constant.value
+        return filtered(constant, "_quoted") if has_marks else constant
 
 
 @jinja2.pass_context
-def _typed(context: Context, text: str) -> Typed:
-    return Typed(text)
+def _quoted(context: Context, text: str) -> Quoted:
+    return Quoted(text, markdown=text)
 
 
 class _Code(CodeGenerator):
     def visit_Template(self, node: nodes.Template, frame: Frame | None = None) -> None:
+        use_our_names(node, self.filename)
         _Joins().visit(node)
         Meters().visit(node)
         node.set_environment(self.environment)
@@ -186,18 +177,26 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return method
 
     def call(self, context: Context, function: Any, /, *arguments: Any, **keywords: Any) -> Any:
+        if isinstance(function, _TextMethod):
+            return self._call_text_method(context, function, arguments, keywords)
         if isinstance(function, _Method):
             function = function._method
-        elif isinstance(function, _TextMethod):
-            arguments = tuple(list(each) if isinstance(each, Iterator) else each for each in arguments)
-            text = receiver(function.text, function.name, [*arguments, keywords])
-            function = super().getattr(text, function.name)
         method = getattr(function, "__wrapped__", function)  # the sandbox wraps a text's format
         if isinstance(method, types.BuiltinMethodType | types.MethodType):
             self.budget.before_call(method.__name__, [method.__self__, *arguments, *keywords.values()])
         else:
             self.budget.before_call("", arguments)
         return self.budget.sized(super().call(context, function, *arguments, **keywords))
+
+    def _call_text_method(
+        self, context: Context, method: _TextMethod, arguments: Iterable[Any], keywords: dict[str, Any]
+    ) -> str:
+        listed = [list(argument) if isinstance(argument, Iterator) else argument for argument in arguments]
+
+        def fill(text: str) -> Any:
+            return self.call(context, self.getattr(text, method.name), *listed, **keywords)
+
+        return filled(method.text, method.name, [*listed, keywords], fill)
 
     def get_template(self, *arguments: Any, **keywords: Any) -> jinja2.Template:
         self.budget.spend(_STEPS_AN_INCLUDE)
@@ -208,16 +207,19 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return super().select_template(*arguments, **keywords)
 
     def call_binop(self, context: Context, operator: str, left: Any, right: Any) -> Any:
-        if operator == "%" and isinstance(left, str):
-            self.budget.before_call("format", [left])
-            left = receiver(left, "%", [right])
-        if operator in ("+", "%"):
-            left = as_markdown(left)
-            right = as_markdown(right)
-            return self.budget.sized(super().call_binop(context, operator, left, right))
         if operator == "**":
             return float(left) ** right  # a float overflows at once, where a whole number would fill the memory
-        for items, times in ((left, right), (right, left)):
-            if isinstance(items, str | list | tuple) and len(items) * times > MOST_CHARACTERS:
-                raise OverflowError("the repeated text is too long")
-        return self.budget.sized(left * right)
+        if operator == "*":
+            _check_repetition(left, right)
+        if operator == "+" and isinstance(left, str) and isinstance(right, str):
+            return self.budget.sized(concatenated([left, right]))
+        if operator == "%" and isinstance(left, str):
+            self.budget.before_call("format", [left])
+            return self.budget.sized(filled(left, "%", [right], lambda pattern: pattern % right))
+        return self.budget.sized(super().call_binop(context, operator, left, right))
+
+
+def _check_repetition(left: Any, right: Any) -> None:
+    for items, times in ((left, right), (right, left)):
+        if isinstance(items, str | list | tuple) and len(items) * times > MOST_CHARACTERS:
+            raise OverflowError("the repeated text is too long")

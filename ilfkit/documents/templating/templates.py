@@ -11,13 +11,12 @@ import jinja2
 from jinja2 import nodes
 from jinja2.exceptions import SecurityError
 
-import ilfkit_templates
 from ilfkit.documents.templating.budget import MOST_CHARACTERS, Budget, TooMuchWork
+from ilfkit.documents.templating.ours import FOLDER, with_our_names
 from ilfkit.documents.templating.sandbox import sandbox
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
 from ilfkit.tabular.text import decode, excerpt
 
-FOLDER = Path(ilfkit_templates.__file__).parent
 DOCUMENT_TEMPLATES = ("circular.md", "memorandum.md", "manual-page.md")
 _OURS = "ilfkit/"
 
@@ -51,7 +50,7 @@ class Templates(jinja2.BaseLoader):
         characters = 0
         self._budget.steps = 0
         try:
-            for piece in self.environment.get_template(name).generate(variables):
+            for piece in self.environment.get_template(name).generate(with_our_names(variables)):
                 pieces.append(piece)
                 characters += len(piece)
                 if characters > MOST_CHARACTERS:

@@ -14,7 +14,7 @@ from ilfkit.documents.exhibits.impact import band_label, histogram
 from ilfkit.documents.exhibits.manual_page import withdrawn_deductibles, withdrawn_limits
 from ilfkit.documents.formats.data import impact_figures, table_figures
 from ilfkit.documents.parts import Parts
-from ilfkit.documents.templating.joining import Markdown
+from ilfkit.documents.templating.joining import printed
 from ilfkit.documents.words import changes_of_deductible_terms, input_name, origin_words, some_tables
 from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.in_force import InForce, method_of
@@ -44,7 +44,7 @@ def company_variables(review: FullReview, parts: Parts) -> dict[str, Any]:
 
 
 def _blank(text: object) -> Markup:
-    return Markup(f"{BLANK_MARK}{Markdown.escape(text)}]==")
+    return Markup(f"{BLANK_MARK}{printed(text)}]==")
 
 
 def _in_force(review: FullReview) -> dict[str, Any] | None:
