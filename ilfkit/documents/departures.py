@@ -155,7 +155,7 @@ def _as_declared(table: PricedTable) -> object:
 def _curve_words(review: Review, table: PricedTable) -> str:
     owner = owner_words(curve_origin(review.filing, table))
     if not table.estimate:
-        return f"the {model_words(table.components['severity'])} of {owner}"
+        return f"the {model_words(table.components['severity'].supplied.name)} of {owner}"
     if table.estimate.blended:
         return f"estimated from claims, blended with the curve of {owner}"
     return "estimated from claims"
@@ -177,7 +177,8 @@ def _of_component(base: Component | None, this: Component, table: PricedTable) -
     kind = this.kind
     is_same_model = base is not None and base.supplied.name == this.supplied.name
     if not is_same_model and (base or this.supplied.name != KINDS[kind].default):
-        yield Departure(kind, input_name(kind, "model"), model_words(base) if base else _NOT_USED, model_words(this))
+        before = model_words(base.supplied.name) if base else _NOT_USED
+        yield Departure(kind, input_name(kind, "model"), before, model_words(this.supplied.name))
     old_arguments = base.arguments if base and is_same_model else {}
 
     for key, field in fields_of(this.supplied.cls).items():

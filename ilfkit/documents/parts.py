@@ -24,6 +24,10 @@ class Section:
     #: Keeps each topic on one page where it fits.
     keep: bool = False
 
+    @property
+    def page_prefix(self) -> str:
+        return f"{self.prefix}-" if self.prefix else ""
+
 
 @attrs.frozen
 class Masthead:

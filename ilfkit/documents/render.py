@@ -4,6 +4,7 @@ import datetime
 import gc
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import Any
 from urllib.parse import quote
 
 import attrs
@@ -130,12 +131,9 @@ def _render_prose(
         suffixes = [suffix for suffix in possible_formats if suffix in formats]
         if not suffixes:
             continue
-        text = templates.render(f"{name}.md", variables | {"draft": look.draft})
-        is_draft = look.draft or (name == "memorandum" and BLANK_MARK in text)
-        if is_draft != look.draft:  # which only the finished text can tell, since a company's block may fill a blank
-            text = templates.render(f"{name}.md", variables | {"draft": True})
-        blanks += text.count(BLANK_MARK) if name == "memorandum" else 0
-        document = parse_document(text, parts, attrs.evolve(look, draft=is_draft))
+        text, its_blanks = _text_and_blanks(name, templates, variables, look.draft)
+        blanks += its_blanks
+        document = parse_document(text, parts, attrs.evolve(look, draft=look.draft or its_blanks > 0))
         _check_formulas(document, templates)
         for suffix in suffixes:
             if suffix == "pdf":
@@ -144,6 +142,15 @@ def _render_prose(
             else:
                 files[f"{name}.{suffix}"] = _in_format(document, suffix, issued)
     return files, document_cautions(review, templates, sorted(not_in_pdf), blanks)
+
+
+def _text_and_blanks(name: str, templates: Templates, variables: dict[str, Any], is_draft: bool) -> tuple[str, int]:
+    """A blank makes a memorandum a draft. Only its finished text can tell, since a company's block may fill one."""
+    text = templates.render(f"{name}.md", variables | {"draft": is_draft})
+    blanks = text.count(BLANK_MARK) if name == "memorandum" else 0
+    if blanks and not is_draft:
+        text = templates.render(f"{name}.md", variables | {"draft": True})
+    return text, blanks
 
 
 def _templates_of(filing: Filing) -> Templates:

@@ -1,7 +1,7 @@
 """Inputs, their values and their owners in an actuary's words, for documents that show no TOML."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
@@ -62,6 +62,7 @@ _OPTIONS = {
     ("selection", "max_increase"): "cap on increases",
     ("selection", "max_decrease"): "cap on decreases",
 }
+_SURNAMES = ("bayes", "meyers", "pareto", "poisson", "weibull")
 _MOST_LISTED = 12
 
 
@@ -76,8 +77,9 @@ def input_name(kind: str, key: str | None = None) -> str:
     return f"{_COMPONENTS[kind]} {'method' if key == 'model' else option_words(kind, key)}"
 
 
-def model_words(component: Component) -> str:
-    return component.supplied.name.replace("_", " ")
+def model_words(name: str) -> str:
+    """A model's name as a sentence has it, such as "mixed exponential" or "Poisson"."""
+    return " ".join(word.capitalize() if word in _SURNAMES else word for word in name.split("_"))
 
 
 def option_value(component: Component, key: str) -> str:
@@ -132,6 +134,10 @@ def origin_words(origin: Origin) -> str:
     details = [origin.filing, long_date(origin.date) if origin.date else None]
     known = ", ".join(detail for detail in details if detail)
     return f"{owner_words(origin)} ({known})" if known else owner_words(origin)
+
+
+def origins_words(origins: Iterable[Origin]) -> str:
+    return listing(origin_words(origin) for origin in dict.fromkeys(origins))
 
 
 def some_tables(names: list[str], review: Review) -> str:

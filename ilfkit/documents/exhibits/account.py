@@ -7,7 +7,7 @@ import numpy as np
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims
 from ilfkit.claims.counts import Cells, Counts
-from ilfkit.documents.exhibits.cells import GridRow, by_boundary, computed_cell, row_label
+from ilfkit.documents.exhibits.cells import GridRow, by_boundary, computed_cell, row_label, rows_grid
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.values import Flags
 
@@ -19,7 +19,7 @@ def account_exhibit(review: FullReview) -> Exhibit | None:
     counts = review.counts
     if not counts:
         return None
-    grids = [_rows_grid(review, counts)]
+    grids = [rows_grid("Claim file", counts.rows_read, review.left_out, review.rows_used)]
     experience = review.filing.sections.experience
     year_head = "Fiscal accident year" if experience and experience.year_start != (1, 1) else "Accident year"
     names = [table.short_name for table in review.filing.tables.values()]
@@ -29,24 +29,26 @@ def account_exhibit(review: FullReview) -> Exhibit | None:
             grids.append(_year_and_lag_grid(counts.cells, in_table, name, year_head))
     if any(table.estimate for table in review.tables.values()):
         grids.append(_layers_grid(review, counts))
-    notes = [
-        "The occurrences by year and lag are all those inside the windows, as classified in the file.",
-    ]
+    if counts.alae:
+        grids.append(_alae_grid(review, counts))
+    return Exhibit("Account of the data", grids, notes=_notes(review, counts))
+
+
+def _notes(review: FullReview, counts: Counts) -> list[str]:
+    which = "all those inside the windows"
+    if counts.hidden_layers:
+        which = f"those inside the windows that reach {counts.counted_from:,.0f} after trend"
+    notes = [f"The occurrences by year and lag are {which}, as classified in the file."]
     if has_unclassified_claims(review):
         notes.append("The claims behind a table's layers and lags include its fractions of unclassified ones.")
     if counts.hidden_layers:
-        notes[0] = (
-            "The occurrences by year and lag are those inside the windows that reach "
-            f"{counts.counted_from:,.0f} after trend, as classified in the file."
-        )
         notes.append(_hidden_layers_note(counts))
     if counts.alae:
-        grids.append(_alae_grid(review, counts))
         notes.append(
             "The ALAE is that of the settled, classified, ground-up occurrences of the accident window. "
             "It includes any that the curves leave out as without payment, or as paid outside the payment window."
         )
-    return Exhibit("Account of the data", grids, notes=notes)
+    return notes
 
 
 def _hidden_layers_note(counts: Counts) -> str:
@@ -63,14 +65,6 @@ def _alae_grid(review: FullReview, counts: Counts) -> Grid:
         rows.append([review.tables[key].short_name, *totals, Cell(paid.ratio, "0.00000", computed=True)])
     columns = ["Table", "Occurrences", "Paid ALAE", "Indemnity before any deductible", "Ratio"]
     return Grid(columns, rows, title="ALAE of the claims")
-
-
-def _rows_grid(review: FullReview, counts: Counts) -> Grid:
-    rows: list[GridRow] = [["Read", computed_cell(counts.rows_read)]]
-    for reason, number in review.left_out.items():
-        rows.append([f"Left out: {reason}", computed_cell(number)])
-    rows.append(["Used", computed_cell(review.rows_used)])
-    return Grid(["Claim file", "Rows"], rows, title="Rows", totals=1)
 
 
 def _year_and_lag_grid(cells: Cells, in_table: Flags, title: str, year_head: str) -> Grid:

@@ -1,6 +1,8 @@
-"""The kinds of cell that several exhibits have."""
+"""The cells and grids that several exhibits have."""
 
-from ilfkit.plugin_api.exhibits import Cell
+from collections.abc import Mapping
+
+from ilfkit.plugin_api.exhibits import Cell, Grid
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.pairs import Pair
 from ilfkit.plugin_api.values import Empirical
@@ -23,6 +25,15 @@ def computed_cell(number: float | None, number_format: str = "#,##0") -> Cell:
     if number is not None:
         number = float(number)
     return Cell(number, number_format, computed=True)
+
+
+def rows_grid(file: str, read: int, left_out: Mapping[str, int], used: int) -> Grid:
+    """Accounts for the rows of a file of claims or policies."""
+    rows: list[GridRow] = [["Read", computed_cell(read)]]
+    for reason, number in left_out.items():
+        rows.append([f"Left out: {reason}", computed_cell(number)])
+    rows.append(["Used", computed_cell(used)])
+    return Grid([file, "Rows"], rows, title="Rows", totals=1)
 
 
 def by_boundary(layers: Empirical, figures: Array) -> dict[float, float]:

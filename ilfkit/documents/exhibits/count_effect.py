@@ -17,7 +17,7 @@ def count_effect_exhibit(review: FullReview) -> Exhibit | None:
         return None
     notes = [
         "Each column gives the indicated factors with only the claim count changed. The risk load's parameters stay.",
-        "One claim alone never reaches the second limit, so that column has the factors of the first limit alone.",
+        "The second limit never cuts a single claim, so that column has the factors of the first limit alone.",
     ]
     return Exhibit("Effect of the claim count", [_grid(sections, table) for table in tables], notes=notes)
 

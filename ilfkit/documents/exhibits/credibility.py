@@ -4,14 +4,13 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import curve_origin
 from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
-from ilfkit.documents.words import origin_words
+from ilfkit.documents.words import origins_words
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.filing.guards import GuardedCurve
 from ilfkit.plugin_api.exhibits import Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import listing
 
 _COLUMN_FORMATS = {
     "Claims": "#,##0",
@@ -43,7 +42,7 @@ def credibility_exhibit(review: FullReview) -> Exhibit | None:
     if not grids:
         return None
     notes = [
-        f"The benchmark is the curve of {listing(map(origin_words, dict.fromkeys(origins)))}.",
+        f"The benchmark is the curve of {origins_words(origins)}.",
         "Layers below a hundredth of the lowest limit, or above the highest, are blended too, but not shown.",
     ]
     if any(table.estimate and table.inputs.is_projected for table in review.tables.values()):

@@ -29,14 +29,16 @@ def deductibles_exhibit(review: FullReview) -> Exhibit | None:
         "A credit is the indicated factor without the deductible less that with it, both before any rounding.",
         "The manual page's factor with a deductible is the selected factor less the credit.",
     ]
-    for table in review.tables.values():
-        raised = [
-            f"${limit:,} with ${amount:,}" for (limit, amount), each in table.deductibles.items() if each.is_raised
-        ]
-        where = "; ".join(raised) if len(raised) <= _MOST_LISTED else counted(len(raised), "place")
-        if raised:
-            notes.append(f"For {table.short_name} that is raised to a lesser cover's factor at {where}.")
+    notes += [note for note in map(_raised_note, review.tables.values()) if note]
     return Exhibit("Credits for deductibles", grids, notes=notes)
+
+
+def _raised_note(table: PricedTable) -> str | None:
+    places = [f"${limit:,} with ${amount:,}" for (limit, amount), entry in table.deductibles.items() if entry.is_raised]
+    if not places:
+        return None
+    where = "; ".join(places) if len(places) <= _MOST_LISTED else counted(len(places), "place")
+    return f"For {table.short_name} that is raised to a lesser cover's factor at {where}."
 
 
 def credit_name(deductible: int) -> str:
@@ -57,8 +59,8 @@ def _grids(sections: Sections, table: PricedTable) -> Iterator[Grid]:
         )
 
     yield _costs_grid(sections, table)
-    yield _by_limit_and_amount(sections, table, indemnity, f"{table.short_name}: indemnity")
-    yield _by_limit_and_amount(sections, table, credit, f"{table.short_name}: credits")
+    yield _by_limit_and_amount(sections, table, indemnity, f"{table.short_name}: indemnity, by deductible")
+    yield _by_limit_and_amount(sections, table, credit, f"{table.short_name}: credits, by deductible")
 
 
 def _costs_grid(sections: Sections, table: PricedTable) -> Grid:

@@ -9,7 +9,7 @@ from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_labe
 from ilfkit.documents.exhibits.formulas import rounding
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.numbers import decimals_format
-from ilfkit.documents.words import origin_words
+from ilfkit.documents.words import origins_words
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.filing.guards import GuardedCurve
 from ilfkit.filing.sections import Sections
@@ -17,7 +17,6 @@ from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import rounded
 from ilfkit.plugin_api.pairs import first_limits
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import listing
 
 _LEAST_SURVIVAL = 1e-12  # a log scale has no zero
 
@@ -47,7 +46,7 @@ def fit_exhibit(review: FullReview) -> Exhibit | None:
         notes.append("Where there is credibility, the curve is fitted to the blend, and not to the claims alone.")
     origins = [curve_origin(review.filing, table) for table in shown if not table.estimate]
     if origins:
-        notes.append(f"A declared curve's empirical LAS is from {listing(map(origin_words, dict.fromkeys(origins)))}.")
+        notes.append(f"A declared curve's empirical LAS is from {origins_words(origins)}.")
     if any(table.inputs.is_projected and not table.estimate for table in shown):
         notes.append("A declared curve is shown here as it was declared, before its projection.")
     return Exhibit("Fit of the limited average severity", [*grids, *charts], notes=notes)

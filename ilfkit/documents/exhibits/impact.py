@@ -4,7 +4,7 @@ import attrs
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import ChangeBand, Impact, LimitImpact
-from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label
+from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label, rows_grid
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.pairs import Pair
@@ -16,21 +16,22 @@ def impact_exhibit(review: FullReview) -> Exhibit | None:
     impact = review.impact
     if not impact:
         return None
+    policies = impact.policies
     parts: list[Grid | Chart] = [
         _bands_grid(review, impact),
         histogram(review, impact),
         _tables_grid(review, impact),
         _limits_grid(review, impact),
-        _rows_grid(impact),
+        rows_grid("Policy file", policies.rows_read, policies.left_out, used=len(policies.premium)),
     ]
     notes = [
         "A row's new premium is its written premium times the selected factor over the current one, at its own limit.",
         "A band of changes includes its end that lies further from zero.",
     ]
-    if impact.policies.has_numbers:
+    if policies.has_numbers:
         notes.append("Rows with one policy number are one policyholder.")
     if any(group.interpolated for group in impact.by_limit):
-        notes.append("At a limit that isn't on both manual pages, both factors lie on a line between its neighbours'.")
+        notes.append("At a limit that isn't on both manual pages, both factors are interpolated from its neighbours'.")
     if review.filing.sections.deductibles.amounts:
         notes.append("Deductibles are not allowed for: each row changes as the factor without a deductible does.")
     return Exhibit("Effect on the policies in force", parts, notes=notes)
@@ -118,12 +119,3 @@ def _limit_row(review: FullReview, group: LimitImpact) -> GridRow:
     limit = group.limit if isinstance(group.limit, Pair) else round(group.limit)
     figures = [attrs.evolve(cell, table=group.table, limit=group.limit) for cell in cells]
     return [review.tables[group.table].short_name, row_label(limit), computed_cell(group.rows), *figures]
-
-
-def _rows_grid(impact: Impact) -> Grid:
-    policies = impact.policies
-    rows: list[GridRow] = [["Read", computed_cell(policies.rows_read)]]
-    for reason, number in policies.left_out.items():
-        rows.append([f"Left out: {reason}", computed_cell(number)])
-    rows.append(["Used", computed_cell(len(policies.premium))])
-    return Grid(["Policy file", "Rows"], rows, title="Rows", totals=1)

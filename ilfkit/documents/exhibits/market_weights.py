@@ -4,11 +4,10 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import sources_of
 from ilfkit.documents.exhibits.cells import row_label
 from ilfkit.documents.exhibits.formulas import reference
-from ilfkit.documents.words import origin_words
+from ilfkit.documents.words import origins_words
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.pairs import first_limits, first_of
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import listing
 
 
 def market_weights_exhibit(review: FullReview) -> Exhibit | None:
@@ -27,7 +26,7 @@ def market_weights_exhibit(review: FullReview) -> Exhibit | None:
             row.append(Cell(weight, "0.0000", name="weight", table=table.key, limit=limit, formula=formula))
         rows.append(row)
     origins = [source.origin for table in tables for source in sources_of(review, table) if source.input == "weights"]
-    notes = [f"These shares of basic-limit losses are from {listing(map(origin_words, dict.fromkeys(origins)))}."]
+    notes = [f"These shares of basic-limit losses are from {origins_words(origins)}."]
     if filed.pairs:
         notes.append("A cost that uses them takes each policy at the first of its two limits.")
     if any(table.book for table in tables):

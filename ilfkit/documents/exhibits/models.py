@@ -4,6 +4,7 @@ import attrs
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.tidying import tidied
+from ilfkit.documents.words import model_words
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
@@ -11,6 +12,7 @@ from ilfkit.plugin_api.exhibits import Exhibit, option_grids
 from ilfkit.plugin_api.values import Usage
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.usage import usage
+from ilfkit.tabular.text import listing
 
 
 @attrs.frozen
@@ -53,12 +55,16 @@ def _by_model(kind: str, uses: list[tuple[PricedTable, Component]]) -> list[Mode
     return list(by_name.values())
 
 
-def model_exhibits(model: ModelInUse) -> list[Exhibit]:
+def model_exhibits(review: FullReview, model: ModelInUse) -> list[Exhibit]:
     own_exhibits = members.exhibits(model.components[0], model.usages, tidied)
     if own_exhibits is not None:
         return own_exhibits
     grids = option_grids(model.usages)
     if not grids:
         return []
-    name_in_words = model.name.replace("_", " ")
-    return [Exhibit(f"{KINDS[model.kind].title}: {name_in_words}", grids)]
+    notes = []
+    if len(model.usages) < len(review.tables):
+        notes.append(f"This is for {listing(review.tables[each.key].short_name for each in model.usages)}.")
+    if model.kind == "severity" and any(component.projection != 1 for component in model.components):
+        notes.append("The parameters are as declared, before any projection.")
+    return [Exhibit(f"{KINDS[model.kind].title}: {model_words(model.name)}", grids, notes=notes)]

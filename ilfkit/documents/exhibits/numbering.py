@@ -55,7 +55,7 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
             models = projecting_trends(review)
         for model in models:
             scope = scope_of(model.components[0])
-            for n, exhibit in enumerate(model_exhibits(model), 1):
+            for n, exhibit in enumerate(model_exhibits(review, model), 1):
                 exhibit = _without_inputs(exhibit) if kind == "frequency" else exhibit
                 key = scope if n == 1 else f"{scope}:{n}"
                 add(key, attrs.evolve(exhibit, notes=[*exhibit.notes, *model_notes(review, model)]), scope)
@@ -71,7 +71,7 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     add("fit", fit_exhibit(review))
     add_models("frequency")
     add("count_effect", count_effect_exhibit(review))
-    for kind in ("alae", "ulae", "risk_load", "allocation", "tail", "credibility", "selection"):
+    for kind in ("alae", "ulae", "risk_load", "survival", "allocation", "tail", "credibility", "selection"):
         add_models(kind)
     add("weights", market_weights_exhibit(review))
     add("data", account_exhibit(review))

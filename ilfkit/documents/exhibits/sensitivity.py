@@ -6,7 +6,7 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.scenarios import tables_not_reached
 from ilfkit.documents.exhibits.cells import computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
-from ilfkit.documents.words import input_name, value_words
+from ilfkit.documents.words import input_name, model_words, value_words
 from ilfkit.filing.source import Node
 from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.plugin_api.components import KINDS
@@ -24,7 +24,8 @@ def sensitivity_exhibit(review: FullReview) -> Exhibit | None:
     for name, scenario in review.scenarios.items():
         missed = [table.short_name for kind in KINDS for table in tables_not_reached(scenario, kind)]
         if missed:
-            notes.append(f"In {name}, a change doesn't reach {listing(dict.fromkeys(missed))}, for want of that model.")
+            tables = listing(dict.fromkeys(missed))
+            notes.append(f'In the scenario "{name}", a change doesn\'t reach {tables}, for want of that model.')
     return Exhibit("Sensitivity of the factors", [_scenarios_grid(review), *grids], notes=notes)
 
 
@@ -45,8 +46,9 @@ def _changes(table: PricedTable, sections: Node, where: str) -> Iterator[list[st
         fields = fields_of(component.supplied.cls) if component else {}
         for key, node in sections.at(kind).children.items():
             field = fields.get(key)
-            value = Structurer().value(node, field.hint) if field else node.plain()
-            yield [input_name(kind, key) + where, value_words(node.plain() if value is BAD else value, field)]
+            value = Structurer().value(node, field.hint) if field else BAD
+            words = value_words(node.plain() if value is BAD else value, field)
+            yield [input_name(kind, key) + where, model_words(words) if key == "model" else words]
 
 
 def _factors_grid(review: FullReview, table: PricedTable) -> Grid:

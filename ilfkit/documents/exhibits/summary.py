@@ -10,12 +10,11 @@ from ilfkit.analysis.provenance import has_unclassified_claims, sources_of
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, row_label
 from ilfkit.documents.exhibits.formulas import factor_formula, reference, rounding
 from ilfkit.documents.numbers import decimals_format
-from ilfkit.documents.words import limit_axis, origin_words
+from ilfkit.documents.words import limit_axis, origins_words
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.pairs import Limit, highest_pairs
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import listing
 
 _WEIGHT_HEAD = "Basic-limit loss weight"
 _WEIGHT_FORMAT = "0.0000"
@@ -114,7 +113,7 @@ def _weight_notes(review: FullReview) -> list[str]:
     if not origins:
         return []
     if any(table.filed.declared.limit_weights for table in tables):
-        return [f"The weights are from {listing(map(origin_words, dict.fromkeys(origins)))}."]
+        return [f"The weights are from {origins_words(origins)}."]
     notes = [
         "The weights are from this filing's claims.",
         "A claim counts at the lowest exhibit limit that covers its policy, or else at the highest.",

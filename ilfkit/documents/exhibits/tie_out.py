@@ -6,6 +6,7 @@ from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import FIGURE_NAMES
 from ilfkit.plugin_api.exhibits import Exhibit, Grid
+from ilfkit.tabular.text import listing
 
 _COUNT_HEADS = ["Table", "Published figures", "Agree", "Differ"]
 _DIFFERENCE_HEADS = ["Table", "Figure", "Limit", "Published", "Recomputed", "Difference"]
@@ -22,16 +23,35 @@ def tie_out_exhibit(review: FullReview) -> Exhibit | None:
             Grid(_DIFFERENCE_HEADS, [_difference_row(review, tie) for tie in differences], title="Differences")
         )
 
-    notes = ["A figure agrees if the two are the same at the decimals to which it was published."]
+    notes = [
+        "A figure agrees if the two are the same at the decimals to which it was published, "
+        "whether the recomputation rounds each column as it goes or only at the end."
+    ]
     if any(_is_of_other_figures(review, tied) for tied in review.tie_outs):
         notes.append(
             "This tests the filing that the figures were published for, as recomputed from its own inputs. "
             "The changes that this filing makes to it are left out."
         )
+    if any(tie.recomputed is None for tie in differences):
+        notes.append("Where nothing is recomputed, the filing has no such figure.")
+    return Exhibit("Agreement with published figures", grids, notes=[*notes, *_reasons(review, differences)])
+
+
+def _reasons(review: FullReview, differences: list[Tie]) -> list[str]:
+    """The unexplained differences come first, in one sentence, so that no reason can be taken for theirs."""
+    unexplained = []
+    explained = []
     for tie in differences:
-        where = f"{review.tables[tie.table].short_name}, {FIGURE_NAMES[tie.figure]}"
-        notes.append(f"{where}: {tie.reason or 'There is a difference that the filing does not explain.'}")
-    return Exhibit("Agreement with published figures", grids, notes=list(dict.fromkeys(notes)))
+        table = review.tables[tie.table].short_name
+        figure = FIGURE_NAMES[tie.figure]
+        if tie.reason:
+            explained.append(f"{table}, {figure}: {tie.reason}")
+        else:
+            unexplained.append(f"the {figure} of {table}")
+    notes = list(dict.fromkeys(explained))
+    if unexplained:
+        notes.insert(0, f"The filing does not explain a difference in {listing(dict.fromkeys(unexplained), 'or')}.")
+    return notes
 
 
 def _count_rows(review: FullReview, ties: list[Tie]) -> list[GridRow]:

@@ -60,14 +60,13 @@ def check_suffix(path: Path) -> None:
 def _rows(reviews: Sequence[Review]) -> list[ExportRow]:
     in_order = sorted(reviews, key=_identity)
     rows = []
-    for review, following in itertools.pairwise([*in_order, None]):
-        if review:
-            state, effective, designation = _identity(review)
-            expires = _expiry(review, following)
-            for key, table in review.tables.items():
-                for (limit, deductible), factor in _manual_page(review, table).items():
-                    cover = (first_of(limit), aggregate_of(limit))
-                    rows.append(ExportRow(state, key, *cover, factor, effective, expires, designation, deductible))
+    for review, following in itertools.zip_longest(in_order, in_order[1:]):
+        state, effective, designation = _identity(review)
+        expires = _expiry(review, following)
+        for key, table in review.tables.items():
+            for (limit, deductible), factor in _manual_page(review, table).items():
+                cover = (first_of(limit), aggregate_of(limit))
+                rows.append(ExportRow(state, key, *cover, factor, effective, expires, designation, deductible))
     return rows
 
 

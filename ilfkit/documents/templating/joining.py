@@ -42,7 +42,7 @@ class Markdown(Markup):
             value = list(value)
             if holds_markdown(value):
                 return cls(", ").join(value)
-        return cls(escape_markdown(in_words(value)))
+        return cls(escape_markdown(readable(value)))
 
 
 class Quoted(str):
@@ -61,7 +61,7 @@ def printed(value: object) -> Markdown:
     return Markdown.escape(str(value) if isinstance(value, Quoted) else value)
 
 
-def in_words(value: object) -> str:
+def readable(value: object) -> str:
     """What a reader is shown, which is never Python's account of an object."""
     if isinstance(value, str | Pair | jinja2.Undefined):
         return str(value)  # an undefined value says so here
@@ -74,9 +74,9 @@ def in_words(value: object) -> str:
     if _is_numbers(value):
         return str(value)  # in brackets, as a range or a vector is written
     if isinstance(value, Mapping):
-        return ", ".join(f"{in_words(key)}: {in_words(item)}" for key, item in value.items())
+        return ", ".join(f"{readable(key)}: {readable(item)}" for key, item in value.items())
     if isinstance(value, Iterable):
-        return ", ".join(in_words(item) for item in value)
+        return ", ".join(readable(item) for item in value)
     if callable(value):
         name = getattr(value, "__name__", getattr(value, "name", ""))
         raise TypeError(f"{name if name.isidentifier() else 'this'} is a function, and needs brackets after its name")
@@ -114,7 +114,7 @@ def concatenated(pieces: Iterable[Any]) -> str:
     pieces = [str(piece) if isinstance(piece, datetime.date) else piece for piece in pieces]
     if holds_markdown(pieces):
         return Markdown().join(pieces)
-    text = "".join(in_words(piece) for piece in pieces)
+    text = "".join(readable(piece) for piece in pieces)
     if any(isinstance(piece, Quoted) for piece in pieces):
         return Quoted(text, Markdown().join(pieces))
     return text
@@ -148,7 +148,7 @@ def joining_filters() -> dict[str, Callable[..., Any]]:
         "replace": _replace,
         "e": printed,
         "escape": printed,
-        "forceescape": lambda value: printed(in_words(value)),
+        "forceescape": lambda value: printed(readable(value)),
         "truncate": _given_markdown(filters.FILTERS["truncate"]),
         **{name: _giving_text(filters.FILTERS[name]) for name in _GIVING_HTML},
         **{name: _keeping_markdown(filters.FILTERS[name]) for name in _FORGETFUL},

@@ -22,9 +22,9 @@ from ilfkit.documents.templating.joining import (
     as_markdown,
     concatenated,
     filled,
-    in_words,
     joining_filters,
     printed,
+    readable,
 )
 from ilfkit.documents.templating.ours import use_our_names
 from ilfkit.documents.text import escape_markdown
@@ -82,7 +82,7 @@ _FILTERS: dict[str, Callable[..., str]] = {
     "dollars": lambda value: "$" + _number(value),
     "percent": lambda value, decimals=1: _number(value, f"{0:.{decimals}f}%"),
     "change": lambda value: _number(value, "+0.0%"),
-    "date": in_words,
+    "date": readable,
     "counted": counted,
 }
 

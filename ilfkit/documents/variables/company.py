@@ -15,7 +15,7 @@ from ilfkit.documents.exhibits.manual_page import withdrawn_deductibles, withdra
 from ilfkit.documents.formats.data import impact_figures, table_figures
 from ilfkit.documents.parts import Parts
 from ilfkit.documents.templating.joining import printed
-from ilfkit.documents.words import changes_of_deductible_terms, input_name, origin_words, some_tables
+from ilfkit.documents.words import changes_of_deductible_terms, input_name, model_words, origin_words, some_tables
 from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.in_force import InForce, method_of
 from ilfkit.plugin_api.components import COSTS, KINDS
@@ -102,7 +102,8 @@ def _changed_steps(before: Mapping[str, str], now: Mapping[str, str]) -> Iterato
     for step in steps:
         if now.get(step) != before.get(step):
             title = input_name(step, "model") if step in KINDS else step.capitalize()
-            new, old = ((method.get(step) or "none").replace("_", " ") for method in (now, before))
+            new = model_words(now.get(step) or "none")
+            old = model_words(before.get(step) or "none")
             yield f"{title}: {new}, in place of {old}"
 
 

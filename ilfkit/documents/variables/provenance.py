@@ -62,7 +62,8 @@ def _sources(review: FullReview) -> list[dict[str, Any]]:
     for table in review.tables.values():
         for source in sources_of(review, table):
             tables = names.setdefault((source.input, _input_words(source), source.origin), [])
-            tables += [] if table.short_name in tables else [table.short_name]
+            if table.short_name not in tables:
+                tables.append(table.short_name)
     in_order = sorted(names.items(), key=lambda entry: list(_INPUTS).index(entry[0][0]))
     return [
         {

@@ -1,4 +1,4 @@
-"""The variables of the circular and the manual page. docs/documents.md lists them."""
+"""The variables of every document. docs/documents.md lists the public ones, and a new one goes in LATER_VARIABLES."""
 
 import datetime
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.provenance import has_unclassified_claims, origin_of_node, steps_of
+from ilfkit.analysis.provenance import origin_of_node, steps_of
 from ilfkit.documents.bands import in_bands
 from ilfkit.documents.details import missing_keys, shown_details
 from ilfkit.documents.exhibits.deviation import base_designation, shown_deviation
@@ -240,7 +240,6 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
         "has_lags": bool(counts.cells.lag.any()),
         "has_outside": bool(counts.cells.outside.any()),
         "has_excess": bool(counts.cells.excess.any()),
-        "has_unclassified": has_unclassified_claims(review),
     }
 
 

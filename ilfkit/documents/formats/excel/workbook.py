@@ -3,7 +3,6 @@
 import datetime
 import io
 import re
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -16,7 +15,14 @@ from ilfkit.documents.exhibits.numbering import NumberedExhibit
 from ilfkit.documents.formats.excel.check import Finding, has_checker, malformed, recalculated
 from ilfkit.documents.formats.excel.formulas import Formula, Place, outside_models, workbook_formulas
 from ilfkit.documents.formats.excel.sheets import FIRST_ROW, ExhibitSheet, PlacedCell, PlacedGrid, exhibit_sheets
-from ilfkit.documents.numbers import formatted
+from ilfkit.documents.formats.excel.sizes import (
+    column_widths,
+    last_column_on_page,
+    page_breaks,
+    paragraph_height,
+    set_print_area,
+    set_row_heights,
+)
 from ilfkit.documents.text import in_lines
 from ilfkit.filing.states import state_name
 from ilfkit.plugin_api.exhibits import Cell
@@ -40,16 +46,6 @@ _UNCHECKED_NOTE = (
 )
 _UNDATED = datetime.date(2000, 1, 1)
 _LETTER_PAPER = 1
-_ROWS_ON_A_PAGE = 46
-
-#: Excel's own limit.
-_TALLEST_ROW = 409
-
-# Widths are in characters.
-_PAGE_WIDTH = 84
-_UNSET_COLUMN_WIDTH = 8.5
-_NARROWEST_COLUMN = 14.5
-_WIDEST_COLUMN = 28
 
 
 def to_xlsx(review: FullReview, exhibits: Sequence[NumberedExhibit]) -> tuple[bytes, list[Finding]]:
@@ -125,17 +121,17 @@ class _WorkbookWriter:
             self.paragraph(page, row, note, widths)
 
     def exhibit(self, sheet: ExhibitSheet) -> None:
-        widths = _column_widths(sheet)
+        widths = column_widths(sheet)
         page = self.page(sheet.name, f"{sheet.name}. {sheet.exhibit.title}", widths)
         for row, note in enumerate(sheet.exhibit.notes, FIRST_ROW):
             self.paragraph(page, row, str(note), widths, font_color=_GREY)
         for placed_grid in sheet.grids:
             self.title_and_heads(page, placed_grid)
-            _set_row_heights(page, placed_grid, widths)
+            set_row_heights(page, placed_grid, widths)
         for placed_cell in sheet.cells:
             self.cell(page, sheet, placed_cell)
-        page.set_h_pagebreaks(_page_breaks(sheet))
-        _set_print_area(page, sheet, widths)
+        page.set_h_pagebreaks(page_breaks(sheet))
+        set_print_area(page, sheet, widths)
 
     def page(self, name: str, title: str, widths: list[float]) -> Any:
         """A new worksheet, under its title and a line that says whose filing this is."""
@@ -159,10 +155,9 @@ class _WorkbookWriter:
     ) -> None:
         """Text that wraps across the sheet. Excel doesn't fit a merged row's height by itself."""
         style = self.style(text_wrap=True, font_size=font_size, **properties)
-        page.merge_range(row, 0, row, _last_column_on_page(widths), "", style)
+        page.merge_range(row, 0, row, last_column_on_page(widths), "", style)
         write_text(page, row, 0, text, style)
-        lines = sum(1 + int(len(line) * font_size / 11 / _PAGE_WIDTH) for line in in_lines(text).split("\n"))
-        page.set_row(row, min(_TALLEST_ROW, (font_size + 4) * lines))
+        page.set_row(row, paragraph_height(text, font_size))
 
     def title_and_heads(self, page: Any, placed: PlacedGrid) -> None:
         grid = placed.grid
@@ -241,57 +236,3 @@ def write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
         text += " "  # or XlsxWriter would take it for ready-made XML
     page.write_string(row, column, text, style)
-
-
-def _column_widths(sheet: ExhibitSheet) -> list[float]:
-    columns = max((len(placed.grid.columns) for placed in sheet.grids), default=1)
-    widths = [_NARROWEST_COLUMN] * columns
-    for placed in sheet.cells:
-        text = formatted(placed.cell.value, placed.cell.format)
-        wanted = min(len(text) + 2, _WIDEST_COLUMN)
-        widths[placed.column] = max(widths[placed.column], wanted)
-    return widths
-
-
-def _set_row_heights(page: Any, placed: PlacedGrid, widths: list[float]) -> None:
-    texts_by_row = [placed.grid.columns]
-    for cells in placed.grid.rows:
-        texts_by_row.append([cell.value if isinstance(cell.value, str) else "" for cell in cells])
-    for row, texts in enumerate(texts_by_row, placed.head_row):
-        lines = max((_lines(text, widths[column]) for column, text in enumerate(texts) if text), default=1)
-        page.set_row(row, min(_TALLEST_ROW, 15 * lines))
-
-
-def _lines(text: str, column_width: float) -> int:
-    return sum(len(textwrap.wrap(line, int(column_width) - 2)) or 1 for line in in_lines(text).split("\n"))
-
-
-def _page_breaks(sheet: ExhibitSheet) -> list[int]:
-    """A grid that would run over a page's end starts the next, unless that would leave the title almost alone."""
-    breaks = []
-    top_of_page = 0
-    for placed in sheet.grids:
-        runs_over = placed.last_row - top_of_page > _ROWS_ON_A_PAGE
-        if runs_over and placed.head_row > FIRST_ROW + 6:
-            top_of_page = placed.first_row
-            breaks.append(top_of_page)
-    return breaks
-
-
-def _set_print_area(page: Any, sheet: ExhibitSheet, widths: list[float]) -> None:
-    """The workings aren't printed."""
-    printed = [placed for placed in sheet.grids if not placed.grid.workbook_only]
-    if printed:
-        most_columns = max(len(placed.grid.columns) for placed in printed)
-        last_column = max(_last_column_on_page(widths), most_columns - 1)
-        page.print_area(0, 0, printed[-1].last_row, last_column)
-
-
-def _last_column_on_page(widths: list[float]) -> int:
-    """The column at which a printed page's width is reached."""
-    column = 0
-    total = widths[0]
-    while total < _PAGE_WIDTH:
-        column += 1
-        total += widths[column] if column < len(widths) else _UNSET_COLUMN_WIDTH
-    return column

@@ -103,8 +103,8 @@ class _TypstWriter:
     def block(self, block: DocumentBlock, following: DocumentBlock | None) -> str:
         match block:
             case Section():
-                prefix = f"{block.prefix}-" if block.prefix else ""
-                return f"#set page(numbering: (n, ..) => {string(prefix)} + str(n))\n#counter(page).update(1)"
+                prefix = string(block.page_prefix)
+                return f"#set page(numbering: (n, ..) => {prefix} + str(n))\n#counter(page).update(1)"
             case PageBreak():
                 return "#pagebreak(weak: true)"
             case Masthead():

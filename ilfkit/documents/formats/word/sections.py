@@ -28,8 +28,7 @@ def sections_of(document: Document) -> list[WordSection]:
     sections = [WordSection("", "Section0")]
     for block in document.blocks:
         if isinstance(block, Section):
-            page_prefix = f"{block.prefix}-" if block.prefix else ""
-            sections.append(WordSection(page_prefix, f"Section{len(sections)}"))
+            sections.append(WordSection(block.page_prefix, f"Section{len(sections)}"))
         elif sections[-1].blocks or not isinstance(block, PageBreak):
             sections[-1].blocks.append(block)
     return [section for section in sections if section.blocks] or sections[:1]
