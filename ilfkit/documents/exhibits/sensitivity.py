@@ -24,8 +24,7 @@ def sensitivity_exhibit(review: FullReview) -> Exhibit | None:
     for name, scenario in review.scenarios.items():
         missed = [table.short_name for kind in KINDS for table in tables_not_reached(scenario, kind)]
         if missed:
-            tables = listing(dict.fromkeys(missed))
-            notes.append(f'In the scenario "{name}", a change doesn\'t reach {tables}, for want of that model.')
+            notes.append(f"In {name}, a change doesn't reach {listing(dict.fromkeys(missed))}, for want of that model.")
     return Exhibit("Sensitivity of the factors", [_scenarios_grid(review), *grids], notes=notes)
 
 
