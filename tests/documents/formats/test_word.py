@@ -112,9 +112,10 @@ def test_the_contents_are_fields_with_their_entries(package):
 
 def test_a_long_table_is_whole_and_may_break_under_its_repeated_head():
     [table] = find(part(word("{{ place(long) }}")), "//w:tbl")
-    rows = find(table, "w:tr")
+    title, *rows = find(table, "w:tr")
+    assert find(title, ".//w:t/text()") == ["Long"]
     assert len(rows) == 71
-    assert find(table, "w:tr[.//w:tblHeader]") == rows[:1]
+    assert find(table, "w:tr[.//w:tblHeader]") == [title, rows[0]]
     assert find(table, "w:tr[.//w:keepNext]") == rows[:3] + rows[-3:-1]
 
 

@@ -22,7 +22,7 @@ ORDERS = {
     "w:tblPr": "tblStyle tblW tblInd tblBorders tblLayout tblCellMar",
     "w:tr": "trPr tc",
     "w:tc": "tcPr p",
-    "w:tcPr": "tcW tcBorders shd vAlign",
+    "w:tcPr": "tcW gridSpan tcBorders shd vAlign",
     "w:numbering": "abstractNum num",
     "w:abstractNum": "nsid multiLevelType tmpl lvl",
     "w:lvl": "start numFmt pStyle lvlText lvlJc pPr rPr",
