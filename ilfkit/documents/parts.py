@@ -10,7 +10,7 @@ from markdown_it.tree import SyntaxTreeNode
 from markupsafe import Markup
 
 from ilfkit.documents.bands import Band
-from ilfkit.documents.joining import concatenated
+from ilfkit.documents.templating.joining import concatenated
 from ilfkit.documents.text import plain_text, printable
 
 PLACEHOLDER = re.compile(r"^```ilfkit (\d+)\n```$", re.MULTILINE)
@@ -23,6 +23,10 @@ class Section:
     prefix: str
     #: Keeps each topic on one page where it fits.
     keep: bool = False
+
+    @property
+    def page_prefix(self) -> str:
+        return f"{self.prefix}-" if self.prefix else ""
 
 
 @attrs.frozen

@@ -4,6 +4,7 @@ import datetime
 import gc
 from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from typing import Any
 from urllib.parse import quote
 
 import attrs
@@ -11,7 +12,6 @@ from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.cautions import document_cautions
-from ilfkit.documents.company_variables import BLANK_MARK
 from ilfkit.documents.document import Document, parse_document
 from ilfkit.documents.exhibits.numbering import NumberedExhibit, numbered_exhibits
 from ilfkit.documents.formats.data import to_csv, to_json
@@ -20,8 +20,9 @@ from ilfkit.documents.formats.maths import BadFormula, parse_formula
 from ilfkit.documents.formats.web import to_html
 from ilfkit.documents.look import look_of, read_logo
 from ilfkit.documents.parts import Parts, layout_functions
-from ilfkit.documents.templating import Templates
-from ilfkit.documents.variables import document_variables, summary_variables
+from ilfkit.documents.templating.templates import Templates
+from ilfkit.documents.variables.company import BLANK_MARK
+from ilfkit.documents.variables.review import document_variables, summary_variables
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.tabular.text import excerpt
@@ -73,8 +74,8 @@ def _begin(review: FullReview, formats: Collection[str], background: Executor) -
     if wants_prose:
         files, warnings = _render_prose(review, exhibits, formats, background)
     if "xlsx" in formats:
-        from ilfkit.documents.formats.workbook import to_xlsx
-        from ilfkit.documents.formats.workbook_check import formula_cautions
+        from ilfkit.documents.formats.excel.check import formula_cautions
+        from ilfkit.documents.formats.excel.workbook import to_xlsx
 
         files[_DATA_FILES["xlsx"]], findings = to_xlsx(review, exhibits)
         warnings += formula_cautions(review.filing.stem, findings)
@@ -130,12 +131,9 @@ def _render_prose(
         suffixes = [suffix for suffix in possible_formats if suffix in formats]
         if not suffixes:
             continue
-        text = templates.render(f"{name}.md", variables | {"draft": look.draft})
-        is_draft = look.draft or (name == "memorandum" and BLANK_MARK in text)
-        if is_draft != look.draft:  # which only the finished text can tell, since a company's block may fill a blank
-            text = templates.render(f"{name}.md", variables | {"draft": True})
-        blanks += text.count(BLANK_MARK) if name == "memorandum" else 0
-        document = parse_document(text, parts, attrs.evolve(look, draft=is_draft))
+        text, its_blanks = _text_and_blanks(name, templates, variables, look.draft)
+        blanks += its_blanks
+        document = parse_document(text, parts, attrs.evolve(look, draft=look.draft or its_blanks > 0))
         _check_formulas(document, templates)
         for suffix in suffixes:
             if suffix == "pdf":
@@ -144,6 +142,15 @@ def _render_prose(
             else:
                 files[f"{name}.{suffix}"] = _in_format(document, suffix, issued)
     return files, document_cautions(review, templates, sorted(not_in_pdf), blanks)
+
+
+def _text_and_blanks(name: str, templates: Templates, variables: dict[str, Any], is_draft: bool) -> tuple[str, int]:
+    """A blank makes a memorandum a draft. Only its finished text can tell, since a company's block may fill one."""
+    text = templates.render(f"{name}.md", variables | {"draft": is_draft})
+    blanks = text.count(BLANK_MARK) if name == "memorandum" else 0
+    if blanks and not is_draft:
+        text = templates.render(f"{name}.md", variables | {"draft": True})
+    return text, blanks
 
 
 def _templates_of(filing: Filing) -> Templates:
@@ -169,8 +176,8 @@ def _begin_pdf(
     document: Document, issued: datetime.date | None, background: Executor
 ) -> tuple[Future[bytes], list[str]]:
     """The PDF to come, and the letters that it can't show."""
-    from ilfkit.documents.formats.pdf import pdf_source
-    from ilfkit.documents.formats.typesetting import start_typesetting, without_a_font
+    from ilfkit.documents.formats.pdf.source import pdf_source
+    from ilfkit.documents.formats.pdf.typesetting import start_typesetting, without_a_font
 
     source = pdf_source(document, issued)
     return start_typesetting(source, background), without_a_font(source.letters)
@@ -178,7 +185,7 @@ def _begin_pdf(
 
 def _in_format(document: Document, suffix: str, issued: datetime.date | None) -> bytes:
     if suffix == "docx":
-        from ilfkit.documents.formats.word import to_docx
+        from ilfkit.documents.formats.word.body import to_docx
 
         return to_docx(document, issued)
     if suffix == "html":

@@ -60,14 +60,13 @@ def check_suffix(path: Path) -> None:
 def _rows(reviews: Sequence[Review]) -> list[ExportRow]:
     in_order = sorted(reviews, key=_identity)
     rows = []
-    for review, following in itertools.pairwise([*in_order, None]):
-        if review:
-            state, effective, designation = _identity(review)
-            expires = _expiry(review, following)
-            for key, table in review.tables.items():
-                for (limit, deductible), factor in _manual_page(review, table).items():
-                    cover = (first_of(limit), aggregate_of(limit))
-                    rows.append(ExportRow(state, key, *cover, factor, effective, expires, designation, deductible))
+    for review, following in itertools.zip_longest(in_order, in_order[1:]):
+        state, effective, designation = _identity(review)
+        expires = _expiry(review, following)
+        for key, table in review.tables.items():
+            for (limit, deductible), factor in _manual_page(review, table).items():
+                cover = (first_of(limit), aggregate_of(limit))
+                rows.append(ExportRow(state, key, *cover, factor, effective, expires, designation, deductible))
     return rows
 
 
@@ -120,7 +119,7 @@ def _as_csv(heads: Sequence[str], rows: list[Sequence[object]], decimals: int) -
 def _as_xlsx(heads: Sequence[str], rows: list[Sequence[object]], decimals: int) -> bytes:
     import xlsxwriter  # slow to import
 
-    from ilfkit.documents.formats.workbook import write_text
+    from ilfkit.documents.formats.excel.workbook import write_text
 
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:

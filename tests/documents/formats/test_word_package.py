@@ -8,7 +8,7 @@ import pytest
 from lxml import etree
 
 from ilfkit.documents import render
-from ilfkit.documents.formats.word import to_docx
+from ilfkit.documents.formats.word.body import to_docx
 from tests.documents.formats.samples import EVERYTHING, find, part, word
 
 _AXIS = "axId scaling delete axPos majorGridlines title numFmt majorTickMark minorTickMark tickLblPos spPr txPr crossAx"
@@ -22,7 +22,7 @@ ORDERS = {
     "w:tblPr": "tblStyle tblW tblInd tblBorders tblLayout tblCellMar",
     "w:tr": "trPr tc",
     "w:tc": "tcPr p",
-    "w:tcPr": "tcW tcBorders shd vAlign",
+    "w:tcPr": "tcW gridSpan tcBorders shd vAlign",
     "w:numbering": "abstractNum num",
     "w:abstractNum": "nsid multiLevelType tmpl lvl",
     "w:lvl": "start numFmt pStyle lvlText lvlJc pPr rPr",
