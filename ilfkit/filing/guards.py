@@ -20,11 +20,9 @@ _SLACK = 1e-7
 
 
 def fault(component: Component, message: str, remedy: str = "") -> InputError:
-    supplied = component.supplied
     table = f" for table {component.table}" if component.table else ""
-    who = f'the {component.kind} model "{supplied.name}" of plugin {supplied.supplier.name}{table}'
     remedy = remedy or "Check its options. If they are right, the plugin needs mending: ilfkit.testing checks a model."
-    return InputError(component.node.problem(f"{who} {message}", remedy))
+    return InputError(component.node.problem(f"{component.label}{table} {message}", remedy))
 
 
 def call(component: Component, function: Callable[[], T]) -> T:

@@ -31,6 +31,11 @@ class Component:
     #: What projection to another cost level multiplies the model's declared sizes or amounts by.
     projection: float = 1.0
 
+    @property
+    def label(self) -> str:
+        """The model, as messages name it."""
+        return f'the {self.kind} model "{self.supplied.name}" of plugin {self.supplied.supplier.name}'
+
 
 @attrs.frozen
 class Move:

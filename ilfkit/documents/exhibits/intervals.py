@@ -9,6 +9,7 @@ from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.pairs import highest_pairs
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.tabular.text import listing
 
 
 def intervals_exhibit(review: FullReview) -> Exhibit | None:
@@ -32,6 +33,12 @@ def intervals_exhibit(review: FullReview) -> Exhibit | None:
         f"The intervals show {shown}. They leave out error in the trend, the truncation point, the choice of tail "
         f"family, {of_credibility}, {count}the weights, the expense ratios and the risk load's parameters.",
     ]
+    quickly = [review.tables[key].short_name for key, intervals in review.intervals.items() if intervals.quickly]
+    if quickly:
+        notes.append(
+            f"For {listing(quickly)}, the first resamples were fitted both in full and by a quicker fit. "
+            "The two agreed closely, and the rest had the quicker one."
+        )
     return Exhibit(f"{sections.bootstrap.level * 100:g}% intervals", [*grids, *charts], notes=notes)
 
 

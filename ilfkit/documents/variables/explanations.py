@@ -119,7 +119,7 @@ def _wording(component: Component, member: str, templates: Templates, variables:
     if isinstance(wording, Path):
         templates.supplied[name] = TemplateSource(read_text(wording), label=str(wording))
     elif isinstance(wording, str):
-        label = f'the {member} of the {component.kind} model "{model.name}" of plugin {model.supplier.name}'
+        label = f"the {member} of {component.label}"
         templates.supplied[name] = TemplateSource(_unindented(wording), label)
     elif not templates.company_file(name):
         return None

@@ -42,7 +42,7 @@ class Finding:
     def who(self) -> str:
         names = []
         for owner in self.owners:
-            names.append(f'the {owner.kind} model "{owner.supplied.name}" of plugin {owner.supplied.supplier.name}')
+            names.append(owner.label)
         return listing(dict.fromkeys(names), "or")
 
 
