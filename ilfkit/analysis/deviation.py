@@ -6,6 +6,7 @@ from ilfkit.analysis.comparison import Comparison, compare_reviews
 from ilfkit.filing.chain import lineage, setting
 from ilfkit.filing.origins import is_own
 from ilfkit.filing.source import Node
+from ilfkit.filing.states import state_code
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.review import Review
 
@@ -13,14 +14,22 @@ from ilfkit.pricing.review import Review
 def compare_with_base(review: Review, review_chain: Callable[[tuple[Node, ...]], Review]) -> Comparison | None:
     """The base is the latest filing or review of another's that this one extends, or else an earlier one of its own."""
     state = review.filing.sections.filing.state
-    for files in _candidates(review.filing.chain):
+    chain = review.filing.chain
+    candidates = list(_candidates(chain))
+    in_this_state = [files for files in candidates if _state(files) in (None, state)]
+    # A company must still account for its departures from another's filing, though that was made in another state.
+    anothers = [files for files in candidates if not is_own(chain, chain.index(files[-1]))]
+    for files in [*in_this_state, *(anothers if review.filing.is_companys else ())]:
         try:
-            base = review_chain(tuple(files))
-            if base.filing.sections.filing.state in (None, state):
-                return compare_reviews(base, review)
+            return compare_reviews(review_chain(tuple(files)), review)
         except InputError:  # a fragment that isn't a filing by itself has no factors to depart from
             continue
     return None
+
+
+def _state(files: Sequence[Node]) -> str | None:
+    node = setting(files, "filing", "state")
+    return state_code(str(node.value)) if node else None
 
 
 def _candidates(chain: Sequence[Node]) -> Iterator[list[Node]]:

@@ -10,7 +10,8 @@ from ilfkit.filing.printed import Figure, Printed, PrintedFile
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import NOISE_DECIMALS, rounded
-from ilfkit.plugin_api.pairs import Limit
+from ilfkit.plugin_api.pairs import Limit, Pair
+from ilfkit.pricing.compound import TOLERANCE
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
@@ -110,6 +111,7 @@ def _table_ties(review: Review, table: PricedTable, printed: Printed, node: Node
         for limit, published in column.items():
             published = rounded(published, decimals)
             ours = [rounded(by[figure, limit], decimals) for by in calculations if (figure, limit) in by]
+            is_within_error = _is_within_error(limit, unrounded.get((figure, limit)), published, decimals)
             is_explained = explanation and ours and abs(ours[0] - published) <= explanation.up_to + _NOISE
             yield Tie(
                 table=table.key,
@@ -118,9 +120,16 @@ def _table_ties(review: Review, table: PricedTable, printed: Printed, node: Node
                 published=published,
                 recomputed=ours[0] if ours else None,
                 decimals=decimals,
-                agrees=published in ours,
+                agrees=published in ours or is_within_error,
                 reason=explanation.reason if explanation and is_explained else None,
             )
+
+
+def _is_within_error(limit: Limit, ours: float | None, published: float, decimals: int) -> bool:
+    """A pair's costs are computed only to a tolerance, within which they may round either way."""
+    if not isinstance(limit, Pair) or ours is None:
+        return False
+    return rounded(ours * (1 - TOLERANCE), decimals) <= published <= rounded(ours * (1 + TOLERANCE), decimals)
 
 
 def _our_figures(

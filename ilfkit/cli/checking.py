@@ -52,6 +52,7 @@ def _tie_out_lines(file: str, tied: TieOut) -> Iterator[str]:
     if tied.failures:
         heads = ["Table", "Figure", "Limit", "Printed", "Computed", "Difference"]
         yield from (f"  {line}" for line in columns([heads, *map(_failure_row, tied.failures)], left=2))
+        yield "  Correct the inputs. If you can account for a difference, add explained beside the figures."
 
 
 def _failure_row(tie: Tie) -> list[str]:

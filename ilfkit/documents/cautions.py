@@ -14,7 +14,9 @@ from ilfkit.tabular.text import counted, excerpt, listing
 _PUBLISHERS_KEYS = ("circular", "designation", "issued", "submission", "notes", "prior")
 
 
-def document_cautions(review: FullReview, templates: Templates, not_in_pdf: Sequence[str], blanks: int) -> list[str]:
+def document_cautions(
+    review: FullReview, templates: Templates, not_in_pdf: Sequence[str], blanks: Sequence[str]
+) -> list[str]:
     """`not_in_pdf` holds the letters that the PDF's fonts lack."""
     filing = review.filing
     return [
@@ -63,14 +65,14 @@ def _draft(filing: Filing) -> list[str]:
     return [f"{filing.stem}: the documents are marked as a draft. Give {listing(missing)} under [filing]."]
 
 
-def _blanks(filing: Filing, blanks: int) -> list[str]:
+def _blanks(filing: Filing, blanks: Sequence[str]) -> list[str]:
     if not blanks:
         return []
-    marked = counted(blanks, "marked blank")
+    marked = counted(len(blanks), "marked blank")
+    asked = "; ".join(blank[:1].lower() + blank[1:] for blank in dict.fromkeys(blanks))
     return [
-        f"{filing.stem}: the memorandum is a draft, with {marked} that only a person can fill. "
-        "Fill them in Word, or with keys such as reason, support, data_quality, acknowledgment and actuary under "
-        "[filing]. docs/documents.md gives the key for each."
+        f"{filing.stem}: the memorandum is a draft, with {marked} that only a person can fill: {asked}. "
+        "Fill them in Word, or with the keys that docs/documents.md gives for them."
     ]
 
 

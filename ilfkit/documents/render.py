@@ -21,7 +21,7 @@ from ilfkit.documents.formats.web import to_html
 from ilfkit.documents.look import look_of, read_logo
 from ilfkit.documents.parts import Parts, layout_functions
 from ilfkit.documents.templating.templates import Templates
-from ilfkit.documents.variables.company import BLANK_MARK
+from ilfkit.documents.variables.company import blanks_in
 from ilfkit.documents.variables.review import document_variables, summary_variables
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse
@@ -126,14 +126,14 @@ def _render_prose(
     issued = filing.sections.filing.issued
     files: _Files = {}
     not_in_pdf: set[str] = set()
-    blanks = 0
+    blanks: list[str] = []
     for name, possible_formats in _prose_of(filing).items():
         suffixes = [suffix for suffix in possible_formats if suffix in formats]
         if not suffixes:
             continue
         text, its_blanks = _text_and_blanks(name, templates, variables, look.draft)
         blanks += its_blanks
-        document = parse_document(text, parts, attrs.evolve(look, draft=look.draft or its_blanks > 0))
+        document = parse_document(text, parts, attrs.evolve(look, draft=look.draft or bool(its_blanks)))
         _check_formulas(document, templates)
         for suffix in suffixes:
             if suffix == "pdf":
@@ -144,10 +144,12 @@ def _render_prose(
     return files, document_cautions(review, templates, sorted(not_in_pdf), blanks)
 
 
-def _text_and_blanks(name: str, templates: Templates, variables: dict[str, Any], is_draft: bool) -> tuple[str, int]:
+def _text_and_blanks(
+    name: str, templates: Templates, variables: dict[str, Any], is_draft: bool
+) -> tuple[str, list[str]]:
     """A blank makes a memorandum a draft. Only its finished text can tell, since a company's block may fill one."""
     text = templates.render(f"{name}.md", variables | {"draft": is_draft})
-    blanks = text.count(BLANK_MARK) if name == "memorandum" else 0
+    blanks = blanks_in(text) if name == "memorandum" else []
     if blanks and not is_draft:
         text = templates.render(f"{name}.md", variables | {"draft": True})
     return text, blanks

@@ -142,7 +142,8 @@ class Structurer:
             item_hint = parts[0] if parts else Any
             hints = (item_hint,) * len(node.value)
         if len(node.value) != len(hints):
-            raise Unfit(f"has {len(node.value)} values", f"Give exactly {len(hints)}.")
+            otherwise = "" if node.value else " If you have none, delete this key."
+            raise Unfit(f"has {len(node.value)} values", f"Give exactly {len(hints)}.{otherwise}")
         items = [self.value(item, hint) for item, hint in zip(node.value, hints, strict=True)]
         if any(item is BAD for item in items):
             return BAD

@@ -134,6 +134,8 @@ class Indication:
     current: Mapping[Limit, float] = attrs.Factory(dict)
     #: Empty for single limits. Otherwise each factor's two limits, as `basic` and the keys of `current` are then.
     pairs: Sequence[Limit] = ()
+    #: The limits that only the exhibits show. Nobody buys them, since they aren't on the manual page.
+    off_page: Sequence[Limit] = ()
 
     @property
     def filed(self) -> list[Limit]:

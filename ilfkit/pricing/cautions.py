@@ -13,7 +13,7 @@ from ilfkit.filing import members
 from ilfkit.filing.chain import lineage, setting
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.options import values_of
-from ilfkit.plugin_api.pairs import Limit, first_of
+from ilfkit.plugin_api.pairs import Limit, first_of, is_within
 from ilfkit.pricing.caution import FIGURE, Caution, Gravity
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.usage import priced_layers, usage
@@ -36,6 +36,7 @@ def table_cautions(filing: Filing, table: PricedTable) -> Iterator[Caution]:
     limits = filing.sections.limits
     if table.estimate:
         yield from _of_thin_data(table, table.estimate)
+        yield from _of_the_truncation_point(table, table.estimate)
         yield from _of_high_limits(limits.sizes, table, table.estimate)
         yield from _of_the_blend(limits.sizes, table, table.estimate)
         yield from _of_the_fit(table, table.estimate)
@@ -63,9 +64,17 @@ def _of_thin_data(table: PricedTable, estimate: Estimate) -> Iterator[Caution]:
         )
         yield Caution(Gravity.NOTABLE, text, f"{weight:.0%}")
 
-    if estimate.truncation and is_suggested(table.components["tail"]):
+
+def _of_the_truncation_point(table: PricedTable, estimate: Estimate) -> Iterator[Caution]:
+    if not estimate.truncation:
+        return
+    point = f"{estimate.truncation:,.0f}"
+    if is_suggested(table.components["tail"]):
         text = f"no truncation point is declared, so the suggested one is used: {FIGURE}."
-        yield Caution(Gravity.NOTABLE, text, f"{estimate.truncation:,.0f}")
+        yield Caution(Gravity.NOTABLE, text, point)
+    elif estimate.truncation < estimate.own.lowest_limit / 10:
+        text = f"the tail replaces the claims from {FIGURE} up, which is far below any limit. Is that in dollars?"
+        yield Caution(Gravity.DOUBTFUL, text, point)
 
 
 def _of_high_limits(limits: Sequence[int], table: PricedTable, estimate: Estimate) -> Iterator[Caution]:
@@ -186,6 +195,13 @@ def _of_the_factors(limits: Sequence[Limit], table: PricedTable) -> Iterator[Cau
         if row.current and not 0.5 < row.selected / row.current < 2:
             change = f"at {row.limit:,} goes from {row.current:g} to {row.selected:g}"
             yield Caution(Gravity.GRAVE, f"the factor {FIGURE}. Check both.", change)
+            break
+
+    current = table.filed.declared.current
+    for lower, higher in itertools.combinations(current, 2):
+        if is_within(lower, higher) and current[higher] < current[lower]:
+            fall = f"from {current[lower]:g} at {lower:,} to {current[higher]:g} at {higher:,}"
+            yield Caution(Gravity.DOUBTFUL, f"the current factors fall, {FIGURE}. Check them.", fall)
             break
 
     for (limit, deductible), entry in table.deductibles.items():

@@ -29,11 +29,11 @@ def projection_hints(filing: Filing, tables: Mapping[str, TableInputs]) -> list[
     return list(dict.fromkeys(hints))
 
 
-def deviation_cautions(tables: Mapping[str, PricedTable]) -> Iterator[str]:
+def deviation_cautions(filing: Filing, tables: Mapping[str, PricedTable]) -> Iterator[str]:
     names_by_caution: dict[str, list[str]] = {}
     for table in tables.values():
         cautions = table.inputs.projection.cautions if table.inputs.projection else ()
-        for caution in (*cautions, *_beyond_caps(table), *_without_caps(table)):
+        for caution in (*cautions, *_beyond_caps(table), *_without_caps(filing, table)):
             names_by_caution.setdefault(caution, []).append(table.short_name)
     for caution, names in names_by_caution.items():
         yield f"{listing(names)}: {caution}"
@@ -56,9 +56,10 @@ def _beyond_caps(table: PricedTable) -> Iterator[str]:
         yield f"factors with a deductible aren't capped, and change by as much as {max(beyond, key=abs):+.1%}."
 
 
-def _without_caps(table: PricedTable) -> Iterator[str]:
+def _without_caps(filing: Filing, table: PricedTable) -> Iterator[str]:
     """A new single limit lacks a cap only at an end of the page. A new pair may anywhere."""
     current = {*table.filed.declared.current, *(limit for limit, row in table.rows.items() if row.current)}
-    uncapped = [pair for pair in only_pairs(table.rows) if table.change_caps and not between(pair, current)]
+    on_page = only_pairs(filing.sections.limits.on_manual_page)
+    uncapped = [pair for pair in on_page if table.change_caps and not between(pair, current)]
     if uncapped:
         yield f"no cap applies at {listing(f'{pair:,}' for pair in uncapped)}, for want of current factors around."

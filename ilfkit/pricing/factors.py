@@ -240,6 +240,7 @@ def _indication(sections: Sections, limits: list[Limit], ratios: Array, current:
         decimals=sections.rounding.factors,
         current=dict(current),
         pairs=tuple(only_pairs(filed)),
+        off_page=tuple(limit for limit in filed if limit not in sections.limits.on_manual_page),
     )
 
 

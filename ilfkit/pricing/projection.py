@@ -97,6 +97,9 @@ def projection_of(filing: Filing, table: FiledTable, dating: Dating, last_depth:
                 f"the trend has no factor for the declared curve's cost level, {long_date(declared_level)}."
             )
     projection = Projection(declared_level=declared_level, steps=tuple(steps))
+    if projection.cost_level and projection.cost_level < declared_level:
+        dates = f"from {long_date(declared_level)} to {long_date(projection.cost_level)}"
+        cautions.append(f"the declared curve is projected backwards, {dates}. Check both dates.")
     if filing.uses_claims and _stands_apart(filing, table, projection, severity):
         cautions.append(f"the declared curve stays at the costs of {long_date(declared_level)}, unlike the claims.")
     hints = _hints(filing, dating, projection, made_at)

@@ -138,7 +138,7 @@ def _warnings(
         warnings += counts.warnings
     for table in tables.values():
         warnings += table.warnings
-    warnings += deviation_cautions(tables)
+    warnings += deviation_cautions(filing, tables)
     warnings += joined(caution for caution in cautions if caution.gravity != Gravity.GRAVE)
     if filing.sections.limits.sizes[-1] > HIGHEST_SOUND_LIMIT:
         warnings.append(

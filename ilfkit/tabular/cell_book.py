@@ -91,6 +91,8 @@ def open_cells(path: Path) -> CellBook:
     except OSError as error:
         remedy = "Give a path relative to the filing, and close the file if another program locks it."
         raise refuse(f"can't be read: {error.strerror}", remedy, path) from error
+    if not data:
+        raise refuse("is empty", "Save it again, or wait for the save to finish.", path)
     if len(data) > caps.RANGE_FILE_BYTES:
         message = f"is larger than the limit of {caps.RANGE_FILE_BYTES:,} bytes"
         raise refuse(message, "Copy the sheets that you need to a workbook of their own.", path)

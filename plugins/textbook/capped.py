@@ -64,7 +64,8 @@ class Capped:
 
     def _bounds(self, limit: Limit, indication: Indication) -> Bounds:
         """A limit with no current factor takes its cap from its neighbours, if it has one on each side."""
-        current = indication.current_at(limit)
+        # A straight line would hold down the neighbours of a limit that nobody buys, to no one's good.
+        current = indication.current.get(limit) if limit in indication.off_page else indication.current_at(limit)
         lowest = 1.0
         highest = math.inf
         if current is not None:

@@ -44,7 +44,7 @@ def test_a_mistyped_mean_fails_and_names_its_table(tmp_path, checked_file):
     extending(tmp_path, "ulae.factor = 0.1", "review.toml")
     checked = cli("check", tmp_path / checked_file)
     assert checked.exit_code == 1
-    failing = {line.split()[0] for line in checked.stdout.split("-\n")[1].splitlines()}
+    failing = {line.split()[0] for line in checked.stdout.split("-\n")[1].splitlines()[:-1]}
     assert failing == {"heavy"}
     assert "published figures, in table heavy" in checked.stderr
 
@@ -97,3 +97,12 @@ def test_figures_in_a_fragment_are_held_against_the_filing_that_completes_it(tmp
     checked = cli("check", write(tmp_path, SMALL + 'extends = "printed.toml"'))
     assert checked.exit_code == 1
     assert "+673" in checked.stdout
+
+
+@pytest.mark.parametrize(("published", "status"), [(19_673.47, 0), (19_673.57, 0), (19_674.47, 1)])
+def test_a_pairs_las_is_allowed_its_tolerance(tmp_path, published, status):
+    pairs = SMALL.replace('basic = "25k", exhibit = ["25k", "100k"]', 'basic = "25/50", exhibit = ["25/50"]')
+    pairs = pairs.replace("limits = {", 'limits = { pairs = "person/accident",')
+    keys = 'frequency = { model = "declared", probabilities = [0, 1] }\n'
+    keys += f'tables.fleet.printed.las = {{ "25/50" = {published} }}'
+    assert cli("check", write(tmp_path, pairs + keys)).exit_code == status

@@ -188,6 +188,8 @@ def _add_single(sheet: InputSheet, figure: Figure, title: str) -> None:
     _, option = unwrap(figure.hint)
     name = f"{title}, {str(figure.path[-1]).replace('_', ' ')}" if len(figure.path) > 1 else title
     unit = _unit(figure.hint) if hints.bare_type(figure.hint) == Limit else {}
+    if option.unit == "dollars" and not unit:
+        name += ", in dollars"
     sheet.ranges[figure.node] = {"cells": str(Cell(FIRST_SINGLE_ROW + len(sheet.singles), 0)), **unit}
     about = option.help.removeprefix("Or ")
     label = f"{name}. {about[0].upper()}{about[1:]}" if about else name

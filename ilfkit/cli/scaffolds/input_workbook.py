@@ -19,7 +19,8 @@ _INSTRUCTIONS = """Paste a review into this workbook
 
 1. Clear a column's old figures with the Delete key. Don't delete or insert rows or columns.
 2. Paste the new figures as values, from the first shaded cell down. A column is read to its end, so keep totals out.
-3. Paste the published costs and factors too. They enter no calculation, and prove that the inputs are right.
+3. Paste the published costs and factors too. They test the curves, the expenses and the risk load.
+Nothing tests the trend and its date, the truncation points, the tables' weights or the current factors: reread those.
 4. Correct the words in {filing}.
 5. Save, and run: ilfkit check "{filing}"
 
@@ -30,7 +31,7 @@ Anything else that the review lacks
 Delete its line of {filing}.
 
 Limits in thousands
-In {filing}, replace every "dollars" by "thousands". All the workbook's limits are then in thousands.
+In {filing}, replace every "dollars" by "thousands". That is for limits alone: other amounts stay in dollars.
 
 One more table
 Copy a table's sheet, and name it by a new key. In {filing}, copy that table's section under the same key.

@@ -29,6 +29,8 @@ class TableFigures:
 class Figures:
     tables: dict[str, TableFigures]
     overall: Row
+    #: Each table's, with those of its limits.
+    weights: list[object]
 
 
 def figures_of(review: FullReview) -> Figures:
@@ -47,7 +49,8 @@ def figures_of(review: FullReview) -> Figures:
         if table.filed.is_only_factors:
             table_average = table_average._replace(indicated=None)
         tables[key] = TableFigures(table.name, rows, table_average)
-    return Figures(tables, average(review.overall))
+    weights: list[object] = [(table.weight, dict(table.limit_weights)) for table in review.tables.values()]
+    return Figures(tables, average(review.overall), weights)
 
 
 def lines_since(last: Figures, new: Figures) -> Iterator[str]:
@@ -69,6 +72,8 @@ def lines_since(last: Figures, new: Figures) -> Iterator[str]:
     if last.overall.selected and new.overall.selected:
         _, _, before_text, now_text, moved = _cells(last.overall, new.overall)
         yield f"Overall average factor: last {before_text}, now {now_text} ({moved or 'no change'})."
+    if last.weights != new.weights:
+        yield "The weights have changed too, so a change in an average isn't that of the factors alone."
 
 
 def _table_lines(last: TableFigures, new: TableFigures) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The templates' variables for what only a company's filing has: the factors in force, the book, and the blanks."""
 
 import datetime
+import html
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -23,7 +24,7 @@ from ilfkit.plugin_api.pairs import first_limits
 from ilfkit.plugin_api.plain import plain
 
 #: How a marked blank starts in Markdown. A memorandum that holds one is a draft.
-BLANK_MARK = "==["
+_BLANK_MARK = "==["
 _CURVES = {
     None: "given without a curve",
     "declared": "computed from a published or declared curve",
@@ -44,7 +45,13 @@ def company_variables(review: FullReview, parts: Parts) -> dict[str, Any]:
 
 
 def _blank(text: object) -> Markup:
-    return Markup(f"{BLANK_MARK}{printed(text)}]==")
+    return Markup(f"{_BLANK_MARK}{printed(text)}]==")
+
+
+def blanks_in(markdown: str) -> list[str]:
+    """What each blank asks for, in plain text."""
+    _, *pieces = markdown.split(_BLANK_MARK)
+    return [html.unescape(piece.partition("]==")[0]).replace("\\", "") for piece in pieces]
 
 
 def _in_force(review: FullReview) -> dict[str, Any] | None:

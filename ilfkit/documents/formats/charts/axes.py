@@ -47,7 +47,10 @@ def axis_for(values: Sequence[float], start: float, end: float, *, log: bool, sn
 def height_axis(heights: Sequence[float], start: float, end: float) -> Axis:
     """For bars, which stand on zero."""
     values = [0, *heights] if any(heights) else [0, 1]
-    return axis_for(values, start, end, log=False, snug=False)
+    axis = axis_for(values, start, end, log=False, snug=False)
+    if all(value % 1 == 0 for value in values):  # such as policyholders, who don't come in halves
+        return attrs.evolve(axis, ticks=[tick for tick in axis.ticks if round(tick, 9) % 1 == 0])
+    return axis
 
 
 def _log_range(low: float, high: float, snug: bool) -> tuple[float, float, list[float]]:
