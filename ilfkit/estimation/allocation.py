@@ -3,7 +3,7 @@
 import numpy as np
 
 from ilfkit.claims.counts import CENSORED, Cells, Counts
-from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums
+from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, sums_at
 from ilfkit.filing import guards, members
 from ilfkit.filing.model import Component, Filing
 from ilfkit.plugin_api.numerics import Array
@@ -73,9 +73,7 @@ def _classified_counts(cells: Cells, tables: int, pooled_lag: int) -> Array:
     """Claims by origin (inside or outside the group), lag and table."""
     known = cells.table < tables
     places = (cells.outside[known].astype(int), lag_rows(cells.lag[known], pooled_lag), cells.table[known])
-    counts = np.zeros((2, pooled_lag, tables))
-    np.add.at(counts, places, cells.count[known])
-    return counts
+    return sums_at(places, cells.count[known], (2, pooled_lag, tables))
 
 
 def unused_cells(filing: Filing, cells: Cells, allocated: list[TableClaims]) -> dict[str, Flags]:

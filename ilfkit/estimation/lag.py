@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ilfkit.claims.counts import Counts
-from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, survival_by_lag, within_layers
+from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, sums_at, survival_by_lag, within_layers
 from ilfkit.filing import guards, members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.numerics import Array
@@ -32,8 +32,8 @@ def fit_lag(lag: Component, estimator: Component, counts: Counts, claims: TableC
     cells = counts.cells
     # A deductible hides small claims, and so early ones, as an attachment does.
     ground_up = claims.counts * (~cells.excess & (cells.entry == 0))[claims.members]
-    triangle = np.zeros(visible.shape)
-    np.add.at(triangle, (cells.year[claims.members] - first_accident, cells.lag[claims.members] - 1), ground_up)
+    places = (cells.year[claims.members] - first_accident, cells.lag[claims.members] - 1)
+    triangle = sums_at(places, ground_up, visible.shape)
     sizes = _typical_sizes(estimator, counts, claims, len(lags)) if members.offers(lag.supplied, RunsOff) else ()
     return members.fitted(lag, LagCounts(counts=triangle, visible=visible, sizes=sizes))
 

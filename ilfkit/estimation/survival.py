@@ -1,5 +1,7 @@
 """Sums the claims by layer for the survival estimator, and does the arithmetic of layers."""
 
+import math
+
 import attrs
 import numpy as np
 
@@ -25,6 +27,12 @@ class TableClaims:
 def lag_rows(lags: Indices, pooled_lag: int) -> Indices:
     """Each lag's row, from 0. The pooled lag and all later ones share the last."""
     return np.minimum(np.maximum(lags, 1), pooled_lag) - 1  # np.clip is slow on whole numbers
+
+
+def sums_at(places: tuple[Indices, ...], amounts: Array, shape: tuple[int, ...]) -> Array:
+    """A grid of this shape, with each amount added at its place. np.add.at does the same, but more slowly."""
+    sums = np.bincount(np.ravel_multi_index(places, shape), amounts, math.prod(shape))
+    return sums.reshape(shape).astype(float, copy=False)
 
 
 def layer_sums(cells: Cells, claims: TableClaims, boundaries: Array, pooled_lag: int) -> LayerCounts:
