@@ -1,4 +1,4 @@
-"""Speed, as ratios within one run: python tests/benchmarks/speed.py [commands states files memory bootstrap huge]
+"""Speed, as ratios within one run: python tests/benchmarks/speed.py [commands states files policies memory huge]
 
 Needs the `benchmark` extra. Peak memory is read from the operating system, so this runs on Linux and macOS.
 """
@@ -120,11 +120,6 @@ def huge():
     report(f"100M claims ({large[1]:.0f} MB) / 10M ({small[1]:.0f} MB)", large[0], small[0])
 
 
-def bootstrap():
-    for claims in (200_000, 2_000_000):
-        print(f"1,000 replicates of five tables, {claims:,} claims: {process(*book(claims, '[bootstrap]'))[0]:.1f} s")
-
-
 def censored_and_truncated(count, seed):
     chance = np.random.default_rng(seed)
     size = chance.exponential(chance.choice(TRUTH.means, 2 * count, p=TRUTH.weights)).round(2)
@@ -191,5 +186,5 @@ def both_fits(seed):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for name in sys.argv[1:] or ["commands", "states", "files", "policies", "memory", "bootstrap"]:
+        for name in sys.argv[1:] or ["commands", "states", "files", "policies", "memory"]:
             globals()[name]()
