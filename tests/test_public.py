@@ -35,7 +35,7 @@ SIGNATURES = {
     "LagCounts": "(*, counts, visible, sizes=())",
     "LayerCounts": "(*, boundaries, counted, ending, paid, covered, excess)",
     "Unclassified": "(*, lag, layer, censored, outside, eligible, classified, survival)",
-    "Indication": "(*, limits, indicated, unrounded, in_exhibit, basic, decimals, current=NOTHING, pairs=())",
+    "Indication": "(*, limits, indicated, unrounded, in_exhibit, basic, decimals, current=NOTHING, pairs=(), off_page=())",
     "Usage": "(*, key, name, model, basis, estimated, empirical)",
     "ability": "(method)",
     "in_years": "(date)",
@@ -128,6 +128,7 @@ def all_keys(folder):
         keys |= {key for key in filing_keys(component, f"filing.{kind}") if "(" in key}
     benchmark = "tables.heavy.severity = { means = [4_500, 25_000, 500_000], weights = [0.77, 0.2, 0.03] }"
     text = f'bootstrap.replicates = 20\ncredibility = {{ model = "layer", k = 300 }}\n{benchmark}'
+    keys |= {*result_keys(ilfkit.run("examples/general-liability").to_dict(), "result")}
     return keys | {*result_keys(ilfkit.run(extending(folder, text, "examples/synthetic")).to_dict(), "result")}
 
 

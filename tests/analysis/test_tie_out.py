@@ -36,6 +36,7 @@ def test_the_circular_discloses_each_difference(tmp_path):
     for row in PUBLISHED["printed"]["tables"]["zone_rated"]["rows"]:
         assert f"Parameter risk load {row['limit']:,} {row['parameter_risk']:,} " in text
     assert "changes that this filing makes" not in text
+    assert "set by judgment is compared as it was set" in text
 
 
 @pytest.mark.parametrize("checked_file", ["review.toml", "child.toml"])

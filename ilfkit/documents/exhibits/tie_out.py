@@ -6,6 +6,8 @@ from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import FIGURE_NAMES
 from ilfkit.plugin_api.exhibits import Exhibit, Grid
+from ilfkit.plugin_api.pairs import Pair
+from ilfkit.pricing.compound import TOLERANCE
 from ilfkit.tabular.text import listing
 
 _COUNT_HEADS = ["Table", "Published figures", "Agree", "Differ"]
@@ -27,6 +29,10 @@ def tie_out_exhibit(review: FullReview) -> Exhibit | None:
         "A figure agrees if the two are the same at the decimals to which it was published, "
         "whether the recomputation rounds each column as it goes or only at the end."
     ]
+    if any(isinstance(tie.limit, Pair) for tie in ties):
+        notes.append(f"A pair's figure is also allowed the {TOLERANCE:.3%} to which it is computed.")
+    if any(_is_overridden(tied, tie) for tied in review.tie_outs for tie in tied.ties):
+        notes.append("A selected factor that is set by judgment is compared as it was set, and not recomputed.")
     if any(_is_of_other_figures(review, tied) for tied in review.tie_outs):
         notes.append(
             "This tests the filing that the figures were published for, as recomputed from its own inputs. "
@@ -74,6 +80,11 @@ def _difference_row(review: FullReview, tie: Tie) -> GridRow:
         computed_cell(tie.recomputed, number_format),
         computed_cell(tie.difference, "+" + number_format),
     ]
+
+
+def _is_overridden(tied: TieOut, tie: Tie) -> bool:
+    overrides = tied.review.tables[tie.table].overrides
+    return tie.figure == "selected" and any(override.limit == tie.limit for override in overrides)
 
 
 def _is_of_other_figures(review: FullReview, tied: TieOut) -> bool:
