@@ -35,7 +35,9 @@ SIGNATURES = {
     "LagCounts": "(*, counts, visible, sizes=())",
     "LayerCounts": "(*, boundaries, counted, ending, paid, covered, excess)",
     "Unclassified": "(*, lag, layer, censored, outside, eligible, classified, survival)",
-    "Indication": "(*, limits, indicated, unrounded, in_exhibit, basic, decimals, current=NOTHING, pairs=(), off_page=())",
+    "Indication": (
+        "(*, limits, indicated, unrounded, in_exhibit, basic, decimals, current=NOTHING, pairs=(), off_page=())"
+    ),
     "Usage": "(*, key, name, model, basis, estimated, empirical)",
     "ability": "(method)",
     "in_years": "(date)",
