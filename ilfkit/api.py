@@ -17,7 +17,7 @@ from ilfkit.filing.scalars import Unfit, to_number
 from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.plugin_api.options import Option
-from ilfkit.plugin_api.pairs import aggregate_of, first_of
+from ilfkit.plugin_api.pairs import both_limits
 from ilfkit.plugin_api.plain import plain
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.quotes import price_cover
@@ -130,8 +130,8 @@ def _side_by_side(a: PricedTable, b: PricedTable) -> list[dict[str, Any]]:
     for limit, old in a.rows.items():
         if limit in b.rows:
             new = b.rows[limit]
-            limits = {"limit": first_of(limit), "aggregate": aggregate_of(limit)}
-            rows.append({**limits, "a": old.selected, "b": new.selected, "change": new.unrounded / old.unrounded - 1})
+            change = new.unrounded / old.unrounded - 1
+            rows.append({**both_limits(limit), "a": old.selected, "b": new.selected, "change": change})
     return rows
 
 

@@ -18,8 +18,9 @@ def compare_with_base(review: Review, review_chain: Callable[[tuple[Node, ...]],
     candidates = list(_candidates(chain))
     in_this_state = [files for files in candidates if _state(files) in (None, state)]
     # A company must still account for its departures from another's filing, though that was made in another state.
-    anothers = [files for files in candidates if not is_own(chain, chain.index(files[-1]))]
-    for files in [*in_this_state, *(anothers if review.filing.is_companys else ())]:
+    elsewhere = [files for files in candidates if review.filing.is_companys and files not in in_this_state]
+    anothers_elsewhere = [files for files in elsewhere if not is_own(chain, chain.index(files[-1]))]
+    for files in [*in_this_state, *anothers_elsewhere]:
         try:
             return compare_reviews(review_chain(tuple(files)), review)
         except InputError:  # a fragment that isn't a filing by itself has no factors to depart from

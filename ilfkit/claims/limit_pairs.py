@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
-from ilfkit.filing.limits import WIDEST_PAIR, PairKind, parse_pair
+from ilfkit.filing.limits import PairKind, parse_pair
 from ilfkit.filing.scalars import parse_dollars
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.cells import BAD, distinct
@@ -15,6 +15,8 @@ _CSL = re.compile(r"(?i)\s*(?:csl\s*(.+)|(.+?)\s*csl)\s*")
 _NO_SECOND_LIMIT = re.compile(r"(?i)([^/]+)/\s*(?:unlimited|no limit|none)\s*")
 #: A bare limit below this, as in 1/3, is likelier to be in millions than in thousands.
 _FEWEST_THOUSANDS = 5
+#: A second limit further above the first suggests a slip, unless each has its unit.
+_WIDEST_PAIR = 100
 
 
 def read_pair(text: str) -> tuple[float, float] | None:
@@ -26,7 +28,7 @@ def read_pair(text: str) -> tuple[float, float] | None:
     if _NO_SECOND_LIMIT.fullmatch(text):
         return pair.limit, np.inf
     has_units = all(part.strip()[-1].isalpha() for part in parts)
-    return pair if has_units or pair.aggregate <= pair.limit * WIDEST_PAIR else None
+    return pair if has_units or pair.aggregate <= pair.limit * _WIDEST_PAIR else None
 
 
 def _parts(text: str) -> list[str]:

@@ -77,17 +77,17 @@ def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
     for key, table in result["tables"].items():
         factors[key] = {_limit_of(row): _factor(row["selected"]) for row in table["rows"]}
         entries = table.get("deductibles") or ()
-        deductibles[key] = {(_limit_of(row), int(row["deductible"])): float(row["factor"]) for row in entries}
+        deductibles[key] = {(_limit_of(row), int(row["deductible"])): _factor(row["factor"]) for row in entries}
     owner = filing.get("owner") or filing["publisher"]
     every_limit = {limit for by_limit in factors.values() for limit in by_limit}
     return InForce(
         prior=prior,
         owner=owner and str(owner),
         issued=_date(filing.get("issued")),
-        manual_limits=tuple(sorted(map(_limit, filing.get("manual_limits") or every_limit))),
+        manual_limits=tuple(sorted(map(_listed_limit, filing.get("manual_limits") or every_limit))),
         methods={key: method_of(table) for key, table in result["tables"].items()},
         state=filing["state"] and str(filing["state"]),
-        basic_limit=_limit_of({"limit": filing["basic_limit"], "aggregate": filing.get("basic_aggregate")}),
+        basic_limit=_limit(filing["basic_limit"], filing.get("basic_aggregate")),
         pairs=filing.get("pairs") and str(filing["pairs"]),
         factors=factors,
         deductibles=deductibles,
@@ -106,16 +106,18 @@ def _deductible_terms(terms: Mapping[str, Any] | None) -> Deductibles:
     )
 
 
+def _limit(first: Any, aggregate: Any) -> Limit:
+    return int(first) if aggregate is None else Pair(int(first), int(aggregate))
+
+
 def _limit_of(row: Mapping[str, Any]) -> Limit:
-    if row.get("aggregate") is None:
-        return int(row["limit"])
-    return Pair(int(row["limit"]), int(row["aggregate"]))
+    return _limit(row["limit"], row.get("aggregate"))
 
 
-def _limit(value: object) -> Limit:
+def _listed_limit(value: object) -> Limit:
     """From a number, or from a pair as JSON spells it: "1000000/2000000"."""
-    limit, _, aggregate = str(value).partition("/")
-    return _limit_of({"limit": limit, "aggregate": aggregate or None})
+    first, _, aggregate = str(value).partition("/")
+    return _limit(first, aggregate or None)
 
 
 def _date(text: Any) -> datetime.date | None:

@@ -19,8 +19,6 @@ PairKind = Literal["occurrence/aggregate", "person/accident"]
 
 #: A bare first number below this is in thousands: 5000/10000 is 5M/10M, and 25000/50000 is in dollars.
 _THOUSANDS_BELOW = 10_000
-#: In a row of data, a second limit further above the first suggests a slip.
-WIDEST_PAIR = 100
 #: A bare first number below this may as well be in millions.
 _MILLIONS_BELOW = 10
 _PAIR_REMEDY = 'Write it like "1M/2M", or in thousands like "100/300".'

@@ -1,7 +1,7 @@
 """A limit of two parts: occurrence/aggregate, or person/accident."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 
 class Pair(NamedTuple):
@@ -19,14 +19,20 @@ class Pair(NamedTuple):
 
 #: All the limits of one filing are of one kind.
 Limit = int | Pair
+Amount = TypeVar("Amount", bound=float)
 
 
-def first_of(limit: Limit) -> int:
+def first_of(limit: Amount | Pair) -> Amount | int:
     return limit.limit if isinstance(limit, Pair) else limit
 
 
-def aggregate_of(limit: Limit) -> int | None:
+def aggregate_of(limit: float | Pair) -> int | None:
     return limit.aggregate if isinstance(limit, Pair) else None
+
+
+def both_limits(limit: float | Pair) -> dict[str, float | None]:
+    """Under their keys in a result."""
+    return {"limit": first_of(limit), "aggregate": aggregate_of(limit)}
 
 
 def first_limits(limits: Iterable[Limit]) -> list[int]:

@@ -44,7 +44,10 @@ def table_cautions(filing: Filing, table: PricedTable) -> Iterator[Caution]:
         yield Caution(Gravity.DOUBTFUL, "there are no claims, so the benchmark curve stands.")
     if limits.pairs and table.costs:
         yield from _of_the_pairs(filing, table)
-    yield from _of_the_factors(limits.filed, table)
+    yield from _of_the_factors(table)
+    yield from _of_the_current_factors(table)
+    yield from _of_the_deductibles(table)
+    yield from _of_the_weights(limits.filed, table)
     for component in table.components.values():
         for text in members.cautions(component, usage(table, component)):
             yield Caution(Gravity.DOUBTFUL, text)
@@ -185,12 +188,14 @@ def _is_for_single_limits(filing: Filing, depth: int) -> bool:
     return setting(files, "limits") is not None and setting(files, "limits", "pairs") is None
 
 
-def _of_the_factors(limits: Sequence[Limit], table: PricedTable) -> Iterator[Caution]:
+def _of_the_factors(table: PricedTable) -> Iterator[Caution]:
     is_explained = table.flat_from and all(first_of(limit) > table.flat_from for limit in table.inconsistent_limits)
     if table.inconsistent_limits and not is_explained:
         where = listing(f"{limit:,}" for limit in table.inconsistent_limits)
         yield Caution(Gravity.GRAVE, f"the selected factors are not consistent at {FIGURE}.", where)
 
+
+def _of_the_current_factors(table: PricedTable) -> Iterator[Caution]:
     for row in table.rows.values():
         if row.current and not 0.5 < row.selected / row.current < 2:
             change = f"at {row.limit:,} goes from {row.current:g} to {row.selected:g}"
@@ -204,12 +209,16 @@ def _of_the_factors(limits: Sequence[Limit], table: PricedTable) -> Iterator[Cau
             yield Caution(Gravity.DOUBTFUL, f"the current factors fall, {FIGURE}. Check them.", fall)
             break
 
+
+def _of_the_deductibles(table: PricedTable) -> Iterator[Caution]:
     for (limit, deductible), entry in table.deductibles.items():
         if entry.factor > table.rows[limit].selected:
             text = f"a deductible's factor is above the one without it: {FIGURE}. Check the risk load at that limit."
             yield Caution(Gravity.GRAVE, text, f"{entry.factor:g} at {limit:,} with {deductible:,}")
             break
 
+
+def _of_the_weights(limits: Sequence[Limit], table: PricedTable) -> Iterator[Caution]:
     unfiled = [limit for limit in table.limit_weights if limit not in limits]
     if unfiled:
         text = f"limit weights include {FIGURE} that the filing doesn't list."

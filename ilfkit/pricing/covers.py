@@ -7,7 +7,7 @@ import numpy as np
 
 from ilfkit.filing.sections import Deductibles
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.pairs import Pair
+from ilfkit.plugin_api.pairs import Pair, aggregate_of, first_of
 from ilfkit.pricing.aggregates import layer_las
 from ilfkit.pricing.costs import costs_at, costs_under_aggregate
 from ilfkit.pricing.inputs import TableInputs
@@ -26,16 +26,13 @@ class Cover:
 
 
 def layer_cover(limit: float | Pair, attachment: float = 0) -> Cover:
-    if isinstance(limit, Pair):
-        return Cover(attachment, attachment + limit.limit, limit.aggregate)
-    return Cover(attachment, attachment + limit, None)
+    return Cover(attachment, attachment + first_of(limit), aggregate_of(limit))
 
 
 def deductible_cover(limit: float | Pair, deductible: float, terms: Deductibles) -> Cover:
-    cover = layer_cover(limit, deductible)
     if terms.limit_applies == "after":
-        return cover
-    return attrs.evolve(cover, top=layer_cover(limit).top)
+        return layer_cover(limit, deductible)
+    return Cover(deductible, first_of(limit), aggregate_of(limit))
 
 
 def cover_costs(

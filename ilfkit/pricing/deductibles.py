@@ -21,9 +21,10 @@ def with_deductibles(filing: Filing, table: PricedTable) -> PricedTable:
     if table.filed.is_only_factors:
         remedy = "Give the table a curve, or set amounts = [] under [deductibles]."
         raise InputError(table.filed.node.at("factors").problem("has no curve to price deductibles from", remedy))
+    [basic_cost] = costs_at(table.inputs, [filing.sections.limits.basic]).total
     factors = {}
     for deductible in amounts:
-        for limit, entry in _column(filing, table, deductible).items():
+        for limit, entry in _column(filing, table, deductible, basic_cost).items():
             if entry.factor <= 0:
                 message = f"table {table.key} would have a factor of {entry.factor:g} at {limit:,} with {deductible:,}"
                 remedy = "Its credit takes the whole selected factor. Leave out that deductible, or that limit."
@@ -32,7 +33,7 @@ def with_deductibles(filing: Filing, table: PricedTable) -> PricedTable:
     return attrs.evolve(table, deductibles=dict(sorted(factors.items())))
 
 
-def _column(filing: Filing, table: PricedTable, deductible: int) -> dict[Limit, DeductibleFactor]:
+def _column(filing: Filing, table: PricedTable, deductible: int, basic_cost: float) -> dict[Limit, DeductibleFactor]:
     sections = filing.sections
     terms = sections.deductibles
     decimals = sections.rounding.factors
@@ -40,7 +41,6 @@ def _column(filing: Filing, table: PricedTable, deductible: int) -> dict[Limit, 
     covers = {limit: cover for limit, cover in covers.items() if cover.top > cover.bottom}
     if not covers:
         return {}
-    [basic_cost] = costs_at(table.inputs, [sections.limits.basic]).total
     indemnities, costs = cover_costs(table.inputs, list(covers.values()), terms)
 
     column: dict[Limit, DeductibleFactor] = {}

@@ -174,9 +174,8 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
             unloaded=float(unloaded[n]),
             unrounded=float(unrounded[n]),
         )
-    if sections.limits.pairs:
-        costs = costs_at(table, sizes, sections.rounding.costs)
-    priced = attrs.evolve(_priced(sections, table, rows), costs=costs, overrides=overrides, warnings=warnings)
+    at_first_limits = costs_at(table, sizes, sections.rounding.costs) if sections.limits.pairs else costs
+    priced = attrs.evolve(_priced(sections, table, rows), costs=at_first_limits, overrides=overrides, warnings=warnings)
     return _with_flat_limits(priced, sections)
 
 

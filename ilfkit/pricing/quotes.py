@@ -7,7 +7,7 @@ import attrs
 from ilfkit.filing.sections import Deductibles, Limits
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.interpolation import between, interpolated
-from ilfkit.plugin_api.pairs import Limit, Pair
+from ilfkit.plugin_api.pairs import Limit, Pair, first_of
 from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.covers import Cover, cover_costs, deductible_cover, layer_cover
@@ -73,7 +73,7 @@ def price_cover(review: Review, key: str, limit: float | Pair, attachment: float
         treatment = _treatment(cover, terms)
     return Price(
         table=key,
-        limit=layer_cover(limit).top,
+        limit=first_of(limit),
         aggregate=cover.aggregate,
         attachment=attachment,
         deductible=deductible,
@@ -155,4 +155,4 @@ def _neighbours(filed: list[Limit], end: float | Pair) -> list[Limit]:
     around = between(end, filed)
     if around or isinstance(end, Pair):
         return list(around or ())
-    return [filed[0] if end < layer_cover(filed[0]).top else filed[-1]]
+    return [filed[0] if end < first_of(filed[0]) else filed[-1]]

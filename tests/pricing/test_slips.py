@@ -48,3 +48,12 @@ def test_a_company_accounts_for_its_departures_from_another_states_filing(tmp_pa
         path = ilfkit.build(extending(tmp_path, keys, "examples/general-liability"), out=tmp_path, formats=["md"])[0]
     assert "ULAE factor: 10%, in place of 7.5%" in text_of(path.name, path.read_bytes())
     assert "; the company's support for each departure above;" in " ".join(str(each.message) for each in warnings)
+
+
+@pytest.mark.parametrize(("parent", "is_old"), [("reviews/ca-2019-group-2", False), ("wisconsin-2020", True)])
+def test_a_book_is_last_years_only_if_it_came_with_a_states_filing(tmp_path, parent, is_old):
+    write(tmp_path, "policy,table,limit,premium\nA,heavy,1000000,100\n", "book.csv")
+    extending(tmp_path, 'book.file = "book.csv"', parent, "company.toml")
+    keys = 'replaces = "wisconsin-2020"\nfiling = { state = "WI", designation = "NEW", effective = 2022-01-01 }'
+    warnings = " ".join(ilfkit.run(extending(tmp_path, keys, "company.toml")).warnings)
+    assert ("policies are those of the filing that this one replaces" in warnings) == is_old

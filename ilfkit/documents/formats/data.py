@@ -18,7 +18,7 @@ from ilfkit.estimation.lag import lag_weights
 from ilfkit.filing import members
 from ilfkit.filing.model import Component
 from ilfkit.plugin_api.options import fields_of, values_of
-from ilfkit.plugin_api.pairs import Pair, aggregate_of
+from ilfkit.plugin_api.pairs import aggregate_of, both_limits
 from ilfkit.plugin_api.plain import plain
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
@@ -92,17 +92,11 @@ def rows_of(review: FullReview, table: PricedTable) -> list[dict[str, Any]]:
     keys = (*COST_KEYS, *_FACTOR_KEYS, *_CHANGE_KEYS, "remaining_change", "unrounded")
     rows = []
     for n, limit in enumerate(review.filing.sections.limits.filed):
-        row = _limit_keys(limit) | {key: getattr(table.rows[limit], key) for key in keys}
+        row = both_limits(limit) | {key: getattr(table.rows[limit], key) for key in keys}
         if review.intervals:
             row |= _interval_ends(review.intervals.get(table.key), n)
         rows.append(row)
     return rows
-
-
-def _limit_keys(limit: float | Pair) -> dict[str, Any]:
-    if isinstance(limit, Pair):
-        return limit._asdict()
-    return {"limit": limit, "aggregate": None}
 
 
 def _interval_ends(intervals: Intervals | None, n: int) -> dict[str, float | None]:
@@ -164,7 +158,7 @@ def _deductibles(table: PricedTable) -> list[dict[str, Any]]:
     rows = []
     for (limit, deductible), entry in table.deductibles.items():
         rows.append(
-            _limit_keys(limit)
+            both_limits(limit)
             | {"deductible": deductible, "credit": entry.credit, "factor": entry.factor, "current": entry.current}
         )
     return rows
@@ -270,7 +264,7 @@ def impact_figures(impact: Impact) -> dict[str, Any]:
         }
         for band in impact.bands
     ]
-    by_limit = [attrs.asdict(group) | _limit_keys(group.limit) | {"change": group.change} for group in impact.by_limit]
+    by_limit = [attrs.asdict(group) | both_limits(group.limit) | {"change": group.change} for group in impact.by_limit]
     policies = impact.policies
     return {
         "written_premium": impact.written_premium,
@@ -291,7 +285,7 @@ def _scenario(name: str, review: Review) -> dict[str, Any]:
     tables = {}
     for key, table in review.tables.items():
         rows = [table.rows[limit] for limit in review.filing.sections.limits.filed]
-        tables[key] = [_limit_keys(row.limit) | {name: getattr(row, name) for name in _SCENARIO_KEYS} for row in rows]
+        tables[key] = [both_limits(row.limit) | {name: getattr(row, name) for name in _SCENARIO_KEYS} for row in rows]
     return {
         "name": name,
         "changes": review.filing.own_settings,
