@@ -7,14 +7,15 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ilfkit import size_limits
 from ilfkit.analysis.comparison import compare_reviews
-from ilfkit.filing.from_python.classes import with_classes
-from ilfkit.filing.from_python.dicts import read_dict
-from ilfkit.filing.inherit import chain_of, read_chain
-from ilfkit.filing.limits import to_limit
-from ilfkit.filing.registry import load_registry
-from ilfkit.filing.scalars import Unfit, to_number
-from ilfkit.filing.source import Node
+from ilfkit.config.dicts import read_dict
+from ilfkit.config.limits import to_limit
+from ilfkit.config.scalars import Unfit, to_number
+from ilfkit.config.source import Node
+from ilfkit.inheritance.parents import chain_of, read_chain
+from ilfkit.models.python_classes import with_classes
+from ilfkit.models.registry import load_registry
 from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.plugin_api.options import Option
 from ilfkit.plugin_api.pairs import both_limits
@@ -24,8 +25,7 @@ from ilfkit.pricing.quotes import price_cover
 from ilfkit.pricing.review import Review
 from ilfkit.result import Result
 from ilfkit.runner import Runner
-from ilfkit.tabular import caps
-from ilfkit.tabular.text import fold
+from ilfkit.text import fold
 
 if TYPE_CHECKING:
     import polars
@@ -173,7 +173,7 @@ def _dollars(name: str, value: Any) -> Any:
     try:
         if name == "limit" and isinstance(value, str) and "/" in value:
             return to_limit(value)
-        return to_number(plain(value), Option(minimum=0, maximum=caps.DOLLARS, unit="dollars"), whole=False)
+        return to_number(plain(value), Option(minimum=0, maximum=size_limits.DOLLARS, unit="dollars"), whole=False)
     except Unfit as unfit:
         message, remedy = unfit.args
         raise refuse(f"{name}: {message}", remedy) from None

@@ -7,29 +7,29 @@ from pathlib import Path
 
 import attrs
 
+from ilfkit import size_limits
 from ilfkit.analysis.book_weights import on_book_weights
 from ilfkit.analysis.deviation import compare_with_base
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact, book_cautions, book_impact
 from ilfkit.analysis.intervals import Intervals, bootstrap, interval_warnings
+from ilfkit.analysis.missing_replaces import unreplaced_warning
 from ilfkit.analysis.scenarios import review_scenarios, scenario_warnings
 from ilfkit.analysis.tie_out import tie_out, tie_out_warnings
-from ilfkit.analysis.unreplaced import unreplaced_warning
 from ilfkit.claims.counts import Counts
+from ilfkit.config.source import Node
 from ilfkit.estimation.tail import BoundaryNeeded
-from ilfkit.filing.blame import in_users_files
-from ilfkit.filing.chain import setting
-from ilfkit.filing.from_python.frames import with_book_frame
 from ilfkit.filing.in_force import InForce, in_force_from, read_in_force
-from ilfkit.filing.inherit import linked_path, read_chain
-from ilfkit.filing.load import load
 from ilfkit.filing.model import Filing
-from ilfkit.filing.registry import Registry
-from ilfkit.filing.source import Node
+from ilfkit.inheritance.chain import setting
+from ilfkit.inheritance.data_frames import with_book_frame
+from ilfkit.inheritance.error_location import in_users_files
+from ilfkit.inheritance.load import load
+from ilfkit.inheritance.parents import linked_path, read_chain
+from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.review import Review, review_filing
 from ilfkit.result import Result
-from ilfkit.tabular import caps
 
 #: Given a task's name, gives the function that takes the share of it done.
 Progress = Callable[[str], contextlib.AbstractContextManager[Callable[[float], None]]]
@@ -127,8 +127,8 @@ class Runner:
         if any(path.samefile(other) for other in later if other.exists()):
             remedy = "Name the filing that was in force before it."
             raise InputError(link.problem(f"{path.name} would replace itself", remedy))
-        if len(later) > caps.REPLACED_FILINGS:
-            message = f"leads through more than the limit of {caps.REPLACED_FILINGS} filings"
+        if len(later) > size_limits.REPLACED_FILINGS:
+            message = f"leads through more than the limit of {size_limits.REPLACED_FILINGS} filings"
             raise InputError(link.problem(message, "Name the stored result.json of the filing in force."))
         earlier = Runner(self.registry, progress=self.progress, replacing=later)
         return in_force_from(earlier.run(read_chain(path), factors_only=True).to_dict(), name=path.stem)

@@ -9,13 +9,13 @@ import attrs
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.config.source import Node, parse_toml
 from ilfkit.documents.formats.data import to_json
 from ilfkit.estimation.credibility import z_for
-from ilfkit.filing import guards, members
-from ilfkit.filing.frequency_guard import GuardedFrequency, check_frequency
-from ilfkit.filing.model import Component
-from ilfkit.filing.registry import Model, Supplier, check_class, load_registry, own_member
-from ilfkit.filing.source import Node, parse_toml
+from ilfkit.models import guards, members
+from ilfkit.models.component import Component
+from ilfkit.models.frequency_guard import GuardedFrequency, check_frequency
+from ilfkit.models.registry import Model, Supplier, check_class, load_registry, own_member
 from ilfkit.plugin_api import optional
 from ilfkit.plugin_api.components import COSTS, ESTIMATION, FITTED, KINDS
 from ilfkit.plugin_api.errors import InputError, suggest

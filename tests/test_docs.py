@@ -9,7 +9,7 @@ import pytest
 
 import ilfkit
 import ilfkit_iso
-from ilfkit.filing.registry import load_registry
+from ilfkit.models.registry import load_registry
 from ilfkit.plugin_api import optional
 from ilfkit.plugin_api.components import KINDS, members_of
 from ilfkit.plugin_api.hookspecs import Hooks

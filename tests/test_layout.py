@@ -12,8 +12,13 @@ from tests.support import ROOT
 #: From the bottom up. A module imports from its own folder and from those before it.
 LAYERS = [
     "plugin_api",
+    "size_limits",
+    "text",
     "tabular",
+    "config",
+    "models",
     "filing",
+    "inheritance",
     "claims",
     "estimation",
     "pricing",
@@ -84,7 +89,7 @@ def test_an_upward_import_is_seen(line):
 
 
 @pytest.mark.parametrize(
-    "line", ["from ilfkit import filing", "from ilfkit.tabular import caps", "from ilfkit_iso.lag import Geometric"]
+    "line", ["from ilfkit import filing", "from ilfkit.tabular import table", "from ilfkit_iso.lag import Geometric"]
 )
 def test_a_private_import_is_seen(line):
     assert private(line)

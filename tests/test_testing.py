@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from ilfkit import ability
-from ilfkit.filing.registry import load_registry
+from ilfkit.models.registry import load_registry
 from ilfkit.testing import check
 from tests.plugins.helpers import templates_compiled_once  # noqa: F401 (a fixture)
 

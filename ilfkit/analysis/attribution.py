@@ -7,7 +7,8 @@ from collections.abc import Collection, Mapping, Sequence
 import attrs
 
 from ilfkit.estimation.allocation import allocate
-from ilfkit.filing.model import Component, FiledTable, Filing
+from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import COSTS, ESTIMATION, KINDS
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.options import Field, fields_of, values_of

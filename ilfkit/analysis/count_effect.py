@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from ilfkit.filing import members
-from ilfkit.filing.frequency_guard import GuardedFrequency, check_frequency
-from ilfkit.filing.sections import Sections
+from ilfkit.config.sections import Sections
+from ilfkit.models import members
+from ilfkit.models.frequency_guard import GuardedFrequency, check_frequency
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.pairs import Limit, first_of

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from ilfkit.analysis.comparison import Comparison, compare_reviews
-from ilfkit.filing.chain import lineage, setting
-from ilfkit.filing.origins import is_own
-from ilfkit.filing.source import Node
-from ilfkit.filing.states import state_code
+from ilfkit.config.source import Node
+from ilfkit.config.states import state_code
+from ilfkit.inheritance.chain import lineage, setting
+from ilfkit.inheritance.origins import is_own
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.review import Review
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from ilfkit.filing.data_sections import Claims
-from ilfkit.filing.model import Component
-from ilfkit.filing.sections import Curves, Deductibles
+from ilfkit.config.data_sections import Claims
+from ilfkit.config.sections import Curves, Deductibles
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.plain import flattened

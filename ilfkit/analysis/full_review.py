@@ -9,7 +9,7 @@ from ilfkit.analysis.deviation import factors_differ
 from ilfkit.analysis.impact import Impact
 from ilfkit.analysis.intervals import Intervals
 from ilfkit.analysis.tie_out import TieOut
-from ilfkit.filing.printed import PrintedFile
+from ilfkit.config.printed import PrintedFile
 from ilfkit.pricing.review import Review
 
 

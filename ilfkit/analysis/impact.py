@@ -10,9 +10,9 @@ import attrs
 import numpy as np
 
 from ilfkit.claims.counts import Policies
-from ilfkit.filing.chain import last_to_set, lineage, setting
-from ilfkit.filing.data_sections import Book
-from ilfkit.filing.source import Node
+from ilfkit.config.data_sections import Book
+from ilfkit.config.source import Node
+from ilfkit.inheritance.chain import last_to_set, lineage, setting
 from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.interpolation import between
 from ilfkit.plugin_api.numerics import Array
@@ -20,7 +20,7 @@ from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
-from ilfkit.tabular.text import counted
+from ilfkit.text import counted
 
 #: A change smaller than this is float noise.
 _NO_CHANGE = 1e-9

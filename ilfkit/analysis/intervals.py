@@ -9,12 +9,13 @@ import attrs
 import numpy as np
 
 from ilfkit.claims.counts import Counts
+from ilfkit.config.sections import Bootstrap, Limits
 from ilfkit.estimation.allocation import allocate
 from ilfkit.estimation.estimate import STEPS, Estimation, estimate_curve
 from ilfkit.estimation.survival import TableClaims
-from ilfkit.filing import members
-from ilfkit.filing.model import Component, Filing
-from ilfkit.filing.sections import Bootstrap, Limits
+from ilfkit.filing.model import Filing
+from ilfkit.models import members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.pricing.caution import FIGURE, Caution, Gravity, joined

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import attrs
 
-from ilfkit.filing.chain import depth_of, last_to_set
-from ilfkit.filing.model import Component, Filing
-from ilfkit.filing.origins import Origin, origin_of
-from ilfkit.filing.source import Node
+from ilfkit.config.source import Node
+from ilfkit.filing.model import Filing
+from ilfkit.inheritance.chain import depth_of, last_to_set
+from ilfkit.inheritance.origins import Origin, origin_of
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import COSTS
 from ilfkit.plugin_api.options import fields_of
 from ilfkit.pricing.factors import PricedTable

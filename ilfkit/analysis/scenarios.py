@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping
 
 import attrs
 
+from ilfkit.config.sections import Deductibles
 from ilfkit.estimation.tail import is_suggested, truncation_point
 from ilfkit.filing.model import FiledTable, Filing
-from ilfkit.filing.sections import Deductibles
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.caution import joined
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review, review_filing
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 
 def review_scenarios(base: Review, count_and_review: Callable[[Filing], Review]) -> dict[str, Review]:

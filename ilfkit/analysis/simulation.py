@@ -8,24 +8,24 @@ import numpy as np
 import polars as pl
 from scipy.special import ndtr, ndtri
 
+from ilfkit import size_limits
 from ilfkit.claims.trend import trend_factor
 from ilfkit.claims.years import first_day, fiscal_years
+from ilfkit.config.sections import Experience
 from ilfkit.estimation.lag import lag_weights
-from ilfkit.filing import members
-from ilfkit.filing.sections import Experience
+from ilfkit.models import members
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.pairs import by_first_limit
 from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
-from ilfkit.tabular import caps
 from ilfkit.tabular.dates import day_number
 
 _MOST_DRAWS = 500_000
 _FEWEST_DRAWS = 10_000
 #: The sizes at which a curve is tabulated, to be inverted.
-_SIZES = np.geomspace(0.01, caps.DOLLARS / 100, 6_000)
+_SIZES = np.geomspace(0.01, size_limits.DOLLARS / 100, 6_000)
 #: Of the normal scores of size and lag.
 _CORRELATION = 0.5
 
@@ -164,7 +164,7 @@ def _draw(random: np.random.Generator, occurrences: int, book: _Book, windows: _
 
     payment_year = windows.accident_years.start + year + delay
     seen = (payment_year >= windows.first_payment_year) & (payment_year <= windows.last_payment_year)
-    seen &= delay < caps.LAG
+    seen &= delay < size_limits.LAG
     accident_day = accident_day[seen]
     year = year[seen]
     delay = delay[seen]
@@ -174,7 +174,7 @@ def _draw(random: np.random.Generator, occurrences: int, book: _Book, windows: _
     is_excess = random.random(count) < book.excess_share
     excess_attachment = np.rint(random.choice(_ATTACHMENTS, count) * book.basic_limit)
     primary_limit = random.choice(book.limits, count, p=book.limit_shares)
-    excess_limit = np.minimum(random.choice(_EXCESS_LIMITS, count) * book.basic_limit, caps.DOLLARS)
+    excess_limit = np.minimum(random.choice(_EXCESS_LIMITS, count) * book.basic_limit, size_limits.DOLLARS)
     attachment = np.where(is_excess, excess_attachment, 0).astype(np.int64)
     limit = np.where(is_excess, excess_limit, primary_limit)
 

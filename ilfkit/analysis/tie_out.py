@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 import attrs
 
-from ilfkit.filing.chain import lineage
-from ilfkit.filing.printed import Figure, Printed, PrintedFile
-from ilfkit.filing.source import Node
+from ilfkit.config.printed import Figure, Printed, PrintedFile
+from ilfkit.config.source import Node
+from ilfkit.inheritance.chain import lineage
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import NOISE_DECIMALS, rounded
 from ilfkit.plugin_api.pairs import Limit, Pair
@@ -15,7 +15,7 @@ from ilfkit.pricing.compound import TOLERANCE
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
-from ilfkit.tabular.text import counted, listing
+from ilfkit.text import counted, listing
 
 FIGURES: tuple[Figure, ...] = typing.get_args(Figure)
 FACTORS = ("indicated", "selected")

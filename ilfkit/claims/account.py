@@ -9,7 +9,7 @@ from ilfkit.claims.reasons import Reason, Reasons
 from ilfkit.claims.unreadable import UnreadableList
 from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.values import Indices
-from ilfkit.tabular.text import counted, csv_text
+from ilfkit.text import counted, csv_text
 
 USUAL_REMEDY = "Correct or remove the rows."
 _SHOWN = 5

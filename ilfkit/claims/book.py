@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit import size_limits
 from ilfkit.claims.account import Account
 from ilfkit.claims.amounts import HALF_CENT
 from ilfkit.claims.checks import Checks, read_ids
@@ -18,20 +19,19 @@ from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.limit_pairs import pair_remedy, read_both_limits, read_pair
 from ilfkit.claims.reasons import Reason, mark
 from ilfkit.claims.row_filter import RowFilter
-from ilfkit.filing.data_sections import Book
+from ilfkit.config.data_sections import Book
+from ilfkit.config.states import NAMES, state_code
 from ilfkit.filing.model import Filing
-from ilfkit.filing.states import NAMES, state_code
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import Block, Shape, Shaped
 from ilfkit.tabular.cells import BLANKS, Convention, distinct, spoiled_ids
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.numbers import read_numbers
 from ilfkit.tabular.shapes import shaped
 from ilfkit.tabular.table import read_table
-from ilfkit.tabular.text import fold
+from ilfkit.text import fold
 
 _FRAME = "the book's DataFrame"
 _UNKNOWN = -1
@@ -132,7 +132,7 @@ class _BookReader:
 
         limit, aggregate = self._limits(block, amounts, checks)
         premium = amounts(block.column("premium"))
-        checks.require("premium", abs(premium) <= caps.DOLLARS, Reason.PREMIUM)
+        checks.require("premium", abs(premium) <= size_limits.DOLLARS, Reason.PREMIUM)
         policy = read_ids(block, shape, "policy")
         if policy is not None:
             checks.require("policy", ~spoiled_ids(policy), Reason.POLICY_NUMBER)
@@ -211,7 +211,7 @@ class _BookReader:
 
 
 def _is_limit(amounts: Array) -> Flags:
-    return (amounts > 0) & (amounts <= caps.DOLLARS)
+    return (amounts > 0) & (amounts <= size_limits.DOLLARS)
 
 
 def _all_premiums(block: Block, shape: Shape, decimal: Convention) -> Array:

@@ -11,7 +11,7 @@ from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.blocks import Block, Shape
 from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, as_text
-from ilfkit.tabular.text import excerpt
+from ilfkit.text import excerpt
 
 #: What to do about a cell with this text, which gave this reason.
 Remedy = Callable[[Reason, str], str | None]

@@ -6,11 +6,11 @@ from decimal import Decimal
 
 import attrs
 
+from ilfkit.config.source import Node
 from ilfkit.filing.model import Filing
-from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError, suggest
 from ilfkit.tabular.numbers import EXACT
-from ilfkit.tabular.text import excerpt, fold, listing
+from ilfkit.text import excerpt, fold, listing
 
 _NUMBER = r"\d{1,20}(?:\.\d{1,20})?"
 

@@ -3,12 +3,12 @@
 import typing
 from collections.abc import Collection, Mapping
 
-from ilfkit.filing.data_sections import NAMED_ONLY, Book, BookColumn, Claims, ColumnName
+from ilfkit.config.data_sections import NAMED_ONLY, Book, BookColumn, Claims, ColumnName
+from ilfkit.config.source import Node
 from ilfkit.filing.model import Filing
-from ilfkit.filing.source import Node
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular.header import Request
-from ilfkit.tabular.text import fold
+from ilfkit.text import fold
 
 #: The columns that can give each time, the most exact first.
 ACCIDENT = ("accident_date", "accident_year")

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from ilfkit import size_limits
 from ilfkit.claims.account import Account
 from ilfkit.claims.alae_totals import AlaeTotals
 from ilfkit.claims.amounts import HALF_CENT
@@ -13,10 +14,9 @@ from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.trend import Trends
 from ilfkit.claims.years import Calendar, Timing
-from ilfkit.filing.data_sections import Claims
+from ilfkit.config.data_sections import Claims
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.values import Flags
-from ilfkit.tabular import caps
 
 _FLAWS_OF_ALAE = (Reason.ACCIDENT, Reason.ATTACHMENT, Reason.TABLE, Reason.STATE, Reason.DISAGREE, Reason.SIBLING)
 
@@ -81,7 +81,7 @@ class ClaimCounter:
         if rows.flaw.any():
             reason = np.where(reason == 0, rows.flaw, reason)
         self._calendar.mark_outside_windows(rows, timing, reason)
-        mark(reason, timing.lag > caps.LAG, Reason.LATE)
+        mark(reason, timing.lag > size_limits.LAG, Reason.LATE)
         above_limit = rows.paid > rows.most_payable + HALF_CENT
         if above_limit.any():
             self._hint_above_limit(rows, above_limit & (reason == 0))

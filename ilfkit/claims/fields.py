@@ -6,24 +6,25 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit import size_limits
 from ilfkit.claims.codes import CodeList, TableCodes
 from ilfkit.claims.columns import only_name
 from ilfkit.claims.conventions import Conventions
 from ilfkit.claims.limit_pairs import read_both_limits
 from ilfkit.claims.periods import accident_days, payment_days
 from ilfkit.claims.statuses import is_open
-from ilfkit.filing.data_sections import Claims
+from ilfkit.config.data_sections import Claims
+from ilfkit.config.sections import Experience
+from ilfkit.config.states import NAMES, state_code
 from ilfkit.filing.model import Filing
-from ilfkit.filing.sections import Experience
-from ilfkit.filing.states import NAMES, state_code
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular import caps, dates
+from ilfkit.tabular import dates
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import BAD, BLANKS, as_text, distinct
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
 from ilfkit.tabular.numbers import is_point, read_numbers
-from ilfkit.tabular.text import fold
+from ilfkit.text import fold
 
 _MOST_SPELLINGS = 1_000
 _SAMPLE = 200
@@ -87,7 +88,7 @@ class Fields:
             return payment_days(periods, accident) if name == "payment_date" else periods.last
         values = self.numbers(block, name, np.nan)
         if name == "lag":
-            return _whole_or_bad(values, 1, caps.LAG)
+            return _whole_or_bad(values, 1, size_limits.LAG)
         if (values == BAD).any():
             values = np.where(values == BAD, dates.read_named_years(block.column(name), start), values)
         return _whole_or_bad(values, FIRST_YEAR, LAST_YEAR)

@@ -5,8 +5,8 @@ import os
 from pathlib import Path
 
 from ilfkit.claims.counts import InputFile
-from ilfkit.filing.data_sections import DataSection
-from ilfkit.filing.source import Node
+from ilfkit.config.data_sections import DataSection
+from ilfkit.config.source import Node
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular.datafile import digest
 from ilfkit.tabular.partitions import partition_folders

@@ -8,17 +8,17 @@ from collections.abc import Iterable
 import numpy as np
 import polars as pl
 
+from ilfkit import size_limits
 from ilfkit.claims.limit_pairs import read_pair
-from ilfkit.filing.states import NAMES, state_code
+from ilfkit.config.states import NAMES, state_code
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags
-from ilfkit.tabular import caps
 from ilfkit.tabular.cells import BAD, BLANKS, as_text
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
 from ilfkit.tabular.dates import date_order, read_dates
 from ilfkit.tabular.numbers import decimal_mark, read_numbers
-from ilfkit.tabular.text import fold
+from ilfkit.text import fold
 
 #: Beside each column's own name, the likeliest first.
 _USUAL = {
@@ -125,7 +125,7 @@ def _makes_sense(column: str, cells: pl.Series) -> Flags:
         return years.is_between(FIRST_YEAR, LAST_YEAR).fill_null(False).to_numpy()
     if column == "policy_limit":
         return as_limits(cells) > BAD  # a code like -99 may stand for unlimited
-    return abs(as_amounts(cells)) <= (caps.LAG if column == "lag" else caps.DOLLARS)
+    return abs(as_amounts(cells)) <= (size_limits.LAG if column == "lag" else size_limits.DOLLARS)
 
 
 def as_amounts(cells: pl.Series) -> Array:

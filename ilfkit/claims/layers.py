@@ -6,6 +6,7 @@ from collections.abc import Collection
 import numpy as np
 import polars as pl
 
+from ilfkit import size_limits
 from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.censoring import place_claims
 from ilfkit.claims.counts import STATUSES, Cells, ClaimsByLimit
@@ -15,12 +16,11 @@ from ilfkit.claims.years import YEARS
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Indices
-from ilfkit.tabular import caps
 
 _STEPS = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 _STEPPED = {step * 10**power for power in range(1, 8) for step in _STEPS}
 _USUAL_BOUNDARIES = (_STEPPED - {12.5, 25, 60}) | {10**8}
-_UNLIMITED = caps.DOLLARS + 1  # above any amount that is accepted
+_UNLIMITED = size_limits.DOLLARS + 1  # above any amount that is accepted
 _LIMITS = _UNLIMITED + 1
 
 
@@ -64,7 +64,7 @@ class Tally:
         layers = len(boundaries) + 1
         self._kind_grid = (tables + 1, 2, 2, YEARS)  # table, outside, excess, year
         kinds = math.prod(self._kind_grid)
-        self._cell_grid = (kinds, caps.LAG + 1, layers, layers, len(STATUSES))  # kind, lag, entry, layer, status
+        self._cell_grid = (kinds, size_limits.LAG + 1, layers, layers, len(STATUSES))  # kind, lag, entry, layer, status
         self._covers = layers if counts_cover else 1
         self._by_cell = Sums()
         self._by_limit = Sums()

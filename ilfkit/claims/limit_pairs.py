@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
-from ilfkit.filing.limits import PairKind, parse_pair
-from ilfkit.filing.scalars import parse_dollars
+from ilfkit.config.limits import PairKind, parse_pair
+from ilfkit.config.scalars import parse_dollars
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.cells import BAD, distinct
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilfkit.filing.sections import Experience
+from ilfkit.config.sections import Experience
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.cells import BAD
 from ilfkit.tabular.dates import Periods, day_number

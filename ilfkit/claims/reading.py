@@ -17,8 +17,8 @@ from ilfkit.claims.columns import claims_request, time_columns
 from ilfkit.claims.conventions import Conventions, ConventionsByFile
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
-from ilfkit.claims.doubts import keys
-from ilfkit.claims.doubts.inspection import Inspection
+from ilfkit.claims.data_checks import keys
+from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.first_rows import first_rows, is_read_by_column, with_every_column
@@ -32,18 +32,17 @@ from ilfkit.claims.row_reader import RowReader
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.unreadable import UnreadableList
 from ilfkit.claims.years import Calendar, Span, date_of
-from ilfkit.filing.chain import last_to_set
-from ilfkit.filing.data_sections import Claims
+from ilfkit.config.data_sections import Claims
+from ilfkit.config.sections import Experience
 from ilfkit.filing.model import Filing
-from ilfkit.filing.sections import Experience
 from ilfkit.plugin_api.errors import InputError, refuse
-from ilfkit.tabular.ahead import ahead
 from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, without_headings
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
+from ilfkit.tabular.read_ahead import ahead
 from ilfkit.tabular.shapes import shaped
 from ilfkit.tabular.table import read_table
-from ilfkit.tabular.text import counted, listing
+from ilfkit.text import counted, listing
 
 #: What messages call claims that come from Python.
 _FRAME = "DataFrame"
@@ -266,8 +265,7 @@ class _Reading:
     def _check_valuation_date(self) -> None:
         """Documents print the declared one. A valuation may be dated only to its month."""
         evaluated = self.calendar.experience.evaluated
-        chain = self.filing.chain
-        is_of_these_claims = last_to_set(chain, "experience", "evaluated") >= last_to_set(chain, "claims")
+        is_of_these_claims = self.filing.describes_claims("evaluated")
         if self.valued and evaluated and is_of_these_claims and abs((evaluated - self.valued).days) > 31:
             message = f"is {evaluated}, but the claims' latest valuation is of {self.valued}"
             remedy = f"Set evaluated = {self.valued}, or give the claims as they stood on {evaluated}."

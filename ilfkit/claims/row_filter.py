@@ -9,11 +9,11 @@ import numpy as np
 from ilfkit.claims.codes import CodeList
 from ilfkit.claims.columns import only_name
 from ilfkit.claims.reasons import Reason
-from ilfkit.filing.data_sections import Codes
+from ilfkit.config.data_sections import Codes
 from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import distinct
-from ilfkit.tabular.text import excerpt, listing
+from ilfkit.text import excerpt, listing
 
 Amount = TypeVar("Amount", int, float)
 

@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit import size_limits
 from ilfkit.claims.account import Account
 from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.checks import Checks, only_data, read_ids
@@ -18,7 +19,6 @@ from ilfkit.claims.sums import COUNT_PARTS
 from ilfkit.plugin_api.errors import suggest
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags
-from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import Block, Shape
 from ilfkit.tabular.cells import spoiled_ids
 
@@ -67,7 +67,7 @@ class RowReader:
         checks.require_if_used(payment_column, self._dated_if_needed(payment, paid, ids is not None), Reason.PAYMENT)
         limit, second_limit = self._limits(block, checks)
         attachment = self.fields.numbers(block, "attachment", blank=0)
-        checks.require_if_used("attachment", (attachment >= 0) & (attachment <= caps.DOLLARS), Reason.ATTACHMENT)
+        checks.require_if_used("attachment", (attachment >= 0) & (attachment <= size_limits.DOLLARS), Reason.ATTACHMENT)
         deductible = self._deductibles(block, checks)
         table = self.fields.tables(block)
         checks.require_if_used("table", table != UNKNOWN, Reason.TABLE)
@@ -110,7 +110,7 @@ class RowReader:
     def _reserves(self, block: Block, checks: Checks) -> Array:
         reserve = self.fields.numbers(block, "reserve", blank=0)
         if block.has("reserve"):
-            checks.require("reserve", abs(reserve) <= caps.DOLLARS, Reason.RESERVE)
+            checks.require("reserve", abs(reserve) <= size_limits.DOLLARS, Reason.RESERVE)
         if block.has("status"):
             status = self.fields.statuses(block)
             checks.require("status", status != UNKNOWN, Reason.STATUS)
@@ -139,7 +139,7 @@ class RowReader:
         if not block.has("alae"):
             return None
         alae = self.fields.numbers(block, "alae", blank=0)
-        sound = abs(alae) <= caps.DOLLARS
+        sound = abs(alae) <= size_limits.DOLLARS
         checks.require("alae", sound, Reason.ALAE)
         return np.where(sound, alae, 0)
 
@@ -147,7 +147,7 @@ class RowReader:
         if not block.has("deductible"):
             return None
         deductible = self.fields.numbers(block, "deductible", blank=0)
-        sound = (deductible >= 0) & (deductible <= caps.DOLLARS)
+        sound = (deductible >= 0) & (deductible <= size_limits.DOLLARS)
         checks.require_if_used("deductible", sound, Reason.DEDUCTIBLE)
         return np.where(sound, deductible, 0)
 
@@ -176,7 +176,7 @@ class RowReader:
 
 
 def _is_limit(amounts: Array) -> Flags:
-    return np.asarray((amounts > 0) & ((amounts <= caps.DOLLARS) | (amounts == np.inf)))
+    return np.asarray((amounts > 0) & ((amounts <= size_limits.DOLLARS) | (amounts == np.inf)))
 
 
 def _paid(indemnity: Array, reserve: Array, count: Array, checks: Checks) -> Array:
@@ -186,7 +186,7 @@ def _paid(indemnity: Array, reserve: Array, count: Array, checks: Checks) -> Arr
     if blank.any():
         mark(checks.reason, blank & (reserve <= 0) & (count != 0), Reason.NO_AMOUNT)
         paid = np.where(blank, 0, paid)
-    sound = abs(paid) <= caps.DOLLARS
+    sound = abs(paid) <= size_limits.DOLLARS
     checks.require("indemnity", sound, Reason.AMOUNT)
     if not sound.all():
         paid = np.where(sound, paid, 0)

@@ -2,7 +2,7 @@
 
 import re
 
-from ilfkit.tabular.text import fold
+from ilfkit.text import fold
 
 _OPEN = re.compile(r"o|op|r|ro|(re ?)?open(ed)?\b.*|pending\b.*|active|outstanding")
 _CLOSED = re.compile(r"c|cl|cls|clsd|rc|cwp|cwop|cnp|(re ?)?closed?\b.*|settled|final|finali[sz]ed")

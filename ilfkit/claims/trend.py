@@ -4,8 +4,9 @@ import attrs
 import numpy as np
 
 from ilfkit.claims.years import YEARS, middle
-from ilfkit.filing import guards
-from ilfkit.filing.model import Component, Filing
+from ilfkit.filing.model import Filing
+from ilfkit.models import guards
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Indices

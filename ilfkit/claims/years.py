@@ -9,7 +9,7 @@ import numpy as np
 
 from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.rows import Rows
-from ilfkit.filing.sections import Experience
+from ilfkit.config.sections import Experience
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.tie_out import Tie, TieOut
 from ilfkit.cli.terminal import columns, number
-from ilfkit.tabular.text import counted, listing
+from ilfkit.text import counted, listing
 
 
 def has_faults(review: FullReview) -> bool:

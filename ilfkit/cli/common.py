@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 import attrs
 import click
 
-from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.registry import describe_failure, load_registry
-from ilfkit.plugin_api.errors import InputError
+from ilfkit.inheritance.parents import read_chain
+from ilfkit.models.registry import load_registry
+from ilfkit.plugin_api.errors import InputError, describe_failure
 from ilfkit.result import Result
 from ilfkit.runner import Runner
 

@@ -7,8 +7,8 @@ import click
 from ilfkit.cli.common import note, plugin_option, runner_with, show, warn
 from ilfkit.cli.scaffolds import scaffold
 from ilfkit.documents.writing import write_new
-from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.registry import load_registry
+from ilfkit.inheritance.parents import read_chain
+from ilfkit.models.registry import load_registry
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 from ilfkit.runner import Runner

@@ -9,9 +9,9 @@ import attrs
 import click
 
 from ilfkit.cli.common import plugin_option, show
-from ilfkit.filing import members
-from ilfkit.filing.registry import Model, load_registry
-from ilfkit.filing.schema import filing_schema
+from ilfkit.config.schema import filing_schema
+from ilfkit.models import members
+from ilfkit.models.registry import Model, load_registry
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.optional import Fittable
 from ilfkit.plugin_api.options import Field, fields_of
@@ -60,4 +60,7 @@ def _need(model: Model, field: Field) -> str:
 @plugin_option
 def schema(plugins: tuple[Path, ...]) -> None:
     """Print the JSON Schema of the filing format, for editors."""
-    click.echo(json.dumps(filing_schema(load_registry(plugins)), indent=1))
+    classes = {}
+    for kind, models in load_registry(plugins).items():
+        classes[kind] = {name: model.cls for name, model in models.items()}
+    click.echo(json.dumps(filing_schema(classes), indent=1))

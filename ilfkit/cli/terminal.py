@@ -10,7 +10,7 @@ from ilfkit.documents.formats.data import rows_of
 from ilfkit.pricing.changes import Factors
 from ilfkit.pricing.costs import COST_KEYS
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import excerpt, long_date
+from ilfkit.text import excerpt, long_date
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 0) -> Iterator[str]:

@@ -15,7 +15,7 @@ def build_documents(reviews: Sequence[FullReview], out: Path, formats: Collectio
     builds = []
     cautions = []
     for review, (files, about_documents) in zip(reviews, render_each(reviews, formats), strict=True):
-        source = review.filing.chain[-1].source
+        source = review.filing.source
         digest = sha256(files.get("result.json") or to_json(review).encode())
         builds.append(Build(review.filing.stem, source.path, source.sha256, digest, files))
         cautions += about_documents

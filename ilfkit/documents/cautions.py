@@ -8,7 +8,7 @@ from ilfkit.documents.details import missing_keys
 from ilfkit.documents.templating.templates import DOCUMENT_TEMPLATES, Templates
 from ilfkit.documents.variables.provenance import speaks_to_members
 from ilfkit.filing.model import Filing
-from ilfkit.tabular.text import counted, excerpt, listing
+from ilfkit.text import counted, excerpt, listing
 
 #: The [filing] keys that each publisher must set for itself.
 _PUBLISHERS_KEYS = ("circular", "designation", "issued", "submission", "notes", "prior")

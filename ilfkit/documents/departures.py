@@ -16,13 +16,13 @@ from ilfkit.documents.words import (
     percent,
     some_tables,
 )
-from ilfkit.filing import members
-from ilfkit.filing.model import Component
+from ilfkit.models import members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.options import fields_of
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
-from ilfkit.tabular.text import listing, long_date
+from ilfkit.text import listing, long_date
 
 _NOT_USED = "none"
 _THE_BASES = "the base's"

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from ilfkit.filing.sections import FilingDetails
-from ilfkit.filing.states import state_name
+from ilfkit.config.sections import FilingDetails
+from ilfkit.config.states import state_name
 from ilfkit.plugin_api.plain import plain
 
 #: What stands in for each key without which a document is a draft.

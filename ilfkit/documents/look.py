@@ -7,7 +7,7 @@ from ilfkit.documents.templating.templates import Templates, read_text
 from ilfkit.documents.text import printable
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.tabular.text import excerpt
+from ilfkit.text import excerpt
 
 _FORMAT_BY_FIRST_BYTES = {b"\x89PNG\r\n\x1a\n": "png", b"\xff\xd8\xff": "jpeg"}
 _MOST_LOGO_BYTES = 5_000_000

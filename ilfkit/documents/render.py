@@ -25,7 +25,7 @@ from ilfkit.documents.variables.company import blanks_in
 from ilfkit.documents.variables.review import document_variables, summary_variables
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse
-from ilfkit.tabular.text import excerpt
+from ilfkit.text import excerpt
 
 #: The documents that come from templates, and the formats that each can have.
 _PROSE_FORMATS = ("pdf", "docx", "html", "md")

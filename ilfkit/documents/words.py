@@ -6,14 +6,14 @@ from typing import Any
 
 import attrs
 
-from ilfkit.filing.model import Component
-from ilfkit.filing.origins import Origin
-from ilfkit.filing.sections import Deductibles, Limits
+from ilfkit.config.sections import Deductibles, Limits
+from ilfkit.inheritance.origins import Origin
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, NamedFile, fields_of
 from ilfkit.plugin_api.plain import in_words
 from ilfkit.pricing.review import Review
-from ilfkit.tabular.text import counted, listing, long_date
+from ilfkit.text import counted, listing, long_date
 
 #: What each part of a change is called.
 PART_TITLES = {kind: described.title for kind, described in KINDS.items()} | {

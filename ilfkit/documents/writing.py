@@ -14,9 +14,9 @@ from typing import BinaryIO
 import attrs
 
 from ilfkit.documents.manifest import MANIFEST, Manifest, Written, sha256
-from ilfkit.filing.inherit import SHIPPED
+from ilfkit.inheritance.parents import SHIPPED
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 INDEX = "index.html"
 _INSTALLED = "shipped:"

@@ -4,8 +4,9 @@ import numpy as np
 
 from ilfkit.claims.counts import CENSORED, Cells, Counts
 from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, sums_at
-from ilfkit.filing import guards, members
-from ilfkit.filing.model import Component, Filing
+from ilfkit.filing.model import Filing
+from ilfkit.models import guards, members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices, Unclassified
 

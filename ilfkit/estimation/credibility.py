@@ -6,8 +6,9 @@ import attrs
 import numpy as np
 
 from ilfkit.estimation.survival import accumulate, by_layer, per_layer
-from ilfkit.filing import guards
-from ilfkit.filing.model import Component, FiledTable
+from ilfkit.filing.model import FiledTable
+from ilfkit.models import guards
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
 

@@ -5,8 +5,8 @@ import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import uses_benchmark
-from ilfkit.filing import guards
 from ilfkit.filing.model import FiledTable
+from ilfkit.models import guards
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.values import Empirical
 

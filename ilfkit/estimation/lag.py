@@ -6,8 +6,8 @@ import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, sums_at, survival_by_lag, within_layers
-from ilfkit.filing import guards, members
-from ilfkit.filing.model import Component
+from ilfkit.models import guards, members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.optional import RunsOff
 from ilfkit.plugin_api.values import Empirical, LagCounts

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from ilfkit.claims.counts import ENDS, Cells
-from ilfkit.filing import guards
-from ilfkit.filing.model import Component
+from ilfkit.models import guards
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Indices, LayerCounts
 

@@ -5,8 +5,9 @@ import numbers
 import attrs
 import numpy as np
 
-from ilfkit.filing import guards, members
-from ilfkit.filing.model import Component, FiledTable
+from ilfkit.filing.model import FiledTable
+from ilfkit.models import guards, members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array, layer_integrals
 from ilfkit.plugin_api.options import fields_of

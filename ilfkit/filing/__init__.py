@@ -1,1 +1,1 @@
-"""TOML files to frozen objects: inheritance, validation and messages."""
+"""A filing as the rest of the engine sees it, frozen and checked."""

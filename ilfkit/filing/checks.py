@@ -2,19 +2,19 @@
 
 from collections.abc import Sequence
 
-from ilfkit.filing.inherit import is_shipped
-from ilfkit.filing.limits import parse_pair
-from ilfkit.filing.merge import WEIGHT_TOLERANCE
+from ilfkit import size_limits
+from ilfkit.config.limits import parse_pair
+from ilfkit.config.scalars import parse_dollars
+from ilfkit.config.source import Node
+from ilfkit.config.states import NAMES
+from ilfkit.config.structure import BAD, Structurer
 from ilfkit.filing.model import FiledTable, Filing
 from ilfkit.filing.pair_rules import check_pairs
-from ilfkit.filing.scalars import parse_dollars
-from ilfkit.filing.source import Node
-from ilfkit.filing.states import NAMES
-from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.inheritance.merge import WEIGHT_TOLERANCE
+from ilfkit.inheritance.parents import is_shipped
 from ilfkit.plugin_api.numerics import rounded
 from ilfkit.plugin_api.pairs import Limit
-from ilfkit.tabular import caps
-from ilfkit.tabular.text import fold, listing
+from ilfkit.text import fold, listing
 
 _BY_LIMIT = ("limit_weights", "current", "factors", "empirical_las")
 
@@ -65,8 +65,8 @@ def _check_limits(filing: Filing, structurer: Structurer) -> None:
 
 def _check_table(filing: Filing, table: FiledTable, structurer: Structurer) -> None:
     for key in (*_BY_LIMIT, "overrides"):
-        if len(getattr(table.declared, key)) > caps.LIMITS:
-            message = f"has more than the limit of {caps.LIMITS} entries"
+        if len(getattr(table.declared, key)) > size_limits.LIMITS:
+            message = f"has more than the limit of {size_limits.LIMITS} entries"
             structurer.fault(table.node.at(key), message, "List fewer limits.")
             return
     limits = filing.sections.limits

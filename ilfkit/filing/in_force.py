@@ -9,13 +9,13 @@ from typing import Any
 
 import attrs
 
-from ilfkit.filing.sections import FORMAT, Deductibles, Prior
-from ilfkit.filing.source import Node
+from ilfkit import size_limits
+from ilfkit.config.sections import FORMAT, Deductibles, Prior
+from ilfkit.config.source import Node
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.pairs import Limit, Pair
-from ilfkit.tabular import caps
-from ilfkit.tabular.text import decode
+from ilfkit.text import decode
 
 
 @attrs.frozen(kw_only=True)
@@ -141,9 +141,9 @@ def read_in_force(path: Path, link: Node) -> InForce:
     remedy = "Name a result.json as `ilfkit build` wrote it, or the filing's TOML file."
     try:
         with path.open("rb") as file:
-            data = file.read(caps.RESULT_BYTES + 1)
-        if len(data) > caps.RESULT_BYTES:
-            raise ValueError(f"it is larger than the limit of {caps.RESULT_BYTES:,} bytes")
+            data = file.read(size_limits.RESULT_BYTES + 1)
+        if len(data) > size_limits.RESULT_BYTES:
+            raise ValueError(f"it is larger than the limit of {size_limits.RESULT_BYTES:,} bytes")
         result = json.loads(decode(data))
         if result["format"] > FORMAT:
             message = f"{path} is format {result['format']}, and this ilfkit reads up to format {FORMAT}"

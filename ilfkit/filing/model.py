@@ -2,39 +2,18 @@
 
 import datetime
 from collections.abc import Mapping
-from typing import Any
 
 import attrs
 
+from ilfkit.config.printed import PrintedFile
+from ilfkit.config.sections import DeclaredTable, Sections
+from ilfkit.config.source import Node, Source
 from ilfkit.filing.in_force import InForce
-from ilfkit.filing.printed import PrintedFile
-from ilfkit.filing.registry import Model
-from ilfkit.filing.sections import DeclaredTable, Sections
-from ilfkit.filing.source import Node, Source
+from ilfkit.inheritance.chain import last_to_set
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.options import fields_of
 from ilfkit.plugin_api.plain import flattened
 from ilfkit.tabular.datafile import DataFile
-
-
-@attrs.frozen
-class Component:
-    """The model that one table uses for one step."""
-
-    kind: str
-    table: str
-    supplied: Model
-    #: The options given, as keyword arguments.
-    arguments: Mapping[str, Any]
-    #: None until it has been fitted, where the model is estimated.
-    model: Any = attrs.field(eq=False)
-    node: Node = attrs.field(eq=False)
-    #: What projection to another cost level multiplies the model's declared sizes or amounts by.
-    projection: float = 1.0
-
-    @property
-    def label(self) -> str:
-        """The model, as messages name it."""
-        return f'the {self.kind} model "{self.supplied.name}" of plugin {self.supplied.supplier.name}'
 
 
 @attrs.frozen
@@ -130,8 +109,15 @@ class Filing:
     warnings: tuple[str, ...] = ()
 
     @property
+    def source(self) -> Source:
+        return self.chain[-1].source
+
+    @property
     def stem(self) -> str:
-        return self.chain[-1].source.path.stem
+        return self.source.path.stem
+
+    def describes_claims(self, key: str) -> bool:
+        return last_to_set(self.chain, "experience", key) >= last_to_set(self.chain, "claims")
 
     @property
     def is_companys(self) -> bool:

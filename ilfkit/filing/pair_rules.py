@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import attrs
 
-from ilfkit.filing.chain import first_to_set, last_to_set
+from ilfkit.config.source import Node
+from ilfkit.config.structure import BAD, Structurer
 from ilfkit.filing.model import Filing
-from ilfkit.filing.source import Node
-from ilfkit.filing.structure import BAD, Structurer
+from ilfkit.inheritance.chain import first_to_set, last_to_set
 
 
 def without_single_limits(chain: Sequence[Node], root: Node) -> Node:

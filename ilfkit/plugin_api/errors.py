@@ -1,9 +1,14 @@
 """The errors that users see. Each names the place, the fault and the remedy."""
 
 import difflib
+import os
+import traceback
 from collections.abc import Iterable
+from pathlib import Path
 
 import attrs
+
+_ENGINE_FOLDER = str(Path(__file__).parent.parent) + os.sep
 
 
 @attrs.frozen
@@ -56,3 +61,12 @@ def suggest(given: str, known: Iterable[str], kind: str) -> str:
     near = difflib.get_close_matches(given.lower()[:100], names, n=1)
     guess = f'Did you mean "{near[0]}"? ' if near else ""
     return f"{guess}Use one of these {kind}: {', '.join(names)}."
+
+
+def describe_failure(error: BaseException) -> str:
+    """An exception from a plugin in one line, with the first place outside the engine that it passed through."""
+    description = f"{type(error).__name__}: {error}"
+    for frame in traceback.extract_tb(error.__traceback__):
+        if not frame.filename.startswith((_ENGINE_FOLDER, "<")) and "pluggy" not in frame.filename:
+            return f"{description} ({Path(frame.filename).name}, line {frame.lineno})"
+    return description

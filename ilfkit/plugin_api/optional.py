@@ -1,4 +1,4 @@
-"""What a model may add to the members that its component requires. filing/members.py is the one reader of them.
+"""What a model may add to the members that its component requires. models/members.py is the one reader of them.
 
 An option is never one of these, whatever it is called, and no other name on a model means anything to the engine.
 """

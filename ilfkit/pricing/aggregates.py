@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ilfkit.filing import guards
-from ilfkit.filing.frequency_guard import GuardedFrequency
+from ilfkit.models import guards
+from ilfkit.models.frequency_guard import GuardedFrequency
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.pairs import Pair

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ilfkit.filing import guards, members
+from ilfkit.models import guards, members
 from ilfkit.plugin_api.pairs import Limit, first_of
 from ilfkit.pricing.costs import costs_at, require_basic_cost
 from ilfkit.pricing.inputs import TableInputs

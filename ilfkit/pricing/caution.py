@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import attrs
 
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 #: Where a finding takes its figure.
 FIGURE = "<figure>"

@@ -9,15 +9,15 @@ from ilfkit.estimation.credibility import benchmark_claims, compared_layers
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.estimation.lag import lag_weights
 from ilfkit.estimation.tail import is_suggested
-from ilfkit.filing import members
-from ilfkit.filing.chain import lineage, setting
 from ilfkit.filing.model import Filing
+from ilfkit.inheritance.chain import lineage, setting
+from ilfkit.models import members
 from ilfkit.plugin_api.options import values_of
 from ilfkit.plugin_api.pairs import Limit, first_of, is_within
 from ilfkit.pricing.caution import FIGURE, Caution, Gravity
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.usage import priced_layers, usage
-from ilfkit.tabular.text import counted, listing
+from ilfkit.text import counted, listing
 
 THIN_TABLE = 1_000
 THIN_LAG = 30

@@ -6,8 +6,8 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ilfkit.filing import guards
-from ilfkit.filing.model import Component
+from ilfkit.models import guards
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.interpolation import interpolated
 from ilfkit.plugin_api.numerics import Array, round_half_up

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from ilfkit.filing.sections import Deductibles
+from ilfkit.config.sections import Deductibles
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.pairs import Pair, aggregate_of, first_of
 from ilfkit.pricing.aggregates import layer_las

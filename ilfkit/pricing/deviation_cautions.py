@@ -8,7 +8,7 @@ from ilfkit.plugin_api.interpolation import between
 from ilfkit.plugin_api.pairs import only_pairs
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.inputs import TableInputs
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 
 def projection_hints(filing: Filing, tables: Mapping[str, TableInputs]) -> list[str]:

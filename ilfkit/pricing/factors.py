@@ -5,11 +5,12 @@ from collections.abc import Mapping
 import attrs
 import numpy as np
 
+from ilfkit.config.sections import Override, Sections
 from ilfkit.estimation.estimate import Estimate
-from ilfkit.filing import guards, members
-from ilfkit.filing.frequency_guard import check_frequency
-from ilfkit.filing.model import Component, FiledTable, Filing
-from ilfkit.filing.sections import Override, Sections
+from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.models import guards, members
+from ilfkit.models.component import Component
+from ilfkit.models.frequency_guard import check_frequency
 from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.consistency import inconsistent_at
 from ilfkit.plugin_api.numerics import Array, round_half_up

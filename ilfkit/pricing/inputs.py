@@ -10,8 +10,9 @@ from ilfkit.estimation.credibility import uses_benchmark
 from ilfkit.estimation.credibility_learning import learn_credibility
 from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
-from ilfkit.filing import members
-from ilfkit.filing.model import Component, FiledTable, Filing
+from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.models import members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.pairs import Limit, only_pairs
 from ilfkit.pricing import weights
 from ilfkit.pricing.projection import Projection, projected_table, projection_of, trend_date

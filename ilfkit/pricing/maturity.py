@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ilfkit.claims.counts import Counts
+from ilfkit.config.sections import Limits
 from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
-from ilfkit.filing import members
-from ilfkit.filing.sections import Limits
+from ilfkit.models import members
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.pairs import Limit, first_of
 from ilfkit.pricing.caution import FIGURE, Caution, Gravity

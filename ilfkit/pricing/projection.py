@@ -1,6 +1,6 @@
 """Finds the cost level of a declared curve, and moves it to its trend's date.
 
-The factor f is the trend's, from the date at which the curve stands. filing/guards.py's GuardedCurve applies it.
+The factor f is the trend's, from the date at which the curve stands. models/guards.py's GuardedCurve applies it.
 """
 
 import datetime
@@ -10,15 +10,16 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from ilfkit.filing import guards, members
-from ilfkit.filing.chain import depth_of
-from ilfkit.filing.model import Component, Dating, FiledTable, Filing, Move
+from ilfkit.filing.model import Dating, FiledTable, Filing, Move
+from ilfkit.inheritance.chain import depth_of
+from ilfkit.models import guards, members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import COSTS
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.options import fields_of
 from ilfkit.plugin_api.pairs import by_first_limit
 from ilfkit.plugin_api.values import Basis, Usage
-from ilfkit.tabular.text import long_date
+from ilfkit.text import long_date
 
 
 @attrs.frozen(kw_only=True)

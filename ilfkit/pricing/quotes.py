@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import attrs
 
-from ilfkit.filing.sections import Deductibles, Limits
+from ilfkit.config.sections import Deductibles, Limits
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.interpolation import between, interpolated
 from ilfkit.plugin_api.pairs import Limit, Pair, first_of

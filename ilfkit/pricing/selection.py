@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 
-from ilfkit.filing import guards, members
-from ilfkit.filing.chain import depth_of
-from ilfkit.filing.model import Component, Filing
-from ilfkit.filing.sections import Override
-from ilfkit.filing.source import Node
+from ilfkit.config.sections import Override
+from ilfkit.config.source import Node
+from ilfkit.filing.model import Filing
+from ilfkit.inheritance.chain import depth_of
+from ilfkit.models import guards, members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import round_half_up, rounded
 from ilfkit.plugin_api.pairs import Limit

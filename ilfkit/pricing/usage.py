@@ -3,7 +3,7 @@
 import attrs
 
 from ilfkit.estimation.estimate import Estimate
-from ilfkit.filing.model import Component
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.values import Empirical, Usage
 from ilfkit.pricing.costs import basis_for
 from ilfkit.pricing.factors import PricedTable

@@ -10,14 +10,14 @@ from pathlib import Path
 
 import attrs
 
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse
-from ilfkit.tabular import caps
 from ilfkit.tabular.cells import UNCALCULATED
 from ilfkit.tabular.grid import Cell, Grid
 from ilfkit.tabular.table import PARQUET_MARK
-from ilfkit.tabular.text import decode, listing
 from ilfkit.tabular.workbook import sheet_called
 from ilfkit.tabular.workbook_formats import workbook_format
+from ilfkit.text import decode, listing
 
 _ONE_NUMBER = re.compile(r"[\s$]*[\d.]+(,\d+)+(\.\d+)?[\s%]*")
 _UNQUOTED_THOUSANDS = re.compile(r"\d,\d{3}\b")
@@ -87,14 +87,14 @@ def open_cells(path: Path) -> CellBook:
         if path.exists() and not path.is_file():
             raise refuse("isn't a file", "Name a workbook or a CSV file.", path)
         with path.open("rb") as file:
-            data = file.read(caps.RANGE_FILE_BYTES + 1)
+            data = file.read(size_limits.RANGE_FILE_BYTES + 1)
     except OSError as error:
         remedy = "Give a path relative to the filing, and close the file if another program locks it."
         raise refuse(f"can't be read: {error.strerror}", remedy, path) from error
     if not data:
         raise refuse("is empty", "Save it again, or wait for the save to finish.", path)
-    if len(data) > caps.RANGE_FILE_BYTES:
-        message = f"is larger than the limit of {caps.RANGE_FILE_BYTES:,} bytes"
+    if len(data) > size_limits.RANGE_FILE_BYTES:
+        message = f"is larger than the limit of {size_limits.RANGE_FILE_BYTES:,} bytes"
         raise refuse(message, "Copy the sheets that you need to a workbook of their own.", path)
     return _parsed(data, path.name)
 

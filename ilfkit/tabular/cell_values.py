@@ -12,7 +12,7 @@ from ilfkit.tabular.cell_book import Sheet
 from ilfkit.tabular.cells import UNCALCULATED, UNCALCULATED_REMEDY
 from ilfkit.tabular.grid import Cell
 from ilfkit.tabular.numbers import EXACT, as_excel_shows, readings_of
-from ilfkit.tabular.text import excerpt
+from ilfkit.text import excerpt
 
 #: As a workbook hands over a true number. It leaves no doubt about its decimal mark.
 _TRUE_NUMBER = re.compile(r"-?[0-9]{1,30}|-?[0-9]{1,30}(\.[0-9]+)?e[-+]?[0-9]{1,2}")

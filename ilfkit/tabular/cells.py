@@ -6,7 +6,7 @@ import polars as pl
 
 from ilfkit.plugin_api.errors import refuse
 from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular.text import excerpt
+from ilfkit.text import excerpt
 
 #: How databases, R, SAS and pandas write a blank.
 BLANKS = ("", "null", "(null)", "\\n", "n/a", "n.a.", "na", "<na>", "nan", "nat", "none", ".", "(blank)")

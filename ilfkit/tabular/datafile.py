@@ -23,7 +23,7 @@ class DataFile(NamedFile):
 
     def rows(self, *required: str) -> dict[int, dict[str, float | None]]:
         """Each row by its line number. The header is the first row that has the required columns."""
-        from ilfkit.tabular.small import read_small_table  # polars is slow to import
+        from ilfkit.tabular.small_table import read_small_table  # polars is slow to import
 
         return read_small_table(self.path, required)
 

@@ -9,16 +9,16 @@ from typing import BinaryIO
 
 import attrs
 
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse
-from ilfkit.tabular import caps
-from ilfkit.tabular.ahead import mapped
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header
 from ilfkit.tabular.partitions import Partitions, not_among, with_partitions
 from ilfkit.tabular.quotes import Layout, records
+from ilfkit.tabular.read_ahead import mapped
 from ilfkit.tabular.splitting import Split, Types, split_as_text, split_as_types, split_by_row
 from ilfkit.tabular.stream import pieces
-from ilfkit.tabular.text import counted
+from ilfkit.text import counted
 
 _DELIMITERS = ";,\t|"  # a lone column gets the first, so that commas stay inside its numbers
 _MISSES = 3
@@ -91,7 +91,7 @@ def _find_header(top_lines: list[str], request: Request) -> _HeaderRow:
 def _header_with(delimiter: str, top_lines: list[str], request: Request) -> _HeaderRow:
     top_records = list(records(top_lines, Layout(delimiter, named=0, width=0), final=True))
     rows = [record.fields or [] for record in top_records]
-    position = likeliest([row[: caps.COLUMNS] for row in rows[:SEARCHED_ROWS]], request)
+    position = likeliest([row[: size_limits.COLUMNS] for row in rows[:SEARCHED_ROWS]], request)
     names = rows[position]
     layout = Layout(delimiter, named=len(names), width=_row_width(rows[position + 1 :], len(names)))
     return _HeaderRow(names, top_records[position].first_line, top_records[position].next_line, layout)
@@ -103,7 +103,7 @@ def _row_width(rows: list[list[str]], named: int) -> int:
         if any(field.strip() for field in row[named:]):
             return named
     usual = statistics.median_low([len(row) for row in rows if row] or [0])
-    return max(named, min(usual, caps.COLUMNS))
+    return max(named, min(usual, size_limits.COLUMNS))
 
 
 def _splits(first: bytes, source: Iterator[bytes], layout: Layout, types: Callable[[], Types]) -> Iterator[Split]:

@@ -12,7 +12,7 @@ from ilfkit.tabular.blocks import ROWS, Block
 from ilfkit.tabular.header import Header, Request, read_header
 from ilfkit.tabular.numbers import cell_text
 from ilfkit.tabular.partitions import Partitions, with_partitions
-from ilfkit.tabular.text import excerpt
+from ilfkit.text import excerpt
 
 #: From 1970. Databases write "infinity" as the largest number, which no calendar can show.
 _FARTHEST_DAY = 700_000

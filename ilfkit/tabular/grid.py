@@ -7,9 +7,9 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.values import Indices
-from ilfkit.tabular import caps
 from ilfkit.tabular.header import Row
 
 #: What stands in a cell without a value. A blank there could mean "no limit".
@@ -85,5 +85,5 @@ class Workbook(Protocol):
 
 
 def too_large(label: str) -> InputError:
-    message = f"holds or unpacks to more than the limit of {caps.WORKBOOK_BYTES:,} bytes"
+    message = f"holds or unpacks to more than the limit of {size_limits.WORKBOOK_BYTES:,} bytes"
     return refuse(message, "Save the table as CSV or Parquet.", label)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 import attrs
 import polars as pl
 
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import InputError, refuse
-from ilfkit.tabular import caps
-from ilfkit.tabular.text import excerpt, fold, listing
+from ilfkit.text import excerpt, fold, listing
 
 #: How far down a header may be.
 SEARCHED_ROWS = 100
@@ -73,7 +73,7 @@ def likeliest(rows: Sequence[Row], request: Request) -> int:
 
 
 def read_header(row: Row, request: Request, label: str, line: int | None, partitions: Iterable[str] = ()) -> Header:
-    if len(row) > caps.COLUMNS:
+    if len(row) > size_limits.COLUMNS:
         raise too_wide(label, line)
     cells = [(cell or "").strip() for cell in (*row, *partitions)]
     folded = [fold(cell) for cell in cells]
@@ -95,4 +95,6 @@ def read_header(row: Row, request: Request, label: str, line: int | None, partit
 
 
 def too_wide(label: str, line: int | None = None) -> InputError:
-    return refuse(f"has more than the limit of {caps.COLUMNS:,} columns", "Keep only the columns needed.", label, line)
+    return refuse(
+        f"has more than the limit of {size_limits.COLUMNS:,} columns", "Keep only the columns needed.", label, line
+    )

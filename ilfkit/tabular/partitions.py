@@ -6,7 +6,7 @@ from urllib.parse import unquote
 
 import polars as pl
 
-from ilfkit.tabular.text import fold
+from ilfkit.text import fold
 
 Partitions = Mapping[str, str | None]
 

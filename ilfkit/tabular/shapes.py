@@ -11,7 +11,7 @@ from ilfkit.plugin_api.errors import refuse
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.blocks import SUBTOTAL, TEXT, Block, Shape, Shaped, blank, blanks
 from ilfkit.tabular.cells import as_text
-from ilfkit.tabular.text import excerpt, fold
+from ilfkit.text import excerpt, fold
 
 _TOTAL = r"(?i)^\s*((grand\s+|sub-?\s?)?totals?|sum)(\s*\(.*\))?\s*:?\s*$"
 _NUMBER = r"(?i)^[^a-z]*(us\$|usd)?[^a-z]*\d"

@@ -11,7 +11,7 @@ from ilfkit.tabular.blocks import CELLS, ROWS, Block, blank
 from ilfkit.tabular.cells import UNCALCULATED
 from ilfkit.tabular.grid import Grid
 from ilfkit.tabular.header import SEARCHED_ROWS, Header, Request, likeliest, read_header
-from ilfkit.tabular.text import counted
+from ilfkit.text import counted
 
 _DAYS_FROM_1900_TO_1904 = 1462
 _SERIAL = r"^\s*(\d{5})(?:[.,]\d+(?:e0)?)?\s*$"

@@ -6,9 +6,9 @@ import zlib
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse
-from ilfkit.tabular import caps
-from ilfkit.tabular.text import marked_encoding
+from ilfkit.text import marked_encoding
 
 PIECE_BYTES = 8_000_000
 _GZIP_MARK = b"\x1f\x8b"
@@ -75,10 +75,10 @@ def _with_plain_newlines(data: bytes) -> tuple[bytes, bytes]:
 
 def _check_lines(data: bytes, label: str) -> None:
     start = 0
-    while len(data) - start > caps.LINE_BYTES:
-        start = data.rfind(b"\n", start, start + caps.LINE_BYTES + 1) + 1
+    while len(data) - start > size_limits.LINE_BYTES:
+        start = data.rfind(b"\n", start, start + size_limits.LINE_BYTES + 1) + 1
         if not start:
-            message = f"has a line longer than the limit of {caps.LINE_BYTES:,} bytes"
+            message = f"has a line longer than the limit of {size_limits.LINE_BYTES:,} bytes"
             raise refuse(message, "Check that it is a CSV, xlsx or Parquet file with a row on each line.", label)
 
 

@@ -18,7 +18,7 @@ from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.blocks import SUBTOTAL, Block, Shape, blank, blanks
 from ilfkit.tabular.cells import Convention
 from ilfkit.tabular.numbers import read_numbers
-from ilfkit.tabular.text import counted
+from ilfkit.text import counted
 
 _HALF_CENT = 0.005
 #: The fewest rows in a sum, or sums of one kind, that aren't put down to chance.

@@ -5,19 +5,19 @@ from pathlib import Path
 
 import polars as pl
 
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse, suggest
-from ilfkit.tabular import caps
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.grid import Workbook, too_large
 from ilfkit.tabular.header import Request, Row, likeliest
 from ilfkit.tabular.sheet import SheetTable, sheet_blocks, sheet_table
-from ilfkit.tabular.text import excerpt, fold, listing
 from ilfkit.tabular.workbook_formats import WorkbookFormat
+from ilfkit.text import excerpt, fold, listing
 
 
 def read_workbook(path: Path, excel: WorkbookFormat, request: Request, label: str) -> Iterator[Iterator[Block]]:
     """The blocks of each sheet that holds the table."""
-    if path.stat().st_size > caps.WORKBOOK_BYTES:
+    if path.stat().st_size > size_limits.WORKBOOK_BYTES:
         raise too_large(label)
     data = path.read_bytes()
     with excel.refusing_damage(label):

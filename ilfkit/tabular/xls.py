@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 import xlrd
 
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse
-from ilfkit.tabular import caps
 from ilfkit.tabular.cells import UNCALCULATED
 from ilfkit.tabular.grid import ERROR, Cell, Grid, Merge
 from ilfkit.tabular.header import SEARCHED_ROWS, Row
@@ -28,7 +28,7 @@ _SUBSTREAM_START = 0x0809
 class Xls:
     def __init__(self, data: bytes, label: str) -> None:
         self._label = label
-        self._cells_allowed = caps.WORKBOOK_CELLS
+        self._cells_allowed = size_limits.WORKBOOK_CELLS
         self._book = xlrd.open_workbook(
             file_contents=data,
             logfile=io.StringIO(),
@@ -53,7 +53,7 @@ class Xls:
         rows = _filled_rows(sheet)
         self._cells_allowed -= len(rows) * sheet.ncols
         if self._cells_allowed < 0:
-            message = f"has more than the limit of {caps.WORKBOOK_CELLS:,} cells"
+            message = f"has more than the limit of {size_limits.WORKBOOK_CELLS:,} cells"
             raise refuse(message, "Keep only the columns needed, or save the table as CSV.", self._label)
         columns = {}
         for column in range(sheet.ncols):

@@ -13,8 +13,8 @@ import fastexcel
 import numpy as np
 import polars as pl
 
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse
-from ilfkit.tabular import caps
 from ilfkit.tabular.cells import UNCALCULATED
 from ilfkit.tabular.grid import ERROR, Cell, Grid, too_large
 from ilfkit.tabular.header import SEARCHED_ROWS, Row, too_wide
@@ -41,8 +41,8 @@ class Xlsx:
         self._every_digit = every_digit
         self._archive = zipfile.ZipFile(io.BytesIO(self._data))
         self._shared = [name for name in self._archive.namelist() if _SHARED.fullmatch(name)]
-        self._bytes_allowed = caps.WORKBOOK_BYTES
-        self._cells_allowed = caps.WORKBOOK_CELLS
+        self._bytes_allowed = size_limits.WORKBOOK_BYTES
+        self._cells_allowed = size_limits.WORKBOOK_CELLS
         self._spend_bytes(self._shared)
         workbook = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
         self._members = _sheet_members(self._archive, workbook)
@@ -109,14 +109,14 @@ class Xlsx:
             raise too_large(self._label)
 
     def _check_size(self, scan: Scan, label: str) -> None:
-        if len(scan.columns) > caps.COLUMNS:
+        if len(scan.columns) > size_limits.COLUMNS:
             raise too_wide(label)
         if scan.cell_count and not 0 <= scan.rows[0] <= scan.rows[-1] < _LAST_ROW:
             raise ValueError("a row that no sheet has")
         size = len(scan.rows) * len(scan.columns)
         self._cells_allowed -= size
         if self._cells_allowed < 0:
-            message = f"takes the workbook past the limit of {caps.WORKBOOK_CELLS:,} cells"
+            message = f"takes the workbook past the limit of {size_limits.WORKBOOK_CELLS:,} cells"
             raise refuse(message, "Keep only the columns needed, or save the table as CSV.", label)
         if _is_sparse(size // 10, scan.cell_count) and size > _SMALL_GRID:
             corner = Cell(int(scan.rows[-1]), int(scan.columns[-1]))
@@ -126,7 +126,7 @@ class Xlsx:
         with self._archive.open(self._members[name]) as xml:
             cells = filled_cells(next(pieces(xml), ""))
         rows = np.unique(cells["row"])[:SEARCHED_ROWS]
-        return closed_up([cells], rows, np.unique(cells["column"])[: caps.COLUMNS])
+        return closed_up([cells], rows, np.unique(cells["column"])[: size_limits.COLUMNS])
 
     def _with_sheets(self, sheets: Mapping[str, str]) -> fastexcel.ExcelReader:
         """A copy of the workbook in which these sheets have this XML."""

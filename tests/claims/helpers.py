@@ -9,9 +9,9 @@ import polars as pl
 from ilfkit.claims.reading import count_claims
 from ilfkit.claims.unreadable import UnreadableList
 from ilfkit.documents.writing import open_whole
-from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.load import load
-from ilfkit.filing.registry import load_registry
+from ilfkit.inheritance.load import load
+from ilfkit.inheritance.parents import read_chain
+from ilfkit.models.registry import load_registry
 from tests.support import NO_COSTS, write
 
 HEADER = ["table", "state", "accident_date", "payment_date", "indemnity", "policy_limit", "attachment"]

@@ -8,7 +8,7 @@ import polars as pl
 import pytest
 
 import ilfkit
-from ilfkit.claims.doubts import repeats, sample
+from ilfkit.claims.data_checks import repeats, sample
 from ilfkit.documents.variables.reader_cautions import cautions_for_readers
 from ilfkit.plugin_api.errors import InputError
 from tests.claims.helpers import ONE_TABLE, count, filing_path, loss_run, paid_between, sums

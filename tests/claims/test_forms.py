@@ -11,8 +11,9 @@ import pytest
 import xlsxwriter
 
 import ilfkit
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.tabular import caps, stream
+from ilfkit.tabular import stream
 from tests.claims.helpers import BOOK, HEADER, ONE_TABLE, changed, count, filing_path, sums, text
 
 
@@ -103,8 +104,8 @@ def test_ambiguity_names_the_key_that_settles_it(tmp_path, data, key, value, fie
         ("", "is empty"),
         ("paid,x\n1,2\n", 'no column "indemnity"'),
         ("indemnity,Indemnity\n1,2\n", "two columns"),
-        ("indemnity" + ",x" * caps.COLUMNS + "\n", "limit of 2,000 columns"),
-        ("indemnity\n" + "1" * 2 * caps.LINE_BYTES, "line longer"),
+        ("indemnity" + ",x" * size_limits.COLUMNS + "\n", "limit of 2,000 columns"),
+        ("indemnity\n" + "1" * 2 * size_limits.LINE_BYTES, "line longer"),
         (gzip.compress(b"indemnity\n1\n", mtime=0)[:-9], "damaged"),
         (b"PK\x03\x04junk", "isn't a readable xlsx"),
         (b"PAR1junk", "isn't a readable Parquet"),
@@ -180,10 +181,10 @@ def test_workbook_limits(tmp_path, monkeypatch):
     book.save(tmp_path / "claims.csv")
     with pytest.raises(InputError, match="strewn as far as BIM1599"):
         count(tmp_path)
-    monkeypatch.setattr(caps, "WORKBOOK_CELLS", 1000)
+    monkeypatch.setattr(size_limits, "WORKBOOK_CELLS", 1000)
     with pytest.raises(InputError, match=r"limit of .* cells"):
         count(tmp_path)
-    monkeypatch.setattr(caps, "WORKBOOK_BYTES", 100)
+    monkeypatch.setattr(size_limits, "WORKBOOK_BYTES", 100)
     with pytest.raises(InputError, match="unpacks to more"):
         count(tmp_path)
 

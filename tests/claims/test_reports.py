@@ -8,8 +8,8 @@ from decimal import Decimal
 import pytest
 
 from ilfkit.claims.book import read_book
-from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.load import load
+from ilfkit.inheritance.load import load
+from ilfkit.inheritance.parents import read_chain
 from ilfkit.tabular import sheet, stream
 from tests.claims.helpers import ONE_TABLE, REGISTRY, WINDOWS, count, sums, text
 from tests.claims.reports import Table, write_report

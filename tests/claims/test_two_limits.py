@@ -12,8 +12,8 @@ from ilfkit.claims.book import read_book
 from ilfkit.claims.counts import CENSORED
 from ilfkit.claims.guessing.codes import Codes
 from ilfkit.claims.reading import count_claims
-from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.load import load
+from ilfkit.inheritance.load import load
+from ilfkit.inheritance.parents import read_chain
 from ilfkit.plugin_api.errors import InputError
 from tests.claims.helpers import ONE_TABLE, REGISTRY, count
 from tests.support import NO_COSTS, write

@@ -12,8 +12,8 @@ import ilfkit
 from ilfkit.cli.common import Job
 from ilfkit.cli.watching import watch
 from ilfkit.cli.watching.attempt import Outcome, attempt
-from ilfkit.cli.watching.since import figures_of, lines_since
-from ilfkit.filing.files_read import FilesRead, Place
+from ilfkit.cli.watching.last_run import figures_of, lines_since
+from ilfkit.models.files_read import FilesRead, Place
 from tests.support import NO_COSTS, cli, extending, write
 
 # One exponential, so the factor at 200,000 is 1 + exp(-100,000 / mean): 1.37 for 100,000 and 1.61 for 200,000.

@@ -8,7 +8,7 @@ import pytest
 
 import ilfkit
 from ilfkit.documents.parts import Parts
-from ilfkit.documents.templating.ours import LATER_VARIABLES
+from ilfkit.documents.templating.shipped_templates import LATER_VARIABLES
 from ilfkit.documents.templating.templates import Templates
 from ilfkit.documents.variables.review import document_variables
 from tests.documents.helpers import build

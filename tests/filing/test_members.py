@@ -5,7 +5,7 @@ import textwrap
 import pytest
 
 import ilfkit
-from ilfkit.filing import registry
+from ilfkit.models import registry
 from ilfkit.plugin_api.components import KINDS
 from tests.support import cli, extending, rows, write
 

@@ -9,9 +9,9 @@ import xlsxwriter
 import xlwt
 
 import ilfkit
-from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.load import load
-from ilfkit.filing.registry import load_registry
+from ilfkit.inheritance.load import load
+from ilfkit.inheritance.parents import read_chain
+from ilfkit.models.registry import load_registry
 from ilfkit.tabular import cell_book
 from tests.support import NO_COSTS, STANDALONE, extending, write
 

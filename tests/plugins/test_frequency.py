@@ -9,10 +9,10 @@ from scipy import stats
 
 import ilfkit
 from ilfkit.documents.templating.templates import Templates, TemplateSource
-from ilfkit.filing.frequency_guard import GuardedFrequency, check_frequency
-from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.load import load
-from ilfkit.filing.registry import load_registry
+from ilfkit.inheritance.load import load
+from ilfkit.inheritance.parents import read_chain
+from ilfkit.models.frequency_guard import GuardedFrequency, check_frequency
+from ilfkit.models.registry import load_registry
 from ilfkit.plugin_api.exhibits import shared_options
 from ilfkit.plugin_api.plain import plain
 from ilfkit_textbook.frequency import DeclaredCount, MixedNegativeBinomial, NegativeBinomial, Poisson

@@ -34,5 +34,5 @@ def test_the_order_of_day_and_month():
 
 
 def test_a_filing_and_the_illustration_load_no_polars():
-    imports = "import sys, ilfkit.filing.scalars, ilfkit.documents.exhibits.illustration"
+    imports = "import sys, ilfkit.config.scalars, ilfkit.documents.exhibits.illustration"
     subprocess.run([sys.executable, "-c", f"{imports}; assert 'polars' not in sys.modules"], check=True)

@@ -3,9 +3,9 @@
 import pytest
 import xlsxwriter
 
+from ilfkit import size_limits
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.tabular import caps
-from ilfkit.tabular.small import read_small_table
+from ilfkit.tabular.small_table import read_small_table
 
 REQUIRED = ("accident_year", "ultimate_indemnity")
 FIRST = {"accident_year": 2016, "ultimate_indemnity": 1500, "15": 1.5, "27": 0}
@@ -41,7 +41,7 @@ def test_a_triangle_in_a_workbook(tmp_path):
         ("2016,x,1\n", 'a.csv:2: "x" in column "ultimate_indemnity"'),
         ("2016,1,500,1\n", "a.csv:2: .*more fields"),
         ("2016,1.500,1\n", "two ways"),
-        ("2016,1,1\n" * (caps.SMALL_TABLE_ROWS + 1), "limit of 1,000 rows"),
+        ("2016,1,1\n" * (size_limits.SMALL_TABLE_ROWS + 1), "limit of 1,000 rows"),
     ],
     ids=["text", "fields", "ambiguous", "long"],
 )

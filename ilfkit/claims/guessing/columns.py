@@ -11,15 +11,15 @@ import polars as pl
 
 from ilfkit.claims import headers
 from ilfkit.claims.columns import ACCIDENT, PAYMENT
-from ilfkit.claims.doubts.unused_columns import payments_at_cap
+from ilfkit.claims.data_checks.unused_columns import payments_at_cap
 from ilfkit.claims.first_rows import first_rows, with_every_column
-from ilfkit.filing.data_sections import NAMED_ONLY, ColumnName
+from ilfkit.config.data_sections import NAMED_ONLY, ColumnName
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.cells import as_text
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
-from ilfkit.tabular.text import excerpt, fold, listing
+from ilfkit.text import excerpt, fold, listing
 
 Cells = Mapping[str, pl.Series]
 

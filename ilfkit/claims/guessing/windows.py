@@ -6,11 +6,11 @@ import datetime
 import attrs
 import numpy as np
 
-from ilfkit.claims.doubts.payment_window import filled_years
-from ilfkit.claims.doubts.placeholders import REAL_YEARS
+from ilfkit.claims.data_checks.payment_window import filled_years
+from ilfkit.claims.data_checks.placeholders import REAL_YEARS
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.years import Calendar, date_of, window_of
-from ilfkit.filing.sections import Experience
+from ilfkit.config.sections import Experience
 
 _QUARTERS = (1, 4, 7, 10)
 #: This share of the dates at either end may be strays.

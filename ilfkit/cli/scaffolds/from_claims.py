@@ -7,20 +7,20 @@ import attrs
 
 from ilfkit.claims import headers
 from ilfkit.claims.codes import TableCodes
-from ilfkit.claims.doubts.inspection import Inspection
-from ilfkit.claims.doubts.sizes import listing_start
+from ilfkit.claims.data_checks.inspection import Inspection
+from ilfkit.claims.data_checks.sizes import listing_start
 from ilfkit.claims.guessing.codes import Codes, read_codes
 from ilfkit.claims.guessing.columns import Look, guess_columns, look_at
 from ilfkit.claims.guessing.windows import guess_windows
 from ilfkit.claims.reading import count_claims
 from ilfkit.cli.scaffolds import scaffold
-from ilfkit.filing.inherit import chain_of, path_from, read_chain
-from ilfkit.filing.load import load
+from ilfkit.config.sections import Experience
+from ilfkit.config.source import Node, parse_toml
 from ilfkit.filing.model import Filing
-from ilfkit.filing.registry import Registry
-from ilfkit.filing.sections import Experience
-from ilfkit.filing.source import Node, parse_toml
-from ilfkit.filing.tables.choices import choose
+from ilfkit.inheritance.choices import choose
+from ilfkit.inheritance.load import load
+from ilfkit.inheritance.parents import chain_of, path_from, read_chain
+from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.runner import Runner
 from ilfkit.tabular.cells import as_text

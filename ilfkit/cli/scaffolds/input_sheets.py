@@ -8,17 +8,28 @@ from typing import Any
 
 import attrs
 
+from ilfkit.config.declared_types import (
+    alternatives,
+    bare_type,
+    is_figure,
+    is_limit,
+    is_list,
+    is_mapping,
+    is_number,
+    item_hint,
+    key_and_value_hints,
+)
+from ilfkit.config.key_lines import KeyPath
+from ilfkit.config.source import Node
+from ilfkit.config.structure import Structurer
 from ilfkit.documents.words import input_name
-from ilfkit.filing import hints
-from ilfkit.filing.key_lines import KeyPath
-from ilfkit.filing.registry import Registry
-from ilfkit.filing.source import Node
-from ilfkit.filing.structure import Structurer
+from ilfkit.inheritance.typed_values import hinted_values
+from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import unwrap
 from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.tabular.grid import Cell
-from ilfkit.tabular.text import fold
+from ilfkit.text import fold
 
 INSTRUCTIONS = "Read me"
 ALL_TABLES = "All tables"
@@ -130,7 +141,7 @@ def _table_sheets(file: Node) -> dict[str, InputSheet]:
 def _figures(file: Node, registry: Registry) -> Iterator[Figure]:
     """A judgment stays beside its reason, and a short record such as a change of rate stays whole."""
     taken: list[KeyPath] = []
-    for node, hint in hints.hinted_values([file], 0, registry):
+    for node, hint in hinted_values([file], 0, registry):
         if node.path[0] not in _SECTIONS or any(node.path[: len(path)] == path for path in taken):
             continue
         value = Structurer().value(node, hint) if _may_be_figure(hint) else None
@@ -141,10 +152,10 @@ def _figures(file: Node, registry: Registry) -> Iterator[Figure]:
 
 
 def _may_be_figure(hint: Any) -> bool:
-    for one in hints.alternatives(hint):
-        if hints.is_figure(one) or (hints.is_list(one) and hints.is_number(hints.item_hint(one))):
+    for one in alternatives(hint):
+        if is_figure(one) or (is_list(one) and is_number(item_hint(one))):
             return True
-        if hints.is_mapping(one) and all(map(hints.is_number, hints.key_and_value_hints(one))):
+        if is_mapping(one) and all(map(is_number, key_and_value_hints(one))):
             return True
     return False
 
@@ -187,7 +198,7 @@ def _words(key: object) -> str:
 def _add_single(sheet: InputSheet, figure: Figure, title: str) -> None:
     _, option = unwrap(figure.hint)
     name = f"{title}, {str(figure.path[-1]).replace('_', ' ')}" if len(figure.path) > 1 else title
-    unit = _unit(figure.hint) if hints.bare_type(figure.hint) == Limit else {}
+    unit = _unit(figure.hint) if bare_type(figure.hint) == Limit else {}
     if option.unit == "dollars" and not unit:
         name += ", in dollars"
     sheet.ranges[figure.node] = {"cells": str(Cell(FIRST_SINGLE_ROW + len(sheet.singles), 0)), **unit}
@@ -202,14 +213,14 @@ def _add_columns(sheet: InputSheet, figures: Sequence[Figure], title: str, has_p
 
     def add(heading: str, values: Iterable[Any], hint: Any) -> str:
         cells = [_for_cell(value, hint) for value in values]
-        holds_pairs = has_pairs and hints.bare_type(hint) == Limit
+        holds_pairs = has_pairs and bare_type(hint) == Limit
         columns.append(Column(start + len(columns), None if columns else title, heading, cells, holds_pairs))
         first = Cell(sheet.first_row, columns[-1].number)
         return f"{first}:{first.letters}"
 
     if isinstance(figures[0].value, dict):
-        hint = next(filter(hints.is_mapping, hints.alternatives(figures[0].hint)))
-        key_hint, value_hint = hints.key_and_value_hints(hint)
+        hint = next(filter(is_mapping, alternatives(figures[0].hint)))
+        key_hint, value_hint = key_and_value_hints(hint)
         keys = sorted({key for figure in figures for key in figure.value})
         key_cells = add(_key_heading(keys, key_hint), keys, key_hint)
         for figure in figures:
@@ -218,7 +229,7 @@ def _add_columns(sheet: InputSheet, figures: Sequence[Figure], title: str, has_p
             sheet.ranges[figure.node] = {"cells": f"{key_cells},{cells}", **_unit(key_hint)}
     else:
         for figure in figures:
-            hint = hints.item_hint(next(filter(hints.is_list, hints.alternatives(figure.hint))))
+            hint = item_hint(next(filter(is_list, alternatives(figure.hint))))
             cells = add(_words(figure.path[-1]), figure.value, hint)
             sheet.ranges[figure.node] = {"cells": cells, **_unit(hint)}
     sheet.columns += columns
@@ -232,7 +243,7 @@ def _key_heading(keys: Sequence[Any], hint: Any) -> str:
 
 def _unit(hint: Any) -> dict[str, str]:
     """Spelt out, so that one Replace All turns a filing to limits in thousands."""
-    return {"limits_in": "dollars"} if hints.is_limit(hint) else {}
+    return {"limits_in": "dollars"} if is_limit(hint) else {}
 
 
 def _for_cell(value: Any, hint: Any) -> Any:

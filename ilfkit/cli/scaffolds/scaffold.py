@@ -9,12 +9,12 @@ from typing import Any
 import jinja2
 
 import ilfkit_templates
-from ilfkit.filing import writing
-from ilfkit.filing.inherit import SHIPPED, find, name_from, read_chain
-from ilfkit.filing.merge import merge
-from ilfkit.filing.origins import is_the_filers
-from ilfkit.filing.registry import Registry
-from ilfkit.filing.structure import Structurer
+from ilfkit.config import writing
+from ilfkit.config.structure import Structurer
+from ilfkit.inheritance.merge import merge
+from ilfkit.inheritance.origins import is_the_filers
+from ilfkit.inheritance.parents import SHIPPED, find, name_from, read_chain
+from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.dates import months_after
 from ilfkit.plugin_api.errors import refuse

@@ -15,14 +15,14 @@ from ilfkit.analysis.tie_out import FIGURES
 from ilfkit.cli.scaffolds import scaffold
 from ilfkit.cli.scaffolds.input_sheets import input_sheets
 from ilfkit.cli.scaffolds.input_workbook import input_workbook
-from ilfkit.cli.scaffolds.restating import as_one_file, seen_from
+from ilfkit.config import writing
+from ilfkit.config.sections import FORMAT
+from ilfkit.config.source import Node, parse_toml, to_nodes
 from ilfkit.documents.writing import write_new
-from ilfkit.filing import writing
-from ilfkit.filing.inherit import chain_of, path_from, read_chain
-from ilfkit.filing.origins import origin_of
-from ilfkit.filing.registry import Registry
-from ilfkit.filing.sections import FORMAT
-from ilfkit.filing.source import Node, parse_toml, to_nodes
+from ilfkit.inheritance.flattening import as_one_file, seen_from
+from ilfkit.inheritance.origins import origin_of
+from ilfkit.inheritance.parents import chain_of, path_from, read_chain
+from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.result import Result
 from ilfkit.runner import Runner

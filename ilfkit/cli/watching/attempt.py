@@ -16,12 +16,11 @@ import attrs
 from ilfkit import api
 from ilfkit.cli import terminal
 from ilfkit.cli.common import Job, faults_of, runner_with
-from ilfkit.cli.watching.since import Figures, figures_of
+from ilfkit.cli.watching.last_run import Figures, figures_of
 from ilfkit.documents.manifest import MANIFEST
-from ilfkit.filing.files_read import FilesRead, Place, listen
-from ilfkit.filing.inherit import read_chain
-from ilfkit.filing.registry import describe_failure
-from ilfkit.plugin_api.errors import InputError
+from ilfkit.inheritance.parents import read_chain
+from ilfkit.models.files_read import FilesRead, Place, listen
+from ilfkit.plugin_api.errors import InputError, describe_failure
 from ilfkit.result import Result
 
 # Until there is something to undo, Ctrl+C ends the process without a traceback.

@@ -11,9 +11,9 @@ from typing import NoReturn
 
 from ilfkit.cli.common import Job, note, show, show_faults, warn
 from ilfkit.cli.watching.attempt import Outcome, attempt
-from ilfkit.cli.watching.since import Figures, lines_since
-from ilfkit.filing.files_read import FilesRead
-from ilfkit.tabular.text import listing
+from ilfkit.cli.watching.last_run import Figures, lines_since
+from ilfkit.models.files_read import FilesRead
+from ilfkit.text import listing
 
 _SECONDS_BETWEEN_LOOKS = 0.3
 #: Some drives date a file only to the nearest two seconds.

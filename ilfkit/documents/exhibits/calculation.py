@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import attrs
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.config.sections import Limits, Sections
 from ilfkit.documents.exhibits.cells import row_label
 from ilfkit.documents.exhibits.formulas import (
     ENGINE_SCOPE,
@@ -18,8 +19,7 @@ from ilfkit.documents.exhibits.formulas import (
 from ilfkit.documents.exhibits.source_notes import curve_notes
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import limit_axis
-from ilfkit.filing import members
-from ilfkit.filing.sections import Limits, Sections
+from ilfkit.models import members
 from ilfkit.plugin_api.consistency import Condition, conditions
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.pairs import Limit, Pair, highest_pairs

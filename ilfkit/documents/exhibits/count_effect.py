@@ -2,10 +2,10 @@
 
 from ilfkit.analysis.count_effect import factors_by_count
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.config.sections import Sections
 from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
-from ilfkit.filing.frequency_guard import GuardedFrequency
-from ilfkit.filing.sections import Sections
+from ilfkit.models.frequency_guard import GuardedFrequency
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.pricing.factors import PricedTable
 

@@ -6,7 +6,7 @@ from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_labe
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.words import origins_words
 from ilfkit.estimation.estimate import Estimate
-from ilfkit.filing.guards import GuardedCurve
+from ilfkit.models.guards import GuardedCurve
 from ilfkit.plugin_api.exhibits import Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical

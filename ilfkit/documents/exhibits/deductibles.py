@@ -5,16 +5,16 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.config.sections import Sections
 from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
 from ilfkit.documents.exhibits.formulas import reference, while_unchanged
 from ilfkit.documents.numbers import decimals_format
-from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.pairs import Limit
 from ilfkit.pricing.costs import COST_KEYS, costs_at
 from ilfkit.pricing.deductibles import CREDIT_DECIMALS
 from ilfkit.pricing.factors import DeductibleFactor, PricedTable
-from ilfkit.tabular.text import counted
+from ilfkit.text import counted
 
 _MOST_LISTED = 4
 

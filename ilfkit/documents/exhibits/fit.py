@@ -5,14 +5,14 @@ import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import curve_origin
+from ilfkit.config.sections import Sections
 from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
 from ilfkit.documents.exhibits.formulas import rounding
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import origins_words
 from ilfkit.estimation.estimate import Estimate
-from ilfkit.filing.guards import GuardedCurve
-from ilfkit.filing.sections import Sections
+from ilfkit.models.guards import GuardedCurve
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import rounded
 from ilfkit.plugin_api.pairs import first_limits

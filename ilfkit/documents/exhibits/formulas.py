@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import attrs
 
-from ilfkit.filing.model import Component
-from ilfkit.filing.sections import Sections
+from ilfkit.config.sections import Sections
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.exhibits import Cell
 from ilfkit.plugin_api.numerics import NOISE_DECIMALS
 

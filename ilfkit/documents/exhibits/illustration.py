@@ -8,10 +8,10 @@ import numpy as np
 from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.censoring import place_claims
 from ilfkit.claims.counts import Cells
-from ilfkit.documents.templating.ours import FOLDER
+from ilfkit.documents.templating.shipped_templates import FOLDER
 from ilfkit.documents.templating.templates import read_text
 from ilfkit.estimation.survival import TableClaims, layer_sums
-from ilfkit.filing.registry import load_registry
+from ilfkit.models.registry import load_registry
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import LayerCounts
 

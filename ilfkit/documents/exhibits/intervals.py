@@ -2,14 +2,14 @@
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.intervals import Intervals, draws_benchmarks
+from ilfkit.config.sections import Sections
 from ilfkit.documents.exhibits.cells import computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import limit_axis
-from ilfkit.filing.sections import Sections
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.pairs import highest_pairs
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 
 def intervals_exhibit(review: FullReview) -> Exhibit | None:

@@ -5,14 +5,14 @@ import attrs
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.tidying import tidied
 from ilfkit.documents.words import model_words
-from ilfkit.filing import members
-from ilfkit.filing.model import Component
+from ilfkit.models import members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.exhibits import Exhibit, option_grids
 from ilfkit.plugin_api.values import Usage
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.usage import usage
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 
 @attrs.frozen

@@ -8,13 +8,13 @@ import attrs
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.cells import GridRow
 from ilfkit.documents.exhibits.formulas import projection_name, reference
-from ilfkit.filing import guards, members
+from ilfkit.models import guards, members
 from ilfkit.plugin_api.components import COSTS
 from ilfkit.plugin_api.dates import in_years
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.projection import Step, amounts_declared_at
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 _FACTOR_FORMAT = "0.000000"
 

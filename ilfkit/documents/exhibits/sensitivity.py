@@ -4,16 +4,16 @@ from collections.abc import Iterator
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.scenarios import tables_not_reached
+from ilfkit.config.source import Node
+from ilfkit.config.structure import BAD, Structurer
 from ilfkit.documents.exhibits.cells import computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import input_name, model_words, value_words
-from ilfkit.filing.source import Node
-from ilfkit.filing.structure import BAD, Structurer
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.options import fields_of
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 
 def sensitivity_exhibit(review: FullReview) -> Exhibit | None:

@@ -6,9 +6,9 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import component_sources, curve_origin, origin_of_node
 from ilfkit.documents.exhibits.models import ModelInUse
 from ilfkit.documents.words import option_words, origin_words
-from ilfkit.filing.origins import Origin
+from ilfkit.inheritance.origins import Origin
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.tabular.text import listing, long_date
+from ilfkit.text import listing, long_date
 
 
 def curve_notes(review: FullReview, tables: Sequence[PricedTable]) -> list[str]:

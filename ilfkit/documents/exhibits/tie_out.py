@@ -8,7 +8,7 @@ from ilfkit.documents.words import FIGURE_NAMES
 from ilfkit.plugin_api.exhibits import Exhibit, Grid
 from ilfkit.plugin_api.pairs import Pair
 from ilfkit.pricing.compound import TOLERANCE
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 _COUNT_HEADS = ["Table", "Published figures", "Agree", "Differ"]
 _DIFFERENCE_HEADS = ["Table", "Figure", "Limit", "Published", "Recomputed", "Difference"]

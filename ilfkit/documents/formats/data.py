@@ -15,8 +15,8 @@ from ilfkit.analysis.intervals import Intervals
 from ilfkit.analysis.provenance import filing_origin, sources_of, steps_of
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.estimation.lag import lag_weights
-from ilfkit.filing import members
-from ilfkit.filing.model import Component
+from ilfkit.models import members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.pairs import aggregate_of, both_limits
 from ilfkit.plugin_api.plain import plain
@@ -26,7 +26,7 @@ from ilfkit.pricing.costs import COST_KEYS
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
 from ilfkit.pricing.usage import usage
-from ilfkit.tabular.text import csv_text
+from ilfkit.text import csv_text
 
 RESULT_FORMAT = 1
 _FACTOR_KEYS = ("indicated", "selected", "current")

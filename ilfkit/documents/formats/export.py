@@ -12,7 +12,7 @@ from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.pairs import Limit, aggregate_of, first_of
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
-from ilfkit.tabular.text import csv_text, listing
+from ilfkit.text import csv_text, listing
 
 _UNDATED = datetime.datetime(2000, 1, 1)
 

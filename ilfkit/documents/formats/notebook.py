@@ -8,7 +8,7 @@ from ilfkit.documents.formats.charts.plots import INK, WHITE
 from ilfkit.documents.formats.charts.svg import to_svg
 from ilfkit.documents.text import printable
 from ilfkit.plugin_api.exhibits import Chart
-from ilfkit.tabular.text import excerpt
+from ilfkit.text import excerpt
 
 _ACROSS = 2
 _WIDTH = 310

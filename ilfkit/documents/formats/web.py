@@ -14,7 +14,7 @@ from ilfkit.documents.formats.maths import is_displayed, to_mathml
 from ilfkit.documents.look import Look
 from ilfkit.documents.parts import Contents, Masthead, PageBreak, Section
 from ilfkit.documents.tables import LINE_WIDTH, Entry, PrintedTable
-from ilfkit.documents.templating.ours import FOLDER
+from ilfkit.documents.templating.shipped_templates import FOLDER
 from ilfkit.documents.text import printable
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -15,7 +15,7 @@ from markupsafe import Markup
 
 from ilfkit.documents.text import escape_markdown
 from ilfkit.plugin_api.pairs import Pair
-from ilfkit.tabular.text import listing, long_date
+from ilfkit.text import listing, long_date
 
 #: The methods that put other texts into a text.
 TEXT_JOINS = ("format", "format_map", "join", "replace")

@@ -26,10 +26,10 @@ from ilfkit.documents.templating.joining import (
     printed,
     readable,
 )
-from ilfkit.documents.templating.ours import use_our_names
+from ilfkit.documents.templating.shipped_templates import use_our_names
 from ilfkit.documents.text import escape_markdown
 from ilfkit.plugin_api.pairs import Pair
-from ilfkit.tabular.text import counted
+from ilfkit.text import counted
 
 _STEPS_AN_INCLUDE = 20
 

@@ -12,10 +12,10 @@ from jinja2 import nodes
 from jinja2.exceptions import SecurityError
 
 from ilfkit.documents.templating.budget import MOST_CHARACTERS, Budget, TooMuchWork
-from ilfkit.documents.templating.ours import FOLDER, with_our_names
 from ilfkit.documents.templating.sandbox import sandbox
+from ilfkit.documents.templating.shipped_templates import FOLDER, with_our_names
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
-from ilfkit.tabular.text import decode, excerpt
+from ilfkit.text import decode, excerpt
 
 DOCUMENT_TEMPLATES = ("circular.md", "memorandum.md", "manual-page.md")
 _OURS = "ilfkit/"

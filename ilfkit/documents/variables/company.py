@@ -17,8 +17,8 @@ from ilfkit.documents.formats.data import impact_figures, table_figures
 from ilfkit.documents.parts import Parts
 from ilfkit.documents.templating.joining import printed
 from ilfkit.documents.words import changes_of_deductible_terms, input_name, model_words, origin_words, some_tables
-from ilfkit.filing.chain import last_to_set
 from ilfkit.filing.in_force import InForce, method_of
+from ilfkit.inheritance.chain import last_to_set
 from ilfkit.plugin_api.components import COSTS, KINDS
 from ilfkit.plugin_api.pairs import first_limits
 from ilfkit.plugin_api.plain import plain

@@ -14,13 +14,13 @@ from ilfkit.documents.exhibits.formulas import scope_of
 from ilfkit.documents.exhibits.models import ModelInUse, models_in_use
 from ilfkit.documents.templating.templates import Templates, TemplateSource, read_text
 from ilfkit.documents.text import escape_markdown
-from ilfkit.filing import members
-from ilfkit.filing.model import Component
+from ilfkit.models import members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.exhibits import shared_options
 from ilfkit.plugin_api.plain import plain
 from ilfkit.plugin_api.values import Usage
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 
 def explanations(review: FullReview, templates: Templates, links: Mapping[str, Markup]) -> dict[str, dict[str, Any]]:

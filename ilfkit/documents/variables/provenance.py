@@ -9,11 +9,11 @@ from ilfkit.documents.departures import departures
 from ilfkit.documents.exhibits.deviation import base_designation
 from ilfkit.documents.exhibits.projection import periods_of
 from ilfkit.documents.words import PART_TITLES, input_name, option_words, origin_words, owner_words, some_tables
-from ilfkit.filing.chain import last_to_set, setting
-from ilfkit.filing.origins import Origin, is_anothers
+from ilfkit.inheritance.chain import last_to_set, setting
+from ilfkit.inheritance.origins import Origin, is_anothers
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.plain import plain
-from ilfkit.tabular.text import listing
+from ilfkit.text import listing
 
 _INPUTS = {
     "curve": "Severity curve",

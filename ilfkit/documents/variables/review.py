@@ -10,6 +10,9 @@ from markupsafe import Markup
 from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import origin_of_node, steps_of
+from ilfkit.config.data_sections import Claims
+from ilfkit.config.sections import Sections
+from ilfkit.config.states import state_name
 from ilfkit.documents.bands import in_bands
 from ilfkit.documents.details import missing_keys, shown_details
 from ilfkit.documents.exhibits.deviation import base_designation, shown_deviation
@@ -26,13 +29,10 @@ from ilfkit.documents.variables.explanations import explanations
 from ilfkit.documents.variables.provenance import provenance_variables
 from ilfkit.documents.variables.reader_cautions import cautions_for_readers
 from ilfkit.documents.words import PAIR_NAMES, origin_words
-from ilfkit.filing import members
-from ilfkit.filing.chain import last_to_set
-from ilfkit.filing.data_sections import Claims
-from ilfkit.filing.origins import is_anothers
-from ilfkit.filing.registry import Supplier
-from ilfkit.filing.sections import Sections
-from ilfkit.filing.states import state_name
+from ilfkit.inheritance.chain import last_to_set
+from ilfkit.inheritance.origins import is_anothers
+from ilfkit.models import members
+from ilfkit.models.registry import Supplier
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.consistency import inconsistent_at
 from ilfkit.plugin_api.plain import plain

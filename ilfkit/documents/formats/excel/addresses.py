@@ -9,7 +9,7 @@ import attrs
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, projection_name
 from ilfkit.plugin_api.exhibits import Cell
 from ilfkit.plugin_api.pairs import Pair
-from ilfkit.tabular.text import counted
+from ilfkit.text import counted
 
 _REFERENCE = re.compile(
     r"\{(?P<name>\w+)"

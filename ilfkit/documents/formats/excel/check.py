@@ -14,8 +14,8 @@ from xlsxwriter.utility import xl_cell_to_rowcol
 
 from ilfkit.documents.formats.excel.formulas import Formula, Place, Source
 from ilfkit.documents.formats.excel.syntax import functions_in, references_in, unmatched
-from ilfkit.filing.model import Component
-from ilfkit.tabular.text import counted, excerpt, listing
+from ilfkit.models.component import Component
+from ilfkit.text import counted, excerpt, listing
 
 _TOLERANCE = 1e-6
 _LONGEST_QUOTATION = 120

@@ -14,11 +14,11 @@ from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, CostCell, scope_of
 from ilfkit.documents.formats.excel.addresses import Address, CellNames, CurveFormulas, NoFormula
 from ilfkit.documents.formats.excel.sheets import ExhibitSheet
 from ilfkit.documents.formats.excel.syntax import Spelled, needs_arrays, spelled
-from ilfkit.filing import guards, members
-from ilfkit.filing.model import Component
+from ilfkit.models import guards, members
+from ilfkit.models.component import Component
 from ilfkit.plugin_api.exhibits import Cell
 from ilfkit.plugin_api.pairs import Pair
-from ilfkit.tabular.text import excerpt
+from ilfkit.text import excerpt
 
 #: Excel's own limit.
 _LONGEST_FORMULA = 8192

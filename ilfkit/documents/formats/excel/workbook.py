@@ -11,6 +11,7 @@ import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.config.states import state_name
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
 from ilfkit.documents.formats.excel.check import Finding, has_checker, malformed, recalculated
 from ilfkit.documents.formats.excel.formulas import Formula, Place, outside_models, workbook_formulas
@@ -24,7 +25,6 @@ from ilfkit.documents.formats.excel.sizes import (
     set_row_heights,
 )
 from ilfkit.documents.text import in_lines
-from ilfkit.filing.states import state_name
 from ilfkit.plugin_api.exhibits import Cell
 
 _INPUT_STYLE = {"font_color": "#0000c0", "bg_color": "#fff8dc"}

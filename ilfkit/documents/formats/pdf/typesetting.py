@@ -11,7 +11,7 @@ import attrs
 import typst
 
 from ilfkit.documents.look import Logo
-from ilfkit.documents.templating.ours import FOLDER
+from ilfkit.documents.templating.shipped_templates import FOLDER
 from ilfkit.plugin_api.errors import refuse
 
 #: A character of private use, which no font of Typst's has.

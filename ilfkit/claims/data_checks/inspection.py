@@ -1,0 +1,110 @@
+"""Watches the claims go by, and gathers the doubts about them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import attrs
+import numpy as np
+import polars as pl
+
+from ilfkit.claims.counts import Counts
+from ilfkit.claims.data_checks import sizes
+from ilfkit.claims.data_checks.payment_window import unfilled_window
+from ilfkit.claims.data_checks.placeholders import placeholder_dates
+from ilfkit.claims.data_checks.repeats import Repeats
+from ilfkit.claims.data_checks.sample import Sample
+from ilfkit.claims.data_checks.unused_columns import UnusedColumns
+from ilfkit.claims.row_filter import RowFilter
+from ilfkit.claims.rows import Rows
+from ilfkit.claims.years import Calendar
+from ilfkit.config.data_sections import Claims
+from ilfkit.filing.model import Filing
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.tabular.blocks import Block
+
+
+class Inspection:
+    def __init__(self, filing: Filing, claims: Claims, calendar: Calendar) -> None:
+        self._filing = filing
+        self._claims = claims
+        self.calendar = calendar
+        self._columns = UnusedColumns(claims)
+        self._of_columns: list[str] = []
+        self._looked_at: set[str] = set()
+        self._repeats = Repeats()
+        #: The rows as the files have them, and the occurrences that are counted.
+        self._rows = Sample()
+        self._occurrences = Sample()
+
+    def see_first_rows(self, block: Block) -> None:
+        """Takes each file's first block that has all its columns, and any row that `only` keeps."""
+        has_all_columns = set(block.header.unused) <= set(block.header.watched)
+        if not has_all_columns or block.label in self._looked_at:
+            return
+        kept = ~RowFilter(self._claims.only).leaves_out(block, np.ones(len(block.lines), bool))
+        if kept.any():
+            self._looked_at.add(block.label)
+            block = attrs.evolve(block, cells=block.cells.filter(kept), lines=block.lines[kept])
+            self._of_columns += [f"{Path(block.label).name}: {finding}" for finding in self._columns.findings(block)]
+
+    def see_rows(self, rows: Rows, ids: pl.Series | None) -> None:
+        self._rows.add(rows)
+        self._repeats.add(rows, ids)
+
+    def see_counted(self, rows: Rows) -> None:
+        self._occurrences.add(rows)
+
+    def doubts(self, counts: Counts, labels: list[str]) -> list[str]:
+        doubts = list(self._of_columns)
+        if not self._columns.shows_valuations:
+            repeats = list(self._repeats.findings(labels)) or list(_identical_files(counts))
+            doubts += [f"{finding} {self._columns.advice_on_repeats()}" for finding in repeats]
+        settled = self.settled_rows()
+        if settled:
+            doubts += self._of_dates(settled, counts)
+            doubts += sizes.limits_in_thousands(settled, self._filing.sections.limits.basic_size)
+        return doubts + self._of_sizes(self.payments(), counts)
+
+    def settled_rows(self) -> Rows | None:
+        """A sample of the sound rows with a payment and no reserve, inside the windows or not."""
+        rows = self._rows.rows()
+        if rows is None:
+            return None
+        return rows.only((rows.reason == 0) & (rows.flaw == 0) & (rows.paid > 0) & (rows.reserve <= 0))
+
+    def payments(self) -> Array:
+        """Those of a sample of the occurrences that are counted."""
+        occurrences = self._occurrences.rows()
+        return occurrences.paid[occurrences.leads] if occurrences else np.empty(0)
+
+    def _of_dates(self, settled: Rows, counts: Counts) -> Iterator[str]:
+        calendar = self.calendar
+        if calendar.accident_column:
+            yield from placeholder_dates(settled.accident, calendar.accident_column, self._rows)
+        if calendar.payment_column and calendar.payment_column != "lag":
+            yield from placeholder_dates(settled.payment, calendar.payment_column, self._rows)
+
+        settled = settled.only(~calendar.outside_accident_window(settled))
+        if counts.payment_years and calendar.accident_column and len(settled.paid):
+            yield from unfilled_window(settled, calendar, counts.payment_years)
+
+    def _of_sizes(self, paid: Array, counts: Counts) -> list[str]:
+        # Each of these would also put the claims far from the benchmark.
+        doubts = [
+            *sizes.large_losses_only(paid, self._claims.threshold),
+            *sizes.amounts_in_thousands(paid, self._filing.sections.limits.basic_size),
+        ]
+        if not doubts and not counts.hidden_layers:
+            doubts += sizes.far_from_benchmark(self._filing, counts)
+        if not counts.has_limits and not self._columns.shows_limits:
+            doubts += sizes.capped_without_limits(paid)
+        return doubts
+
+
+def _identical_files(counts: Counts) -> Iterator[str]:
+    """Rows without dates or numbers match too often to show it."""
+    names: dict[str, str] = {}
+    for file in counts.files:
+        if file.sha256 in names:
+            yield f"{names[file.sha256]} and {file.name} are copies of one file, and its claims count twice."
+        names[file.sha256] = file.name

@@ -1,0 +1,1 @@
+"""TOML, cells and dicts to typed values, each of which remembers its line for messages."""

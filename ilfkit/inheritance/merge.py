@@ -1,0 +1,45 @@
+"""Lays a later file's values over an earlier one's."""
+
+import attrs
+
+from ilfkit.config.limits import parse_pair
+from ilfkit.config.scalars import Unfit, parse_dollars, to_number
+from ilfkit.config.source import Node
+from ilfkit.plugin_api.options import Option
+
+#: How far from 1 a set of weights may sum, since published ones are rounded.
+WEIGHT_TOLERANCE = 5e-4
+
+
+def merge(old: Node | None, new: Node) -> Node:
+    """Tables merge key by key. Anything else is replaced."""
+    if old is None or not isinstance(old.value, dict) or not isinstance(new.value, dict) or _is_whole(new):
+        return new
+    merged = dict(old.children)
+    # The keys of a filing's tables are names, even if they look like amounts: table 01 isn't table 1.
+    meaning = str if new.path[-1:] in (("tables",), ("classes",)) else _as_limit
+    old_spellings = {meaning(key): key for key in old.children}
+    for key, node in new.children.items():
+        spelling = old_spellings.pop(meaning(key), key)
+        merged[spelling] = merge(old.children.get(spelling), node)
+    return attrs.evolve(new, value=merged)
+
+
+def _as_limit(key: str) -> object:
+    """So that "1M" and 1_000_000 are one key. Any other key stays as it is."""
+    return parse_dollars(key) or parse_pair(key) or key
+
+
+def _is_whole(node: Node) -> bool:
+    """Limit weights that sum to 1 by themselves can only mean the whole mix. A revision or a person is one record."""
+    if node.path == ("filing", "prior"):
+        return "designation" in node.children
+    if node.path == ("filing", "actuary"):
+        return "name" in node.children
+    if node.path[-1:] != ("limit_weights",):
+        return False
+    try:
+        weights = [to_number(child.value, Option(), whole=False) for child in node.children.values()]
+    except Unfit:  # it is reported when the merged weights are read
+        return False
+    return abs(sum(weights) - 1) <= WEIGHT_TOLERANCE

@@ -1,0 +1,66 @@
+"""Takes a filing's current factors and its prior revision from the filing that it replaces."""
+
+import attrs
+
+from ilfkit.config.structure import Structurer
+from ilfkit.filing.in_force import InForce
+from ilfkit.filing.model import Filing
+from ilfkit.inheritance.chain import last_to_set
+from ilfkit.text import fold, listing
+
+
+def replacing(filing: Filing, in_force: InForce, structurer: Structurer) -> Filing:
+    """What the file with `replaces`, or a later one, gives as `current` or `prior` still wins."""
+    _check(filing, in_force, structurer)
+    if not _has_same_basis(filing, in_force):
+        in_force = attrs.evolve(in_force, factors={}, deductibles={})
+
+    tables = {}
+    for key, table in filing.tables.items():
+        current = {**in_force.factors.get(key, {}), **table.declared.current}
+        declared = attrs.evolve(table.declared, current=dict(sorted(current.items())))
+        tables[key] = attrs.evolve(table, declared=declared)
+
+    sections = filing.sections
+    if last_to_set(filing.chain, "filing", "prior", "designation") < last_to_set(filing.chain, "replaces"):
+        sections = attrs.evolve(sections, filing=attrs.evolve(sections.filing, prior=in_force.prior))
+    return attrs.evolve(filing, sections=sections, tables=tables, in_force=in_force)
+
+
+def _has_same_basis(filing: Filing, in_force: InForce) -> bool:
+    limits = filing.sections.limits
+    return in_force.basic_limit == limits.basic and in_force.pairs == limits.pairs
+
+
+def _check(filing: Filing, in_force: InForce, structurer: Structurer) -> None:
+    link = filing.root.at("replaces")
+    details = filing.sections.filing
+    if details.state and in_force.state and fold(details.state) != fold(in_force.state):
+        message = f"names a filing of {in_force.state}, and this one is of {details.state}"
+        structurer.fault(link, message, "Name the filing that is in force in this state.")
+    if not set(filing.tables) & set(in_force.factors):
+        remedy = f"Give the tables the same keys. It has {listing(in_force.factors)}."
+        structurer.fault(link, "names a filing that has none of these tables", remedy)
+    structurer.stop_if_faulty()
+
+    took_effect = in_force.prior.implemented
+    if took_effect and details.effective and took_effect >= details.effective:
+        message = f"names a filing that takes effect on {took_effect}, no earlier than this one"
+        structurer.warn(link, message, "Set effective under [filing].")
+    if not _has_same_basis(filing, in_force):
+        basis = f"{in_force.basic_limit:,} {in_force.pairs or ''}".strip()
+        message = f"names a filing whose basic limit is {basis}, so its factors aren't current ones"
+        structurer.warn(link, message, "To show changes, give each table's current factors on the new basic limit.")
+        return
+
+    is_stored = str(link.value).lower().endswith(".json")
+    if not is_stored and any(method.get("curve") in ("estimated", "blended") for method in in_force.methods.values()):
+        message = "names a filing that is estimated again from its claims, so its factors may not be those filed"
+        structurer.warn(link, message, "Name the result.json that was built when it was filed.")
+
+    new_tables = [key for key in filing.tables if key not in in_force.factors]
+    if new_tables:
+        structurer.warn(link, f"has no factors for {listing(new_tables)}", "Check the keys, if the table isn't new.")
+    dropped_tables = [key for key in in_force.factors if key not in filing.tables]
+    if dropped_tables:
+        structurer.warn(link, f"also has {listing(dropped_tables)}, which this filing lacks", "Check the keys.")

@@ -1,0 +1,1 @@
+"""Finds the models that plugins supply, and calls them safely."""

@@ -1,0 +1,248 @@
+"""The one reader of what a model may add: the protocols of plugin_api/optional.py. Every call is guarded."""
+
+import datetime
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ilfkit import size_limits
+from ilfkit.models import guards
+from ilfkit.models.component import Component
+from ilfkit.models.registry import Model, check_class, own_member
+from ilfkit.plugin_api import optional
+from ilfkit.plugin_api.components import members_of
+from ilfkit.plugin_api.exhibits import Exhibit
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags, Usage
+
+_ABILITIES = {protocol for protocols in optional.ABILITIES.values() for protocol in protocols}
+
+
+def offers(supplied: Model, protocol: type) -> bool:
+    """Whether the model has the protocol's member. An ability must also be marked as one."""
+    [name] = members_of(protocol)
+    member = own_member(supplied.cls, name)
+    if protocol in _ABILITIES:
+        return hasattr(member, optional.ABILITY_MARK)
+    return member is not None
+
+
+def _own_or_default(component: Component, protocol: type) -> Any:
+    """The model, if it has this ability. Otherwise its component's default model, whose rule then holds."""
+    if offers(component.supplied, protocol):
+        return component.model
+    return component.supplied.default
+
+
+def _changed_by(component: Component, ability: str, *arguments: Any) -> Component:
+    """The component with the new model that this ability of its model returns."""
+    model = guards.call(component, lambda: getattr(component.model, ability)(*arguments))
+    if not isinstance(model, component.supplied.cls):
+        raise guards.fault(component, f"returned {type(model).__name__} from {ability}, in place of a model")
+    return attrs.evolve(component, model=model)
+
+
+def explanation(component: Component) -> str | Path | None:
+    return _wording(component, optional.Explained)
+
+
+def summary(component: Component) -> str | Path | None:
+    return _wording(component, optional.Summarized)
+
+
+def _wording(component: Component, protocol: type) -> str | Path | None:
+    [name] = members_of(protocol)
+    wording = own_member(component.supplied.cls, name)
+    if wording is None or isinstance(wording, str | Path):
+        return wording
+    raise guards.fault(component, f"has neither text nor a Path as its {name}", "Make it one of them.")
+
+
+def facts(component: Component, usage: Usage) -> dict[str, Any] | None:
+    if not offers(component.supplied, optional.HasFacts):
+        return None
+    return guards.call(component, lambda: dict(component.model.facts(usage)))
+
+
+def cautions(component: Component, usage: Usage) -> list[str]:
+    if not offers(component.supplied, optional.HasCautions):
+        return []
+    return guards.call(component, lambda: [str(caution) for caution in component.model.cautions(usage)])
+
+
+def exhibits(component: Component, usages: Sequence[Usage], check: Callable[[Any], Exhibit]) -> list[Exhibit] | None:
+    """The model's own exhibits, or None if it leaves them to the engine. What `check` raises is the model's fault."""
+    if not offers(component.supplied, optional.HasExhibits):
+        return None
+    return guards.call(component, lambda: [check(exhibit) for exhibit in component.supplied.cls.exhibits(usages)])
+
+
+def cost_formulas(component: Component) -> tuple[str | None, str | None]:
+    """A cost's workbook formula, then that of its parameter risk."""
+    if not offers(component.supplied, optional.HasFormula):
+        return None, None
+    given = guards.call(component, component.model.formula)
+    if given is None:
+        return None, None
+    if isinstance(given, str):
+        return given, "0"
+    if not isinstance(given, tuple) or len(given) != 2 or not all(isinstance(text, str | None) for text in given):
+        raise guards.fault(component, "returned a formula that isn't text")
+    return given
+
+
+def curve_formulas(component: Component) -> dict[str, str | None]:
+    """A curve's workbook formulas, under the names by which other formulas call them."""
+    formulas: dict[str, str | None] = {"LAS": None, "SECM": None}
+    if offers(component.supplied, optional.HasLasFormula):
+        formulas["LAS"] = guards.call(component, component.model.las_formula)
+    if offers(component.supplied, optional.HasSecmFormula):
+        formulas["SECM"] = guards.call(component, component.model.secm_formula)
+    return formulas
+
+
+def fitted(component: Component, data: object, quickly: bool = False) -> Component:
+    """The component with its model estimated from the data, unless it is one that is only ever declared."""
+    if component.model is not None:
+        return component
+    cls = component.supplied.cls
+    method = "quick_fit" if quickly else "fit"
+    model = guards.call(component, lambda: getattr(cls, method)(data, **component.arguments))
+    if not isinstance(model, cls):
+        raise guards.fault(component, f"returned {type(model).__name__} from {method}, in place of a {cls.__name__}")
+    return attrs.evolve(component, model=model)
+
+
+def fits_quickly(severity: Component) -> bool:
+    """An inherited quick fit doesn't count, since it knows nothing of what the subclass changes."""
+    return offers(severity.supplied, optional.FitsQuickly) and "quick_fit" in vars(severity.supplied.cls)
+
+
+def target(risk_load: Component) -> float | None:
+    """The share that risk load is to add, if the engine is to solve for it."""
+    is_option = "target" in attrs.fields_dict(risk_load.supplied.cls)
+    if is_option and not offers(risk_load.supplied, optional.Scalable):
+        return None  # the model's own affair
+    share: float | None = guards.call(risk_load, lambda: getattr(risk_load.model, "target", None))
+    return share
+
+
+def scaled(risk_load: Component, scale: float) -> Component:
+    model = guards.call(risk_load, lambda: risk_load.model.scaled(scale))
+    return attrs.evolve(risk_load, model=model)
+
+
+def pooled_lag(allocation: Component) -> int:
+    answer = guards.call(allocation, lambda: _own_or_default(allocation, optional.PoolsLags).pooled_lag())
+    lag = float(guards.checked(allocation, "the pooled lag", answer, (), most=size_limits.LAG))
+    if lag < 1 or not lag.is_integer():
+        raise guards.fault(allocation, f"returned {lag:g} for the pooled lag, which must be a whole number from 1 up")
+    return int(lag)
+
+
+def eligible_tables(allocation: Component, excess: Flags, composite_rated: Flags) -> Flags:
+    model = _own_or_default(allocation, optional.RestrictsTables)
+    answer = guards.call(allocation, lambda: np.array(model.eligible_tables(excess, composite_rated), dtype=float))
+    shape = (len(excess), len(composite_rated))
+    return guards.checked(allocation, "the eligible tables", answer, shape, most=1) > 0
+
+
+def late_lag_ratio(lag: Component) -> float | None:
+    if not offers(lag.supplied, optional.HasLateLags):
+        return None
+    answer = guards.call(lag, lag.model.late_lag_ratio)
+    return float(guards.checked(lag, "the ratio of late lags", answer, (), most=1))
+
+
+def run_off(lag: Component) -> Array:
+    """A row for each part of the claims beyond the last lag: its share, the lag that it resembles, and its growth."""
+    if not offers(lag.supplied, optional.RunsOff):
+        return np.zeros((0, 3))
+    answer = guards.call(lag, lambda: list(lag.model.run_off()))
+    if not answer:
+        return np.zeros((0, 3))
+    return guards.checked(lag, "the run-off", answer, (len(answer), 3))
+
+
+def cross_check(lag: Component) -> Component | None:
+    """The lag model to compare this one with, not yet fitted."""
+    if not offers(lag.supplied, optional.HasCrossCheck):
+        return None
+    cls = guards.call(lag, lag.model.cross_check)
+    check_class("lag", cls, lag.supplied.supplier.name)
+    supplied = attrs.evolve(lag.supplied, name=cls.name, cls=cls)
+    return attrs.evolve(lag, supplied=supplied, arguments={}, model=None)
+
+
+def learned(credibility: Component, claims: Array, own: Array, benchmark: Array) -> Component:
+    return _changed_by(credibility, "learned", claims, own, benchmark)
+
+
+def policy_years(alae: Component, latest: int) -> list[int]:
+    model = _own_or_default(alae, optional.PicksPolicyYears)
+    return guards.call(alae, lambda: [int(year) for year in model.policy_years(latest)])
+
+
+def with_claims_ratio(alae: Component, ratio: float | None) -> Component:
+    if not offers(alae.supplied, optional.TakesClaimsRatio):
+        return alae
+    return _changed_by(alae, "with_claims_ratio", ratio)
+
+
+def trend_date(trend: Component, usage: Usage) -> datetime.date | None:
+    """The date that a trend runs to, which is its fact `to`."""
+    date = (facts(trend, usage) or {}).get("to")
+    return datetime.date(date.year, date.month, date.day) if isinstance(date, datetime.date) else None
+
+
+def annual_rates(trend: Component) -> dict[datetime.date, float] | None:
+    if not offers(trend.supplied, optional.HasAnnualRates):
+        return None
+
+    def rates() -> dict[datetime.date, float]:
+        given = sorted(trend.model.annual_rates().items())
+        return {datetime.date(date.year, date.month, date.day): float(rate) for date, rate in given}
+
+    return guards.call(trend, rates)
+
+
+def projected_model(severity: Component) -> Any:
+    """The model with the projection in its parameters, or None if it can't put it there."""
+    if severity.projection == 1:
+        return severity.model
+    if not offers(severity.supplied, optional.Projectable):
+        return None
+    return _changed_by(severity, "projected", severity.projection).model
+
+
+def keeps_layers(severity: Component) -> bool:
+    if not offers(severity.supplied, optional.KeepsLayers):
+        return False
+    return guards.call(severity, lambda: bool(severity.model.keeps_layers()))
+
+
+def change_caps(selection: Component) -> tuple[float | None, float | None] | None:
+    """The largest decrease and increase, if the model caps them."""
+    if not offers(selection.supplied, optional.CapsChanges):
+        return None
+
+    def shares() -> tuple[float | None, float | None]:
+        decrease, increase = (None if cap is None else float(cap) for cap in selection.model.change_caps())
+        return decrease, increase
+
+    return guards.call(selection, shares)
+
+
+def selects_pairs(selection: Component) -> bool:
+    if not offers(selection.supplied, optional.SelectsPairs):
+        return False
+    return guards.call(selection, lambda: bool(selection.model.selects_pairs()))
+
+
+def with_mean(frequency: Component, mean: float) -> Component | None:
+    if not offers(frequency.supplied, optional.ScalesCount):
+        return None
+    return _changed_by(frequency, "with_mean", mean)

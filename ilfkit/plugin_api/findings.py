@@ -1,0 +1,47 @@
+"""A warning as data, so that the terminal, the documents and a program can each show the part that they need."""
+
+import typing
+from typing import Literal
+
+import attrs
+
+Gravity = Literal["grave", "doubtful", "notable"]
+#: The gravest comes first.
+GRAVITIES: tuple[Gravity, ...] = typing.get_args(Gravity)
+
+_IS_TEXT = attrs.validators.instance_of(str)
+
+
+@attrs.frozen
+class Finding:
+    """Something that an actuary should know before relying on the factors.
+
+    The terminal prints the text and then the advice. The documents print the text alone.
+
+    Parameters
+    ----------
+    code
+        A name for this kind of finding, such as "thin_table". It stays the same when the wording changes.
+    text
+        What was found, in words that a regulator can read. It names no key, flag or command.
+    advice
+        What the user can do about it, which may name keys and commands.
+    gravity
+        "grave" if the factors are probably wrong or can't be filed, "doubtful" if a model or an input may not suit
+        the data, and "notable" if the factors rest on little, or on a choice that nobody made.
+    tables
+        The keys of the tables that it is about, or none if it is about the whole filing. The engine fills this in for
+        a model's findings.
+    disclosed
+        Whether the documents print it. A finding that is only about how the filing was typed isn't disclosed.
+    """
+
+    code: str = attrs.field(validator=_IS_TEXT)
+    text: str = attrs.field(validator=_IS_TEXT)
+    advice: str = attrs.field(default="", kw_only=True, validator=_IS_TEXT)
+    gravity: Gravity = attrs.field(default="doubtful", kw_only=True, validator=attrs.validators.in_(GRAVITIES))
+    tables: tuple[str, ...] = attrs.field(default=(), kw_only=True)
+    disclosed: bool = attrs.field(default=True, kw_only=True)
+
+    def __str__(self) -> str:
+        return f"{self.text} {self.advice}" if self.advice else self.text
