@@ -8,6 +8,7 @@ from ilfkit.plugin_api.consistency import inconsistent_limits
 from ilfkit.plugin_api.dates import in_years, months_after
 from ilfkit.plugin_api.errors import InputError, OptionError
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series, option_grids
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.hookspecs import hookimpl
 from ilfkit.plugin_api.numerics import Array, integral_to, least_squares, rounded_shares
 from ilfkit.plugin_api.optional import ability
@@ -24,6 +25,7 @@ __all__ = [
     "DataFile",
     "Empirical",
     "Exhibit",
+    "Finding",
     "Grid",
     "Indication",
     "InputError",

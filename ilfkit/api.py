@@ -191,7 +191,7 @@ def table_key(review: Review, name: str | None) -> str:
     matches = [key for key, table in tables.items() if wanted in (fold(key), fold(table.name), fold(table.short_name))]
     if len(matches) != 1:
         message = f'no one table is called "{name}"' if name else "no table is named"
-        raise refuse(message, suggest(name or "", tables, "tables"), review.filing.chain[-1].source.label)
+        raise refuse(message, suggest(name or "", tables, "tables"), review.filing.source.label)
     return matches[0]
 
 

@@ -11,24 +11,23 @@ from ilfkit import size_limits
 from ilfkit.analysis.book_weights import on_book_weights
 from ilfkit.analysis.deviation import compare_with_base
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.impact import Impact, book_cautions, book_impact
-from ilfkit.analysis.intervals import Intervals, bootstrap, interval_warnings
-from ilfkit.analysis.missing_replaces import unreplaced_warning
-from ilfkit.analysis.scenarios import review_scenarios, scenario_warnings
-from ilfkit.analysis.tie_out import tie_out, tie_out_warnings
+from ilfkit.analysis.impact import Impact, book_findings, book_impact
+from ilfkit.analysis.intervals import Intervals, bootstrap, interval_findings
+from ilfkit.analysis.missing_replaces import missing_replaces
+from ilfkit.analysis.scenarios import review_scenarios, scenario_findings
+from ilfkit.analysis.tie_out import tie_out, tie_out_findings
 from ilfkit.claims.counts import Counts
 from ilfkit.config.source import Node
 from ilfkit.estimation.tail import BoundaryNeeded
 from ilfkit.filing.in_force import InForce, in_force_from, read_in_force
 from ilfkit.filing.model import Filing
-from ilfkit.inheritance.chain import setting
 from ilfkit.inheritance.data_frames import with_book_frame
 from ilfkit.inheritance.error_location import in_users_files
 from ilfkit.inheritance.load import load
 from ilfkit.inheritance.parents import linked_path, read_chain
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.pricing.review import Review, review_filing
+from ilfkit.pricing.review import Review, gravest_first, review_filing
 from ilfkit.result import Result
 
 #: Given a task's name, gives the function that takes the share of it done.
@@ -61,34 +60,33 @@ class Runner:
     def _run(self, chain: Sequence[Node], factors_only: bool) -> Result:
         if self.book_frame is not None:
             chain = with_book_frame(chain)
-        filing = load(chain, self.registry, claims_given=self.claims_frame is not None, in_force=self._in_force(chain))
-        review_parent = functools.cache(self._review_parent)
+        filing = load(chain, self.registry, self.claims_frame is not None, self._in_force)
+        # A related filing reads its own claims, whatever DataFrame this run was given.
+        review_related = functools.cache(attrs.evolve(self, claims_frame=None)._review)
         review = self._review(filing, self.unreadable_out)
         scenarios = {} if factors_only else review_scenarios(review, self._review)
         impact = self._impact(review)
         if impact and filing.sections.book and filing.sections.book.weights:
             review = on_book_weights(review, impact)
             scenarios = {name: on_book_weights(scenario, impact) for name, scenario in scenarios.items()}
-        review = review.with_hints(unreplaced_warning(review, review_parent))
         intervals = {} if factors_only else self._intervals(review)
+        find_tie_out = functools.cache(lambda figures: tie_out(review, figures, review_related))
 
-        find_tie_out = functools.cache(lambda file: tie_out(review, file, review_parent))
-        untied = tie_out_warnings([find_tie_out(file) for file in filing.printed if not file.is_shipped])
-
-        findings = attrs.asdict(review, recurse=False)
-        findings["warnings"] = (
-            *untied,
-            *review.warnings,
-            *scenario_warnings(review, scenarios),
-            *interval_warnings(filing, intervals),
-            *(book_cautions(review, impact) if impact else ()),
-        )
+        findings = [
+            *tie_out_findings([find_tie_out(figures) for figures in filing.printed if not figures.source.is_shipped]),
+            *missing_replaces(review, review_related),
+            *review.findings,
+            *scenario_findings(review, scenarios),
+            *interval_findings(filing, intervals),
+            *(book_findings(review, impact) if impact else ()),
+        ]
+        review = attrs.evolve(review, findings=gravest_first(findings))
         full_review = FullReview(
-            **findings,
+            **attrs.asdict(review, recurse=False),
             scenarios=scenarios,
             intervals=intervals,
             impact=impact,
-            find_base=functools.cache(lambda: compare_with_base(review, review_parent)),
+            find_base=functools.cache(lambda: compare_with_base(review, review_related)),
             find_tie_out=find_tie_out,
         )
         return Result(full_review)
@@ -110,20 +108,12 @@ class Runner:
                     raise counts.with_doubts(error) from error.__cause__
                 raise
 
-    def _review_parent(self, chain: tuple[Node, ...]) -> Review:
-        """A parent reads its own claims, whatever DataFrame this run was given."""
-        filing = load(chain, self.registry, in_force=self._in_force(chain))
-        return attrs.evolve(self, claims_frame=None)._review(filing)
-
-    def _in_force(self, chain: Sequence[Node]) -> InForce | None:
+    def _in_force(self, link: Node, replaced_by: Path) -> InForce:
         """The filing that `replaces` names: read if it is a stored result, and otherwise run."""
-        link = setting(chain, "replaces")
-        if link is None:
-            return None
         path = linked_path(link)
         if path.suffix.lower() == ".json":
             return read_in_force(path, link)
-        later = (*self.replacing, chain[-1].source.path)
+        later = (*self.replacing, replaced_by)
         if any(path.samefile(other) for other in later if other.exists()):
             remedy = "Name the filing that was in force before it."
             raise InputError(link.problem(f"{path.name} would replace itself", remedy))

@@ -215,7 +215,7 @@ def _fault_of_curve(basis: Basis) -> str | None:
 
 
 def _fault_of_projection(severity: Component, basis: Basis) -> str | None:
-    doubled = attrs.evolve(severity, projection=2.0)
+    doubled = severity.projected_by(2)
     model = members.projected_model(doubled)
     if model is None:
         return None

@@ -7,7 +7,8 @@ from collections.abc import Collection, Mapping, Sequence
 import attrs
 
 from ilfkit.estimation.allocation import allocate
-from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.model import Filing
+from ilfkit.filing.table import FiledTable
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import COSTS, ESTIMATION, KINDS
 from ilfkit.plugin_api.errors import InputError
@@ -107,7 +108,8 @@ def _data(review: Review) -> list[object]:
     data.append(sections.claims and attrs.evolve(sections.claims, file=None))
     for table in review.filing.tables.values():
         data += [table.key, table.estimated, table.declared.multistate, table.declared.composite_rated]
-        data += [table.benchmark.get("severity"), table.is_only_factors, table.dating and table.dating.cost_level]
+        level = table.declared_curve and table.declared_curve.projection.declared_level
+        data += [table.benchmark.get("severity"), table.is_only_factors, level]
     return data
 
 
@@ -118,10 +120,12 @@ def _step_differs(a: Filing, b: Filing, step: str) -> bool:
 def _mixed_filing(a: Filing, b: Filing, from_b: Parts) -> Filing:
     tables: dict[str, FiledTable] = {}
     for key, table in a.tables.items():
-        taken = {kind: component for kind, component in b.tables[key].components.items() if kind in from_b}
-        tables[key] = attrs.evolve(table, components={**table.components, **taken})
-        if "trend" in from_b:  # the benchmark follows the claims' date
-            tables[key] = attrs.evolve(tables[key], dating=b.tables[key].dating, trend=b.tables[key].trend)
+        of_b = b.tables[key]
+        components = {**table.components, **{kind: part for kind, part in of_b.components.items() if kind in from_b}}
+        dated = of_b if "trend" in from_b else table  # what is declared follows the claims' date
+        for kind in components.keys() & dated.components.keys():
+            components[kind] = attrs.evolve(components[kind], projection=dated.components[kind].projection)
+        tables[key] = attrs.evolve(table, components=components, benchmark=dated.benchmark)
     unclassified = b.unclassified if "allocation" in from_b else a.unclassified
     return attrs.evolve(a, tables=tables, unclassified=unclassified)
 
@@ -135,16 +139,26 @@ def _differs(a: Review, b: Review, keys: Sequence[str], part: str) -> bool:
 def _table_differs(a: TableInputs, b: TableInputs, part: str) -> bool:
     if part == "basis":
         return a.limit_weights != b.limit_weights or a.weight != b.weight
-    both_declared = not a.estimate and not b.estimate
     if part == "projection":
-        return both_declared and _projections(a) != _projections(b)
+        both_declared = not a.estimate and not b.estimate
+        kinds = ["severity", *(kind for kind in COSTS if not _table_differs(a, b, kind))]
+        return both_declared and any(_factor(a, kind) != _factor(b, kind) for kind in kinds)
     if part == "severity" and a.policy_limits != b.policy_limits:
+        return True
+    if part in COSTS and _amounts_are_redated(a, b, part):
         return True
     return not _same_model(a.components[part], b.components[part], ignoring=_curve_options(a, b, part))
 
 
-def _projections(table: TableInputs) -> dict[str, float]:
-    return {kind: table.components[kind].projection for kind in ("severity", *COSTS)}
+def _factor(table: TableInputs, kind: str) -> float:
+    return table.components[kind].projection.factor
+
+
+def _amounts_are_redated(a: TableInputs, b: TableInputs, kind: str) -> bool:
+    """The same number of dollars at another cost level is another amount."""
+    amounts = a.components[kind].amounts - _curve_options(a, b, kind).keys()
+    levels = {table.components[kind].projection.declared_level for table in (a, b)} - {None}
+    return len(levels) > 1 and bool(amounts)
 
 
 def _same_model(a: Component, b: Component, ignoring: Collection[str] = ()) -> bool:
@@ -175,16 +189,20 @@ def _mixed_table(curve: TableInputs, a: TableInputs, b: TableInputs, from_b: Par
     mixed = attrs.evolve(curve, limit_weights=limit_weights, weight=weight)
     if mixed.has_pairs:
         mixed = mixed.with_component((b if "frequency" in from_b else a).components["frequency"])
-    for kind in COSTS:
-        source = b if kind in from_b else a
-        mixed = mixed.with_component(_cost_on_curve(source, mixed, kind))
 
     # Beside an estimated curve, a projection can't be told from the change of curve.
     projected_as = curve
     if not a.estimate and not b.estimate:
         projected_as = b if "projection" in from_b else a
-    for kind, projection in _projections(projected_as).items():
-        mixed = mixed.with_component(attrs.evolve(mixed.components[kind], projection=projection))
+    mixed = mixed.with_component(mixed.components["severity"].projected_by(_factor(projected_as, "severity")))
+    for kind in COSTS:
+        source = b if kind in from_b else a
+        factor = _factor(projected_as, kind)
+        if _table_differs(a, b, kind):  # each side's amounts keep their place against that side's curve
+            factor = _factor(source, kind)
+            if not a.estimate and not b.estimate:
+                factor *= _factor(projected_as, "severity") / _factor(source, "severity")
+        mixed = mixed.with_component(_cost_on_curve(source, mixed, kind).projected_by(factor))
     return mixed
 
 

@@ -9,7 +9,7 @@ from ilfkit.analysis.deviation import factors_differ
 from ilfkit.analysis.impact import Impact
 from ilfkit.analysis.intervals import Intervals
 from ilfkit.analysis.tie_out import TieOut
-from ilfkit.config.printed import PrintedFile
+from ilfkit.filing.model import PrintedFigures
 from ilfkit.pricing.review import Review
 
 
@@ -21,7 +21,7 @@ class FullReview(Review):
     #: Reviews the filing that this one rests on, which only the documents need.
     find_base: Callable[[], Comparison | None]
     #: Ties out one file's published figures. Only `check` and the documents need those of a shipped file.
-    find_tie_out: Callable[[PrintedFile], TieOut]
+    find_tie_out: Callable[[PrintedFigures], TieOut]
 
     @property
     def tie_outs(self) -> list[TieOut]:

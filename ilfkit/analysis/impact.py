@@ -4,16 +4,15 @@ A row's premium is at its own limit under the current factors, so its new premiu
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 
 import attrs
 import numpy as np
 
 from ilfkit.claims.counts import Policies
 from ilfkit.config.data_sections import Book
-from ilfkit.config.source import Node
-from ilfkit.inheritance.chain import last_to_set, lineage, setting
 from ilfkit.plugin_api.errors import InputError, Problem
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.interpolation import between
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.pairs import Limit, Pair
@@ -221,25 +220,12 @@ def _bands(selected: Array, indicated: Array) -> tuple[ChangeBand, ...]:
     return tuple(bands)
 
 
-def book_cautions(review: Review, impact: Impact) -> list[str]:
-    chain = review.filing.chain
-    cautions = list(impact.policies.warnings)
-    unreadable = sum(rows for reason, rows in impact.policies.left_out.items() if reason.startswith("unreadable"))
-    if unreadable:
-        cautions.append(f"{counted(unreadable, 'unreadable row')} of the book left out, as declared.")
-    if not impact.policies.has_numbers:
-        cautions.append(
-            "The book has no policy numbers, so each row counts as a policyholder. "
-            'If it has them, say so under [book]: columns = { policy = "Policy No" }.'
-        )
-    if _book_was_the_replaced_filings(chain):
-        cautions.append(
+def book_findings(review: Review, impact: Impact) -> Iterator[Finding]:
+    yield from (Finding("book", text) for text in impact.policies.warnings)
+    in_force = review.filing.in_force
+    if in_force and any(file.sha256 in in_force.inputs for file in impact.policies.files):
+        text = (
             "The policies are those of the filing that this one replaces, and their premiums are taken to be at the "
-            "current factors. Name the policies in force now under [book]."
+            "current factors."
         )
-    return cautions
-
-
-def _book_was_the_replaced_filings(chain: Sequence[Node]) -> bool:
-    book_at = last_to_set(chain, "book", "file")
-    return book_at < last_to_set(chain, "replaces") and setting(lineage(chain, book_at), "filing", "state") is not None
+        yield Finding("book_of_replaced_filing", text, advice="Name the policies in force now under [book].")

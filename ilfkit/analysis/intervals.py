@@ -14,11 +14,12 @@ from ilfkit.estimation.allocation import allocate
 from ilfkit.estimation.estimate import STEPS, Estimation, estimate_curve
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.model import Filing
+from ilfkit.filing.table_findings import FIGURE, FindingWithFigure, joined
 from ilfkit.models import members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.pricing.caution import FIGURE, Caution, Gravity, joined
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.review import Review
@@ -162,12 +163,11 @@ def _intervals(filing: Filing, replicates: _Replicates, asked: Bootstrap) -> Int
     )
 
 
-def interval_warnings(filing: Filing, intervals: Mapping[str, Intervals]) -> list[str]:
+def interval_findings(filing: Filing, intervals: Mapping[str, Intervals]) -> list[Finding]:
     text = f"the intervals are somewhat too narrow, since some resamples were too thin to use: {FIGURE}."
-    cautions = []
+    findings = []
     for key, of_table in intervals.items():
         if of_table.failed:
-            table = filing.tables[key]
             figure = f"{of_table.failed} of {of_table.failed + of_table.replicates}"
-            cautions.append(Caution(Gravity.NOTABLE, text, figure, name=table.name, short_name=table.short_name))
-    return joined(cautions)
+            findings.append(FindingWithFigure("failed_resamples", text, figure, gravity="notable", tables=(key,)))
+    return joined(findings, filing.tables)

@@ -1,54 +1,38 @@
 """Warns where a new filing of a state still measures its changes from the factors before the last one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 
 import attrs
 
-from ilfkit.config.source import Node
-from ilfkit.inheritance.chain import lineage, setting
-from ilfkit.inheritance.parents import name_from
+from ilfkit.config.paths import name_from
+from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.pricing.changes import Factors, average
 from ilfkit.pricing.review import Review
 
 
-def unreplaced_warning(review: Review, review_chain: Callable[[tuple[Node, ...]], Review]) -> list[str]:
-    chain = review.filing.chain
-    earlier = _earlier_filing(chain)
-    if earlier is None or any(_says_what_is_in_force(file) for file in chain if file not in earlier):
-        return []
+def missing_replaces(review: Review, review_filing: Callable[[Filing], Review]) -> Iterator[Finding]:
+    if review.filing.not_replaced is None:
+        return
     try:
-        parent = review_chain(tuple(earlier))
+        parent = review_filing(review.filing.not_replaced())
     except InputError:  # not a filing by itself
-        return []
+        return
     details = parent.filing.sections.filing
     if details.state != review.filing.sections.filing.state:
-        return []
+        return
 
     shown = review.overall.selected_change
     against_parent = _overall_against(review, parent).selected_change
-    name = name_from(chain[-1].source.path.parent, earlier[-1].source.path)
-    warning = f"The factors of {details.designation}, which this filing extends, aren't taken as the current ones."
+    text = f"The factors of {details.designation}, which this filing extends, aren't taken as the current ones."
     if shown is not None:
-        warning += f" The change of {shown:+.1%} is from the factors that it replaced."
+        text += f" The change of {shown:+.1%} is from the factors that it replaced."
     if against_parent is not None:
-        warning += f" From its own factors the change is {against_parent:+.1%}."
-    return [f'{warning} If those are in force, add this under extends: replaces = "{name}"']
-
-
-def _earlier_filing(chain: Sequence[Node]) -> list[Node] | None:
-    """The chain of the latest ancestor that is a state's filing under another designation."""
-    own = setting(chain, "filing", "designation")
-    for depth in reversed(range(len(chain) - 1)):
-        files = lineage(chain, depth)
-        designation = setting(files, "filing", "designation")
-        if own and designation and designation.value != own.value and setting(files, "filing", "state"):
-            return files
-    return None
-
-
-def _says_what_is_in_force(file: Node) -> bool:
-    return bool(file.get("replaces")) or any(table.get("current") for table in file.at("tables").children.values())
+        text += f" From its own factors the change is {against_parent:+.1%}."
+    name = name_from(review.filing.source.path.parent, parent.filing.source.path)
+    advice = f'If those are in force, add this under extends: replaces = "{name}"'
+    yield Finding("missing_replaces", text, advice=advice, disclosed=False)
 
 
 def _overall_against(review: Review, parent: Review) -> Factors:

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import attrs
 
+from ilfkit.config.origin import Origin
 from ilfkit.config.source import Node
 from ilfkit.filing.model import Filing
-from ilfkit.inheritance.chain import depth_of, last_to_set
-from ilfkit.inheritance.origins import Origin, origin_of
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import COSTS
 from ilfkit.plugin_api.options import fields_of
@@ -82,12 +81,12 @@ def sources_of(review: Review, table: PricedTable) -> list[InputSource]:
     elif not table.estimate:
         sources.append(InputSource("curve", (), curve_origin(filing, table)))
     else:
-        sources.append(InputSource("claims", (), _origin_of_key(filing, "claims")))
+        sources.append(InputSource("claims", (), filing.origin_of(filing.root.at("claims"))))
         if table.estimate.blended:
             sources.append(InputSource("benchmark", (), curve_origin(filing, table)))
 
     for step in table.inputs.projection.steps if table.inputs.projection else ():
-        sources.append(InputSource("projection", (), origin_of(filing.chain, step.depth)))
+        sources.append(InputSource("projection", (), step.origin))
     for kind, component in table.components.items():
         if kind in steps:
             sources += component_sources(filing, component)
@@ -95,17 +94,17 @@ def sources_of(review: Review, table: PricedTable) -> list[InputSource]:
     if table.filed.declared.limit_weights:
         sources += _of_entries(filing, "weights", node.at("limit_weights"))
     elif table.inputs.limit_weights:
-        sources.append(InputSource("weights", (), _origin_of_key(filing, "claims")))
+        sources.append(InputSource("weights", (), filing.origin_of(filing.root.at("claims"))))
     if table.book:
-        sources.append(InputSource("book_weights", (), _origin_of_key(filing, "book", "file")))
+        sources.append(InputSource("book_weights", (), filing.origin_of(filing.root.at("book", "file"))))
     if filing.in_force and table.key in filing.in_force.factors:
         sources.append(InputSource("current", (), in_force_origin(filing)))
     for source in _of_entries(filing, "current", node.at("current")):
         # Those that an earlier filing called current are the ones before it, and not its own.
-        is_earlier = source.origin != filing_origin(filing)
+        is_earlier = source.origin != filing.origin
         sources.append(attrs.evolve(source, input="current_before") if is_earlier else source)
     if table.overrides:
-        sources.append(InputSource("overrides", (), origin_of_node(filing, node.at("overrides"))))
+        sources.append(InputSource("overrides", (), filing.origin_of(node.at("overrides"))))
     return list(dict.fromkeys(sources))
 
 
@@ -116,37 +115,25 @@ def component_sources(filing: Filing, component: Component) -> list[InputSource]
     for key, option in component.node.children.items():
         if key in fields and fields[key].argument in component.arguments:
             for entry in list(option.children.values()) or [option]:  # a later file may add a year to a table of them
-                options_by_origin.setdefault(origin_of_node(filing, entry), []).append(key)
+                options_by_origin.setdefault(filing.origin_of(entry), []).append(key)
     return [
         InputSource(component.kind, tuple(dict.fromkeys(keys)), origin) for origin, keys in options_by_origin.items()
     ]
 
 
 def curve_origin(filing: Filing, table: PricedTable) -> Origin:
-    """That of the file which last changed the declared curve."""
-    return origin_of(filing.chain, table.filed.dating.declared_at if table.filed.dating else len(filing.chain) - 1)
-
-
-def filing_origin(filing: Filing) -> Origin:
-    return origin_of(filing.chain, len(filing.chain) - 1)
+    """Whose the declared curve is. A table without one has the filing's own."""
+    return table.filed.curve_origin or filing.origin
 
 
 def in_force_origin(filing: Filing) -> Origin:
     if filing.in_force is None:
         raise LookupError("the filing replaces none")
     in_force = filing.in_force
-    own = in_force.owner == filing_origin(filing).owner
+    own = in_force.owner == filing.origin.owner
     return Origin(owner=in_force.owner, own=own, filing=in_force.prior.designation, date=in_force.issued)
 
 
-def origin_of_node(filing: Filing, node: Node) -> Origin:
-    return origin_of(filing.chain, depth_of(filing.chain, node))
-
-
-def _origin_of_key(filing: Filing, *keys: str) -> Origin:
-    return origin_of(filing.chain, last_to_set(filing.chain, *keys))
-
-
 def _of_entries(filing: Filing, name: str, by_limit: Node) -> list[InputSource]:
-    origins = dict.fromkeys(origin_of_node(filing, entry) for entry in by_limit.children.values())
+    origins = dict.fromkeys(filing.origin_of(entry) for entry in by_limit.children.values())
     return [InputSource(name, (), origin) for origin in origins]

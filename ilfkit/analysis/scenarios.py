@@ -1,15 +1,17 @@
 """Reviews each of a filing's sensitivity scenarios."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import attrs
 
 from ilfkit.config.sections import Deductibles
 from ilfkit.estimation.tail import is_suggested, truncation_point
-from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.model import Filing
+from ilfkit.filing.table import FiledTable
+from ilfkit.filing.table_findings import joined
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.pricing.caution import joined
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review, review_filing
 from ilfkit.text import listing
@@ -35,34 +37,38 @@ def review_scenarios(base: Review, count_and_review: Callable[[Filing], Review])
     return scenarios
 
 
-def scenario_warnings(base: Review, scenarios: Mapping[str, Review]) -> list[str]:
-    """Those that the filing itself doesn't get. The same cause with another figure is no news."""
-    warnings = []
+def scenario_findings(base: Review, scenarios: Mapping[str, Review]) -> Iterator[Finding]:
+    """None of them is grave, since the factors of a scenario aren't filed."""
     for name, scenario in scenarios.items():
-        new = joined(caution for caution in scenario.cautions if caution not in base.cautions)
-        accounted_for = {*base.warnings, *scenario.filing.warnings, *joined(scenario.cautions)}
-        new += [warning for warning in scenario.warnings if warning not in accounted_for]
-        for kind in scenario.filing.chain[-1].children:
-            names = listing(table.short_name for table in tables_not_reached(scenario, kind))
-            if names:
-                new.append(
-                    f"the change doesn't reach {names}, where the {KINDS[kind].title.lower()} has another model."
-                )
-        warnings += [f'In the scenario "{name}": {warning}' for warning in new]
-    return warnings
+        for finding in _new_findings(base, scenario):
+            yield attrs.evolve(finding, text=f'In the scenario "{name}": {finding.text}', gravity="notable")
+
+
+def _new_findings(base: Review, scenario: Review) -> Iterator[Finding]:
+    """Those that the filing itself doesn't get. The same cause with another figure is no news."""
+    of_tables = [finding for finding in scenario.table_findings if finding not in base.table_findings]
+    yield from joined([finding for finding in of_tables if finding.disclosed], scenario.filing.tables)
+    if scenario.counts and base.counts:
+        yield from (Finding("claims", text) for text in scenario.counts.warnings if text not in base.counts.warnings)
+    for kind in KINDS:
+        missed = tables_not_reached(scenario, kind)
+        if missed:
+            names = listing(table.short_name for table in missed)
+            text = f"the change doesn't reach {names}, where the {KINDS[kind].title.lower()} has another model."
+            yield Finding("scenario_misses_tables", text, tables=tuple(table.key for table in missed))
 
 
 def tables_not_reached(scenario: Review, kind: str) -> list[PricedTable]:
     """Options for all tables are those of one model, and mean nothing to a table that has another."""
-    changes = scenario.filing.chain[-1]
-    if kind not in KINDS or changes.get(kind, "model") or not changes.get(kind):
+    changes = scenario.filing.changes
+    if not changes or changes.get(kind, "model") or not changes.get(kind):
         return []
     missed = []
     for table in scenario.tables.values():
         component = table.filed.trend if kind == "trend" else table.filed.components.get(kind)
         options = component.node.children.values() if component else ()
         ran = kind in (model.kind for model in table.models_that_ran)
-        if ran and not any(option.source is changes.source for option in options):
+        if ran and not any(option.path[0] == "sensitivity" for option in options):
             missed.append(table)
     return missed
 

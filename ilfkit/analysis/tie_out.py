@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 
 import attrs
 
-from ilfkit.config.printed import Figure, Printed, PrintedFile
+from ilfkit.config.printed import Figure, Printed
 from ilfkit.config.source import Node
-from ilfkit.inheritance.chain import lineage
+from ilfkit.filing.model import Filing, PrintedFigures
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import NOISE_DECIMALS, rounded
 from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.pricing.compound import TOLERANCE
@@ -23,8 +24,6 @@ FACTORS = ("indicated", "selected")
 _FEWEST_FACTOR_DECIMALS = 2
 _MOST_FURTHER_DECIMALS = 2
 _NOISE = 10.0**-NOISE_DECIMALS
-
-ReviewChain = Callable[[tuple[Node, ...]], Review]
 
 
 @attrs.frozen(kw_only=True)
@@ -56,7 +55,7 @@ class Tie:
 class TieOut:
     """One file's published figures."""
 
-    depth: int
+    file_name: str
     #: That file as a filing by itself, or else the first filing that extends it.
     review: Review
     ties: tuple[Tie, ...]
@@ -70,25 +69,22 @@ class TieOut:
         return [tie for tie in self.ties if tie.fails]
 
 
-def tie_out(review: Review, file: PrintedFile, review_chain: ReviewChain) -> TieOut:
-    published_for = _review_of(review, file.depth, review_chain)
+def tie_out(review: Review, figures: PrintedFigures, review_filing: Callable[[Filing], Review]) -> TieOut:
+    published_for = _review_of(figures, review_filing) or review
     ties: list[Tie] = []
-    for key, printed in file.tables.items():
-        node = review.filing.chain[file.depth].at("tables", key, "printed")
-        ties += _table_ties(published_for, published_for.tables[key], printed, node)
-    return TieOut(file.depth, published_for, tuple(ties))
+    for key, printed in figures.read().items():
+        place = Node({}, figures.source, ("tables", key, "printed"))
+        ties += _table_ties(published_for, published_for.tables[key], printed, place)
+    return TieOut(figures.source.path.name, published_for, tuple(ties))
 
 
-def _review_of(review: Review, depth: int, review_chain: ReviewChain) -> Review:
-    chain = review.filing.chain
-    for heir in range(depth, len(chain) - 1):
-        files = lineage(chain, heir)
-        if chain[depth] in files:
-            try:
-                return review_chain(tuple(files))
-            except InputError:  # a fragment, which only a later file completes
-                continue
-    return review
+def _review_of(figures: PrintedFigures, review_filing: Callable[[Filing], Review]) -> Review | None:
+    for filing in figures.published_for:
+        try:
+            return review_filing(filing())
+        except InputError:  # a fragment, which only a later file completes
+            continue
+    return None
 
 
 def _table_ties(review: Review, table: PricedTable, printed: Printed, node: Node) -> Iterator[Tie]:
@@ -157,12 +153,13 @@ def _decimals(review: Review, figure: Figure, published: Collection[float]) -> i
     return own
 
 
-def tie_out_warnings(tie_outs: Sequence[TieOut]) -> list[str]:
+def tie_out_findings(tie_outs: Sequence[TieOut]) -> Iterator[Finding]:
     failures = [tie for tied in tie_outs for tie in tied.failures]
-    if not failures:
-        return []
-    tables = list(dict.fromkeys(tie.table for tie in failures))
-    return [
-        f"The recomputation differs from {counted(len(failures), 'published figure')}, "
-        f"in {'tables' if len(tables) > 1 else 'table'} {listing(tables)}. `ilfkit check` lists the differences."
-    ]
+    tables = tuple(dict.fromkeys(tie.table for tie in failures))
+    if failures:
+        text = (
+            f"The recomputation differs from {counted(len(failures), 'published figure')}, "
+            f"in {'tables' if len(tables) > 1 else 'table'} {listing(tables)}."
+        )
+        advice = "`ilfkit check` lists the differences."
+        yield Finding("published_figures_differ", text, advice=advice, gravity="grave", tables=tables)

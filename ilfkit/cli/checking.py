@@ -19,7 +19,7 @@ def check_lines(name: str, review: FullReview) -> Iterator[str]:
     if not has_faults(review):
         yield f"{name}: valid, and every table is consistent."
     for tied in review.tie_outs:
-        yield from _tie_out_lines(review.filing.chain[tied.depth].source.path.name, tied)
+        yield from _tie_out_lines(tied)
 
 
 def _inconsistencies(review: FullReview) -> Iterator[str]:
@@ -37,9 +37,9 @@ def _inconsistencies(review: FullReview) -> Iterator[str]:
         yield f"table {table.key} is not consistent at {where}: {why}."
 
 
-def _tie_out_lines(file: str, tied: TieOut) -> Iterator[str]:
+def _tie_out_lines(tied: TieOut) -> Iterator[str]:
     agree = len(tied.ties) - len(tied.differences)
-    yield f"  {file}: {agree:,} of {counted(len(tied.ties), 'printed figure')} tie out."
+    yield f"  {tied.file_name}: {agree:,} of {counted(len(tied.ties), 'printed figure')} tie out."
 
     explained: dict[tuple[str, str, str], list[Tie]] = {}
     for tie in tied.differences:

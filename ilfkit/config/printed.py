@@ -1,16 +1,12 @@
 """The published figures that a filing's files declare, to be tied out."""
 
-import functools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 import attrs
 
 from ilfkit import size_limits
 from ilfkit.config.limits import Limit, check_sizes
-from ilfkit.config.source import Node
-from ilfkit.config.structure import Structurer
-from ilfkit.inheritance.parents import is_shipped
 from ilfkit.plugin_api.errors import OptionError
 from ilfkit.plugin_api.options import Option
 
@@ -48,34 +44,3 @@ class Printed:
             if not getattr(self, figure):
                 message = f"speaks of {figure}, which this file doesn't give"
                 raise OptionError("explained", message, "Move it to the file that has those figures.")
-
-
-@attrs.frozen(eq=False)
-class PrintedFile:
-    """Published figures are those of the file that declares them, as a filing by itself, and not its heirs'."""
-
-    depth: int
-    is_shipped: bool
-    #: Reads them once. Only `check` and the documents need those of a shipped file.
-    _read: Callable[[], Mapping[str, Printed]]
-
-    @property
-    def tables(self) -> Mapping[str, Printed]:
-        return self._read()
-
-
-def printed_files(chain: Sequence[Node], structurer: Structurer) -> tuple[PrintedFile, ...]:
-    files = []
-    for depth, file in enumerate(chain):
-        nodes = {key: table.at("printed") for key, table in file.at("tables").children.items() if table.get("printed")}
-        if not nodes:
-            continue
-        read = functools.cache(functools.partial(_read_tables, nodes, structurer))
-        # A user's are read now, so that their faults come with the rest.
-        if is_shipped(file) or any(printed != Printed() for printed in read().values()):
-            files.append(PrintedFile(depth, is_shipped(file), read))
-    return tuple(files)
-
-
-def _read_tables(nodes: Mapping[str, Node], structurer: Structurer) -> dict[str, Printed]:
-    return {key: structurer.value(node, Printed) for key, node in nodes.items()}

@@ -17,6 +17,8 @@ from ilfkit.plugin_api.options import Option
 from ilfkit.plugin_api.pairs import Pair, first_limits, first_of
 
 FORMAT = 1
+#: How far from 1 a set of weights may sum, since published ones are rounded.
+WEIGHT_TOLERANCE = 5e-4
 
 Date = datetime.date
 Share = Annotated[float, Option(minimum=0, maximum=1)]

@@ -10,10 +10,13 @@ from typing import Any
 import attrs
 import tomli
 
+import ilfkit_filings
 from ilfkit import size_limits
 from ilfkit.config.key_lines import KeyPath, key_lines
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 from ilfkit.text import decode, excerpt
+
+SHIPPED = Path(ilfkit_filings.__file__).resolve().parent
 
 _WINDOWS_PATH = (
     "In double quotes, a backslash starts a code. "
@@ -31,8 +34,13 @@ class Source:
     label: str
     text: str
     sha256: str
-    #: The files that it extends, filled in as they are read.
-    parents: list["Source"] = attrs.Factory(list)
+    #: The files that it extends, directly or not, of which the later wins. They are filled in as they are read.
+    ancestors: list["Source"] = attrs.Factory(list)
+
+    @property
+    def is_shipped(self) -> bool:
+        """Whether the file comes with ilfkit, so that nobody can edit it."""
+        return self.path.is_relative_to(SHIPPED)
 
     @functools.cached_property
     def lines(self) -> dict[KeyPath, int]:
@@ -40,7 +48,7 @@ class Source:
 
     def extending(self, parent: "Source") -> "Source":
         """Stands for a made-up file that extends this parent. Messages still name the real one."""
-        return attrs.evolve(self, parents=[parent])
+        return attrs.evolve(self, ancestors=[*parent.ancestors, parent])
 
 
 @attrs.frozen(eq=False)

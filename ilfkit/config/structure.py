@@ -18,6 +18,7 @@ from ilfkit.config.limits import are_mixed, to_limit
 from ilfkit.config.scalars import Unfit, shown
 from ilfkit.config.source import Node
 from ilfkit.plugin_api.errors import InputError, OptionError, Problem, describe_failure, suggest
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.options import Field, fields_of, unwrap
 from ilfkit.plugin_api.pairs import Limit
 from ilfkit.tabular.datafile import DataFile, digest
@@ -35,10 +36,10 @@ BAD: Any = object()
 
 @attrs.define
 class Structurer:
-    """Gathers the faults, the warnings and the data files of one filing. A new one serves to try a value."""
+    """Gathers the faults, the findings and the data files of one filing. A new one serves to try a value."""
 
     problems: list[Problem] = attrs.Factory(list)
-    warnings: list[str] = attrs.Factory(list)
+    findings: list[Finding] = attrs.Factory(list)
     files: dict[Path, DataFile] = attrs.Factory(dict)
 
     def fault(self, node: Node, message: str, remedy: str) -> Any:
@@ -47,10 +48,13 @@ class Structurer:
             self.stop_if_faulty()
         return BAD
 
-    def warn(self, node: Node, message: str, remedy: str) -> None:
+    def warn(self, code: str, node: Node, message: str, remedy: str) -> None:
+        """Records a finding about how a key was typed, which is for the filing's keeper and not for its readers."""
         place = node.problem(message, remedy)
         line = f":{place.line}" if place.line else ""
-        self.warnings.append(f"{node.source.path.name}{line}: {place.key}: {place.message}. {remedy}")
+        text = f"{node.source.path.name}{line}: {place.key}: {place.message}."
+        tables = (str(node.path[1]),) if node.path[:1] == ("tables",) and len(node.path) > 1 else ()
+        self.findings.append(Finding(code, text, advice=remedy, tables=tables, disclosed=False))
 
     def stop_if_faulty(self) -> None:
         if self.problems:

@@ -167,7 +167,7 @@ def _date_words(date: datetime.date | None) -> str:
 
 def _projection_words(table: PricedTable) -> str:
     stretches = []
-    for period in periods_of(table):
+    for period in periods_of(table.inputs.projection):
         growth = f"a factor of {period.factor:.4f}" if period.rate is None else f"{percent(period.rate)} a year"
         stretches.append(f"{growth} from {long_date(period.start)}")
     return ", then ".join(stretches) or _NOT_USED

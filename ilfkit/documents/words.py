@@ -6,8 +6,8 @@ from typing import Any
 
 import attrs
 
+from ilfkit.config.origin import Origin
 from ilfkit.config.sections import Deductibles, Limits
-from ilfkit.inheritance.origins import Origin
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, NamedFile, fields_of

@@ -1,17 +1,17 @@
 """The checks that span several keys. Each passes over values that are already known to be faulty."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ilfkit import size_limits
 from ilfkit.config.limits import parse_pair
 from ilfkit.config.scalars import parse_dollars
-from ilfkit.config.source import Node
+from ilfkit.config.sections import WEIGHT_TOLERANCE
+from ilfkit.config.source import Node, Source
 from ilfkit.config.states import NAMES
 from ilfkit.config.structure import BAD, Structurer
-from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.model import Filing
 from ilfkit.filing.pair_rules import check_pairs
-from ilfkit.inheritance.merge import WEIGHT_TOLERANCE
-from ilfkit.inheritance.parents import is_shipped
+from ilfkit.filing.table import FiledTable
 from ilfkit.plugin_api.numerics import rounded
 from ilfkit.plugin_api.pairs import Limit
 from ilfkit.text import fold, listing
@@ -19,14 +19,15 @@ from ilfkit.text import fold, listing
 _BY_LIMIT = ("limit_weights", "current", "factors", "empirical_las")
 
 
-def check_filing(filing: Filing, structurer: Structurer) -> None:
+def check_filing(filing: Filing, structurer: Structurer, single_limit_files: Collection[Source]) -> None:
+    """`single_limit_files` are those from before the filing turned to pairs."""
     sections = filing.sections
     tables = [table for table in filing.tables.values() if table.declared is not BAD]
     if sections.filing is not BAD:
         _check_details(filing, structurer)
     if sections.limits is not BAD:
         _check_limits(filing, structurer)
-        check_pairs(filing, structurer)
+        check_pairs(filing, structurer, single_limit_files)
         for table in tables:
             _check_table(filing, table, structurer)
     if len(tables) == len(filing.tables):
@@ -47,20 +48,26 @@ def _check_details(filing: Filing, structurer: Structurer) -> None:
         remedy = f"Use one of its states ({', '.join(group.states)}), or extend the review of your state's group."
         structurer.fault(node.at("state"), f"{state} isn't in {group.name}", remedy)
     if state and not group and len(state) == 2 and state not in NAMES:
-        structurer.warn(node.at("state"), "isn't the code of a US state", "Check it, or write the name in full.")
+        structurer.warn(
+            "unknown_state", node.at("state"), "isn't the code of a US state", "Check it, or write the name in full."
+        )
     if details.submission and details.effective and details.submission > details.effective:
-        structurer.warn(node.at("submission"), "is after the effective date", "Check both dates.")
+        structurer.warn("dates_out_of_order", node.at("submission"), "is after the effective date", "Check both dates.")
     if details.renewal_effective and details.effective and details.renewal_effective < details.effective:
-        structurer.warn(node.at("renewal_effective"), "is before the effective date", "Check both dates.")
+        structurer.warn(
+            "dates_out_of_order", node.at("renewal_effective"), "is before the effective date", "Check both dates."
+        )
 
 
 def _check_limits(filing: Filing, structurer: Structurer) -> None:
     limits = filing.sections.limits
     node = filing.root.at("limits")
     if limits.basic_size <= 1000 and max(limits.sizes) <= 100_000:
-        structurer.warn(node.at("basic"), "the limits look like thousands", 'Write dollars: "100k".')
+        structurer.warn(
+            "filed_limits_in_thousands", node.at("basic"), "the limits look like thousands", 'Write dollars: "100k".'
+        )
     elif min(limits.sizes) < 1000 and limits.basic_size >= 10_000:
-        structurer.warn(node, "some limits look like thousands", 'Write dollars: "250k".')
+        structurer.warn("filed_limits_in_thousands", node, "some limits look like thousands", 'Write dollars: "250k".')
 
 
 def _check_table(filing: Filing, table: FiledTable, structurer: Structurer) -> None:
@@ -101,17 +108,17 @@ def _check_limit_weights(filing: Filing, table: FiledTable, structurer: Structur
 
 def _check_keys_are_limits(filing: Filing, by_limit: Node, filed: Sequence[Limit], structurer: Structurer) -> None:
     """A shipped review lists more limits than a state files, so only the user's own files are held to this."""
-    for file in filing.chain:
-        if is_shipped(file):
+    for source in filing.origins:
+        if source.is_shipped:
             continue
-        keys = [key for key, node in by_limit.children.items() if node.source is file.source]
+        keys = [key for key, node in by_limit.children.items() if node.source is source]
         given = [parse_pair(key) or round(parse_dollars(key) or 0) for key in keys]
         unmatched = [limit for limit in given if limit not in filed]
         hint = _in_thousands(unmatched, filed)
-        if unmatched and (hint or filing.owns(file)):
+        if unmatched and (hint or source is filing.source):
             message = f"no filed limit is {listing([f'{limit:,}' for limit in unmatched], 'or')}"
             remedy = hint or "Correct it, or add it to limits.exhibit or limits.manual."
-            structurer.warn(Node({}, file.source, by_limit.path), message, remedy)
+            structurer.warn("limit_not_filed", Node({}, source, by_limit.path), message, remedy)
 
 
 def _in_thousands(unmatched: Sequence[Limit], filed: Sequence[Limit]) -> str | None:

@@ -36,6 +36,8 @@ class InForce:
     methods: Mapping[str, Mapping[str, str]]
     #: The SHA-256 of each file that they came from, with its name.
     files: tuple[tuple[str, str], ...]
+    #: The SHA-256 of each file that it was computed from, even where it is read from a stored result.
+    inputs: frozenset[str]
 
     @property
     def computed(self) -> bool:
@@ -93,6 +95,7 @@ def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
         deductibles=deductibles,
         deductible_terms=_deductible_terms(filing.get("deductibles")),
         files=tuple((str(file["name"]), str(file["sha256"])) for file in result["files"]),
+        inputs=frozenset(str(file["sha256"]) for file in result["files"]),
     )
 
 

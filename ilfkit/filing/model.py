@@ -1,123 +1,64 @@
-"""A filing, as the rest of the engine sees it."""
+"""A filing, as the rest of the engine sees it. All that follows from its having several files is settled already."""
 
-import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import attrs
 
-from ilfkit.config.printed import PrintedFile
-from ilfkit.config.sections import DeclaredTable, Sections
+from ilfkit.config.origin import Origin
+from ilfkit.config.printed import Printed
+from ilfkit.config.sections import Sections
 from ilfkit.config.source import Node, Source
 from ilfkit.filing.in_force import InForce
-from ilfkit.inheritance.chain import last_to_set
+from ilfkit.filing.table import FiledTable as FiledTable
 from ilfkit.models.component import Component
-from ilfkit.plugin_api.options import fields_of
-from ilfkit.plugin_api.plain import flattened
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.datafile import DataFile
 
-
-@attrs.frozen
-class Move:
-    """A file that, as a filing by itself, brings a declared curve to its trend's date."""
-
-    depth: int
-    trend: Component
-
-
-@attrs.frozen(kw_only=True)
-class Dating:
-    """What the files say of the cost level of a table's declared curve."""
-
-    #: The file that declares the curve.
-    declared_at: int
-    #: The date that a file gives it.
-    cost_level: datetime.date | None
-    #: The trend that it was made with, whose date is otherwise the curve's.
-    trend: Component | None
-    #: Whether that trend was merely inherited by the file that declares the curve.
-    assumed: bool
-    #: Whether the date comes from a later file than the curve.
-    is_redated: bool
-    moves: tuple[Move, ...]
+#: Gives a filing that another rests on, which few commands need. It raises InputError if that is only a fragment.
+RelatedFiling = Callable[[], "Filing"]
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class FiledTable:
-    key: str
-    declared: DeclaredTable
-    #: For a declared curve, the steps of estimation appear only if the filing describes them.
-    components: Mapping[str, Component]
-    estimated: bool
-    #: Whether the filing's [experience] is the data behind this table's curve.
-    from_experience: bool
-    #: For an estimated table: the severity and ALAE that it would have without claims.
-    benchmark: Mapping[str, Component]
-    #: The files from before the one that gave the table its curve.
-    superseded: tuple[Source, ...]
-    #: The trend that its claims would get, even where that is no part of a declared curve's account.
-    trend: Component | None
-    #: None without a declared curve.
-    dating: Dating | None
-    node: Node
+class PrintedFigures:
+    """One file's published figures. They are those of that file as a filing by itself, and not of its heirs."""
 
-    @property
-    def declared_curve(self) -> Component:
-        """For a table with `dating`: its benchmark if it is estimated, and otherwise its curve."""
-        return self.benchmark.get("severity") or self.components["severity"]
-
-    @property
-    def is_only_factors(self) -> bool:
-        return bool(self.declared.factors)
-
-    @property
-    def name(self) -> str:
-        return self.declared.name or self.key
-
-    @property
-    def short_name(self) -> str:
-        return self.declared.short_name or self.name
-
-    def truncated_at(self, point: float | None) -> "FiledTable":
-        """The table with its tail held at this point, if the tail takes one as an option."""
-        return self.with_tail_option("truncation", point)
-
-    def with_tail_option(self, key: str, value: object) -> "FiledTable":
-        tail = self.components["tail"]
-        option = fields_of(tail.supplied.cls).get(key)
-        if value is None or option is None or option.required:
-            return self
-        return self.with_component(attrs.evolve(tail, arguments={**tail.arguments, option.argument: value}))
-
-    def with_component(self, component: Component) -> "FiledTable":
-        return attrs.evolve(self, components={**self.components, component.kind: component})
+    source: Source
+    #: By table. It reads them once, since only `check` and the documents need those of a shipped file.
+    read: Callable[[], Mapping[str, Printed]]
+    #: They are held against the first of these that is a whole filing, or else against the filing that has them.
+    published_for: tuple[RelatedFiling, ...]
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Filing:
+    #: The file that was asked for.
+    source: Source
+    #: Every key in force, with the place where it was written.
+    root: Node
     sections: Sections
     tables: Mapping[str, FiledTable]
     #: The trend and the allocator for claims of unknown table.
     unclassified: Mapping[str, Component]
-    #: The files, from the one that extends nothing to the filing's own, and all of them merged.
-    chain: tuple[Node, ...]
-    root: Node
+    #: Each TOML file that was read, and whose its inputs are.
+    origins: Mapping[Source, Origin]
+    #: The keys of [experience] that were given for the filing's claims, and not for the data behind a declared curve.
+    experience_of_claims: frozenset[str]
     #: The filing that this one replaces.
     in_force: InForce | None = None
+    #: The filing that this one departs from is the first of these that is whole and can be compared with it.
+    bases: tuple[RelatedFiling, ...] = ()
+    #: An earlier filing that this one follows, if it doesn't say that it replaces it.
+    not_replaced: RelatedFiling | None = None
     scenarios: Mapping[str, "Filing"] = attrs.Factory(dict)
-    printed: tuple[PrintedFile, ...] = ()
+    #: For a scenario, what it changes.
+    changes: Node | None = None
+    printed: tuple[PrintedFigures, ...] = ()
     data_files: tuple[DataFile, ...] = ()
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def source(self) -> Source:
-        return self.chain[-1].source
+    findings: tuple[Finding, ...] = ()
 
     @property
     def stem(self) -> str:
         return self.source.path.stem
-
-    def describes_claims(self, key: str) -> bool:
-        return last_to_set(self.chain, "experience", key) >= last_to_set(self.chain, "claims")
 
     @property
     def is_companys(self) -> bool:
@@ -134,10 +75,25 @@ class Filing:
         return any(estimator.cls is not estimator.default for estimator in estimators)
 
     @property
-    def own_settings(self) -> dict[str, str]:
-        """What the last file sets, by dotted key. For a scenario, that is what it changes."""
-        return dict(flattened("", self.chain[-1].plain()))
+    def origin(self) -> Origin:
+        return self.origins[self.source]
+
+    def origin_of(self, written: "Node | Filing") -> Origin:
+        """Whose a value is, or a filing that this one rests on."""
+        return self.origins[written.source]
+
+    def is_anothers(self, *keys: str) -> bool:
+        """Whether this key is set, and by someone other than the filing's owner."""
+        node = self.root.get(*keys)
+        return node is not None and not self.origin_of(node).has_owner_of(self.origin)
+
+    def describes_claims(self, key: str) -> bool:
+        return key in self.experience_of_claims
+
+    def place(self, *keys: str) -> Node:
+        """Where the user would write this key, for a message."""
+        return Node({}, self.source, keys)
 
     def owns(self, node: Node) -> bool:
-        """Whether a value was written in the filing's own file, and not inherited."""
-        return node.source is self.chain[-1].source
+        """Whether a value was written in the filing's own file. The checks at load hold those to more."""
+        return node.source is self.source

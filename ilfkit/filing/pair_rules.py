@@ -1,24 +1,15 @@
-"""What a filing of pairs takes from files of single limits, and what only such a filing may have."""
+"""What a filing of pairs must have, and what only such a filing may have."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 
 import attrs
 
-from ilfkit.config.source import Node
+from ilfkit.config.source import Node, Source
 from ilfkit.config.structure import BAD, Structurer
 from ilfkit.filing.model import Filing
-from ilfkit.inheritance.chain import first_to_set, last_to_set
 
 
-def without_single_limits(chain: Sequence[Node], root: Node) -> Node:
-    """The manual page of single limits lapses where a later file turns to pairs."""
-    is_manual_older = last_to_set(chain, "limits", "manual") < first_to_set(chain, "limits", "pairs")
-    if root.get("limits", "pairs") and is_manual_older:
-        return root.with_key("limits", root.at("limits").without("manual"))
-    return root
-
-
-def check_pairs(filing: Filing, structurer: Structurer) -> None:
+def check_pairs(filing: Filing, structurer: Structurer, single_limit_files: Collection[Source]) -> None:
     pairs = filing.sections.limits.pairs
     if not pairs:
         remedy = 'Set pairs under [limits], and write the limits like "1M/2M". Or remove it.'
@@ -39,21 +30,21 @@ def check_pairs(filing: Filing, structurer: Structurer) -> None:
             continue
         for key in ("limit_weights", "current", "factors"):
             if filing.sections.limits.differ_in_kind(getattr(table.declared, key)):
-                _report_other_kind(filing, table.node.at(key), structurer)
+                by_limit = table.node.at(key)
+                _report_other_kind(filing, by_limit, by_limit.source in single_limit_files, structurer)
 
 
-def _report_other_kind(filing: Filing, by_limit: Node, structurer: Structurer) -> None:
+def _report_other_kind(filing: Filing, by_limit: Node, is_inherited: bool, structurer: Structurer) -> None:
     if not filing.sections.limits.pairs:
         remedy = "Write single limits, or set pairs under [limits]."
         structurer.fault(by_limit, "has pairs, in a filing of single limits", remedy)
         return
-    pairs_at = first_to_set(filing.chain, "limits", "pairs")
-    is_inherited = by_limit.source in [file.source for file in filing.chain[:pairs_at]]
     if by_limit.path[-1] != "limit_weights" or not is_inherited:
         structurer.fault(by_limit, "has single limits, in a filing of pairs", 'Write each as a pair, like "1M/2M".')
     elif not filing.sections.book:
         message = "the inherited weights are of single limits, so they serve the costs but give no average factor"
-        structurer.warn(filing.root.at("limits", "pairs"), message, "Give limit_weights by pair, or a [book].")
+        remedy = "Give limit_weights by pair, or a [book]."
+        structurer.warn("weights_of_single_limits", filing.root.at("limits", "pairs"), message, remedy)
 
 
 def with_pairs_in_claims(filing: Filing) -> Filing:

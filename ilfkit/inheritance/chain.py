@@ -20,21 +20,19 @@ def last_to_set(chain: Sequence[Node], *keys: str) -> int:
     return max((depth for depth, file in enumerate(chain) if file.get(*keys)), default=-1)
 
 
-def ancestry(source: Source) -> list[Source]:
-    """The files that this one extends, directly or not, in their order, and then itself."""
-    inherited = [ancestor for parent in source.parents for ancestor in ancestry(parent)]
-    return list(dict.fromkeys([*inherited, source]))
-
-
 def lineage(chain: Sequence[Node], depth: int) -> list[Node]:
     """The chain that this file would have as a filing by itself. With several parents, that is not all before it."""
     if depth == len(chain) - 1:
         return list(chain)
     files = {file.source: file for file in chain}
-    return [files[source] for source in ancestry(chain[depth].source)]
+    return [*(files[source] for source in chain[depth].source.ancestors), chain[depth]]
 
 
 def setting(chain: Sequence[Node], *keys: str) -> Node | None:
     """The value that the last file to set this key gives it."""
     depth = last_to_set(chain, *keys)
     return chain[depth].get(*keys) if depth >= 0 else None
+
+
+def files_before_pairs(chain: Sequence[Node]) -> list[Source]:
+    return [file.source for file in chain[: first_to_set(chain, "limits", "pairs")]]

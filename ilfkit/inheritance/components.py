@@ -56,7 +56,8 @@ class ComponentBuilder:
         for key in left_to_fit:
             value = choice.node.get(key)
             if value and depth_of(self.chain, value) >= first_to_set(self.chain, "claims"):
-                self.structurer.warn(value, "isn't used, since the model fits it to the claims", remedy)
+                message = "isn't used, since the model fits it to the claims"
+                self.structurer.warn("unused_option", value, message, remedy)
 
     def _otherwise(self, kind: str, table: str) -> str:
         """What else to do about an option that is missing."""

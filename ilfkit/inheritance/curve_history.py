@@ -13,13 +13,17 @@ from ilfkit.models.registry import Registry
 class CurveHistory:
     #: The last file that changed the table's severity model or its parameters.
     changed_at: int
-    #: The last file that left a whole curve declared, if any did.
-    whole_at: int | None
+    #: Each file that left another whole curve declared.
+    declarations: tuple[int, ...]
+
+    @property
+    def whole_at(self) -> int | None:
+        return self.declarations[-1] if self.declarations else None
 
 
 def curve_history(table: str, chain: Sequence[Node], registry: Registry) -> CurveHistory:
     changed_at = 0
-    whole_at = None
+    declarations = []
     previous = None
     for depth in range(len(chain)):
         choice = choose("severity", table, chain[: depth + 1], registry)
@@ -28,5 +32,5 @@ def curve_history(table: str, chain: Sequence[Node], registry: Registry) -> Curv
             previous = curve
             changed_at = depth
             if choice.complete and choice.model in registry["severity"]:
-                whole_at = depth
-    return CurveHistory(changed_at, whole_at)
+                declarations.append(depth)
+    return CurveHistory(changed_at, tuple(declarations))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from ilfkit.config.source import Node
-from ilfkit.inheritance.parents import is_shipped
 
 
 def with_claims_frame(chain: Sequence[Node]) -> list[Node]:
@@ -27,6 +26,6 @@ def with_book_frame(chain: Sequence[Node]) -> list[Node]:
 def _ending_in_own_file(chain: Sequence[Node]) -> list[Node]:
     """The user's data are no part of a shipped filing, so they get an empty file that extends it."""
     last = chain[-1]
-    if is_shipped(last):
+    if last.source.is_shipped:
         return [*chain, Node({}, last.source.extending(last.source))]
     return list(chain)

@@ -7,12 +7,11 @@ import attrs
 
 from ilfkit.config.source import Node
 from ilfkit.inheritance.chain import setting
-from ilfkit.inheritance.parents import is_shipped
 from ilfkit.plugin_api.errors import InputError, Problem
 
 
 def in_users_files(error: InputError, chain: Sequence[Node]) -> InputError:
-    shipped = {file.source.label: file for file in chain if is_shipped(file)}
+    shipped = {file.source.label: file for file in chain if file.source.is_shipped}
     users = [file for file in chain if file.source.label not in shipped]
     if not users or not any(problem.file in shipped for problem in error.problems):
         return error

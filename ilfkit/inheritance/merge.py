@@ -1,14 +1,19 @@
 """Lays a later file's values over an earlier one's."""
 
+import functools
+from collections.abc import Sequence
+
 import attrs
 
 from ilfkit.config.limits import parse_pair
 from ilfkit.config.scalars import Unfit, parse_dollars, to_number
+from ilfkit.config.sections import WEIGHT_TOLERANCE
 from ilfkit.config.source import Node
 from ilfkit.plugin_api.options import Option
 
-#: How far from 1 a set of weights may sum, since published ones are rounded.
-WEIGHT_TOLERANCE = 5e-4
+
+def merged(files: Sequence[Node]) -> Node:
+    return functools.reduce(merge, files)
 
 
 def merge(old: Node | None, new: Node) -> Node:
@@ -17,7 +22,7 @@ def merge(old: Node | None, new: Node) -> Node:
         return new
     merged = dict(old.children)
     # The keys of a filing's tables are names, even if they look like amounts: table 01 isn't table 1.
-    meaning = str if new.path[-1:] in (("tables",), ("classes",)) else _as_limit
+    meaning = str if new.path[-1:] in (("tables",), ("classes",)) else as_limit
     old_spellings = {meaning(key): key for key in old.children}
     for key, node in new.children.items():
         spelling = old_spellings.pop(meaning(key), key)
@@ -25,7 +30,7 @@ def merge(old: Node | None, new: Node) -> Node:
     return attrs.evolve(new, value=merged)
 
 
-def _as_limit(key: str) -> object:
+def as_limit(key: str) -> object:
     """So that "1M" and 1_000_000 are one key. Any other key stays as it is."""
     return parse_dollars(key) or parse_pair(key) or key
 

@@ -1,34 +1,20 @@
 """Whose each file of a chain is, and so whose each input is."""
 
 import datetime
-import functools
 from collections.abc import Sequence
 from typing import Any
 
-import attrs
-
-from ilfkit.config.source import Node
+from ilfkit.config.origin import Origin
+from ilfkit.config.source import Node, Source
 from ilfkit.config.structure import BAD, Structurer
-from ilfkit.inheritance.chain import depth_of, last_to_set, lineage, setting
+from ilfkit.inheritance.chain import depth_of, lineage, setting
 
 
-@attrs.frozen(kw_only=True)
-class Origin:
-    #: None if no file says.
-    owner: str | None
-    #: Whether it is the filer's own.
-    own: bool
-    #: The owner's filing that it came with, by designation or as "2019 review", and when that was issued.
-    filing: str | None
-    date: datetime.date | None
+def origins_of(chain: Sequence[Node]) -> dict[Source, Origin]:
+    return {file.source: _origin_of(chain, depth) for depth, file in enumerate(chain)}
 
 
-def origin_of(chain: Sequence[Node], depth: int) -> Origin:
-    return _origin_of(tuple(chain), depth)
-
-
-@functools.lru_cache(maxsize=64)  # it is asked of every option of every table
-def _origin_of(chain: tuple[Node, ...], depth: int) -> Origin:
+def _origin_of(chain: Sequence[Node], depth: int) -> Origin:
     owner, own = _ownership(chain, depth)
     # A review or a file of choices is known by the owner's filing that extends it.
     nearest_first = [*range(depth, len(chain)), *reversed(range(depth))]
@@ -40,23 +26,6 @@ def _origin_of(chain: tuple[Node, ...], depth: int) -> Origin:
     year = _detail(chain[depth], "review_year", int)
     date = _detail(chain[depth], "issued", datetime.date)
     return Origin(owner=owner, own=own, filing=f"{year} review" if year else None, date=date)
-
-
-def is_the_filers(chain: Sequence[Node], *keys: str) -> bool:
-    """Whether this key is set, and by one of the filer's own files."""
-    depth = last_to_set(chain, *keys)
-    return depth >= 0 and is_own(chain, depth)
-
-
-def is_anothers(chain: Sequence[Node], *keys: str) -> bool:
-    """Whether this key is inherited from a file of someone other than the owner of the last file."""
-    depth = last_to_set(chain, *keys)
-    return depth >= 0 and _ownership(chain, depth) != _ownership(chain, len(chain) - 1)
-
-
-def is_own(chain: Sequence[Node], depth: int) -> bool:
-    _, own = _ownership(chain, depth)
-    return own
 
 
 def _ownership(chain: Sequence[Node], depth: int) -> tuple[str | None, bool]:

@@ -17,7 +17,7 @@ _RESTATE = "Declare it in your own file if you want it."
 
 
 @attrs.frozen
-class Lapses:
+class OutdatedKeys:
     chain: Sequence[Node]
     registry: Registry
     structurer: Structurer
@@ -36,12 +36,15 @@ class Lapses:
         if "empirical_las" in kept:
             kept["empirical_las"] = self._entries_since(kept["empirical_las"], curve_at)
         if "overrides" in kept and self._selection_changed(key, kept["overrides"], selection):
-            self.structurer.warn(kept.pop("overrides"), "lapses with the change of selection model", _RESTATE)
+            message = "lapses with the change of selection model"
+            self.structurer.warn("lapsed_override", kept.pop("overrides"), message, _RESTATE)
         if "current" in kept:
             current = self._entries_since(kept["current"], last_to_set(self.chain, "replaces"))
             kept["current"] = self._entries_since(current, self._basic_limit_changed_at())
             if current.children and not kept["current"].children:
-                self.structurer.warn(current, "lapses with the change of basic limit", _RESTATE)
+                self.structurer.warn(
+                    "lapsed_current_factors", current, "lapses with the change of basic limit", _RESTATE
+                )
         return attrs.evolve(table, value=kept)
 
     def keys_of_factors(self, key: str, table: Node) -> Node:
@@ -81,3 +84,11 @@ class Lapses:
             if Structurer().value(old, Limit) != Structurer().value(new, Limit):
                 changed_at = depth_of(self.chain, new)
         return changed_at
+
+
+def without_single_limits(chain: Sequence[Node], root: Node) -> Node:
+    """The manual page of single limits lapses where a later file turns to pairs."""
+    is_manual_older = last_to_set(chain, "limits", "manual") < first_to_set(chain, "limits", "pairs")
+    if root.get("limits", "pairs") and is_manual_older:
+        return root.with_key("limits", root.at("limits").without("manual"))
+    return root

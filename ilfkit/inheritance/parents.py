@@ -1,22 +1,17 @@
 """Finds a filing and the files that it extends."""
 
+import itertools
 import os
 from pathlib import Path
 
-import ilfkit_filings
 from ilfkit import size_limits
+from ilfkit.config.paths import find
 from ilfkit.config.scalars import shown
 from ilfkit.config.sections import FORMAT
-from ilfkit.config.source import Node, read_toml
-from ilfkit.inheritance.chain import ancestry
+from ilfkit.config.source import SHIPPED as SHIPPED
+from ilfkit.config.source import Node, Source, read_toml
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
-
-SHIPPED = Path(ilfkit_filings.__file__).resolve().parent
-
-
-def is_shipped(file: Node) -> bool:
-    """Nobody can edit such a file."""
-    return file.source.path.is_relative_to(SHIPPED)
+from ilfkit.text import listing
 
 
 def _shipped_names() -> list[str]:
@@ -33,32 +28,67 @@ def read_chain(filing: str | os.PathLike[str]) -> list[Node]:
 
 
 def chain_of(file: Node) -> list[Node]:
-    chain: list[Node] = []
-    _add_with_parents(file, chain, heirs=[])
-    return chain
+    files: dict[Source, Node] = {}
+    _add_with_parents(file, files, heirs=[])
+    return [*(files[source] for source in file.source.ancestors), file]
 
 
-def _add_with_parents(file: Node, chain: list[Node], heirs: list[Node]) -> None:
+def _add_with_parents(file: Node, files: dict[Source, Node], heirs: list[Node]) -> None:
     """`heirs` are the files that are waiting for this one, from the filing's own down."""
     waiting = [*heirs, file]
+    parents: list[Source] = []
     for link in _links(file):
         path = linked_path(link)
         if any(heir.source.path.exists() and path.samefile(heir.source.path) for heir in waiting):
             circle = " -> ".join([*(heir.source.path.name for heir in waiting), path.name])
             remedy = "Extend another file. If you meant the shipped filing of that name, rename your file."
             raise InputError(link.problem(f"the filing extends itself: {circle}", remedy))
-        parent = next((earlier for earlier in chain if path.samefile(earlier.source.path)), None)
+        parent = next((files[source] for source in files if path.samefile(source.path)), None)
         if parent is None:
-            if len(chain) + len(waiting) == size_limits.INHERITANCE_DEPTH:
+            if len(files) + len(waiting) == size_limits.INHERITANCE_DEPTH:
                 message = f"inheritance is deeper than the limit of {size_limits.INHERITANCE_DEPTH} files"
                 raise InputError(link.problem(message, "Merge some of the files."))
             parent = _read(path)
-            _add_with_parents(parent, chain, waiting)
-        elif any(parent.source in ancestry(listed) for listed in file.source.parents):
+            _add_with_parents(parent, files, waiting)
+        elif any(parent.source in (*listed.ancestors, listed) for listed in parents):
             message = f"{shown(link.value)} can't win over an earlier parent, which is that file or extends it"
             raise InputError(link.problem(message, "Remove it from the list."))
-        file.source.parents.append(parent.source)
-    chain.append(file)
+        parents.append(parent.source)
+    file.source.ancestors.extend(_in_order(parents, file))
+    files[file.source] = file
+
+
+def _in_order(parents: list[Source], heir: Node) -> list[Source]:
+    """The parents and all that they extend, in an order that keeps the heir's list and each parent's own order."""
+    orders = {parent: [*parent.ancestors, parent] for parent in parents}
+    waiting = list(dict.fromkeys(source for order in orders.values() for source in order))
+    orders[heir.source] = parents
+    # Each file that must come before another, with the file that puts them so.
+    demands = {pair: owner for owner, order in orders.items() for pair in itertools.pairwise(order)}
+
+    placed = []
+    while waiting:
+        held_back = {later for earlier, later in demands if earlier in waiting}
+        ready = [source for source in waiting if source not in held_back]
+        if not ready:
+            raise _conflict(demands, waiting, heir)
+        placed.append(ready[0])
+        waiting.remove(ready[0])
+    return placed
+
+
+def _conflict(demands: dict[tuple[Source, Source], Source], waiting: list[Source], heir: Node) -> InputError:
+    """Each waiting file must follow another, so going back from any of them leads round a circle."""
+    must_follow = {later: earlier for earlier, later in demands if earlier in waiting}
+    path = [waiting[0]]
+    while must_follow[path[-1]] not in path:
+        path.append(must_follow[path[-1]])
+    clauses = []
+    for later in path[path.index(must_follow[path[-1]]) :]:
+        earlier = must_follow[later]
+        clauses.append(f"{demands[earlier, later].path.name} lets {later.path.name} win over {earlier.path.name}")
+    remedy = "List those files in the same order wherever they are extended, or extend only one of these parents."
+    return InputError(heir.at("extends").problem(f"the parents' orders conflict: {listing(clauses)}", remedy))
 
 
 def _links(file: Node) -> list[Node]:
@@ -76,29 +106,6 @@ def linked_path(link: Node) -> Path:
     if not path:
         raise InputError(link.problem(f"no filing {shown(link.value)}", _unknown_remedy(link.value)))
     return path
-
-
-def name_from(folder: Path, filing: Path) -> str:
-    """How a file in this folder names that filing."""
-    if filing.is_relative_to(SHIPPED):
-        return filing.relative_to(SHIPPED).with_suffix("").as_posix()
-    return path_from(folder, filing)
-
-
-def path_from(folder: Path, file: Path) -> str:
-    try:
-        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # another drive
-        return file.resolve().as_posix()
-
-
-def find(name: str, folder: Path) -> Path | None:
-    name = name.replace("\\", "/")
-    for base in (folder, SHIPPED):
-        for spelling in (name, f"{name}.toml"):
-            if os.path.isfile(base / spelling):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
-                return base / spelling
-    return None
 
 
 def _unknown_remedy(name: str) -> str:

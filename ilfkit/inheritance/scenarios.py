@@ -31,7 +31,7 @@ def scenario_files(filing: Filing, structurer: Structurer) -> dict[str, Node]:
             remedy = "Give each scenario its own name and a change, such as trend = { rate = 0.07 }."
             structurer.fault(entry, "repeats a name, or changes nothing", remedy)
         _check_changes(filing, changes, structurer)
-        files[name] = _from_source(changes, entry.source.extending(filing.chain[-1].source))
+        files[name] = _from_source(changes, entry.source.extending(filing.source))
     structurer.stop_if_faulty()
     return files
 

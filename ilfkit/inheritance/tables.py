@@ -1,27 +1,34 @@
 """Builds one table: where its curve comes from, and the component that it uses for each step."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from ilfkit.config.limits import Limit, are_mixed
+from ilfkit.config.origin import Origin
 from ilfkit.config.sections import DeclaredTable
-from ilfkit.config.source import Node
+from ilfkit.config.source import Node, Source
 from ilfkit.config.structure import BAD, Structurer
-from ilfkit.filing.model import Dating, FiledTable
-from ilfkit.inheritance.chain import depth_of, first_to_set, last_to_set, setting
+from ilfkit.filing.table import FiledTable, OverrideHistory
+from ilfkit.inheritance.chain import depth_of, first_to_set, last_to_set, lineage, setting
 from ilfkit.inheritance.choices import Choice, choose
 from ilfkit.inheritance.components import ComponentBuilder
-from ilfkit.inheritance.cost_levels import CurveDater, moves_curves
+from ilfkit.inheritance.cost_levels import Dating, Timeline, moves_curves
 from ilfkit.inheritance.curve_history import curve_history
-from ilfkit.inheritance.outdated_keys import Lapses
+from ilfkit.inheritance.outdated_keys import OutdatedKeys
 from ilfkit.models.component import Component
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.components import ESTIMATION, FITTED, KINDS
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.options import fields_of
 
 _IDLE = "changes no factor, since the curves are declared"
+_CURVE_OF_OCCURRENCES = Finding(
+    "curve_of_whole_occurrences",
+    "a curve that was made for single limits, and so for whole occurrences, is taken as that of one person's claim.",
+    advice="Declare a curve and costs per claimant.",
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -43,14 +50,18 @@ class TableBuilder:
     structurer: Structurer
     #: The last file is a sensitivity scenario, whose options for all tables mean all tables.
     is_scenario: bool
+    origins: Mapping[Source, Origin]
+
+    def timeline(self, key: str) -> Timeline:
+        return Timeline(key, self.chain[:-1] if self.is_scenario else self.chain, self.registry, self.structurer)
 
     @property
     def _components(self) -> ComponentBuilder:
         return ComponentBuilder(self.chain, self.registry, self.structurer)
 
     @property
-    def _lapses(self) -> Lapses:
-        return Lapses(self.chain, self.registry, self.structurer)
+    def _outdated(self) -> OutdatedKeys:
+        return OutdatedKeys(self.chain, self.registry, self.structurer)
 
     @property
     def _claims_at(self) -> int:
@@ -60,15 +71,12 @@ class TableBuilder:
     def _has_claims(self) -> bool:
         return self._claims_at < len(self.chain)
 
-    def build(self, key: str, node: Node) -> FiledTable:
+    def build(self, key: str, node: Node, timeline: Timeline) -> FiledTable:
         if self._is_only_factors(key, node):
             return self._of_factors(key, node)
         node = node.without("factors")
         curve = self._curve_source(key, node)
-        dating = None
-        if curve.declared:
-            dater = CurveDater(key, self.chain, self.registry, self.structurer, self.is_scenario)
-            dating = dater.dating(curve.declared_at)
+        dating = timeline.curves[-1] if curve.declared and timeline.curves else None
         components = {}
         for kind in KINDS:
             component = self._component(kind, key, curve, dating)
@@ -78,7 +86,7 @@ class TableBuilder:
 
         # No file's empirical LAS is that of a curve which is estimated here.
         described_from = len(self.chain) if curve.estimated else curve.depth
-        node = self._lapses.keys_that_hold(key, node, described_from, self._choose("selection", key))
+        node = self._outdated.keys_that_hold(key, node, described_from, self._choose("selection", key))
         trend = self._choose("trend", key)
         # Windows given beside [claims] are the claims', and say nothing of a curve that was declared.
         declared_from_experience = curve.depth <= last_to_set(self.chain, "experience") < self._claims_at
@@ -89,11 +97,23 @@ class TableBuilder:
             estimated=curve.estimated,
             from_experience=curve.estimated or declared_from_experience,
             benchmark=benchmark,
-            superseded=tuple(file.source for file in self.chain[: curve.depth]),
             trend=self._components.build("trend", key, trend) if trend.complete else None,
-            dating=dating,
+            curve_origin=self.origins[self.chain[curve.declared_at].source] if curve.declared else None,
+            override_history=self._override_history(node, curve),
+            curve_findings=(_CURVE_OF_OCCURRENCES,) if dating and self._is_for_whole_occurrences(dating) else (),
             node=node,
         )
+
+    def _override_history(self, table: Node, curve: _CurveSource) -> OverrideHistory:
+        judged_at = depth_of(self.chain, table.at("overrides"))
+        return OverrideHistory(is_inherited=judged_at < len(self.chain) - 1, curve_was_replaced=judged_at < curve.depth)
+
+    def _is_for_whole_occurrences(self, dating: Dating) -> bool:
+        """Whether the curve came with single limits, in a filing whose first limit is on each person."""
+        pairs = setting(self.chain, "limits", "pairs")
+        files = lineage(self.chain, dating.declared_at)
+        had_single_limits = setting(files, "limits") and not setting(files, "limits", "pairs")
+        return bool(pairs and pairs.value == "person/accident" and had_single_limits)
 
     def _declared(self, node: Node) -> Any:
         arguments = self.structurer.arguments(node, fields_of(DeclaredTable), also=(*KINDS, "printed"))
@@ -111,22 +131,11 @@ class TableBuilder:
         return not takes_claims and (curve_at is None or curve_at <= factors_at)
 
     def _of_factors(self, key: str, node: Node) -> FiledTable:
-        node = self._lapses.keys_of_factors(key, node)
+        node = self._outdated.keys_of_factors(key, node)
         if node.at("factors").value == {}:
             self.structurer.fault(node.at("factors"), "is empty", "Give the factor at each limit: { 100k = 1.00 }.")
-        node = self._lapses.keys_that_hold(key, node, len(self.chain), self._choose("selection", key))
-        return FiledTable(
-            key=key,
-            declared=self._with_basic_factor(self._declared(node)),
-            components={},
-            estimated=False,
-            from_experience=False,
-            benchmark={},
-            superseded=(),
-            trend=None,
-            dating=None,
-            node=node,
-        )
+        node = self._outdated.keys_that_hold(key, node, len(self.chain), self._choose("selection", key))
+        return FiledTable(key=key, declared=self._with_basic_factor(self._declared(node)), node=node)
 
     def _with_basic_factor(self, declared: Any) -> Any:
         """The factor of 1 goes without saying."""
@@ -165,7 +174,7 @@ class TableBuilder:
             choice = curve.declared
 
         if curve.estimated or kind not in ESTIMATION:
-            standing = self._lapses.options_since(choice, curve.depth)
+            standing = self._outdated.options_since(choice, curve.depth)
             component = self._components.build(kind, key, standing, curve.estimated)
         elif kind == "credibility":
             component = None
@@ -176,13 +185,14 @@ class TableBuilder:
 
         for shadowed in choice.shadowed:
             message = f"doesn't reach table {key}, which inherits a setting of its own"
-            self.structurer.warn(shadowed, message, f"To change that too, set it under [tables.{key}.{kind}].")
+            remedy = f"To change that too, set it under [tables.{key}.{kind}]."
+            self.structurer.warn("shadowed_option", shadowed, message, remedy)
         return component
 
     def _benchmark(self, key: str, curve: _CurveSource) -> dict[str, Component]:
         if not curve.estimated or not curve.declared:
             return {}
-        alae = self._lapses.options_since(self._choose("alae", key), curve.declared_at)
+        alae = self._outdated.options_since(self._choose("alae", key), curve.declared_at)
         return {
             "severity": self._components.build("severity", key, curve.declared),
             "alae": self._components.build("alae", key, alae),
@@ -196,7 +206,7 @@ class TableBuilder:
             is_another = made_with and trend is not BAD and trend.model != made_with.model
             if is_another and not moves_curves(self.chain):
                 remedy = "To move them to its date, set project = true under [curves]. The documents leave it out."
-                self.structurer.warn(self._newest(choice), _IDLE, remedy)
+                self.structurer.warn("idle_option", self._newest(choice), _IDLE, remedy)
         return None if dating is None or dating.assumed else made_with
 
     def _description(self, kind: str, key: str, choice: Choice, curve_at: int) -> Any:
@@ -212,7 +222,7 @@ class TableBuilder:
         experience_at = last_to_set(self.chain, "experience")
         if curve_at <= experience_at < newest_at:
             remedy = "Add [claims] to estimate them with it, or declare other curves. The documents leave it out."
-            self.structurer.warn(self._newest(choice), _IDLE, remedy)
+            self.structurer.warn("idle_option", self._newest(choice), _IDLE, remedy)
             return self._description_before(experience_at + 1, kind, key, curve_at)
         return component if newest_at >= curve_at else None
 

@@ -13,12 +13,24 @@ from ilfkit.config.declared_types import (
     key_and_value_hints,
 )
 from ilfkit.config.printed import Printed
+from ilfkit.config.ranges.reading import has_keys_of_range, read_ranges
 from ilfkit.config.sections import DeclaredTable, Sections
 from ilfkit.config.source import Node
+from ilfkit.config.structure import Structurer
 from ilfkit.inheritance.choices import choose
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, fields_of
+
+
+def with_ranges_read(chain: Sequence[Node], registry: Registry, structurer: Structurer) -> list[Node]:
+    """The files, with the values of each { file, sheet, cells } in its place."""
+    values: list[tuple[Node, object]] = []
+    for depth, file in enumerate(chain):
+        if any(map(has_keys_of_range, file.walk())):
+            values += hinted_values(chain, depth, registry)
+    read = read_ranges(values, structurer)
+    return [file.replacing(read) for file in chain] if read else list(chain)
 
 
 def hinted_values(chain: Sequence[Node], depth: int, registry: Registry) -> Iterator[tuple[Node, Any]]:

@@ -6,7 +6,9 @@ from typing import Any
 import attrs
 
 from ilfkit.config.source import Node
+from ilfkit.models.projection import Projection
 from ilfkit.models.registry import Model
+from ilfkit.plugin_api.options import fields_of
 
 
 @attrs.frozen
@@ -21,8 +23,18 @@ class Component:
     #: None until it has been fitted, where the model is estimated.
     model: Any = attrs.field(eq=False)
     node: Node = attrs.field(eq=False)
-    #: What projection to another cost level multiplies the model's declared sizes or amounts by.
-    projection: float = 1.0
+    #: How the model's declared sizes or amounts move to the filing's cost level.
+    projection: Projection = attrs.field(default=Projection(), eq=False)
+
+    @property
+    def amounts(self) -> list[str]:
+        """The keys of the options that were given, and are declared to be in dollars."""
+        fields = fields_of(self.supplied.cls)
+        return [key for key in self.node.children if fields[key].option.unit == "dollars"]
+
+    def projected_by(self, factor: float) -> "Component":
+        """The component with this factor in place of its own projection."""
+        return attrs.evolve(self, projection=Projection(factor=factor))
 
     @property
     def label(self) -> str:

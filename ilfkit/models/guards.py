@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from ilfkit.models.component import Component
+from ilfkit.models.projection import ProjectedCurve
 from ilfkit.plugin_api.errors import InputError, OptionError, describe_failure
 from ilfkit.plugin_api.numerics import Array
 
@@ -77,12 +78,17 @@ def trend_factor(trend: Component, date: datetime.date | None) -> float:
     return factor
 
 
-@attrs.frozen
-class GuardedCurve:
-    """The curve as other models get it, so that its faults are laid at its own door.
+def curve_of(severity: Component) -> ProjectedCurve:
+    """The model's curve at the filing's cost level, as the engine and other models get it."""
+    return ProjectedCurve(_GuardedCurve(severity), severity.projection.factor)
 
-    Projection by a factor f multiplies every size by f: S(x) becomes S(x / f), and LAS(L) becomes f LAS(L / f).
-    """
+
+GuardedCurve = curve_of
+
+
+@attrs.frozen
+class _GuardedCurve:
+    """A curve whose faults are laid at its own door, whichever model calls it."""
 
     component: Component
 
@@ -90,21 +96,21 @@ class GuardedCurve:
         return self._evaluate("survival", sizes, 1)
 
     def las(self, limits: Array, /) -> Array:
-        return self.component.projection * self._evaluate("las", limits)
+        return self._evaluate("las", limits)
 
     def secm(self, limits: Array, /) -> Array:
-        return self.component.projection**2 * self._evaluate("secm", limits)
+        return self._evaluate("secm", limits)
 
     def _evaluate(self, method: str, sizes: Array, most: float = 1e30) -> Array:
-        flat = np.array(sizes, dtype=float).ravel() / self.component.projection
+        flat = np.array(sizes, dtype=float).ravel()
         result = call(self.component, lambda: getattr(self.component.model, method)(flat))
         return checked(self.component, method, result, flat.shape, most).reshape(np.shape(sizes))
 
 
 def check_curve(component: Component, limits: Array) -> None:
     """Stops unless survival, LAS and SECM go together at these rising limits and below them."""
-    limits = limits / component.projection
-    curve = GuardedCurve(attrs.evolve(component, projection=1.0))
+    limits = limits / component.projection.factor
+    curve = _GuardedCurve(component)
     sizes = np.array(sorted({*limits, *np.geomspace(limits[0] / 1000, limits[-1], 40)[:-1]}))
     survival = checked_survival(component, component.model, sizes)
     las = curve.las(sizes)

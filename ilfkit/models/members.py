@@ -15,6 +15,7 @@ from ilfkit.models.registry import Model, check_class, own_member
 from ilfkit.plugin_api import optional
 from ilfkit.plugin_api.components import members_of
 from ilfkit.plugin_api.exhibits import Exhibit
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Usage
 
@@ -67,10 +68,17 @@ def facts(component: Component, usage: Usage) -> dict[str, Any] | None:
     return guards.call(component, lambda: dict(component.model.facts(usage)))
 
 
-def cautions(component: Component, usage: Usage) -> list[str]:
+def cautions(component: Component, usage: Usage) -> list[Finding]:
+    """The model's findings. One that it gives as plain text gets a code that names the model."""
     if not offers(component.supplied, optional.HasCautions):
         return []
-    return guards.call(component, lambda: [str(caution) for caution in component.model.cautions(usage)])
+    code = f"{component.kind}.{component.supplied.name}"
+
+    def findings() -> list[Finding]:
+        given = component.model.cautions(usage)
+        return [caution if isinstance(caution, Finding) else Finding(code, str(caution)) for caution in given]
+
+    return guards.call(component, findings)
 
 
 def exhibits(component: Component, usages: Sequence[Usage], check: Callable[[Any], Exhibit]) -> list[Exhibit] | None:
@@ -211,11 +219,11 @@ def annual_rates(trend: Component) -> dict[datetime.date, float] | None:
 
 def projected_model(severity: Component) -> Any:
     """The model with the projection in its parameters, or None if it can't put it there."""
-    if severity.projection == 1:
+    if severity.projection.factor == 1:
         return severity.model
     if not offers(severity.supplied, optional.Projectable):
         return None
-    return _changed_by(severity, "projected", severity.projection).model
+    return _changed_by(severity, "projected", severity.projection.factor).model
 
 
 def keeps_layers(severity: Component) -> bool:

@@ -54,4 +54,6 @@ KINDS = {
 ESTIMATION = ("trend", "survival", "allocation", "lag", "credibility", "tail")
 #: The components whose models may be fitted to claims.
 FITTED = ("lag", "tail", "severity")
-COSTS = ("alae", "ulae", "risk_load")
+#: The components that add to the indemnity, as a sentence names them.
+COST_NAMES = {"alae": "ALAE", "ulae": "ULAE", "risk_load": "the risk load"}
+COSTS = tuple(COST_NAMES)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
 from ilfkit.plugin_api.exhibits import Exhibit
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Usage
 
@@ -35,8 +36,8 @@ class HasFacts(Protocol):
 
 
 class HasCautions(Protocol):
-    def cautions(self, usage: Usage, /) -> Iterable[str]:
-        """Warnings about one table."""
+    def cautions(self, usage: Usage, /) -> Iterable[Finding | str]:
+        """Warnings about one table. Each is a Finding, or else the text of one."""
 
 
 class HasExhibits(Protocol):

@@ -8,6 +8,7 @@ import numpy as np
 
 from ilfkit.models import guards
 from ilfkit.models.component import Component
+from ilfkit.plugin_api.components import COSTS
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.interpolation import interpolated
 from ilfkit.plugin_api.numerics import Array, round_half_up
@@ -93,9 +94,9 @@ def _as_printed(amounts: Array, decimals: int | None) -> Array:
 
 
 def basis_for(component: Component, basis: Basis) -> Basis:
-    if component.projection == basis.projection:
+    if component.projection.factor == basis.projection:
         return basis
-    return attrs.evolve(basis, projection=component.projection)
+    return attrs.evolve(basis, projection=component.projection.factor)
 
 
 def _expense(expense: Component, basis: Basis) -> Array:
@@ -140,3 +141,16 @@ def require_basic_cost(table: TableInputs, cost: float) -> None:
     if not cost > 0:
         remedy = "Give the curve in dollars, or keep more decimals with [rounding] costs."
         raise InputError(table.filed.node.problem("the cost at the basic limit comes to zero", remedy))
+
+
+def amounts_moved_apart(table: TableInputs, limits: Sequence[float]) -> list[Component]:
+    """The costs whose declared amounts a projection has moved, other than together with a declared curve."""
+    moved = []
+    for kind in COSTS:
+        cost = table.components.get(kind)
+        if cost and cost.projection.steps and cost.projection != table.components["severity"].projection:
+            # A plugin's amounts needn't follow a projection.
+            as_declared = table.with_component(cost.projected_by(1))
+            if (costs_at(as_declared, limits).total != costs_at(table, limits).total).any():
+                moved.append(cost)
+    return moved

@@ -7,12 +7,14 @@ import numpy as np
 
 from ilfkit.config.sections import Override, Sections
 from ilfkit.estimation.estimate import Estimate
-from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.model import Filing
+from ilfkit.filing.table import FiledTable
 from ilfkit.models import guards, members
 from ilfkit.models.component import Component
 from ilfkit.models.frequency_guard import check_frequency
 from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.consistency import inconsistent_at
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array, round_half_up
 from ilfkit.plugin_api.pairs import Limit, first_limits, first_of, highest_pairs, only_pairs
 from ilfkit.plugin_api.values import Basis, Indication
@@ -74,7 +76,8 @@ class PricedTable:
     inconsistent_limits: tuple[Limit, ...]
     #: The limit that no claim passes, and above which the factors therefore don't rise.
     flat_from: int | None = None
-    warnings: tuple[str, ...]
+    #: Those of the overrides that lapsed.
+    findings: tuple[Finding, ...] = ()
     #: Where averages are on the book's weights. The costs keep those of `inputs`.
     book: BookWeights | None = None
     #: By limit and deductible, where that leaves some cover.
@@ -154,7 +157,7 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
     ratios = costs.total / costs.total[at_basic]
     indicated = dict(zip(limits, round_half_up(ratios, decimals).tolist(), strict=True))
     current = _current_factors(table.filed, basic)
-    overrides, warnings = standing_overrides(filing, table, indicated)
+    overrides, findings = standing_overrides(filing, table, indicated)
     selected = indicated | select(table.components["selection"], _indication(sections, limits, ratios, current))
     selected |= {override.limit: override.factor for override in overrides}
 
@@ -176,7 +179,7 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
             unrounded=float(unrounded[n]),
         )
     at_first_limits = costs_at(table, sizes, sections.rounding.costs) if sections.limits.pairs else costs
-    priced = attrs.evolve(_priced(sections, table, rows), costs=at_first_limits, overrides=overrides, warnings=warnings)
+    priced = attrs.evolve(_priced(sections, table, rows), costs=at_first_limits, overrides=overrides, findings=findings)
     return _with_flat_limits(priced, sections)
 
 
@@ -223,7 +226,6 @@ def _priced(sections: Sections, table: TableInputs, rows: Mapping[Limit, Row]) -
         average=average(weighted, decimals),
         overrides=(),
         inconsistent_limits=tuple(inconsistent_at(selected, decimals)),
-        warnings=(),
     )
 
 

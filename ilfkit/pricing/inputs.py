@@ -10,12 +10,13 @@ from ilfkit.estimation.credibility import uses_benchmark
 from ilfkit.estimation.credibility_learning import learn_credibility
 from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
-from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.model import Filing
+from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
 from ilfkit.models.component import Component
+from ilfkit.models.projection import Projection
 from ilfkit.plugin_api.pairs import Limit, only_pairs
 from ilfkit.pricing import weights
-from ilfkit.pricing.projection import Projection, projected_table, projection_of, trend_date
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -51,19 +52,14 @@ class TableInputs:
 def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableClaims]) -> dict[str, TableInputs]:
     limits = filing.sections.limits
     table_weights = weights.table_weights(filing, counts)
-    tables = []
-    projections = {}
-    for table in filing.tables.values():
-        if table.dating and (not table.estimated or uses_benchmark(table)):
-            projections[table.key] = projection_of(filing, table, table.dating)
-            table = projected_table(filing, table, projections[table.key])
-        tables.append(table)
+    tables = list(filing.tables.values())
+    projections = {table.key: _projection_in_use(table) for table in tables}
     if counts:
         tables = learn_credibility(tables, counts, allocated, limits.sizes)
 
     inputs = {}
     for index, table in enumerate(tables):
-        projection = projections.get(table.key)
+        projection = projections[table.key]
         components = table.components
         cost_level = projection.cost_level if projection else None
         estimate = None
@@ -72,11 +68,7 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
             components, estimate = estimate_curve(table, counts, allocated[index], limits.sizes)
         if counts and estimate:
             policy_limits = weights.policy_limits(table, index, counts)
-            cost_level = trend_date(filing, table, components["trend"], components["severity"])
-        elif "trend" in components and projection:
-            made_at = trend_date(filing, table, components["trend"], components["severity"])
-            if made_at not in (None, projection.declared_level):  # then it is no account of this curve
-                components = {kind: component for kind, component in components.items() if kind != "trend"}
+            cost_level = table.trend_date(components["trend"], components["severity"], limits)
 
         if "alae" in components:
             paid = counts.alae.get(table.key) if counts else None
@@ -95,3 +87,9 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
             projection=projection,
         )
     return inputs
+
+
+def _projection_in_use(table: FiledTable) -> Projection | None:
+    if table.declared_curve is None or (table.estimated and not uses_benchmark(table)):
+        return None
+    return table.declared_curve.projection

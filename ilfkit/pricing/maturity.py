@@ -8,10 +8,11 @@ from ilfkit.claims.counts import Counts
 from ilfkit.config.sections import Limits
 from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
+from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
 from ilfkit.models import members
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.pairs import Limit, first_of
-from ilfkit.pricing.caution import FIGURE, Caution, Gravity
 from ilfkit.pricing.costs import factors_at
 from ilfkit.pricing.factors import PricedTable
 
@@ -24,7 +25,7 @@ MANY_LATE_CLAIMS = 1_000
 USUAL_LIMIT = 1_000_000
 
 
-def maturity_cautions(table: PricedTable, counts: Counts, claims: TableClaims, limits: Limits) -> Iterator[Caution]:
+def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, limits: Limits) -> Iterator[Finding]:
     estimate = table.estimate
     limit = _main_limit(table, limits)
     if not estimate or not limit:
@@ -32,11 +33,9 @@ def maturity_cautions(table: PricedTable, counts: Counts, claims: TableClaims, l
     size = first_of(limit)
     share = _run_off_share(estimate, size)
     if share >= MUCH_RUN_OFF:
-        text = (
-            f"the run-off beyond the last lag seen, which no claim confirms, makes up {FIGURE}. "
-            "It can be far off in either direction. More years of payments would help."
-        )
-        yield Caution(Gravity.DOUBTFUL, text, f"{share:.0%} of the claims' LAS at {size:,}")
+        text = f"the run-off beyond the last lag seen, which no claim confirms, makes up {FIGURE}."
+        advice = "It can be far off in either direction. More years of payments would help."
+        yield FindingWithFigure("large_run_off", text, f"{share:.0%} of the claims' LAS at {size:,}", advice=advice)
 
     other_lag = members.cross_check(table.components["lag"])
     if not other_lag:
@@ -47,7 +46,7 @@ def maturity_cautions(table: PricedTable, counts: Counts, claims: TableClaims, l
         [factor] = factors_at(table.inputs.with_component(components["severity"]), [limit], limits.basic)
     except InputError:  # the filing asked for no such estimate, so its failure must not stop the run
         text = "the claims are too few, or show too few lags, to test whether later ones would change the factors."
-        yield Caution(Gravity.NOTABLE, text)
+        yield Finding("maturity_untested", text, gravity="notable")
         return
 
     move = factor / table.rows[limit].unrounded - 1
@@ -56,10 +55,10 @@ def maturity_cautions(table: PricedTable, counts: Counts, claims: TableClaims, l
     if share >= MUCH_RUN_OFF or (move >= MATERIAL_MOVE and is_no_chance):
         text = (
             "the data are immature: many dollars are paid at or after the last lags seen, and allowing for them "
-            f"moves the indicated factor by {FIGURE}. "
-            f'That is a rough guide to the error. [lag] model = "{other_lag.supplied.name}" allows for them.'
+            f"moves the indicated factor by {FIGURE}."
         )
-        yield Caution(Gravity.GRAVE, text, f"{move:+.1%} at {limit:,}")
+        advice = f'That is a rough guide to the error. [lag] model = "{other_lag.supplied.name}" allows for them.'
+        yield FindingWithFigure("immature_claims", text, f"{move:+.1%} at {limit:,}", advice=advice, gravity="grave")
 
 
 def _main_limit(table: PricedTable, limits: Limits) -> Limit | None:

@@ -8,10 +8,10 @@ from ilfkit.config.sections import Deductibles, Limits
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.interpolation import between, interpolated
 from ilfkit.plugin_api.pairs import Limit, Pair, first_of
-from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.covers import Cover, cover_costs, deductible_cover, layer_cover
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.findings import HIGHEST_SOUND_LIMIT
 from ilfkit.pricing.review import Review
 
 _TREATMENTS = {

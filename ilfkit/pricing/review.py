@@ -1,6 +1,6 @@
 """Runs the steps in order, from a filing and its counts to the overall change."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -9,16 +9,16 @@ from ilfkit.claims.counts import Counts
 from ilfkit.estimation.allocation import allocate, unused_cells
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.model import Filing
+from ilfkit.filing.table_findings import joined, of_table
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.pricing.calibration import calibrate
-from ilfkit.pricing.caution import Caution, Gravity, joined
-from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT, table_cautions
 from ilfkit.pricing.changes import Factors, average
 from ilfkit.pricing.deductibles import with_deductibles
-from ilfkit.pricing.deviation_cautions import deviation_cautions, projection_hints
 from ilfkit.pricing.factors import PricedTable, price_table
+from ilfkit.pricing.findings import HIGHEST_SOUND_LIMIT, table_findings
 from ilfkit.pricing.inputs import TableInputs, table_inputs
-from ilfkit.pricing.maturity import maturity_cautions
+from ilfkit.pricing.maturity import maturity_findings
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -30,10 +30,13 @@ class Review:
     dollars_left_out: Mapping[str, float]
     tables: Mapping[str, PricedTable]
     overall: Factors
-    #: The tables' own, before they were joined.
-    cautions: tuple[Caution, ...]
-    #: All of them, the gravest first.
-    warnings: tuple[str, ...]
+    #: The findings about one table each, before those with one cause are joined.
+    table_findings: tuple[Finding, ...]
+    findings: tuple[Finding, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.findings))
 
     @property
     def rows_used(self) -> int:
@@ -54,12 +57,6 @@ class Review:
     def is_capped(self) -> bool:
         return any(table.change_caps for table in self.tables.values())
 
-    def with_hints(self, hints: Sequence[str]) -> "Review":
-        """With more warnings for whoever keeps the filing, which documents leave out."""
-        filing = attrs.evolve(self.filing, warnings=(*self.filing.warnings, *hints))
-        grave = len(joined(_grave(self.cautions)))
-        return attrs.evolve(self, filing=filing, warnings=(*self.warnings[:grave], *hints, *self.warnings[grave:]))
-
     @property
     def inputs(self) -> dict[str, TableInputs]:
         return {key: table.inputs for key, table in self.tables.items()}
@@ -69,23 +66,21 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
     allocated = allocate(filing, counts) if counts else []
     inputs = table_inputs(filing, counts, allocated)
     inputs = calibrate(inputs, filing.sections.limits.basic)
-    hints = projection_hints(filing, inputs)
     tables = _price_tables(filing, inputs)
     overall = average([(table.weight, table.average) for table in tables.values()], filing.sections.rounding.factors)
 
     left_out, dollars_left_out = _left_out(filing, counts, allocated) if counts else ({}, {})
-    cautions = tuple(_cautions(filing, counts, allocated, tables))
-    review = Review(
+    of_tables = tuple(_table_findings(filing, counts, allocated, tables))
+    return Review(
         filing=filing,
         counts=counts,
         left_out=left_out,
         dollars_left_out=dollars_left_out,
         tables=tables,
         overall=overall,
-        cautions=cautions,
-        warnings=_warnings(filing, counts, tables, cautions),
+        table_findings=of_tables,
+        findings=gravest_first(_findings(filing, counts, of_tables)),
     )
-    return review.with_hints(hints)
 
 
 def _left_out(filing: Filing, counts: Counts, allocated: list[TableClaims]) -> tuple[dict[str, int], dict[str, float]]:
@@ -113,35 +108,26 @@ def _price_tables(filing: Filing, inputs: Mapping[str, TableInputs]) -> dict[str
     return tables
 
 
-def _cautions(
+def _table_findings(
     filing: Filing, counts: Counts | None, allocated: list[TableClaims], tables: Mapping[str, PricedTable]
-) -> Iterator[Caution]:
-    for index, table in enumerate(tables.values()):
-        cautions = list(table_cautions(filing, table))
+) -> Iterator[Finding]:
+    for index, (key, table) in enumerate(tables.items()):
+        yield from of_table(key, table_findings(filing, table))
         if counts:
-            cautions += maturity_cautions(table, counts, allocated[index], filing.sections.limits)
-        for caution in cautions:
-            yield attrs.evolve(caution, name=table.name, short_name=table.short_name)
+            yield from of_table(key, maturity_findings(table, counts, allocated[index], filing.sections.limits))
 
 
-def _grave(cautions: Sequence[Caution]) -> list[Caution]:
-    return [caution for caution in cautions if caution.gravity == Gravity.GRAVE]
-
-
-def _warnings(
-    filing: Filing, counts: Counts | None, tables: Mapping[str, PricedTable], cautions: Sequence[Caution]
-) -> tuple[str, ...]:
-    """A slip in the inputs may be the cause of a table's lesser cautions, and so comes before them."""
-    warnings = joined(_grave(cautions))
-    warnings += filing.warnings
+def _findings(filing: Filing, counts: Counts | None, of_tables: Sequence[Finding]) -> Iterator[Finding]:
+    """A slip in the inputs may be the cause of a table's findings, and so comes before them."""
+    yield from filing.findings
     if counts:
-        warnings += counts.warnings
-    for table in tables.values():
-        warnings += table.warnings
-    warnings += deviation_cautions(filing, tables)
-    warnings += joined(caution for caution in cautions if caution.gravity != Gravity.GRAVE)
+        yield from (Finding("claims", text) for text in counts.warnings)
+    yield from joined(of_tables, filing.tables)
     if filing.sections.limits.sizes[-1] > HIGHEST_SOUND_LIMIT:
-        warnings.append(
-            f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."
-        )
-    return tuple(warnings)
+        text = f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."
+        yield Finding("very_high_limits", text, gravity="notable")
+
+
+def gravest_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """The grave findings, and then the others in their order."""
+    return tuple(sorted(findings, key=lambda finding: finding.gravity != "grave"))

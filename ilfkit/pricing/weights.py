@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ilfkit.claims.counts import Counts
-from ilfkit.filing.model import FiledTable, Filing
+from ilfkit.filing.model import Filing
+from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
 from ilfkit.plugin_api.numerics import rounded_shares
 from ilfkit.plugin_api.pairs import Limit, Pair, first_limits, only_pairs

@@ -14,12 +14,13 @@ from ilfkit.claims.guessing.columns import Look, guess_columns, look_at
 from ilfkit.claims.guessing.windows import guess_windows
 from ilfkit.claims.reading import count_claims
 from ilfkit.cli.scaffolds import scaffold
+from ilfkit.config.paths import path_from
 from ilfkit.config.sections import Experience
 from ilfkit.config.source import Node, parse_toml
 from ilfkit.filing.model import Filing
 from ilfkit.inheritance.choices import choose
 from ilfkit.inheritance.load import load
-from ilfkit.inheritance.parents import chain_of, path_from, read_chain
+from ilfkit.inheritance.parents import chain_of, read_chain
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.runner import Runner
@@ -82,7 +83,7 @@ def filing_from_claims(path: Path, claims: Path, extends: str | None, runner: Ru
 
     def chain(draft: _Draft) -> list[Node]:
         # The new file's folder may not exist yet, so the trial names everything in full.
-        in_full = {**start, "extends": parent and parent.chain[-1].source.path.resolve().as_posix()}
+        in_full = {**start, "extends": parent and parent.source.path.resolve().as_posix()}
         draft = attrs.evolve(draft, file=claims.resolve().as_posix())
         text = scaffold.fill("claims.toml", **in_full, **attrs.asdict(draft, recurse=False))
         return chain_of(parse_toml(text, path, str(path)))
@@ -128,10 +129,10 @@ def _first_draft(claims: Path, path: Path, parent: Filing | None) -> _Draft:
 
 def _with_inheritance(draft: _Draft, parent: Filing, registry: Registry) -> _Draft:
     tables = [parent.tables[key] for key in draft.tables]
-    trend = choose("trend", None, parent.chain, registry)
+    trend = choose("trend", None, read_chain(parent.source.path), registry)
     return attrs.evolve(
         draft,
-        has_benchmark=all(table.dating for table in tables),
+        has_benchmark=all(table.declared_curve for table in tables),
         inherits_costs=not all(table.is_only_factors for table in parent.tables.values()),
         inherits_trend="rate" in trend.node.children and "assumed_effective" in trend.fields,
     )

@@ -10,10 +10,11 @@ import jinja2
 
 import ilfkit_templates
 from ilfkit.config import writing
+from ilfkit.config.paths import find, name_from
+from ilfkit.config.source import SHIPPED
 from ilfkit.config.structure import Structurer
-from ilfkit.inheritance.merge import merge
-from ilfkit.inheritance.origins import is_the_filers
-from ilfkit.inheritance.parents import SHIPPED, find, name_from, read_chain
+from ilfkit.inheritance.merge import merged
+from ilfkit.inheritance.parents import read_chain
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.dates import months_after
@@ -36,8 +37,7 @@ def filing_details(path: Path, extends: str | None) -> dict[str, Any]:
     dates = {"today": today, "effective": datetime.date(today.year + 1, 1, 1)}
     if extends is None:
         return {**dates, "extends": None, "inherited": {}, "states": []}
-    chain = read_chain(extends)
-    parent = functools.reduce(merge, chain)
+    parent = merged(read_chain(extends))
     states = parent.at("group", "states").plain()
     parents_date = Structurer().value(parent.at("filing", "effective"), datetime.date)
     if isinstance(parents_date, datetime.date) and parents_date.year > today.year:
@@ -45,7 +45,7 @@ def filing_details(path: Path, extends: str | None) -> dict[str, Any]:
     return {
         **dates,
         "has_pairs": bool(parent.get("limits", "pairs")),
-        "extends": _link(path, chain[-1].source.path),
+        "extends": _link(path, parent.source.path),
         "inherited": parent.at("filing").children,
         "is_filed": bool(parent.get("filing", "state") and parent.get("filing", "designation")),
         "has_claims": bool(parent.get("claims")),
@@ -60,16 +60,16 @@ def next_filing_files(path: Path, this_year: Review) -> dict[Path, bytes]:
     filing = this_year.filing
     details = filing.sections.filing
     dates = {key: getattr(details, key) for key in ("issued", "submission", "effective", "renewal_effective")}
-    own = {key for key in (*dates, "circular") if is_the_filers(filing.chain, "filing", key)}
+    own = {key for key, node in filing.root.at("filing").children.items() if filing.origin_of(node).own}
     text = fill(
         "next.toml",
-        extends=_link(path, filing.chain[-1].source.path),
+        extends=_link(path, filing.source.path),
         designation=_next_number(details.designation or filing.stem),
         circular=_next_number(details.circular) if details.circular and "circular" in own else None,
         dates={key: months_after(date, 12) for key, date in dates.items() if date and key in (*own, "effective")},
         trend_dates=_next_trend_dates(this_year),
         projects=filing.sections.curves.project,
-        has_curves=any(table.dating for table in filing.tables.values()),
+        has_curves=any(table.declared_curve for table in filing.tables.values()),
         has_claims=filing.uses_claims,
         has_book=filing.root.get("book") is not None,
     )

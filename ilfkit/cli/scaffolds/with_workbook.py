@@ -5,7 +5,6 @@ beside pasted ones, and would pass the bureau's figures off as its own.
 """
 
 import tempfile
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +15,12 @@ from ilfkit.cli.scaffolds import scaffold
 from ilfkit.cli.scaffolds.input_sheets import input_sheets
 from ilfkit.cli.scaffolds.input_workbook import input_workbook
 from ilfkit.config import writing
+from ilfkit.config.paths import path_from
 from ilfkit.config.sections import FORMAT
-from ilfkit.config.source import Node, parse_toml, to_nodes
+from ilfkit.config.source import parse_toml, to_nodes
 from ilfkit.documents.writing import write_new
-from ilfkit.inheritance.flattening import as_one_file, seen_from
-from ilfkit.inheritance.origins import origin_of
-from ilfkit.inheritance.parents import chain_of, path_from, read_chain
+from ilfkit.inheritance.flattening import Flattened, flattenings
+from ilfkit.inheritance.parents import read_chain
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.result import Result
@@ -30,22 +29,18 @@ from ilfkit.runner import Runner
 
 @attrs.frozen
 class _Copy:
-    chain: Sequence[Node]
-    #: How many of its files make the review, whose figures go to the workbook. The rest extend that.
-    review_files: int
     registry: Registry
     #: What it is a copy of. None for the made-up review.
     original: str | None
 
-    def files(self, path: Path, workbook: Path) -> dict[Path, bytes]:
-        chain = seen_from(path.parent, self.chain, self.registry)
-        review = as_one_file(chain[: self.review_files], self.registry)
-        if self.review_files == len(chain):
-            return self._review(review, path, workbook)
+    def files(self, flat: Flattened, path: Path, workbook: Path) -> dict[Path, bytes]:
+        """The review's figures go to the workbook."""
+        if flat.rest is None:
+            return self._review(flat.review, path, workbook)
         review_path = path.with_name(f"{path.stem}-review.toml")
-        rest = {"format": FORMAT, "extends": review_path.name, **as_one_file(chain[self.review_files :], self.registry)}
+        rest = {"format": FORMAT, "extends": review_path.name, **flat.rest}
         text = f"# What {writing.quoted(self.original or '')} adds to the review.\n{writing.document(rest)}"
-        return {path: text.encode(), **self._review(review, review_path, workbook)}
+        return {path: text.encode(), **self._review(flat.review, review_path, workbook)}
 
     def _review(self, review: dict[str, Any], path: Path, workbook: Path) -> dict[Path, bytes]:
         for table in review.get("tables", {}).values():
@@ -81,34 +76,28 @@ def files_with_workbook(path: Path, workbook: Path, extends: str | None, runner:
         raise refuse("already exists", remedy, workbook)
     if extends is None:
         made_up = scaffold.fill("review.toml", **scaffold.filing_details(path, None))
-        return _Copy(chain_of(parse_toml(made_up, path, str(path))), 1, runner.registry, None).files(path, workbook)
+        review = parse_toml(made_up, path, str(path)).plain()
+        return _Copy(runner.registry, None).files(Flattened(review, None), path, workbook)
 
-    original = runner.run(read_chain(extends), factors_only=True)
-    chain = original._review.filing.chain
-    for review_files in range(_files_of_one_owner(chain), 0, -1):
-        copy = _Copy(chain, review_files, runner.registry, extends)
-        if _means_the_same(copy, original, runner):
-            return copy.files(path, workbook)
+    chain = read_chain(extends)
+    original = runner.run(chain, factors_only=True)
+    copy = _Copy(runner.registry, extends)
+    with tempfile.TemporaryDirectory() as folder:
+        trials = flattenings(chain, Path(folder), runner.registry)
+        for n, (trial, flat) in enumerate(zip(trials, flattenings(chain, path.parent, runner.registry), strict=True)):
+            trial_path = Path(folder, f"trial{n}.toml")
+            write_new(copy.files(trial, trial_path, trial_path.with_suffix(".xlsx")))
+            if _means_the_same(trial_path, original, runner):
+                return copy.files(flat, path, workbook)
     message = "can't be copied to a workbook without changing its figures, or whose they are"
     raise refuse(message, "Start from the review that it extends. Then let your file extend the new one.", extends)
 
 
-def _files_of_one_owner(chain: Sequence[Node]) -> int:
-    """From the first on, up to any that makes a benchmark of their curves."""
-    for depth in range(1, len(chain)):
-        if origin_of(chain, depth).owner != origin_of(chain, 0).owner or chain[depth].get("claims"):
-            return depth
-    return len(chain)
-
-
-def _means_the_same(copy: _Copy, original: Result, runner: Runner) -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "trial.toml")
-        write_new(copy.files(path, path.with_suffix(".xlsx")))
-        try:
-            return _meaning(runner.run(read_chain(path), factors_only=True)) == _meaning(original)
-        except InputError:
-            return False
+def _means_the_same(copy: Path, original: Result, runner: Runner) -> bool:
+    try:
+        return _meaning(runner.run(read_chain(copy), factors_only=True)) == _meaning(original)
+    except InputError:
+        return False
 
 
 def _meaning(result: Result) -> object:

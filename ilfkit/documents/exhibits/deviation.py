@@ -2,7 +2,6 @@
 
 from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.provenance import filing_origin, origin_of_node
 from ilfkit.documents.departures import departures
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
@@ -23,7 +22,7 @@ def deviation_exhibit(review: FullReview) -> Exhibit | None:
     for key in deviation.table_effects:
         grids.append(_factors_grid(deviation, key))
     notes = [
-        f"The base is that of {origin_words(filing_origin(deviation.a.filing))}.",
+        f"The base is that of {origin_words(deviation.a.filing.origin)}.",
         "Effects are changes from the base's factors, which needn't be the current ones, on the base's weights.",
         "Each part is its average over every order in which the changes could be made, so the parts add up.",
     ]
@@ -35,7 +34,7 @@ def shown_deviation(review: FullReview) -> Comparison | None:
     deviation = review.deviation
     designation = review.filing.sections.filing.designation
     if deviation and designation and designation == deviation.a.filing.sections.filing.designation:
-        base_origin = origin_of_node(review.filing, deviation.a.filing.chain[-1])
+        base_origin = review.filing.origin_of(deviation.a.filing)
         return None if base_origin.own else deviation
     return deviation
 

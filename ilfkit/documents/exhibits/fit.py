@@ -1,6 +1,5 @@
 """The exhibit of the fit: each table's empirical limited average severity beside the fitted one."""
 
-import attrs
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
@@ -81,9 +80,9 @@ def _las_grid(sections: Sections, table: PricedTable) -> Grid:
 def _fitted_las(sections: Sections, table: PricedTable, limit: int) -> tuple[float, str]:
     """The figure and its formula. A declared empirical LAS is at the cost level of the curve as it was declared."""
     severity = table.components["severity"]
-    as_declared = GuardedCurve(attrs.evolve(severity, projection=1.0))
+    as_declared = GuardedCurve(severity.projected_by(1))
     las = rounded(as_declared.las(np.array([float(limit)]))[0], sections.rounding.costs)
-    if severity.projection == 1:
+    if severity.projection.factor == 1:
         return las, "{las}"
     return las, rounding("LAS({limit}*{projection})/{projection}", sections.rounding.costs)
 

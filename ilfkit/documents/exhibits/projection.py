@@ -1,7 +1,8 @@
-"""The exhibit of projection: the trend by which each declared curve is moved to its cost level."""
+"""The exhibit of projection: the trend by which each declared curve or amount is moved to its cost level."""
 
 import datetime
 import itertools
+from collections.abc import Iterator
 
 import attrs
 
@@ -9,11 +10,12 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.cells import GridRow
 from ilfkit.documents.exhibits.formulas import projection_name, reference
 from ilfkit.models import guards, members
-from ilfkit.plugin_api.components import COSTS
+from ilfkit.models.projection import Projection, Step
+from ilfkit.plugin_api.components import COST_NAMES, COSTS
 from ilfkit.plugin_api.dates import in_years
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
+from ilfkit.pricing.costs import amounts_moved_apart
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.pricing.projection import Step, amounts_declared_at
 from ilfkit.text import listing
 
 _FACTOR_FORMAT = "0.000000"
@@ -23,8 +25,6 @@ _FACTOR_FORMAT = "0.000000"
 class Period:
     """A stretch of time at one annual rate."""
 
-    #: That of the step which it is part of.
-    depth: int
     start: datetime.date
     end: datetime.date | None
     #: None if the trend model gives only its factor.
@@ -32,22 +32,25 @@ class Period:
     factor: float
 
 
-def periods_of(table: PricedTable) -> tuple[Period, ...]:
-    steps = table.inputs.projection.steps if table.inputs.projection else ()
+Periods = tuple[Period, ...]
+
+
+def periods_of(projection: Projection | None) -> Periods:
+    steps = projection.steps if projection else ()
     return tuple(period for step in steps for period in _periods(step))
 
 
 def _periods(step: Step) -> list[Period]:
     rates = members.annual_rates(step.trend)
     if not rates or step.end is None:
-        return [Period(step.depth, step.start, step.end, None, step.factor)]
+        return [Period(step.start, step.end, None, step.factor)]
     changes = [date for date in rates if min(step.start, step.end) < date < max(step.start, step.end)]
     dates = sorted([step.start, *changes, step.end], reverse=step.end < step.start)
     periods = []
     total = 1.0
     for start, end in itertools.pairwise(dates):
         rate = rates[max((date for date in rates if date <= min(start, end)), default=min(rates))]
-        periods.append(Period(step.depth, start, end, rate, (1 + rate) ** (in_years(end) - in_years(start))))
+        periods.append(Period(start, end, rate, (1 + rate) ** (in_years(end) - in_years(start))))
         total *= periods[-1].factor
     if abs(total / step.factor - 1) > 1e-9:
         raise guards.fault(step.trend, f"has annual rates that give {total:.6f}, where its factor is {step.factor:.6f}")
@@ -55,31 +58,52 @@ def _periods(step: Step) -> list[Period]:
 
 
 def projection_exhibit(review: FullReview) -> Exhibit | None:
-    tables_by_periods: dict[tuple[Period, ...], list[PricedTable]] = {}
+    # For each run of periods, the tables whose curves it moves, and the tables whose amounts it moves by themselves.
+    moved: dict[Periods, dict[str, list[PricedTable]]] = {}
     for table in review.tables.values():
-        if table.inputs.is_projected:
-            tables_by_periods.setdefault(periods_of(table), []).append(table)
-    if not tables_by_periods:
+        for kind, projection in _projections(review, table):
+            moved.setdefault(periods_of(projection), {}).setdefault(kind, []).append(table)
+    if not moved:
         return None
 
-    grids = []
-    workings: list[GridRow] = []
-    for group, (periods, tables) in enumerate(tables_by_periods.items()):
-        title = "" if len(tables) == len(review.tables) else listing(_curve_name(table) for table in tables)
-        grids.append(_periods_grid(periods, group, title))
-        workings += [_working_row(review, table, periods, group) for table in tables if not table.estimate]
-    if workings:
+    grids = [_periods_grid(periods, group, _title(review, moved[periods])) for group, periods in enumerate(moved)]
+    tables = [
+        table for table in review.tables.values() if any(part.projection.steps for part in table.components.values())
+    ]
+    if tables:
         columns = ["Table", "Curve", "Amounts in ALAE", "Amounts in ULAE", "Amounts in risk load"]
+        workings = [_working_row(table, list(moved)) for table in tables]
         grids.append(Grid(columns, workings, title="The factor for each", workbook_only=True))
     notes = ["Years are counted in months. The total is the product of the factors above it."]
     return Exhibit("Projection to the cost level", grids, notes=notes)
 
 
-def _curve_name(table: PricedTable) -> str:
-    return f"{table.short_name} (benchmark)" if table.estimate else table.short_name
+def _projections(review: FullReview, table: PricedTable) -> Iterator[tuple[str, Projection | None]]:
+    if table.inputs.is_projected:
+        yield "severity", table.inputs.projection
+    for cost in amounts_moved_apart(table.inputs, review.filing.sections.limits.sizes):
+        yield cost.kind, cost.projection
 
 
-def _periods_grid(periods: tuple[Period, ...], group: int, title: str) -> Grid:
+def _title(review: FullReview, tables_by_kind: dict[str, list[PricedTable]]) -> str:
+    """A grid that is for every table's curve and nothing else needs none."""
+    if list(tables_by_kind) == ["severity"] and len(tables_by_kind["severity"]) == len(review.tables):
+        return ""
+    names = []
+    for kind, tables in tables_by_kind.items():
+        are_all = len(tables) == len(review.tables)
+        if kind != "severity":
+            whose = "" if are_all else f" ({listing(table.short_name for table in tables)})"
+            names.append(f"the dollars given for {COST_NAMES[kind]}{whose}")
+        elif are_all:
+            names.append("the declared curves")
+        else:
+            names += [f"{table.short_name} (benchmark)" if table.estimate else table.short_name for table in tables]
+    title = listing(names)
+    return title[0].upper() + title[1:]
+
+
+def _periods_grid(periods: Periods, group: int, title: str) -> Grid:
     rows: list[list[Cell | str | None]] = []
     total = 1.0
     for n, period in enumerate(periods):
@@ -96,23 +120,22 @@ def _periods_grid(periods: tuple[Period, ...], group: int, title: str) -> Grid:
             ]
         )
         total *= period.factor
-    rows.append(["Total", None, None, None, Cell(total, _FACTOR_FORMAT, formula=_product(periods, group, since=0))])
+    rows.append(["Total", None, None, None, Cell(total, _FACTOR_FORMAT, formula=_product(periods, group))])
     return Grid(["From", "To", "Years", "Annual rate", "Factor"], rows, title=title, totals=1)
 
 
-def _working_row(review: FullReview, table: PricedTable, periods: tuple[Period, ...], group: int) -> GridRow:
+def _working_row(table: PricedTable, groups: list[Periods]) -> GridRow:
     """The cells that models' formulas know as {projection}."""
     row: GridRow = [table.short_name]
     for kind in ("severity", *COSTS):
-        component = table.components[kind]
-        since = 0 if kind == "severity" else amounts_declared_at(review.filing, component)
-        formula = _product(periods, group, since)
+        projection = table.components[kind].projection
+        periods = periods_of(projection)
+        formula = _product(periods, groups.index(periods)) if periods in groups else None
         row.append(
-            Cell(component.projection, _FACTOR_FORMAT, name=projection_name(kind), table=table.key, formula=formula)
+            Cell(projection.factor, _FACTOR_FORMAT, name=projection_name(kind), table=table.key, formula=formula)
         )
     return row
 
 
-def _product(periods: tuple[Period, ...], group: int, since: int) -> str:
-    factors = [reference(f"period{group}_{n}") for n, period in enumerate(periods) if period.depth >= since]
-    return "*".join(factors) or "1"
+def _product(periods: Periods, group: int) -> str:
+    return "*".join(reference(f"period{group}_{n}") for n in range(len(periods)))

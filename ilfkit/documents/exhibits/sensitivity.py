@@ -31,7 +31,7 @@ def sensitivity_exhibit(review: FullReview) -> Exhibit | None:
 def _scenarios_grid(review: FullReview) -> Grid:
     rows = []
     for name, scenario in review.scenarios.items():
-        changes = scenario.filing.chain[-1]
+        changes = scenario.filing.changes or scenario.filing.place()
         for table in scenario.tables.values():
             rows += [[name, *row] for row in _changes(table, changes.at("tables", table.key), f", {table.short_name}")]
         rows += [[name, *row] for row in _changes(next(iter(scenario.tables.values())), changes, "")]

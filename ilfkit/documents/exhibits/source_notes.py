@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.provenance import component_sources, curve_origin, origin_of_node
+from ilfkit.analysis.provenance import component_sources, curve_origin
+from ilfkit.config.origin import Origin
 from ilfkit.documents.exhibits.models import ModelInUse
 from ilfkit.documents.words import option_words, origin_words
-from ilfkit.inheritance.origins import Origin
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import listing, long_date
 
@@ -36,7 +36,7 @@ def _data_behind(review: FullReview, table: PricedTable) -> str:
     group = review.filing.sections.group
     if not group or not table.filed.from_experience or table.filed.estimated:
         return ""
-    if origin_of_node(review.filing, review.filing.root.at("group")) != curve_origin(review.filing, table):
+    if review.filing.origin_of(review.filing.root.at("group")) != curve_origin(review.filing, table):
         return ""
     return ", from multistate data" if table.filed.declared.multistate else f", from the data of {group.name}"
 
@@ -49,7 +49,7 @@ def _cost_level_note(table: PricedTable) -> str:
         return f"It is projected from the cost level of {long_date(projection.declared_level)}{to}."
     if not level:
         return ""
-    is_assumed = not table.estimate and table.filed.dating and table.filed.dating.assumed
+    is_assumed = not table.estimate and projection and projection.is_assumed
     return f"It is {'taken to be ' if is_assumed else ''}at the cost level of {long_date(level)}."
 
 

@@ -12,14 +12,14 @@ import numpy as np
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact
 from ilfkit.analysis.intervals import Intervals
-from ilfkit.analysis.provenance import filing_origin, sources_of, steps_of
+from ilfkit.analysis.provenance import sources_of, steps_of
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.estimation.lag import lag_weights
 from ilfkit.models import members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.pairs import aggregate_of, both_limits
-from ilfkit.plugin_api.plain import plain
+from ilfkit.plugin_api.plain import flattened, plain
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
 from ilfkit.pricing.costs import COST_KEYS
@@ -32,6 +32,7 @@ RESULT_FORMAT = 1
 _FACTOR_KEYS = ("indicated", "selected", "current")
 _CHANGE_KEYS = ("indicated_change", "selected_change")
 _FILING_KEYS = ("state", "effective", "publisher", "circular", "designation", "filer", "issued", "renewal_effective")
+_FINDING_KEYS = ("code", "gravity", "tables", "text", "advice")
 _SCENARIO_KEYS = ("las", "indicated", "unrounded")
 
 
@@ -42,7 +43,7 @@ def to_json(review: FullReview) -> str:
 def to_dict(review: FullReview) -> dict[str, Any]:
     sections = review.filing.sections
     filing = {key: getattr(sections.filing, key) for key in _FILING_KEYS}
-    filing["owner"] = filing_origin(review.filing).owner
+    filing["owner"] = review.filing.origin.owner
     filing["basic_limit"] = sections.limits.basic_size
     filing["basic_aggregate"] = aggregate_of(sections.limits.basic)
     filing["pairs"] = sections.limits.pairs
@@ -59,6 +60,7 @@ def to_dict(review: FullReview) -> dict[str, Any]:
         "sensitivity": [_scenario(name, scenario) for name, scenario in review.scenarios.items()] or None,
         "files": [attrs.asdict(file) for file in input_files(review)],
         "warnings": review.warnings,
+        "findings": [{key: getattr(finding, key) for key in _FINDING_KEYS} for finding in review.findings],
     }
     return dict(plain(figures, json=True))
 
@@ -112,7 +114,7 @@ def factors_of(review: Review, factors: Factors) -> dict[str, Any]:
 
 
 def input_files(review: FullReview) -> list[InputFile]:
-    files = [InputFile(file.source.path.name, file.source.sha256) for file in review.filing.chain]
+    files = [InputFile(source.path.name, source.sha256) for source in review.filing.origins]
     files += [InputFile(file.path.name, file.sha256) for file in review.filing.data_files]
     if review.counts:
         files += review.counts.files
@@ -187,9 +189,9 @@ def _severity(table: PricedTable) -> dict[str, Any] | None:
 
 def _projection(table: PricedTable) -> dict[str, Any] | None:
     projection = table.inputs.projection
-    if not projection or not projection.steps:
-        return None
     declared = table.filed.declared_curve
+    if not declared or not projection or not projection.steps:
+        return None
     return {
         "of": "benchmark" if table.estimate else "curve",
         "factor": projection.factor,
@@ -282,13 +284,14 @@ def impact_figures(impact: Impact) -> dict[str, Any]:
 
 
 def _scenario(name: str, review: Review) -> dict[str, Any]:
+    changes = review.filing.changes
     tables = {}
     for key, table in review.tables.items():
         rows = [table.rows[limit] for limit in review.filing.sections.limits.filed]
         tables[key] = [both_limits(row.limit) | {name: getattr(row, name) for name in _SCENARIO_KEYS} for row in rows]
     return {
         "name": name,
-        "changes": review.filing.own_settings,
+        "changes": dict(flattened("", changes.plain() if changes else {})),
         "tables": tables,
         "overall": factors_of(review, review.overall),
     }

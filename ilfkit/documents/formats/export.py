@@ -81,7 +81,7 @@ def _identity(review: Review) -> tuple[str, datetime.date, str]:
     if details.state and details.effective and details.designation:
         return details.state, details.effective, details.designation
     missing = [key for key in ("state", "effective", "designation") if not getattr(details, key)]
-    node = review.filing.chain[-1].at("filing")
+    node = review.filing.place("filing")
     raise InputError(node.problem(f"a rating system needs its {listing(missing)}", "Give that under [filing]."))
 
 
@@ -96,10 +96,10 @@ def _expiry(review: Review, following: Review | None) -> datetime.date | None:
     lines = dict.fromkeys(each.filing.sections.filing.line for each in (review, following))
     if len(lines) > 1 and None not in lines:
         message = f"is of another line than {review.filing.stem}, and so doesn't end it"
-        raise InputError(following.filing.chain[-1].at("filing").problem(message, "Export one line at a time."))
+        raise InputError(following.filing.place("filing").problem(message, "Export one line at a time."))
     if next_effective == effective:
         message = f"takes effect in {state} on {effective}, and so does {review.filing.stem}"
-        node = following.filing.chain[-1].at("filing", "effective")
+        node = following.filing.place("filing", "effective")
         raise InputError(node.problem(message, "Export only one of them, or correct the date."))
     return next_effective - datetime.timedelta(days=1)
 

@@ -1,6 +1,5 @@
 """The templates' variables for what only a company's filing has: the factors in force, the book, and the blanks."""
 
-import datetime
 import html
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.provenance import filing_origin, in_force_origin
+from ilfkit.analysis.provenance import in_force_origin
 from ilfkit.documents.bands import in_bands
 from ilfkit.documents.exhibits.cells import by_boundary
 from ilfkit.documents.exhibits.impact import band_label, histogram
@@ -18,7 +17,6 @@ from ilfkit.documents.parts import Parts
 from ilfkit.documents.templating.joining import printed
 from ilfkit.documents.words import changes_of_deductible_terms, input_name, model_words, origin_words, some_tables
 from ilfkit.filing.in_force import InForce, method_of
-from ilfkit.inheritance.chain import last_to_set
 from ilfkit.plugin_api.components import COSTS, KINDS
 from ilfkit.plugin_api.pairs import first_limits
 from ilfkit.plugin_api.plain import plain
@@ -36,7 +34,7 @@ _CURVES = {
 def company_variables(review: FullReview, parts: Parts) -> dict[str, Any]:
     return {
         "memorandum": review.filing.is_companys,
-        "author": filing_origin(review.filing).owner,
+        "author": review.filing.origin.owner,
         "in_force": _in_force(review),
         "impact": _impact(review, parts),
         "credibility": _credibility(review),
@@ -114,13 +112,6 @@ def _changed_steps(before: Mapping[str, str], now: Mapping[str, str]) -> Iterato
             yield f"{title}: {new}, in place of {old}"
 
 
-def _as_of(review: FullReview) -> datetime.date | None:
-    """A date given for an earlier file's policies says nothing of these."""
-    chain = review.filing.chain
-    book = review.filing.sections.book
-    return book.as_of if book and last_to_set(chain, "book", "as_of") >= last_to_set(chain, "book", "file") else None
-
-
 def _impact(review: FullReview, parts: Parts) -> dict[str, Any] | None:
     impact = review.impact
     if not impact:
@@ -129,7 +120,7 @@ def _impact(review: FullReview, parts: Parts) -> dict[str, Any] | None:
     for shown, band in zip(figures["bands"], impact.bands, strict=True):
         shown["label"] = band_label(band)
     figures["histogram"] = parts.place(*in_bands([histogram(review, impact)]))
-    figures["as_of"] = _as_of(review)
+    figures["as_of"] = review.filing.sections.book and review.filing.sections.book.as_of
     figures["gives_weights"] = any(table.book for table in review.tables.values())
     return figures
 

@@ -4,13 +4,12 @@ from typing import Any
 
 from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.provenance import InputSource, curve_origin, filing_origin, origin_of_node, sources_of
+from ilfkit.analysis.provenance import InputSource, curve_origin, sources_of
+from ilfkit.config.origin import Origin
 from ilfkit.documents.departures import departures
 from ilfkit.documents.exhibits.deviation import base_designation
 from ilfkit.documents.exhibits.projection import periods_of
 from ilfkit.documents.words import PART_TITLES, input_name, option_words, origin_words, owner_words, some_tables
-from ilfkit.inheritance.chain import last_to_set, setting
-from ilfkit.inheritance.origins import Origin, is_anothers
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.plain import plain
 from ilfkit.text import listing
@@ -46,9 +45,9 @@ def provenance_variables(review: FullReview) -> dict[str, Any]:
 def speaks_to_members(review: FullReview) -> bool:
     """A circular tells companies what to do, unless it looks like one company's own departure from a bureau."""
     filing = review.filing
-    if setting(filing.chain, "filing", "filer"):
+    if filing.root.get("filing", "filer"):
         return not filing.is_companys
-    if not review.base or filing_origin(review.base.a.filing).owner == filing_origin(filing).owner:
+    if not review.base or review.base.a.filing.origin.owner == filing.origin.owner:
         return True
     return not (review.deviation or review.base.a.filing.sections.filing.state)
 
@@ -99,7 +98,7 @@ def _projections(review: FullReview) -> list[dict[str, Any]]:
     names: dict[Any, list[str]] = {}
     for table in review.tables.values():
         if table.inputs.projection and table.inputs.is_projected:
-            key = (periods_of(table), table.inputs.projection.factor, table.estimate is not None)
+            key = (periods_of(table.inputs.projection), table.inputs.projection.factor, table.estimate is not None)
             names.setdefault(key, []).append(table.short_name)
     return [
         {"tables": tables, "periods": plain(periods), "factor": factor, "is_benchmark": is_benchmark}
@@ -112,7 +111,7 @@ def _base(review: FullReview) -> dict[str, Any] | None:
     if not comparison:
         return None
     base = comparison.a
-    origin = origin_of_node(review.filing, base.filing.chain[-1])
+    origin = review.filing.origin_of(base.filing)
     if origin.own and base.filing.sections.filing.designation == review.filing.sections.filing.designation:
         return None
     listed = departures(comparison)
@@ -124,7 +123,7 @@ def _base(review: FullReview) -> dict[str, Any] | None:
         )
     levels = {table.inputs.cost_level for table in base.tables.values() if table.costs}
     return {
-        **_origin(filing_origin(base.filing)),
+        **_origin(base.filing.origin),
         "own": origin.own,
         "owner": origin.owner,
         "designation": base_designation(comparison),
@@ -158,10 +157,8 @@ def _inherited(review: FullReview) -> dict[str, str]:
         "group": ("group",),
         "manual": ("manual",),
     }
-    if last_to_set(filing.chain, "replaces") > last_to_set(filing.chain, "filing", "prior"):
-        del keys["prior"]
     return {
-        name: origin_words(origin_of_node(filing, filing.root.at(*path)))
+        name: origin_words(filing.origin_of(filing.root.at(*path)))
         for name, path in keys.items()
-        if is_anothers(filing.chain, *path)
+        if filing.is_anothers(*path)
     }

@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.provenance import origin_of_node, steps_of
+from ilfkit.analysis.provenance import steps_of
 from ilfkit.config.data_sections import Claims
 from ilfkit.config.sections import Sections
 from ilfkit.config.states import state_name
@@ -27,19 +27,16 @@ from ilfkit.documents.text import anchor
 from ilfkit.documents.variables.company import company_variables
 from ilfkit.documents.variables.explanations import explanations
 from ilfkit.documents.variables.provenance import provenance_variables
-from ilfkit.documents.variables.reader_cautions import cautions_for_readers
 from ilfkit.documents.words import PAIR_NAMES, origin_words
-from ilfkit.inheritance.chain import last_to_set
-from ilfkit.inheritance.origins import is_anothers
 from ilfkit.models import members
 from ilfkit.models.registry import Supplier
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.consistency import inconsistent_at
 from ilfkit.plugin_api.plain import plain
-from ilfkit.pricing.cautions import HIGHEST_SOUND_LIMIT
 from ilfkit.pricing.compound import TOLERANCE
 from ilfkit.pricing.covers import has_fixed_expense
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.findings import HIGHEST_SOUND_LIMIT
 
 
 def summary_variables(review: FullReview) -> dict[str, Any]:
@@ -137,8 +134,8 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
 def _departures(review: FullReview, table: PricedTable, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The rows whose selected factor isn't the indicated one."""
     reasons = {override.limit: override.reason for override in table.overrides}
-    if table.overrides and is_anothers(review.filing.chain, "tables", table.key, "overrides"):
-        origin = origin_of_node(review.filing, table.filed.node.at("overrides"))
+    if table.overrides and review.filing.is_anothers("tables", table.key, "overrides"):
+        origin = review.filing.origin_of(table.filed.node.at("overrides"))
         reasons = dict.fromkeys(reasons, f"Kept as selected by {origin_words(origin)}.")
     departures = []
     for row in rows:
@@ -215,16 +212,14 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
     counts = review.counts
     if not counts:
         return None
-    chain = review.filing.chain
     declared = review.filing.sections.claims or Claims()
     left_out = {reason: rows for reason, rows in review.left_out.items() if rows}
     return {
         "read": counts.rows_read,
         "used": review.rows_used,
         "left_out": plain(left_out),
-        # What an earlier file says of its data isn't true of these claims.
-        "own_sources": last_to_set(chain, "experience", "sources") >= last_to_set(chain, "claims"),
-        "own_valuation": last_to_set(chain, "experience", "evaluated") >= last_to_set(chain, "claims"),
+        "own_sources": review.filing.describes_claims("sources"),
+        "own_valuation": review.filing.describes_claims("evaluated"),
         "accident_years": counts.accident_years,
         "payment_years": counts.payment_years,
         "dollars": review.dollars,
@@ -259,7 +254,7 @@ def _record(review: FullReview) -> dict[str, Any]:
         "version": metadata.version("ilfkit"),
         "models": _recorded_models(review),
         "files": plain(input_files(review)),
-        "cautions": cautions_for_readers(review),
+        "cautions": list(dict.fromkeys(finding.text for finding in review.findings if finding.disclosed)),
     }
 
 

@@ -1,0 +1,146 @@
+"""What an actuary should know before relying on a curve that was estimated from claims."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ilfkit.estimation.credibility import benchmark_claims, compared_layers
+from ilfkit.estimation.estimate import Estimate
+from ilfkit.estimation.lag import lag_weights
+from ilfkit.estimation.tail import is_suggested
+from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
+from ilfkit.plugin_api.findings import Finding
+from ilfkit.plugin_api.options import values_of
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.usage import priced_layers
+from ilfkit.text import counted, listing
+
+THIN_TABLE = 1_000
+THIN_LAG = 30
+#: Thin lags are worth a word only if they have this much of the weight between them.
+THIN_LAGS_WEIGHT = 0.02
+THIN_LAYER = 10
+POOR_FIT = 0.015
+POOR_TAIL = 0.03
+#: In standard deviations: how far the layers may lean to one side of the benchmark by chance.
+MOST_LEAN = 3
+
+
+def estimate_findings(limits: Sequence[int], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+    yield from _of_thin_data(table, estimate)
+    yield from _of_the_truncation_point(table, estimate)
+    yield from _of_high_limits(limits, table, estimate)
+    yield from _of_the_blend(limits, table, estimate)
+    yield from _of_the_fit(table, estimate)
+
+
+def _of_thin_data(table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+    by_lag = estimate.claims_by_lag
+    if by_lag.sum() < THIN_TABLE and not estimate.blended:
+        text = f"the table is thin, with {FIGURE}."
+        advice = "Credibility can blend it with a benchmark."
+        yield FindingWithFigure("thin_table", text, counted(by_lag.sum(), "claim"), advice=advice)
+
+    weight = lag_weights(table.components["lag"])[by_lag < THIN_LAG].sum()
+    if weight >= THIN_LAGS_WEIGHT and len(by_lag) > 1:
+        text = f"thin lags, with under {THIN_LAG} claims each, have a weight of {FIGURE}."
+        advice = "A lag borrows from all lags in layers where it has no claim."
+        yield FindingWithFigure("thin_lags", text, f"{weight:.0%}", advice=advice, gravity="notable")
+
+
+def _of_the_truncation_point(table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+    if not estimate.truncation:
+        return
+    point = f"{estimate.truncation:,.0f}"
+    if is_suggested(table.components["tail"]):
+        text = f"no truncation point is declared, so the suggested one is used: {FIGURE}."
+        yield FindingWithFigure("suggested_truncation_point", text, point, gravity="notable")
+    elif estimate.truncation < estimate.own.lowest_limit / 10:
+        text = f"the tail replaces the claims from {FIGURE} up, which is far below any limit."
+        yield FindingWithFigure("low_truncation_point", text, point, advice="Is that in dollars?")
+
+
+def _of_high_limits(limits: Sequence[int], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+    own = estimate.own
+    if table.flat_from:
+        text = f"no claim is large enough to raise the factor, so higher limits cost nothing more above {FIGURE}."
+        advice = "Check that the amounts are in dollars. Credibility can take those limits from a benchmark."
+        yield FindingWithFigure("flat_factors", text, f"{table.flat_from:,}", advice=advice, gravity="grave")
+
+    highest_solid = own.boundaries[own.claims >= THIN_LAYER].max(initial=0)
+    beyond = [limit for limit in limits if limit > highest_solid]
+    if beyond and not estimate.blended and (table.flat_from or np.inf) > beyond[0]:
+        text = f"limits are extrapolated from {FIGURE}: fewer than {THIN_LAYER} claims count in their layers."
+        yield FindingWithFigure("thin_layers", text, f"{beyond[0]:,} up", gravity="notable")
+
+    stops_short = estimate.truncation is None and estimate.smoothed.boundaries[-1] < own.highest_limit
+    if stops_short and not table.flat_from:
+        text = f"no claim can count in the layer above {FIGURE}, and there is no tail to stand in."
+        yield FindingWithFigure("no_tail", text, f"{own.boundaries[-1]:,.0f}")
+
+
+def _of_the_blend(limits: Sequence[int], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+    blended = estimate.blended
+    if not blended or estimate.z is None:
+        return
+    z_at_limits = estimate.z[np.searchsorted(blended.boundaries, limits)]
+    if (z_at_limits < 0.5).any():
+        text = f"layers are taken mostly from the benchmark, since Z is below a half, at limits {FIGURE}."
+        where = _stretches(limits, (z_at_limits < 0.5).tolist())
+        yield FindingWithFigure("mostly_benchmark", text, where, gravity="notable")
+
+    lean = _lean(table, estimate)
+    if abs(lean) > MOST_LEAN:
+        text = (
+            f"the claims differ from the benchmark in one direction, being {FIGURE} layer after layer, so the blend "
+            "may lie too near the benchmark."
+        )
+        advice = "Check the trend and the benchmark's cost level, or give the claims more weight."
+        yield FindingWithFigure("claims_lean_from_benchmark", text, "larger" if lean > 0 else "smaller", advice=advice)
+
+    priced = blended.boundaries <= blended.highest_limit
+    moves = np.abs(estimate.smoothed.las / blended.las - 1) * priced
+    if moves.max() > POOR_TAIL:
+        text = f"the tail moves the blended LAS by {FIGURE}."
+        figure = f"{moves.max():.1%} at {blended.boundaries[moves.argmax()]:,.0f}"
+        advice = 'The blend is smooth already: raise the truncation point, or set [tail] model = "none".'
+        yield FindingWithFigure("tail_moves_blend", text, figure, advice=advice)
+
+
+def _stretches(limits: Sequence[int], chosen: Sequence[bool]) -> str:
+    """The chosen limits in words. Excess claims can lift Z again at a higher limit."""
+    stretches = []
+    for is_chosen, pairs in itertools.groupby(zip(limits, chosen, strict=True), key=lambda pair: pair[1]):
+        stretch = [limit for limit, _ in pairs]
+        if not is_chosen:
+            continue
+        if stretch[-1] == limits[-1]:
+            stretches.append(f"from {stretch[0]:,} up")
+        elif len(stretch) == 1:
+            stretches.append(f"of {stretch[0]:,}")
+        else:
+            stretches.append(f"from {stretch[0]:,} to {stretch[-1]:,}")
+    return listing(stretches)
+
+
+def _lean(table: PricedTable, estimate: Estimate) -> float:
+    """The sum of the layers' differences from the benchmark, in standard deviations. They ought to cancel."""
+    claims, own, benchmark = compared_layers(estimate.own, table.filed)
+    prior = benchmark_claims(table.components["credibility"], claims)
+    precision = 1 / (1 / claims + 1 / (prior + 1))
+    variance = precision @ (benchmark * (1 - benchmark))
+    return float(precision @ (own - benchmark) / np.sqrt(variance)) if variance > 0 else 0
+
+
+def _of_the_fit(table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+    data = priced_layers(estimate)
+    misses = np.abs(table.basis.curve.las(data.boundaries) / data.las - 1)
+    if misses.max(initial=0) > POOR_FIT:
+        text = f"the fit is poor: its LAS is off the empirical LAS by {FIGURE}."
+        figure = f"{misses.max():.1%} at {data.boundaries[misses.argmax()]:,.0f}"
+        advice = ""
+        severity = table.components["severity"]
+        if severity.supplied.supplier.shipped and values_of(severity.model).get("match_las") is False:
+            advice = "Setting match_las = true under [severity] would bring it closer."
+        yield FindingWithFigure("poor_fit", text, figure, advice=advice)
