@@ -54,8 +54,6 @@ class CellNames:
         self._cells: dict[tuple[str, str], list[tuple[Cell, Address]]] = collections.defaultdict(list)
         #: By scope, name, table and limit.
         self._owned: dict[object, list[Address]] = collections.defaultdict(list)
-        self._ranges: dict[object, str] = {}
-        self._resolved: dict[object, str] = {}
 
     def add(self, scope: str, cell: Cell, address: Address) -> None:
         if cell.name:
@@ -64,13 +62,8 @@ class CellNames:
 
     def resolve(self, formula: str, scope: str, cell: Cell, sheet: str) -> str:
         """The formula as Excel takes it, in this cell of this sheet. Raises LookupError if it can't be made."""
-        key = (formula, scope, cell.table, cell.limit, sheet)
-        if key not in self._resolved:
-            text = self._with_addresses(formula, scope, cell, sheet)
-            self._resolved[key] = _with_calls_replaced(
-                text, lambda moment, at: self._projected(moment, at, cell, sheet)
-            )
-        return self._resolved[key]
+        text = self._with_addresses(formula, scope, cell, sheet)
+        return _with_calls_replaced(text, lambda moment, at: self._projected(moment, at, cell, sheet))
 
     def _with_addresses(self, formula: str, scope: str, cell: Cell, sheet: str, argument: str = "") -> str:
         """In a curve's formula, {x} is the `argument`."""
@@ -80,10 +73,7 @@ class CellNames:
                 return reference[0]
             if argument and reference[0] == "{x}":
                 return argument
-            key = (reference[0], scope, cell.table, cell.limit, sheet)
-            if key not in self._ranges:
-                self._ranges[key] = self._range(reference, scope, cell, sheet)
-            return self._ranges[key]
+            return self._range(reference, scope, cell, sheet)
 
         return _REFERENCE_OR_TEXT.sub(address, formula)
 

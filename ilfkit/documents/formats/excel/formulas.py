@@ -1,7 +1,6 @@
 """Each formula of the workbook as it is written, and the outside plugins whose words are in it."""
 
 import datetime
-import functools
 import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -17,7 +16,6 @@ from ilfkit.documents.formats.excel.syntax import Spelled, needs_arrays, spelled
 from ilfkit.models import guards, members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.exhibits import Cell
-from ilfkit.plugin_api.pairs import Pair
 from ilfkit.text import excerpt
 
 #: Excel's own limit.
@@ -102,50 +100,23 @@ def _curve(severity: Component) -> _Curve:
     return _Curve(severity, given, spellings, names)
 
 
-class _NamedCell(NamedTuple):
-    scope: str
-    name: str
-    table: str | None
-    limit: float | Pair | None
-    place: Place
-
-
-class _CurveTexts(NamedTuple):
-    table: str
-    scope: str
-    moments: tuple[tuple[str, str], ...]
-
-
-@functools.lru_cache(maxsize=4)
-def _cell_names(curves: tuple[_CurveTexts, ...], cells: tuple[_NamedCell, ...]) -> CellNames:
-    """Filings whose named cells lie in the same places share these, and with them the formulas already resolved."""
-    names = CellNames({curve.table: CurveFormulas(curve.scope, dict(curve.moments)) for curve in curves})
-    for scope, name, table, limit, place in cells:
-        address = Address(place.sheet, place.row + 1, xl_col_to_name(place.column))
-        names.add(scope, Cell(None, name=name, table=table, limit=limit), address)
-    return names
-
-
 class _Resolver:
     def __init__(self, review: FullReview, sheets: Sequence[ExhibitSheet]) -> None:
         self.models = _models_by_scope(review)
         self.curves: dict[str | None, _Curve] = {}
-        curve_texts = []
+        curve_formulas = {}
         for key, table in review.tables.items():
             if "severity" in table.components:
                 curve = _curve(table.components["severity"])
-                moments = tuple((moment, spelling.text) for moment, spelling in curve.spelled.items())
+                moments = {moment: spelling.text for moment, spelling in curve.spelled.items()}
                 self.curves[key] = curve
-                curve_texts.append(_CurveTexts(key, scope_of(curve.owner), moments))
+                curve_formulas[key] = CurveFormulas(scope_of(curve.owner), moments)
 
-        named = []
+        self.names = CellNames(curve_formulas)
         for sheet in sheets:
             for placed in sheet.cells:
-                cell = placed.cell
-                if cell.name:
-                    place = Place(sheet.name, placed.row, placed.column)
-                    named.append(_NamedCell(sheet.scope, cell.name, cell.table, cell.limit, place))
-        self.names = _cell_names(tuple(curve_texts), tuple(named))
+                address = Address(sheet.name, placed.row + 1, xl_col_to_name(placed.column))
+                self.names.add(sheet.scope, placed.cell, address)
 
     def formula(self, sheet: ExhibitSheet, cell: Cell) -> Formula | None:
         if not cell.formula or isinstance(cell.value, datetime.date | None):
