@@ -2,11 +2,13 @@
 
 import collections
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import attrs
+from xlsxwriter.utility import xl_range_abs
 
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, projection_name
+from ilfkit.documents.formats.excel.sheets import ExhibitSheet, Place
 from ilfkit.plugin_api.exhibits import Cell
 from ilfkit.plugin_api.pairs import Pair
 from ilfkit.text import counted
@@ -25,17 +27,6 @@ _BRACKET_OR_TEXT = re.compile(f"{_QUOTED}|[()]")
 
 
 @attrs.frozen
-class Address:
-    sheet: str
-    row: int
-    column: str
-
-    @property
-    def absolute(self) -> str:
-        return f"${self.column}${self.row}"
-
-
-@attrs.frozen
 class CurveFormulas:
     scope: str
     #: Those for LAS and for SECM, in which {x} is the limit.
@@ -47,18 +38,20 @@ class NoFormula(Exception):
 
 
 class CellNames:
-    def __init__(self, curves: Mapping[str, CurveFormulas]) -> None:
+    def __init__(self, curves: Mapping[str, CurveFormulas], sheets: Sequence[ExhibitSheet]) -> None:
         #: By the table's key.
         self._curves = curves
         #: By scope and name.
-        self._cells: dict[tuple[str, str], list[tuple[Cell, Address]]] = collections.defaultdict(list)
+        self._cells: dict[tuple[str, str], list[tuple[Cell, Place]]] = collections.defaultdict(list)
         #: By scope, name, table and limit.
-        self._owned: dict[object, list[Address]] = collections.defaultdict(list)
-
-    def add(self, scope: str, cell: Cell, address: Address) -> None:
-        if cell.name:
-            self._cells[scope, cell.name].append((cell, address))
-            self._owned[scope, cell.name, cell.table, cell.limit].append(address)
+        self._owned: dict[object, list[Place]] = collections.defaultdict(list)
+        for sheet in sheets:
+            for placed in sheet.cells:
+                cell = placed.cell
+                if cell.name:
+                    address = Place(sheet.name, placed.row, placed.column)
+                    self._cells[sheet.scope, cell.name].append((cell, address))
+                    self._owned[sheet.scope, cell.name, cell.table, cell.limit].append(address)
 
     def resolve(self, formula: str, scope: str, cell: Cell, sheet: str) -> str:
         """The formula as Excel takes it, in this cell of this sheet. Raises LookupError if it can't be made."""
@@ -117,12 +110,12 @@ class CellNames:
         in_line = first.row == last.row or first.column == last.column
         if first.sheet != last.sheet or not in_line:
             raise LookupError(f"the cells named {name} aren't in one row or column")
-        span = first.absolute if first == last else f"{first.absolute}:{last.absolute}"
+        span: str = xl_range_abs(first.row, first.column, last.row, last.column)
         if first.sheet == sheet:
             return span
         return f"'{first.sheet}'!{span}"
 
-    def _look_up(self, scope: str, name: str, table: str | None, limit: float | Pair | None) -> list[Address]:
+    def _look_up(self, scope: str, name: str, table: str | None, limit: float | Pair | None) -> list[Place]:
         """The nearest cells of that name: the model's before the engine's, and the limit's before the table's."""
         first_limit = limit.limit if isinstance(limit, Pair) else limit
         for within in (scope, ENGINE_SCOPE):
@@ -141,7 +134,7 @@ class CellNames:
         raise LookupError(f"no cell is named {name}")
 
 
-def _subscripted(addresses: list[Address], reference: re.Match[str]) -> list[Address]:
+def _subscripted(addresses: list[Place], reference: re.Match[str]) -> list[Place]:
     if reference["colon"]:
         start = int(reference["first"] or 0)
         stop = int(reference["last"] or len(addresses))

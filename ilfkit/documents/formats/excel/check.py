@@ -12,7 +12,8 @@ from typing import Any
 import attrs
 from xlsxwriter.utility import xl_cell_to_rowcol
 
-from ilfkit.documents.formats.excel.formulas import Formula, Place, Source
+from ilfkit.documents.formats.excel.formulas import Formula, Source
+from ilfkit.documents.formats.excel.sheets import Place
 from ilfkit.documents.formats.excel.syntax import functions_in, references_in, unmatched
 from ilfkit.models.component import Component
 from ilfkit.text import counted, excerpt, listing

@@ -3,15 +3,13 @@
 import datetime
 import re
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
 
 import attrs
-from xlsxwriter.utility import xl_col_to_name
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, CostCell, scope_of
-from ilfkit.documents.formats.excel.addresses import Address, CellNames, CurveFormulas, NoFormula
-from ilfkit.documents.formats.excel.sheets import ExhibitSheet
+from ilfkit.documents.formats.excel.addresses import CellNames, CurveFormulas, NoFormula
+from ilfkit.documents.formats.excel.sheets import ExhibitSheet, Place
 from ilfkit.documents.formats.excel.syntax import Spelled, needs_arrays, spelled
 from ilfkit.models import guards, members
 from ilfkit.models.component import Component
@@ -21,17 +19,6 @@ from ilfkit.text import excerpt
 #: Excel's own limit.
 _LONGEST_FORMULA = 8192
 _ENGINES_ROUNDING = re.compile(r"ROUND\(ROUND\((.*),\d+\),\d+\)", re.DOTALL)
-
-
-class Place(NamedTuple):
-    """Rows and columns count from 0."""
-
-    sheet: str
-    row: int
-    column: int
-
-    def __str__(self) -> str:
-        return f"{self.sheet}, cell {xl_col_to_name(self.column)}{self.row + 1}"
 
 
 @attrs.frozen
@@ -112,11 +99,7 @@ class _Resolver:
                 self.curves[key] = curve
                 curve_formulas[key] = CurveFormulas(scope_of(curve.owner), moments)
 
-        self.names = CellNames(curve_formulas)
-        for sheet in sheets:
-            for placed in sheet.cells:
-                address = Address(sheet.name, placed.row + 1, xl_col_to_name(placed.column))
-                self.names.add(sheet.scope, placed.cell, address)
+        self.names = CellNames(curve_formulas, sheets)
 
     def formula(self, sheet: ExhibitSheet, cell: Cell) -> Formula | None:
         if not cell.formula or isinstance(cell.value, datetime.date | None):

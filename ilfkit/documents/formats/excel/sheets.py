@@ -1,8 +1,10 @@
 """Where each grid and cell of an exhibit lies on its sheet of the workbook. Rows and columns count from 0."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import attrs
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE
@@ -12,6 +14,15 @@ from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 
 #: The first row below a sheet's title.
 FIRST_ROW = 3
+
+
+class Place(NamedTuple):
+    sheet: str
+    row: int
+    column: int
+
+    def __str__(self) -> str:
+        return f"{self.sheet}, cell {xl_rowcol_to_cell(self.row, self.column)}"
 
 
 @attrs.frozen

@@ -14,8 +14,8 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.config.states import state_name
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
 from ilfkit.documents.formats.excel.check import Finding, has_checker, malformed, recalculated
-from ilfkit.documents.formats.excel.formulas import Formula, Place, outside_models, workbook_formulas
-from ilfkit.documents.formats.excel.sheets import FIRST_ROW, ExhibitSheet, PlacedCell, PlacedGrid, exhibit_sheets
+from ilfkit.documents.formats.excel.formulas import Formula, outside_models, workbook_formulas
+from ilfkit.documents.formats.excel.sheets import FIRST_ROW, ExhibitSheet, Place, PlacedCell, PlacedGrid, exhibit_sheets
 from ilfkit.documents.formats.excel.sizes import (
     column_widths,
     last_column_on_page,
