@@ -8,9 +8,9 @@ import attrs
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, CostCell, scope_of
-from ilfkit.documents.formats.excel.addresses import CellNames, CurveFormulas, NoFormula
+from ilfkit.documents.formats.excel.addresses import CellNames
 from ilfkit.documents.formats.excel.sheets import ExhibitSheet, Place
-from ilfkit.documents.formats.excel.syntax import Spelled, needs_arrays, spelled
+from ilfkit.documents.formats.excel.syntax import needs_arrays, spelled, with_calls_replaced
 from ilfkit.models import guards, members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.exhibits import Cell
@@ -55,11 +55,19 @@ def _models_by_scope(review: FullReview) -> dict[str, Component]:
 
 def workbook_formulas(review: FullReview, sheets: Sequence[ExhibitSheet]) -> dict[Place, Formula]:
     """A cell that isn't here is written as a value."""
-    resolver = _Resolver(review, sheets)
+    models = _models_by_scope(review)
+    names = CellNames(sheets)
+    curves: dict[str | None, _Curve] = {}
+    for key, table in review.tables.items():
+        if "severity" in table.components:
+            curves[key] = _curve(table.components["severity"])
+
     formulas = {}
     for sheet in sheets:
         for placed in sheet.cells:
-            formula = resolver.formula(sheet, placed.cell)
+            cell = placed.cell
+            scope = cell.scope if isinstance(cell, CostCell) else sheet.scope
+            formula = _CellWriter(cell, sheet.name, names, curves.get(cell.table)).formula(scope, models)
             if formula:
                 formulas[Place(sheet.name, placed.row, placed.column)] = formula
     return formulas
@@ -67,85 +75,88 @@ def workbook_formulas(review: FullReview, sheets: Sequence[ExhibitSheet]) -> dic
 
 @attrs.frozen
 class _Curve:
-    owner: Component
     #: LAS's formula and SECM's, as the model gave them and as they are spelled.
-    given: Mapping[str, str]
-    spelled: Mapping[str, Spelled]
+    given: Mapping[str, Source]
+    spelled: Mapping[str, str]
     #: Those that its LETs and LAMBDAs declare.
     names: frozenset[str]
 
 
 def _curve(severity: Component) -> _Curve:
-    given = {moment: text for moment, text in members.curve_formulas(severity).items() if text}
+    texts = {moment: text for moment, text in members.curve_formulas(severity).items() if text}
+    given = {}
     spellings = {}
     names: frozenset[str] = frozenset()
-    for moment, text in given.items():
+    for moment, text in texts.items():
         if not isinstance(text, str):
             raise guards.fault(severity, "returned a formula that isn't text")
-        spellings[moment] = spelled(text, names)
-        names |= spellings[moment].names
-    return _Curve(severity, given, spellings, names)
+        spelling = spelled(text, names)
+        given[moment] = Source(scope_of(severity), text, severity)
+        spellings[moment] = spelling.text
+        names |= spelling.names
+    return _Curve(given, spellings, names)
 
 
-class _Resolver:
-    def __init__(self, review: FullReview, sheets: Sequence[ExhibitSheet]) -> None:
-        self.models = _models_by_scope(review)
-        self.curves: dict[str | None, _Curve] = {}
-        curve_formulas = {}
-        for key, table in review.tables.items():
-            if "severity" in table.components:
-                curve = _curve(table.components["severity"])
-                moments = {moment: spelling.text for moment, spelling in curve.spelled.items()}
-                self.curves[key] = curve
-                curve_formulas[key] = CurveFormulas(scope_of(curve.owner), moments)
+class _NoFormula(Exception):
+    """The cell rests on a curve that has no formulas."""
 
-        self.names = CellNames(curve_formulas, sheets)
 
-    def formula(self, sheet: ExhibitSheet, cell: Cell) -> Formula | None:
+@attrs.frozen
+class _CellWriter:
+    """Writes out one cell's formula, with addresses for its names and the curve's formulas for LAS and SECM."""
+
+    cell: Cell
+    sheet: str
+    names: CellNames
+    curve: _Curve | None
+    #: The curve's formulas that went into the cell's, by LAS or SECM.
+    called: dict[str, Source] = attrs.Factory(dict)
+
+    def formula(self, scope: str, models: Mapping[str, Component]) -> Formula | None:
+        cell = self.cell
         if not cell.formula or isinstance(cell.value, datetime.date | None):
             return None
-        scope = cell.scope if isinstance(cell, CostCell) else sheet.scope
-        curve = self.curves.get(cell.table)
-        spelling = spelled(cell.formula, curve.names if curve else frozenset())
-        given = self.as_given(scope, cell, spelling)
+        own = [] if scope == ENGINE_SCOPE else [Source(scope, _without_rounding(cell), models[scope])]
+        spelling = spelled(cell.formula, self.curve.names if self.curve else frozenset())
         try:
-            text = self.names.resolve(spelling.text, scope, cell, sheet.name)
-        except NoFormula:
+            text = self.names.with_addresses(spelling.text, scope, cell, self.sheet)
+            text = with_calls_replaced(text, self.projected)
+        except _NoFormula:
             return None
         except LookupError as error:
-            if not given:
+            if not own:
                 raise
-            raise _unusable(self.at_fault(given, cell, sheet), error) from error
+            raise _unusable(own[0], error) from error
         if len(text) >= _LONGEST_FORMULA:
             return None
+        given = own + [self.called[moment] for moment in sorted(self.called)]
         sources = tuple(source for source in given if not source.owner.supplied.supplier.shipped)
         return Formula(text, cell.value, sources, is_array=bool(sources) and needs_arrays(text))
 
-    def as_given(self, scope: str, cell: Cell, spelling: Spelled) -> list[Source]:
-        """The models' formulas that go into the cell's: its own, and those of the curve that it calls."""
-        sources = []
-        if scope != ENGINE_SCOPE:
-            sources.append(Source(scope, _without_rounding(cell), self.models[scope]))
-        curve = self.curves.get(cell.table)
-        if curve and spelling.moments:
-            called = spelling.moments & curve.given.keys()
-            called_in_turn = {inner for moment in called for inner in curve.spelled[moment].moments}
-            for moment, text in curve.given.items():
-                if moment in called | called_in_turn:
-                    sources.append(Source(scope_of(curve.owner), text, curve.owner))
-        return sources
+    def projected(self, moment: str, argument: str) -> str:
+        """LAS or SECM of the cell's table, at this argument and at the filing's cost level."""
+        projection = self.names.with_addresses("{projection}", ENGINE_SCOPE, self.cell, self.sheet)
+        if projection == "1":
+            return self.declared(moment, argument)
+        at_declared_level = self.declared(moment, f"({argument}/{projection})")
+        power = "^2" if moment == "SECM" else ""
+        return f"{projection}{power}*({at_declared_level})"
 
-    def at_fault(self, given: Sequence[Source], cell: Cell, sheet: ExhibitSheet) -> Source:
-        """The curve's formula if it fails on its own, and otherwise the one that calls it."""
-        curve = self.curves.get(cell.table)
-        for moment, text in curve.given.items() if curve else ():
-            try:
-                self.names.resolve(f"{moment}(1)", ENGINE_SCOPE, cell, sheet.name)
-            except NoFormula:
-                continue
-            except LookupError:
-                return next((source for source in given if source.text == text), given[0])
-        return given[0]
+    def declared(self, moment: str, argument: str, callers: tuple[str, ...] = ()) -> str:
+        """The curve's own formula, which may call its other one. A fault in it is the curve's, not the caller's."""
+        if moment in callers:
+            raise LookupError(f"the formula of {moment} calls itself")
+        if self.curve is None:
+            raise LookupError(f"{moment} needs a cell whose table has a curve")
+        if moment not in self.curve.given:
+            raise _NoFormula
+        source = self.curve.given[moment]
+        self.called[moment] = source
+        try:
+            text = self.names.with_addresses(self.curve.spelled[moment], source.scope, self.cell, self.sheet, argument)
+            return with_calls_replaced(text, lambda inner, at: self.declared(inner, at, (*callers, moment)))
+        except LookupError as error:
+            raise _unusable(source, error) from error
 
 
 def _without_rounding(cell: Cell) -> str:

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import attrs
 
@@ -10,11 +10,14 @@ from ilfkit.documents.formats.excel.functions import PREFIXES, TAKE_RANGES
 
 #: The calls of a table's curve, which the engine writes out.
 _MOMENTS = ("LAS", "SECM")
-_QUOTED = r'"(?:[^"]|"")*"'
+QUOTED = r'"(?:[^"]|"")*"'
+# Text in quotes is matched so as to be stepped over.
+_MOMENT_CALL_OR_TEXT = re.compile(rf"{QUOTED}|(?<![\w.])(?P<moment>LAS|SECM)\(")
+_BRACKET_OR_TEXT = re.compile(f"{QUOTED}|[()]")
 
 _CELL = r"\$[A-Z]+\$\d+"
 _TOKEN = re.compile(
-    rf"(?P<text>{_QUOTED})"
+    rf"(?P<text>{QUOTED})"
     rf"|(?P<range>(?:'[^']*'!)?{_CELL}:{_CELL})"
     rf"|(?P<cell>(?:'[^']*'!)?{_CELL})"
     r'|(?P<braces>\{[^{}"]*\})'  # one of our names, or a list of numbers
@@ -80,8 +83,6 @@ class Spelled:
     text: str
     #: Those that its LETs and LAMBDAs declare, in capitals.
     names: frozenset[str]
-    #: Which of LAS and SECM it calls.
-    moments: frozenset[str]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -89,8 +90,8 @@ def spelled(formula: str, curves_names: frozenset[str] = frozenset()) -> Spelled
     """With Excel's prefixes. A name that the curve's formula declares too is changed, since it may be passed there."""
     tokens = list(_tokens(formula))
     declared, own_functions = _declarations(tokens)
-    moments = frozenset(token.word for token in tokens if token.kind == "call" and token.word in _MOMENTS)
-    names = _free_names(declared, curves_names if moments else frozenset())
+    calls_the_curve = any(token.kind == "call" and token.word in _MOMENTS for token in tokens)
+    names = _free_names(declared, curves_names if calls_the_curve else frozenset())
 
     pieces: list[str] = []
     for token in tokens:
@@ -105,7 +106,7 @@ def spelled(formula: str, curves_names: frozenset[str] = frozenset()) -> Spelled
             continue  # the = that starts a formula, perhaps inside the engine's rounding
         else:
             pieces.append(token.text)
-    return Spelled(_joined(pieces), frozenset(name.upper() for name in names.values()), moments)
+    return Spelled(_joined(pieces), frozenset(name.upper() for name in names.values()))
 
 
 def _joined(pieces: list[str]) -> str:
@@ -141,9 +142,35 @@ def _free_names(declared: dict[str, str], taken: frozenset[str]) -> dict[str, st
     return names
 
 
+def with_calls_replaced(text: str, written_out: Callable[[str, str], str]) -> str:
+    """`written_out` is given LAS or SECM, and the argument in its brackets."""
+    for call in _MOMENT_CALL_OR_TEXT.finditer(text):
+        if call["moment"]:
+            opening = call.end() - 1
+            after_closing = _after_closing_bracket(text, opening)
+            if after_closing is None:
+                raise LookupError(f"the bracket after {call['moment']} is never closed")
+            argument = with_calls_replaced(text[opening:after_closing], written_out)
+            rest = with_calls_replaced(text[after_closing:], written_out)
+            return f"{text[: call.start()]}({written_out(call['moment'], argument)}){rest}"
+    return text
+
+
+def _after_closing_bracket(text: str, opening: int) -> int | None:
+    depth = 0
+    for sign in _BRACKET_OR_TEXT.finditer(text, opening):
+        if sign[0] == "(":
+            depth += 1
+        elif sign[0] == ")":
+            depth -= 1
+        if not depth:
+            return sign.end()
+    return None
+
+
 def unmatched(formula: str) -> str | None:
     """What is left open or closed twice, in words. Excel would refuse the whole file."""
-    outside_quotes = re.sub(_QUOTED, "", formula)
+    outside_quotes = re.sub(QUOTED, "", formula)
     if '"' in outside_quotes:
         return "a quotation mark is never closed"
     opened = outside_quotes.count("(")
