@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import attrs
 
+from ilfkit.documents.formats.charts.axes import Axis, height_axis, tick_label
 from ilfkit.documents.text import printable
 from ilfkit.plugin_api.exhibits import Chart, Series
 
@@ -39,8 +40,21 @@ class DrawnSeries:
             return _GREY
         return colour if self.style == "line" else INK
 
-    def height_at(self, x: float) -> float:
-        return dict(self.points).get(x, 0)
+
+@attrs.frozen
+class Bars:
+    """Side by side in a histogram, and otherwise stacked, with one evenly spaced bar for each x."""
+
+    stacked: bool
+    labels: Sequence[str]
+    #: For each series, its height at each label.
+    heights: Sequence[Sequence[float]]
+
+    def axis(self, start: float, end: float) -> Axis:
+        at_each_label = zip(*self.heights, strict=True)
+        if self.stacked:
+            return height_axis([sum(stack) for stack in at_each_label], start, end)
+        return height_axis([height for group in at_each_label for height in group], start, end)
 
 
 def bar_fill(rank: int) -> str:
@@ -53,14 +67,24 @@ def is_histogram(chart: Chart) -> bool:
     return any(isinstance(place, str) for place in places)
 
 
-def categories(chart: Chart) -> list[str]:
+def _categories(chart: Chart) -> list[str]:
     """A histogram's labels, in the order in which they first appear."""
     labels = [_category(x) for series in chart.series for x in series.x]
     return list(dict.fromkeys(labels))
 
 
-def bar_places(drawn: Sequence[DrawnSeries]) -> list[float]:
-    return sorted({x for series in drawn for x, _ in series.points})
+def bars_of(chart: Chart, drawn: Sequence[DrawnSeries]) -> Bars | None:
+    """None unless every series is of bars."""
+    if any(series.style != "bar" for series in drawn):
+        return None
+    by_place = [dict(series.points) for series in drawn]
+    if is_histogram(chart):
+        labels = _categories(chart)
+        heights = [[series.get(place, 0) for place in range(len(labels))] for series in by_place]
+        return Bars(stacked=False, labels=labels, heights=heights)
+    places = sorted({x for series in by_place for x in series})
+    heights = [[max(series.get(x, 0), 0) for x in places] for series in by_place]
+    return Bars(stacked=True, labels=[tick_label(x) for x in places], heights=heights)
 
 
 def drawn_series(chart: Chart) -> list[DrawnSeries]:
@@ -82,7 +106,7 @@ def _category(x: object) -> str:
 
 def _histogram_points(chart: Chart, series: Series) -> Points:
     """A label that a series repeats gets the sum of its heights."""
-    labels = categories(chart)
+    labels = _categories(chart)
     heights: dict[float, float] = {}
     for x, y in zip(series.x, series.y, strict=False):
         place = labels.index(_category(x))

@@ -6,18 +6,17 @@ import textwrap
 from collections.abc import Sequence
 from html import escape
 
-from ilfkit.documents.formats.charts.axes import Axis, axis_for, height_axis, tick_label
+from ilfkit.documents.formats.charts.axes import Axis, axis_for, tick_label
 from ilfkit.documents.formats.charts.plots import (
     GRID_GREY,
     INK,
     WHITE,
+    Bars,
     DrawnSeries,
     Points,
     bar_fill,
-    bar_places,
-    categories,
+    bars_of,
     drawn_series,
-    is_histogram,
 )
 from ilfkit.documents.text import printable
 from ilfkit.plugin_api.exhibits import Chart
@@ -46,13 +45,12 @@ def to_svg(chart: Chart, colour: str, wide: bool = False) -> str:
     """A `wide` chart is drawn for a whole line, and any other for half of one."""
     right = _RIGHT_IF_WIDE if wide else _RIGHT
     drawn = drawn_series(chart)
+    bars = bars_of(chart, drawn)
     extra_depth = 0.0
     if not drawn:
         plot = [_text(right / 2, _BOTTOM / 2, "Nothing to draw")]
-    elif is_histogram(chart):
-        plot, extra_depth = _histogram(chart, drawn, right)
-    elif all(series.style == "bar" for series in drawn):
-        plot = _bar_plot(chart, drawn, right)
+    elif bars:
+        plot, extra_depth = _bar_plot(chart, bars, right)
     else:
         plot = _line_plot(chart, drawn, colour, right)
     legend, height = _legend(drawn, colour, right, _BOTTOM + 41 + extra_depth)
@@ -79,20 +77,26 @@ def _line_plot(chart: Chart, drawn: Sequence[DrawnSeries], colour: str, right: i
     return shapes
 
 
-def _bar_plot(chart: Chart, drawn: Sequence[DrawnSeries], right: int) -> list[str]:
-    """Stacked, with one evenly spaced bar for each x."""
-    x_values = bar_places(drawn)
-    stacks = [_stack(drawn, x) for x in x_values]
-    totals = [stack[-1] for stack in stacks]
-    y_axis = height_axis(totals, _BOTTOM, _TOP)
-    pitch = (right - _LEFT) / len(x_values)
-    centres = [round(_LEFT + pitch * (n + 0.5), 2) for n in range(len(x_values))]
-    x_labels = [(centre, tick_label(x)) for centre, x in zip(centres, x_values, strict=True)]
-    bars_to_a_label = math.ceil(30 / pitch)
+def _bar_plot(chart: Chart, bars: Bars, right: int) -> tuple[list[str], float]:
+    """Gives the shapes, and how much deeper than one line the labels are."""
+    y_axis = bars.axis(_BOTTOM, _TOP)
+    pitch = (right - _LEFT) / len(bars.labels)
+    centres = [round(_LEFT + pitch * (n + 0.5), 2) for n in range(len(bars.labels))]
+    if bars.stacked:
+        x_labels = list(zip(centres, bars.labels, strict=True))
+        bars_to_a_label = math.ceil(30 / pitch)
+        frame = _frame(chart, x_labels[::bars_to_a_label], y_axis, right)
+        return frame + _stacked(bars, centres, pitch, y_axis), 0.0
+    labels, extra_depth = _category_labels(bars.labels, centres, pitch)
+    frame = _frame(chart, [(centre, "") for centre in centres], y_axis, right, extra_depth)
+    return frame + _side_by_side(bars, centres, pitch, y_axis) + labels, extra_depth
 
-    shapes = _frame(chart, x_labels[::bars_to_a_label], y_axis, right)
-    for centre, stack in zip(centres, stacks, strict=True):
-        for rank, (low, high) in enumerate(itertools.pairwise(stack)):
+
+def _stacked(bars: Bars, centres: Sequence[float], pitch: float, y_axis: Axis) -> list[str]:
+    shapes = []
+    for centre, *pieces in zip(centres, *bars.heights, strict=True):
+        levels = itertools.accumulate(pieces, initial=0)
+        for rank, (low, high) in enumerate(itertools.pairwise(levels)):
             if high > low:
                 top = y_axis.place(high)
                 height = y_axis.place(low) - top
@@ -100,33 +104,17 @@ def _bar_plot(chart: Chart, drawn: Sequence[DrawnSeries], right: int) -> list[st
     return shapes
 
 
-def _stack(drawn: Sequence[DrawnSeries], x: float) -> list[float]:
-    """The levels at which one bar's pieces meet, from 0 to its top."""
-    levels = [0.0]
-    for series in drawn:
-        levels.append(levels[-1] + max(series.height_at(x), 0))
-    return levels
-
-
-def _histogram(chart: Chart, drawn: Sequence[DrawnSeries], right: int) -> tuple[list[str], float]:
-    """Bars side by side. Gives the shapes, and how much deeper than one line the labels are."""
-    labels = categories(chart)
-    heights = [y for series in drawn for _, y in series.points]
-    y_axis = height_axis(heights, _BOTTOM, _TOP)
-    pitch = (right - _LEFT) / len(labels)
-    centres = [round(_LEFT + pitch * (n + 0.5), 2) for n in range(len(labels))]
-    label_shapes, extra_depth = _category_labels(labels, centres, pitch)
-
-    shapes = _frame(chart, [(centre, "") for centre in centres], y_axis, right, extra_depth)
-    width = 0.8 * pitch / len(drawn)
-    for series in drawn:
-        for place, height in series.points:
-            left = centres[int(place)] - 0.4 * pitch + series.rank * width
+def _side_by_side(bars: Bars, centres: Sequence[float], pitch: float, y_axis: Axis) -> list[str]:
+    shapes = []
+    width = 0.8 * pitch / len(bars.heights)
+    for rank, heights in enumerate(bars.heights):
+        for centre, height in zip(centres, heights, strict=True):
+            left = centre - 0.4 * pitch + rank * width
             top = y_axis.place(max(height, 0))
             bottom = y_axis.place(min(height, 0))
             if height:
-                shapes.append(_bar(series.rank, left, top, width, bottom - top))
-    return shapes + label_shapes, extra_depth
+                shapes.append(_bar(rank, left, top, width, bottom - top))
+    return shapes
 
 
 def _category_labels(labels: Sequence[str], centres: Sequence[float], pitch: float) -> tuple[list[str], float]:

@@ -7,17 +7,8 @@ from typing import Any
 
 import xlsxwriter
 
-from ilfkit.documents.formats.charts.axes import Axis, axis_for, height_axis, tick_label
-from ilfkit.documents.formats.charts.plots import (
-    GRID_GREY,
-    INK,
-    DrawnSeries,
-    bar_fill,
-    bar_places,
-    categories,
-    drawn_series,
-    is_histogram,
-)
+from ilfkit.documents.formats.charts.axes import Axis, axis_for
+from ilfkit.documents.formats.charts.plots import GRID_GREY, INK, Bars, DrawnSeries, bar_fill, bars_of, drawn_series
 from ilfkit.documents.text import printable
 from ilfkit.plugin_api.exhibits import Chart
 
@@ -60,12 +51,8 @@ class _ChartWriter:
         self.columns_used = 0
 
     def drawing(self) -> Any:
-        if is_histogram(self.chart):
-            drawing = self.histogram()
-        elif all(series.style == "bar" for series in self.drawn):
-            drawing = self.stacked_bars()
-        else:
-            drawing = self.curves()
+        bars = bars_of(self.chart, self.drawn)
+        drawing = self.bars(bars) if bars else self.curves()
         if self.titles["title"]:
             drawing.set_title({"name": "title", "name_font": _FONT | {"size": 9.5, "bold": True}})
         else:
@@ -73,31 +60,17 @@ class _ChartWriter:
         drawing.set_chartarea({"border": {"none": True}})
         return drawing
 
-    def histogram(self) -> Any:
-        drawing = self.book.add_chart({"type": "column"})
-        labels = categories(self.chart)
-        heights = [[series.height_at(place) for place in range(len(labels))] for series in self.drawn]
-        y_axis = height_axis([height for column in heights for height in column], 0, 1)
-        self.add_bars(drawing, labels, heights, y_axis)
-        return drawing
-
-    def stacked_bars(self) -> Any:
-        drawing = self.book.add_chart({"type": "column", "subtype": "stacked"})
-        places = bar_places(self.drawn)
-        heights = [[max(series.height_at(x), 0) for x in places] for series in self.drawn]
-        totals = [sum(stack) for stack in zip(*heights, strict=True)]
-        self.add_bars(drawing, [tick_label(x) for x in places], heights, height_axis(totals, 0, 1))
-        return drawing
-
-    def add_bars(self, drawing: Any, labels: Sequence[str], heights: Sequence[Sequence[float]], y_axis: Axis) -> None:
-        label_column = self.column(self.titles["x"], labels)
-        for series, values in zip(self.drawn, heights, strict=True):
+    def bars(self, bars: Bars) -> Any:
+        drawing = self.book.add_chart({"type": "column", "subtype": "stacked" if bars.stacked else "clustered"})
+        label_column = self.column(self.titles["x"], bars.labels)
+        for series, values in zip(self.drawn, bars.heights, strict=True):
             column = self.column(series.label, values)
             look = {"fill": {"color": bar_fill(series.rank)}, "border": _AXIS_LINE, "gap": 45}
-            drawing.add_series(_ranges(label_column, column, len(labels)) | look)
+            drawing.add_series(_ranges(label_column, column, len(bars.labels)) | look)
         drawing.set_x_axis(self.axis_look("x"))
-        drawing.set_y_axis(self.y_axis_look() | _scale(y_axis))
+        drawing.set_y_axis(self.y_axis_look() | _scale(bars.axis(0, 1)))
         drawing.set_legend({"position": "bottom", "font": _FONT})
+        return drawing
 
     def curves(self) -> Any:
         drawing = self.book.add_chart({"type": "scatter", "subtype": "straight_with_markers"})
