@@ -23,8 +23,8 @@ _PERCENT_FIELD = re.compile(r"(%(?:\([^)]*\))?[-+#0 \d.*]*[a-zA-Z%])")
 _BRACE_FIELD = re.compile(r"(\{[^{}]*\})")
 #: Their HTML is shown as text, like any other.
 _GIVING_HTML = ("tojson", "urlize", "xmlattr")
-#: They forget that they were given Markdown.
-_FORGETFUL = ("title", "wordwrap")
+#: They forget that they were given Markdown, or take it for HTML.
+_FORGETFUL = ("title", "truncate", "wordwrap")
 
 
 class Markdown(Markup):
@@ -149,7 +149,6 @@ def joining_filters() -> dict[str, Callable[..., Any]]:
         "e": printed,
         "escape": printed,
         "forceescape": lambda value: printed(readable(value)),
-        "truncate": _given_markdown(filters.FILTERS["truncate"]),
         **{name: _giving_text(filters.FILTERS[name]) for name in _GIVING_HTML},
         **{name: _keeping_markdown(filters.FILTERS[name]) for name in _FORGETFUL},
     }
@@ -197,18 +196,10 @@ def _giving_text(function: Callable[..., str]) -> Callable[..., str]:
     return call
 
 
-def _given_markdown(function: Callable[..., str]) -> Callable[..., str]:
-    @functools.wraps(function)
-    def call(*arguments: Any, **keywords: Any) -> str:
-        return function(*map(as_markdown, arguments), **keywords)
-
-    return call
-
-
 def _keeping_markdown(function: Callable[..., str]) -> Callable[..., str]:
     @functools.wraps(function)
     def call(*arguments: Any, **keywords: Any) -> str:
-        text = function(*arguments, **keywords)
+        text = function(*map(as_markdown, arguments), **keywords)
         subject = next(argument for argument in arguments if not isinstance(argument, jinja2.Environment))
         return Markdown(text) if isinstance(subject, Markup) else text
 
