@@ -161,14 +161,7 @@ def _is_numeric(cells: Sequence[Cell], heads_the_rows: bool) -> bool:
 
 
 def _cell_entry(cell: Cell) -> Entry:
-    is_withdrawn = cell.value is None
-    if isinstance(cell, Revised) and is_withdrawn and cell.old is not None:
-        return Entry("", old=formatted(cell.old, cell.format))
-    if cell.value is None or isinstance(cell.value, str):
-        return Entry(printable(cell.value or ""))
-    if isinstance(cell.value, datetime.date):
-        return Entry(cell.value.isoformat())
-    text = formatted(cell.value, cell.format)
+    text = printable(formatted(cell.value, cell.format))
     if isinstance(cell, Revised) and cell.old != cell.value:
         return Entry(text, old=formatted(cell.old, cell.format))
     return Entry(text)
