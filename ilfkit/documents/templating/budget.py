@@ -49,7 +49,8 @@ class Budget:
             raise OverflowError("the number is too large")
         return value
 
-    def turns(self, items: Iterable[Any], steps_each: int) -> Iterator[Any]:
+    @jinja2.pass_context  # which keeps Jinja from working it out beforehand
+    def turns(self, context: Context, items: Iterable[Any], steps_each: int) -> Iterator[Any]:
         for item in items:
             self.spend(steps_each)
             yield item
@@ -79,12 +80,8 @@ class Budget:
         return call
 
     def install(self, environment: jinja2.Environment) -> None:
-        @jinja2.pass_context  # which keeps Jinja from working it out beforehand
-        def turns(context: Context, items: Iterable[Any], steps_each: int) -> Iterator[Any]:
-            return self.turns(items, steps_each)
-
         metered = {name: self.metered(name, function) for name, function in environment.filters.items()}
-        environment.filters.update(metered, _turns=turns)
+        environment.filters.update(metered, _turns=self.turns)
 
 
 def require_length(length: int) -> None:
