@@ -60,11 +60,9 @@ def _row(cells: list[str]) -> str:
 def _entry(entry: Entry) -> str:
     if entry.old is None:
         return escape_markdown(entry.text)
-    if not entry.old:
-        return f"<ins>{entry.text}</ins>"
-    if not entry.text:
-        return f"~~{entry.old}~~"
-    return f"~~{entry.old}~~ <ins>{entry.text}</ins>"
+    deleted = f"~~{entry.old}~~" if entry.old else ""
+    inserted = f"<ins>{entry.text}</ins>" if entry.text else ""
+    return f"{deleted} {inserted}".strip()
 
 
 def _bold(text: str) -> str:

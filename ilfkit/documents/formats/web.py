@@ -136,11 +136,9 @@ class _HtmlWriter:
             return self.node(entry.node)
         if entry.old is None:
             return escape(entry.text)
-        if not entry.old:
-            return f"<ins>{entry.text}</ins>"
-        if not entry.text:
-            return f"<del>{entry.old}</del>"
-        return f"<del>{entry.old}</del> <ins>{entry.text}</ins>"
+        deleted = f"<del>{entry.old}</del>" if entry.old else ""
+        inserted = f"<ins>{entry.text}</ins>" if entry.text else ""
+        return f"{deleted} {inserted}".strip()
 
     def node(self, node: SyntaxTreeNode) -> str:
         match node.type:
