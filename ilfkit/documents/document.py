@@ -8,10 +8,10 @@ from markdown_it import MarkdownIt
 from markdown_it.tree import SyntaxTreeNode
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from ilfkit.documents.breaks import read_line_breaks, with_page_breaks
+from ilfkit.documents.blanks_and_insertions import read_mark, with_marks_as_html
 from ilfkit.documents.look import Look
-from ilfkit.documents.marks import read_mark, with_marks_as_html
 from ilfkit.documents.parts import PageBreak, Part, Parts, Section
+from ilfkit.documents.pasted_breaks import read_line_breaks, with_page_breaks
 from ilfkit.documents.text import LINE_BREAK, anchor, plain_text, without_controls
 
 

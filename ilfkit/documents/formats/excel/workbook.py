@@ -15,8 +15,7 @@ from ilfkit.config.states import state_name
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
 from ilfkit.documents.formats.excel.check import Finding, has_checker, malformed, recalculated
 from ilfkit.documents.formats.excel.formulas import Formula, outside_models, workbook_formulas
-from ilfkit.documents.formats.excel.sheets import FIRST_ROW, ExhibitSheet, Place, PlacedCell, PlacedGrid, exhibit_sheets
-from ilfkit.documents.formats.excel.sizes import (
+from ilfkit.documents.formats.excel.page_layout import (
     column_widths,
     last_column_on_page,
     page_breaks,
@@ -24,6 +23,7 @@ from ilfkit.documents.formats.excel.sizes import (
     set_print_area,
     set_row_heights,
 )
+from ilfkit.documents.formats.excel.sheets import FIRST_ROW, ExhibitSheet, Place, PlacedCell, PlacedGrid, exhibit_sheets
 from ilfkit.documents.text import in_lines
 from ilfkit.plugin_api.exhibits import Cell
 
