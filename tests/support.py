@@ -64,3 +64,12 @@ def rows(result, table):
 def pair_rows(result, table):
     """By both limits, in thousands."""
     return {(row["limit"] // 1000, row["aggregate"] // 1000): row for row in result.to_dict()["tables"][table]["rows"]}
+
+
+def finding_codes(result):
+    return [finding["code"] for finding in result.to_dict()["findings"]]
+
+
+def disclosures(result):
+    """What the documents tell a regulator of the run's findings."""
+    return [finding.text for finding in result._review.findings if finding.disclosed]

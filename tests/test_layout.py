@@ -99,3 +99,37 @@ def test_the_wheel_lists_every_folder_of_the_engine():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["packages"]
     folders = {".".join(file.parent.relative_to(ROOT).parts) for file in (ROOT / "ilfkit").rglob("*.py")}
     assert folders - set(listed) == set()
+
+
+#: These take a loaded Filing. The runner, the API and the commands only pass the files on to be loaded.
+ABOVE_LOADING = ["claims", "book", "estimation", "pricing", "analysis", "documents"]
+#: What tells one of a filing's files from another.
+OF_THE_CHAIN = {"chain", "ancestors", "owns", "depth_of", "first_to_set", "last_to_set", "lineage", "origins_of"}
+
+
+def looks_at_the_chain(source):
+    used = {node.attr for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Attribute)}
+    imported = {name for module, name in imports(source) if module.startswith("ilfkit")}
+    return ((used - ({"chain"} if "itertools.chain" in source else set())) | imported) & OF_THE_CHAIN
+
+
+def test_nothing_above_loading_looks_at_the_chain_of_files():
+    folders = LAYERS[LAYERS.index("inheritance") + 1 :]
+    files = [path for name in folders for path in (ROOT / "ilfkit").glob(f"{name}/**/*.py")]
+    files += (ROOT / "ilfkit").glob("*.py")
+    assert len(files) > 100
+    assert [path.name for path in files if looks_at_the_chain(path.read_text("utf-8"))] == []
+
+
+@pytest.mark.parametrize("folder", ABOVE_LOADING)
+def test_the_calculation_imports_nothing_of_inheritance(folder):
+    sources = [path.read_text("utf-8") for path in (ROOT / "ilfkit" / folder).rglob("*.py")]
+    assert sources
+    assert [module for source in sources for module, _ in imports(source) if "inheritance" in module] == []
+
+
+@pytest.mark.parametrize(
+    "line", ["filing.chain[-1]", "filing.owns(node)", "from ilfkit.inheritance.chain import lineage"]
+)
+def test_a_look_at_the_chain_is_seen(line):
+    assert looks_at_the_chain(line)

@@ -25,6 +25,7 @@ SIGNATURES = {
         "describes_curve=False)"
     ),
     "Cell": "(value, format='General', *, name=None, formula=None, table=None, limit=None, computed=False)",
+    "Finding": "(code, text, *, advice='', gravity='doubtful', tables=(), disclosed=True)",
     "Grid": "(columns, rows, *, title='', totals=0, workbook_only=False)",
     "Series": "(label, x, y, style='line')",
     "Chart": "(*, title, series, x_label, y_label, log_x=False, log_y=False, marks=NOTHING)",

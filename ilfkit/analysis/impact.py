@@ -229,3 +229,10 @@ def book_findings(review: Review, impact: Impact) -> Iterator[Finding]:
             "current factors."
         )
         yield Finding("book_of_replaced_filing", text, advice="Name the policies in force now under [book].")
+    elif review.filing.inherits_book:
+        text = "The book's file was named for an earlier filing."
+        advice = (
+            "Check whether the policies are those of the filing that this one replaces. "
+            "If they are new, give file and as_of again under [book]."
+        )
+        yield Finding("inherited_book", text, advice=advice, disclosed=False)

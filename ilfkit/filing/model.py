@@ -49,6 +49,8 @@ class Filing:
     bases: tuple[RelatedFiling, ...] = ()
     #: An earlier filing that this one follows, if it doesn't say that it replaces it.
     not_replaced: RelatedFiling | None = None
+    #: Whether the book's file was named for an earlier filing, and this one has only inherited the name.
+    inherits_book: bool = False
     scenarios: Mapping[str, "Filing"] = attrs.Factory(dict)
     #: For a scenario, what it changes.
     changes: Node | None = None

@@ -10,8 +10,9 @@ from ilfkit.filing.in_force import InForce
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
 from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
-from ilfkit.inheritance.chain import depth_of, last_to_set
+from ilfkit.inheritance.chain import depth_of, last_to_set, lineage
 from ilfkit.inheritance.merge import as_limit, merge
+from ilfkit.inheritance.related import state_of
 from ilfkit.plugin_api.findings import Finding, Gravity
 from ilfkit.text import fold, listing
 
@@ -28,12 +29,19 @@ def replacing(filing: Filing, chain: Sequence[Node], in_force: InForce, structur
         declared = attrs.evolve(table.declared, current=dict(sorted(current.items())))
         tables[key] = attrs.evolve(table, declared=declared)
 
-    filing = attrs.evolve(filing, tables=tables, in_force=in_force)
+    filing = attrs.evolve(filing, tables=tables, in_force=in_force, inherits_book=_inherits_book(chain, in_force))
     if last_to_set(chain, "filing", "prior", "designation") >= last_to_set(chain, "replaces"):
         return filing
     sections = attrs.evolve(filing.sections, filing=attrs.evolve(filing.sections.filing, prior=in_force.prior))
     root = filing.root.with_key("filing", filing.root.at("filing").without("prior"))
     return attrs.evolve(filing, sections=sections, root=root)
+
+
+def _inherits_book(chain: Sequence[Node], in_force: InForce) -> bool:
+    named_at = last_to_set(chain, "book", "file")
+    if not 0 <= named_at < last_to_set(chain, "replaces"):
+        return False
+    return chain[named_at].source.sha256 in in_force.inputs or state_of(lineage(chain, named_at)) is not None
 
 
 def _has_same_basis(filing: Filing, in_force: InForce) -> bool:
@@ -100,10 +108,7 @@ def mixed_current_factors(filing: Filing, chain: Sequence[Node], table: FiledTab
     owners = {filing.origin_of(node).own for node in (current, *left.values())}
     if given and left and (disagrees or (filing.is_companys and len(owners) > 1)):
         text = f"the current factors at {FIGURE} are an earlier filing's, though those at other limits were given anew."
-        advice = (
-            "Changes and caps are measured from them. "
-            "Give current at every filed limit, or name the filing in force with replaces."
-        )
+        advice = "Changes and caps are measured from them. Give current at every filed limit."
         figure = listing(f"{limit:,}" for limit in left)
         gravity: Gravity = "grave" if disagrees else "doubtful"
         yield FindingWithFigure("mixed_current_factors", text, figure, advice=advice, gravity=gravity)

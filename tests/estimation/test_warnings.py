@@ -4,11 +4,10 @@ import polars as pl
 import pytest
 
 import ilfkit
-from ilfkit.documents.variables.reader_cautions import cautions_for_readers
 from ilfkit.filing.in_force import method_of
 from tests.benchmarks import books
 from tests.estimation.helpers import DATED, HEAVY, UNDATED, at, benchmark, run, seeded, table, warned
-from tests.support import cli, extending
+from tests.support import cli, disclosures, extending
 
 
 def test_a_clean_run_of_five_tables(tmp_path):
@@ -17,7 +16,7 @@ def test_a_clean_run_of_five_tables(tmp_path):
     assert len(result.warnings) <= 3
     [joined] = warned(result, "mostly from the benchmark")
     assert all(name in joined for name in ("Light and Medium", "Extra Heavy", "Zone-rated", "All Other"))
-    assert joined in cautions_for_readers(result._review)
+    assert joined in disclosures(result)
 
 
 def test_the_limit_at_which_z_falls_below_a_half(tmp_path):

@@ -83,7 +83,7 @@ def _write_sheet(book: Any, sheet: InputSheet) -> None:
     page.write_string(1, 0, _ADVICE, book.add_format({"font_color": "#555555"}))
     page.set_column(0, 0, _COLUMN_WIDTH)
     for row, single in enumerate(sheet.singles, FIRST_SINGLE_ROW):
-        page.write(row, 0, single.value, _input_style(book, [single.value], isinstance(single.value, str)))
+        _write_value(page, row, 0, single.value, _input_style(book, [single.value], isinstance(single.value, str)))
         page.write_string(row, 1, single.label, book.add_format({"indent": 1}))
     page.set_row(sheet.first_row - 2, 3 * _LINE_HEIGHT)
     page.set_row(sheet.first_row - 1, 2 * _LINE_HEIGHT)
@@ -104,7 +104,7 @@ def _write_column(book: Any, page: Any, sheet: InputSheet, column: Column) -> No
     style = _input_style(book, column.values, column.holds_pairs)
     blanks = [None] * (_SHADED_ROWS - len(column.values))
     for row, value in enumerate([*column.values, *blanks], sheet.first_row):
-        page.write(row, column.number, value, style)
+        _write_value(page, row, column.number, value, style)
 
 
 def _input_style(book: Any, values: Sequence[Any], is_text: bool) -> Any:
@@ -118,3 +118,8 @@ def _input_style(book: Any, values: Sequence[Any], is_text: bool) -> Any:
         decimals = max(len(f"{Decimal(str(number)).normalize():f}".partition(".")[2]) for number in numbers)
         number_format = f"#,##0.{'0' * decimals}######" if decimals else "#,##0"
     return book.add_format(_INPUT | {"num_format": number_format})
+
+
+def _write_value(page: Any, row: int, column: int, value: Any, style: Any) -> None:
+    write = page.write_string if isinstance(value, str) else page.write
+    write(row, column, value, style)

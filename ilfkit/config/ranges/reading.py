@@ -129,4 +129,4 @@ class _Reader:
                 if (path, fold(name)) not in self._sheets_read and book.title_of(name) == book.title_of(original):
                     message = f'{book.label} has a sheet "{name}" that starts like "{original}", and nothing reads it'
                     remedy = f"If it is a table, copy [tables.{key}] under that name. If not, change its first cell."
-                    self.structurer.warn(Node({}, node.source, ("tables",)), message, remedy)
+                    self.structurer.warn("unread_sheet", Node({}, node.source, ("tables",)), message, remedy)

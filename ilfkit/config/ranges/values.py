@@ -222,14 +222,15 @@ class _Range:
         for cell in self.layout.cells_left_out(are_keys):
             message = f"holds one more figure, which {self._address} leaves out"
             remedy = "Take it into cells. If it is no part of them, put an empty row or column between."
-            self.structurer.warn(self._node({}, cell), message, remedy)
+            self.structurer.warn("range_cut_short", self._node({}, cell), message, remedy)
 
     def _warn_of_hidden_rows(self) -> None:
         sheet = self.layout.sheet
         hidden = [cell for cell in self.layout.cells_of(self._areas[-1]) if cell.row in sheet.hidden_rows]
         hidden = [cell for cell in hidden if cell in sheet.texts]
         if hidden:
-            self.structurer.warn(self._node({}, hidden[0]), "is in a hidden row, and is read", "Unhide it to check it.")
+            message = "is in a hidden row, and is read"
+            self.structurer.warn("hidden_cell", self._node({}, hidden[0]), message, "Unhide it to check it.")
 
 
 def _is_compound(hint: Any) -> bool:

@@ -3,7 +3,7 @@
 import attrs
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.exhibits.tidying import tidied
+from ilfkit.documents.exhibits.plain_types import tidied
 from ilfkit.documents.words import model_words
 from ilfkit.models import members
 from ilfkit.models.component import Component
