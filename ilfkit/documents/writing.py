@@ -5,6 +5,7 @@ Every file is first written whole beside its place, and only then swapped in.
 
 import contextlib
 import errno
+import glob
 import os
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,6 +14,7 @@ from typing import BinaryIO
 
 import attrs
 
+from ilfkit.documents.locking import LOCK, locked
 from ilfkit.documents.manifest import MANIFEST, Manifest, Written, sha256
 from ilfkit.inheritance.parents import SHIPPED
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
@@ -46,6 +48,11 @@ class _Folder:
 def write_build(out: Path, builds: list[Build], index: bytes | None) -> tuple[list[Path], list[str]]:
     """Writes each build to a folder of its own under `out`. Returns the documents' paths, and warnings."""
     builds = _distinct(builds)
+    with locked(out):  # from reading the manifests until they are replaced
+        return _write_build(out, builds, index)
+
+
+def _write_build(out: Path, builds: list[Build], index: bytes | None) -> tuple[list[Path], list[str]]:
     results = {build.stem: build.result_digest for build in builds}
     folders = [_folder_for(build, out) for build in builds]
     if index is not None:
@@ -71,6 +78,8 @@ def write_build(out: Path, builds: list[Build], index: bytes | None) -> tuple[li
     if problems:
         raise InputError(*problems)
     _write_all_or_none(documents | manifests)
+    for path in documents | manifests:
+        _remove_leftovers(path)
     return list(documents), warnings
 
 
@@ -99,7 +108,7 @@ def _distinct(builds: Sequence[Build]) -> list[Build]:
     for build in builds:
         # Windows and macOS ignore case in a folder's name, and Windows drops its last dots and spaces.
         folder = build.stem.casefold().rstrip(". ")
-        if folder in ("", INDEX, MANIFEST):
+        if folder in ("", INDEX, MANIFEST, LOCK):
             raise refuse(f'"{build.stem}" can\'t be the name of an output folder', "Rename the file.", build.source)
         other = by_folder.setdefault(folder, build)
         if (other.source.resolve(), other.result_digest) != (build.source.resolve(), build.result_digest):
@@ -197,6 +206,15 @@ def _write_all_or_none(files: Mapping[Path, bytes]) -> None:
             raise
 
 
+def _remove_leftovers(path: Path) -> None:
+    """Remove the hidden copies of this file that any build left behind when it was killed outright."""
+    any_token = "[0-9a-f]" * 8
+    for ending in ("new", "old"):
+        for leftover in path.parent.glob(f".{glob.escape(path.name)}.{any_token}.{ending}"):
+            with contextlib.suppress(OSError):
+                leftover.unlink()
+
+
 class _Staging:
     """New files, and copies of the old ones, under hidden names beside their places."""
 
@@ -251,6 +269,13 @@ class _Staging:
         return [Problem("couldn't be put back as it was", remedy, str(path)) for path in self._stranded]
 
     def close(self) -> None:
+        try:
+            self._tidy()
+        except KeyboardInterrupt:
+            self._tidy()
+            raise
+
+    def _tidy(self) -> None:
         for path in self.staged:
             if path in self._stranded:
                 continue

@@ -194,3 +194,10 @@ def test_the_command_keeps_a_shipped_filings_output_from_a_namesake(tmp_path):
     assert cli("build", "wisconsin-2020", "--out", tmp_path, "--format", "csv").exit_code == 0
     found = cli("build", namesake, "--out", tmp_path, "--format", "csv")
     assert found.exit_code == 2 and "another filing" in found.stderr
+
+
+def test_an_interruption_while_tidying_leaves_no_hidden_file(tmp_path, out, monkeypatch):
+    fail_once(monkeypatch, Path, "unlink", 1, KeyboardInterrupt())
+    with pytest.raises(KeyboardInterrupt):
+        write_build(out, [filing(tmp_path, "two")], None)
+    assert {path.name for path in out.rglob(".*")} == {MANIFEST}
