@@ -4,6 +4,7 @@ import atexit
 import gc
 import importlib
 import io
+import signal
 import sys
 import traceback
 from typing import Any
@@ -12,6 +13,7 @@ import click
 
 from ilfkit.cli.common import faults_of, show_faults
 from ilfkit.cli.pipes import outlive_readers
+from ilfkit.cli.signals import exit_status, stopping_cleanly
 from ilfkit.plugin_api.errors import InputError
 
 #: The module of each command.
@@ -51,15 +53,16 @@ class _Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper):  # a console's code page may lack a letter of someone's name
                 stream.reconfigure(errors="backslashreplace")
         try:
-            return super().invoke(ctx)
+            with stopping_cleanly(signal.SIGTERM):
+                return super().invoke(ctx)
         except (InputError, OSError, SystemExit) as error:
             if isinstance(error, SystemExit) and _is_ours(error):
                 raise
             show_faults(faults_of(error))
             raise SystemExit(2) from None
-        except KeyboardInterrupt:  # click's own status would be 1, which means faults in the factors
+        except KeyboardInterrupt as stop:  # click's own status would be 1, which means faults in the factors
             click.echo("Interrupted. Earlier output is as it was.", err=True)
-            ctx.exit(130)
+            ctx.exit(exit_status(stop))
 
 
 def _is_ours(stop: SystemExit) -> bool:
