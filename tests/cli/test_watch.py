@@ -5,15 +5,15 @@ import signal
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 
 import ilfkit
 from ilfkit.cli.common import Job
-from ilfkit.cli.watching import watch
+from ilfkit.cli.watching import snapshot, watch
 from ilfkit.cli.watching.attempt import Outcome, attempt
 from ilfkit.cli.watching.last_run import figures_of, lines_since
-from ilfkit.models.files_read import FilesRead, Place
 from tests.support import NO_COSTS, cli, extending, write
 
 # One exponential, so the factor at 200,000 is 1 + exp(-100,000 / mean): 1.37 for 100,000 and 1.61 for 200,000.
@@ -87,56 +87,60 @@ def test_a_build_goes_on_when_its_document_is_closed(tmp_path):
         assert "1.61" in (tmp_path / "out" / "filing" / "factors.csv").read_text()
 
 
-PLUGIN = """
-import pathlib, sys, attrs, ilfkit
-sys.path.append(str(pathlib.Path(__file__).parent))
-import amounts
+def scripted_watch(monkeypatch, steps, *arguments):
+    """Each step stands for one run, and returns its outcome. Watching stops when no further run is due."""
 
-@attrs.frozen
-class Flat:
-    name = "flat"
-    def cost(self, basis):
-        return 0 * basis.limits + amounts.FEE + float(pathlib.Path(__file__).with_name("fee.txt").read_text())
+    def wait(inputs, nearby, at_most):
+        if not (steps and (inputs.changed() or nearby.changed() or at_most < float("inf"))):
+            raise KeyboardInterrupt
 
-@ilfkit.hookimpl
-def ilfkit_ulae_models():
-    return [Flat]
-"""
+    monkeypatch.setattr(watch, "attempt", lambda job: steps.pop(0)())
+    monkeypatch.setattr(watch, "_wait", wait)
+    return cli("factors", "filing.toml", "--watch", *arguments).stderr
 
 
-def test_every_input_of_a_build_is_watched_and_no_output(tmp_path):
-    for folder in ("policies", "look"):
-        (tmp_path / folder).mkdir()
-    settings = 'replaces = "old.toml"\nbook.file = "policies/*.csv"\ndocuments.templates = "look"\nulae.model = "flat"'
-    inputs = [
-        extending(tmp_path, settings, "base.toml"),
-        extending(tmp_path, "", name="base.toml"),
-        extending(tmp_path, "", name="old.toml"),
-        write(tmp_path, PLUGIN, "plugin.py"),
-        write(tmp_path, "FEE = 1", "amounts.py"),
-        write(tmp_path, "2", "fee.txt"),
-        write(tmp_path, "table,limit,premium\nheavy,1000000,100", "policies/north.csv"),
-    ]
-    job = Job([str(inputs[0])], [inputs[3]], tmp_path / "out", ["md"])
-    attempt(job)
-    write(tmp_path, "3", "fee.txt")
-    outcome = attempt(job)  # which replaces the first one's documents
-    assert (outcome.faults, outcome.inputs.changed()) == ([], [])
+@pytest.fixture
+def saving(tmp_path, monkeypatch):
+    """Gives the function that makes a step: a run during which a file grows."""
+    monkeypatch.chdir(tmp_path)
 
-    inputs += [tmp_path / name for name in ("policies/south.csv", "look/style.css", "look/circular.md")]
-    for path in [*inputs, *(tmp_path / "out").glob("*/*"), tmp_path / "policies/~$north.csv", tmp_path / "notes.txt"]:
-        with path.open("a") as file:
-            file.write("\n")
-    assert set(outcome.inputs.changed()) == set(inputs)
+    def step(name, **outcome):
+        def run():
+            with (tmp_path / name).open("a") as file:
+                file.write("\n")
+            return Outcome(**outcome)
+
+        return run
+
+    return step
 
 
-def test_claims_that_a_failed_run_first_names_are_watched(tmp_path):
-    filing = extending(tmp_path, 'claims.file = "later/**/*.csv"', "examples/synthetic")
-    outcome = attempt(Job([str(filing)], []))
-    assert "no file matches" in outcome.faults[0]
-    (tmp_path / "later" / "2020").mkdir(parents=True)
-    claims = write(tmp_path, "indemnity", "later/2020/claims.csv")
-    assert outcome.inputs.changed() == [claims]
+def test_an_input_saved_during_a_run_starts_another(monkeypatch, saving):
+    printed = scripted_watch(monkeypatch, [saving("filing.toml"), Outcome])
+    assert ("Changed: filing.toml." in printed, printed.count("Watching")) == (True, 2)
+
+
+def test_a_nearby_file_that_changes_the_outcome_is_reported(monkeypatch, saving):
+    printed = scripted_watch(monkeypatch, [saving("fee.txt"), lambda: Outcome(warnings=["a high fee"])])
+    assert "Changed: fee.txt.\nwarning: a high fee" in printed
+
+
+def test_a_nearby_file_that_makes_no_difference_is_not_reported(monkeypatch, saving):
+    steps = [saving("notes.txt"), Outcome]
+    printed = scripted_watch(monkeypatch, steps)
+    assert (steps, "Changed" in printed, printed.count("Watching")) == ([], False, 1)
+
+
+def test_a_log_that_every_run_writes_starts_only_one_more(monkeypatch, saving):
+    steps = [saving("plugin.log")] * 5
+    scripted_watch(monkeypatch, steps)
+    assert len(steps) == 3
+
+
+def test_a_document_written_beside_the_filing_starts_no_run(monkeypatch, saving):
+    steps = [saving("index.html", written=[Path("index.html")]), Outcome]
+    scripted_watch(monkeypatch, steps)
+    assert steps == [Outcome]
 
 
 def test_a_plugin_that_crashes_python_ends_only_its_run(tmp_path):
@@ -155,17 +159,9 @@ def test_a_lock_that_ends_without_a_trace_is_tried_again_and_reported_once(tmp_p
 
     monkeypatch.setattr(watch, "attempt", scripted)
     monkeypatch.setattr(watch, "_SECONDS_TO_RETRY", 0.01)
-    monkeypatch.setattr(watch, "_SECONDS_BETWEEN_LOOKS", 0.01)
+    monkeypatch.setattr(snapshot, "SECONDS_BETWEEN_LOOKS", 0.01)
     printed = cli("factors", "filing.toml", "--watch").stderr
     assert (printed.count("error: locked"), printed.count("error: another fault")) == (1, 1)
-
-
-def test_a_file_that_goes_away_is_a_change(tmp_path):
-    path = write(tmp_path, "")
-    inputs = FilesRead()
-    inputs.add(Place(path))
-    path.unlink()
-    assert inputs.changed() == [path]
 
 
 def test_limits_and_tables_that_come_and_go(tmp_path):

@@ -1,23 +1,18 @@
-"""Repeats a command whenever one of its inputs is saved.
+"""Repeats a command whenever one of its inputs is saved."""
 
-It looks at the files' sizes and dates, since a network drive may send no notice of a change.
-"""
-
-import contextlib
 import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
 from ilfkit.cli.common import Job, note, show, show_faults, warn
+from ilfkit.cli.signals import exit_status
 from ilfkit.cli.watching.attempt import Outcome, attempt
+from ilfkit.cli.watching.inputs import named_inputs, nearby_folders
 from ilfkit.cli.watching.last_run import Figures, lines_since
-from ilfkit.models.files_read import FilesRead
+from ilfkit.cli.watching.snapshot import SECONDS_BETWEEN_LOOKS, Snapshot
 from ilfkit.text import listing
 
-_SECONDS_BETWEEN_LOOKS = 0.3
-#: Some drives date a file only to the nearest two seconds.
-_COARSEST_CLOCK = 2
 #: The least pause before a failed run is tried again. The end of a lock shows in no file's size or date.
 _SECONDS_TO_RETRY = 5
 _MOST_NAMES = 3
@@ -26,64 +21,48 @@ _MOST_NAMES = 3
 def watch(job: Job) -> NoReturn:
     try:
         _watch(job)
-    except KeyboardInterrupt:
+    except KeyboardInterrupt as stop:
         note("Stopped watching.")
-        raise SystemExit(130) from None
+        raise SystemExit(exit_status(stop)) from None
 
 
 def _watch(job: Job) -> NoReturn:
-    last = Outcome()
+    """A saved input always gets a report. A saved file that is merely nearby gets one if the outcome changes."""
+    last: Outcome | None = None
     last_figures: dict[str, Figures] = {}
-    saved: list[Path] = []
+    saved_inputs: list[Path] = []
+    saved_nearby: list[Path] = []
+    logs: set[Path] = set()
     while True:
-        before = last.inputs.now()
+        inputs = Snapshot(named_inputs(job))
+        nearby = Snapshot(nearby_folders(job))
+        _announce(saved_inputs)
         start = time.monotonic()
         outcome = attempt(job)
         seconds = time.monotonic() - start
-        if outcome.faults:  # it may have stopped short of some inputs
-            outcome.inputs.places = before | outcome.inputs.places
-        is_same_failure = outcome.faults and outcome.faults == last.faults
-        if saved or not is_same_failure:
+
+        if saved_inputs or outcome != last:
+            if not saved_inputs:
+                _announce(saved_nearby)
             _report(outcome, last_figures)
+            logs.clear()
+        else:  # a file that makes no difference and has changed yet again, as a log does, would set off endless runs
+            logs |= set(saved_nearby) & set(nearby.changed())
         last = outcome
         last_figures |= outcome.figures
 
-        saved = _wait(outcome.inputs, retry_after=_SECONDS_TO_RETRY + 3 * seconds if outcome.faults else None)
-        if saved:
-            note(f"\n{time.strftime('%H:%M:%S')} Changed: {_names(saved)}.")
+        inputs.ignore(outcome.written)
+        nearby.ignore([*outcome.written, *logs])
+        _wait(inputs, nearby, at_most=_SECONDS_TO_RETRY + 3 * seconds if outcome.faults else float("inf"))
+        saved_inputs = inputs.changed()
+        saved_nearby = nearby.changed()
 
 
-def _wait(inputs: FilesRead, retry_after: float | None) -> list[Path]:
-    """The inputs that changed. After a failure there may be none, when it is just time to try again."""
-    start = time.monotonic()
-    neighbours = _neighbours(inputs) if retry_after else None
-    while not inputs.changed():
-        time.sleep(_SECONDS_BETWEEN_LOOKS)
-        if retry_after and (time.monotonic() - start > retry_after or _neighbours(inputs) != neighbours):
-            break
-    _let_saving_finish(inputs)
-    return inputs.changed()
-
-
-def _neighbours(inputs: FilesRead) -> set[Path]:
-    """When one comes or goes, it may be the missing file, or Excel's lock on a document."""
-    files = set()
-    for folder in {Path(), *(place.path.parent for place in inputs.places)}:
-        with contextlib.suppress(OSError, ValueError):
-            files |= set(folder.iterdir())
-    return files
-
-
-def _let_saving_finish(inputs: FilesRead) -> None:
-    while True:
-        before = inputs.now()
-        stamps = {path: stamp for of_place in before.values() for path, stamp in of_place.items() if stamp}
-        dates = [stamps[path].modified_ns for path in inputs.changed() if path in stamps]
-        # On a coarse clock, a second save could otherwise get the date of the one that we read.
-        is_coarse = any(date % 10**9 == 0 for date in dates)
-        time.sleep(_COARSEST_CLOCK if is_coarse else _SECONDS_BETWEEN_LOOKS)
-        if inputs.now() == before:
-            return
+def _wait(inputs: Snapshot, nearby: Snapshot, at_most: float) -> None:
+    deadline = time.monotonic() + at_most
+    while not (inputs.changed() or nearby.changed()) and time.monotonic() < deadline:
+        time.sleep(SECONDS_BETWEEN_LOOKS)
+    inputs.let_saving_finish()
 
 
 def _report(outcome: Outcome, last_figures: dict[str, Figures]) -> None:
@@ -103,8 +82,9 @@ def _comparisons(outcome: Outcome, last_figures: dict[str, Figures]) -> Iterator
             yield from lines_since(last_figures[filing], figures)
 
 
-def _names(paths: list[Path]) -> str:
-    names = list(dict.fromkeys(path.name for path in paths))
+def _announce(saved: list[Path]) -> None:
+    names = list(dict.fromkeys(path.name for path in saved))
     if len(names) > _MOST_NAMES:
-        return f"{names[0]} and {len(names) - 1:,} other files"
-    return listing(names)
+        names = [names[0], f"{len(names) - 1:,} other files"]
+    if names:
+        note(f"\n{time.strftime('%H:%M:%S')} Changed: {listing(names)}.")
