@@ -10,7 +10,7 @@ import click
 from ilfkit import api
 from ilfkit.cli import terminal
 from ilfkit.cli.checking import check_lines, has_faults
-from ilfkit.cli.common import Job, compute, plugin_option, progress, show, unreadable_option, warn
+from ilfkit.cli.common import Job, compute, plugin_option, progress, runner_with, show, unreadable_option, warn
 from ilfkit.documents.formats.data import to_csv, to_json
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 
@@ -45,7 +45,7 @@ def factors(filing: str, form: str, watch: bool, unreadable: Path | None, plugin
         raise refuse(f"--watch shows tables, not {form}", f"To keep a file up to date: build --watch --format {form}")
     if watch:
         _watch(Job((filing,), plugins), unreadable)
-    result = compute(filing, plugins, unreadable)
+    result = compute(filing, runner_with(plugins, unreadable))
     if form == "table":
         show(terminal.factor_lines(result._review))
     else:
@@ -67,7 +67,8 @@ def build(
     chosen = api.chosen_formats(formats)
     if watch:
         _watch(Job(filings, plugins, out, chosen), unreadable)
-    results = [compute(filing, plugins, unreadable) for filing in filings]
+    runner = runner_with(plugins, unreadable)
+    results = [compute(filing, runner) for filing in filings]
     paths, warnings = api.write_documents(results, out, chosen)
     warn(warnings)
     show(map(str, paths))
@@ -79,11 +80,12 @@ def build(
 @plugin_option
 def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -> None:
     """Validate filings, test their factors for consistency, and tie out their printed figures."""
+    runner = runner_with(plugins, unreadable)
     problems: list[Problem] = []
     faulty = False
     for filing in filings:
         try:
-            review = compute(filing, plugins, unreadable, factors_only=True)._review
+            review = compute(filing, runner, factors_only=True)._review
         except InputError as error:
             problems += error.problems
             continue
@@ -101,7 +103,8 @@ def check(filings: tuple[str, ...], unreadable: Path | None, plugins: Plugins) -
 @plugin_option
 def compare(a: str, b: str, form: str, plugins: Plugins) -> None:
     """Show what differs from A to B, and which component caused how much."""
-    results = [compute(filing, plugins, factors_only=True) for filing in (a, b)]
+    runner = runner_with(plugins)
+    results = [compute(filing, runner, factors_only=True) for filing in (a, b)]
     comparison = api.compare(*results)
     warn(comparison["warnings"])
     decimals = max(result._review.filing.sections.rounding.factors for result in results)
@@ -120,7 +123,7 @@ def price(
     filing: str, table: str | None, limit: str, attachment: str, deductible: str, form: str, plugins: Plugins
 ) -> None:
     """Price any limit, excess layer or deductible."""
-    result = compute(filing, plugins, factors_only=True)
+    result = compute(filing, runner_with(plugins), factors_only=True)
     cover = api.price(result, table=table, limit=limit, attachment=attachment, deductible=deductible)
     warn(cover["warnings"])
     show([json.dumps(cover, indent=1)] if form == "json" else terminal.price_lines(cover))
@@ -138,7 +141,8 @@ def export(filings: tuple[str, ...], out: Path, force: bool, plugins: Plugins) -
 
     check_suffix(out)
     _require_free(out, force)
-    reviews = [compute(filing, plugins, factors_only=True)._review for filing in filings]
+    runner = runner_with(plugins)
+    reviews = [compute(filing, runner, factors_only=True)._review for filing in filings]
     data = export_file(reviews, out)
     warn(export_cautions(reviews))
     with open_whole(out, overwrite=force) as file:
@@ -176,7 +180,7 @@ def simulate(
     from ilfkit.documents.formats.claim_file import write_claims
 
     _require_free(out, force)
-    review = compute(filing, plugins, factors_only=True)._review
+    review = compute(filing, runner_with(plugins), factors_only=True)._review
     chunks = api.draw_claims(review, claims, seed, table, unclassified, excess)
 
     def with_progress() -> Iterator["polars.DataFrame"]:

@@ -50,11 +50,12 @@ class Job:
 
 
 def runner_with(plugins: Iterable[Path], unreadable: Path | None = None) -> Runner:
+    """Run the plugins' files. A command does so once, so that all its filings share the same models."""
     return Runner(load_registry(plugins), progress=progress, unreadable_out=unreadable)
 
 
-def compute(filing: str, plugins: Iterable[Path], unreadable: Path | None = None, factors_only: bool = False) -> Result:
-    result = runner_with(plugins, unreadable).run(read_chain(filing), factors_only)
+def compute(filing: str, runner: Runner, factors_only: bool = False) -> Result:
+    result = runner.run(read_chain(filing), factors_only)
     warn(result.warnings)
     return result
 

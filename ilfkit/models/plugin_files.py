@@ -1,122 +1,98 @@
-"""Runs a plugin's file as a module.
+"""Runs a plugin's file afresh, together with its helpers: the modules that it imports from its own folder."""
 
-The module is kept, since two filings can be compared model by model only if they share its classes. It is kept only
-for that path and that code, and only while the data and the modules that it has read are unchanged.
-"""
-
-import functools
+import contextlib
 import hashlib
+import importlib
 import os
 import sys
 import types
 from pathlib import Path
+from typing import NamedTuple
 
-import attrs
-
-from ilfkit.models.files_read import FilesRead, foreign_folders, listen
-
-
-@attrs.define
-class _Folder:
-    """The plugins of one folder, which may share their data and their helpers."""
-
-    #: By path and code.
-    plugins: dict[tuple[Path, bytes], types.ModuleType] = attrs.Factory(dict)
-    read: FilesRead = attrs.Factory(FilesRead)
+_NEVER_HELPERS = {"ilfkit", "ilfkit_iso", "ilfkit_templates", "ilfkit_textbook", *sys.stdlib_module_names}
 
 
-@attrs.frozen
-class _Helper:
-    """A module of its own that a plugin imported."""
-
-    module: types.ModuleType
-    #: From the plugin's folder.
+class _Helper(NamedTuple):
+    #: The folder of the plugin that imported it.
+    folder: Path
     file: Path
-    folder: _Folder
+    module: types.ModuleType
 
 
-_folders: dict[Path, _Folder] = {}
-#: The folder that each file of code was last run for, by the file's name in a traceback.
-_folder_of_code: dict[str, _Folder] = {}
 _helpers: dict[str, _Helper] = {}
+#: For each plugin's file, the modules that Python held before it last ran.
+_earlier_modules: dict[Path, set[str]] = {}
 
 
-def plugin_module(path: Path, code: bytes) -> types.ModuleType:
-    """Raises whatever the code does."""
-    _listen_once()
+def run_plugin(path: Path, code: bytes) -> types.ModuleType:
+    """Return the file as a new module. This raises whatever the code raises."""
     path = path.resolve()
-    if path.parent not in _folders or _folders[path.parent].read.changed():
-        _folders[path.parent] = _Folder()
-    folder = _folders[path.parent]
-    _folder_of_code[str(path)] = folder
-    if (path, code) not in folder.plugins:
-        folder.plugins[path, code] = _run(path, code, folder)
-    return folder.plugins[path, code]
-
-
-def _run(path: Path, code: bytes, folder: _Folder) -> types.ModuleType:
-    digest = hashlib.sha256(os.fsencode(path) + b"\0" + code).hexdigest()
+    digest = hashlib.sha256(os.fsencode(path)).hexdigest()
     module = types.ModuleType(f"_ilfkit_plugin_{digest[:16]}")
     module.__file__ = str(path)
-    sys.modules[module.__name__] = module
+    sys.modules[module.__name__] = module  # in place of the last run's module, which can then be freed
 
-    # These come first, since another plugin may have put its own folder on the path.
-    own_roots = _forget_helpers(path.parent, folder)
-    sys.path[:0] = own_roots
-    known = set(sys.modules)
+    _prefer_helpers_in(path.parent)
+    _earlier_modules[path] = set(sys.modules)
     try:
         exec(compile(code, module.__file__, "exec"), module.__dict__)
-    except BaseException:
-        del sys.modules[module.__name__]
-        raise
     finally:
-        for root in own_roots:
-            if root in sys.path:
-                sys.path.remove(root)
-        _note_helpers(set(sys.modules) - known, path.parent, folder)
+        _helpers.update(_new_modules_beside(path))
+        sys.path[:] = dict.fromkeys(sys.path)  # a plugin may add its folder at every run
     return module
 
 
-def _forget_helpers(place: Path, folder: _Folder) -> list[str]:
-    """Python knows a module by name alone, and would give this plugin another folder's, or an outdated one.
-
-    Returns the folders from which this plugin's own are imported.
-    """
-    roots = []
-    for name, helper in list(_helpers.items()):
-        own = place / helper.file
-        if helper.folder is not folder and own.is_file():
-            del _helpers[name]
-            if sys.modules.get(name) is helper.module:
-                del sys.modules[name]
-            depth = name.count(".") + (own.stem == "__init__")
-            roots.append(str(own.parents[depth]))
-    return list(dict.fromkeys(roots))
+def forget_helpers() -> None:
+    """Make Python import the helpers of all earlier runs again, since their code or their data may have changed."""
+    for path in _earlier_modules:
+        _note_late_helpers(path, _new_modules_beside(path))
+    _earlier_modules.clear()
+    for name in _helpers:
+        _forget(name)
+    importlib.invalidate_caches()
 
 
-def _note_helpers(imported: set[str], place: Path, folder: _Folder) -> None:
-    for name in imported:
-        module = sys.modules[name]
-        file = getattr(module, "__file__", None)
-        is_ours = name.partition(".")[0] in ("ilfkit", "ilfkit_templates")
-        if is_ours or not isinstance(file, str) or file.startswith(foreign_folders()):
+def _note_late_helpers(importer: Path, candidates: dict[str, _Helper]) -> None:
+    """A model may import a helper only when it is called. A module that its code never names is the caller's own."""
+    with contextlib.suppress(OSError):
+        code = importer.read_bytes()
+        named = {name: candidates.pop(name) for name in list(candidates) if name.split(".")[0].encode() in code}
+        _helpers.update(named)
+        for helper in named.values():
+            _note_late_helpers(helper.file, candidates)
+
+
+def _new_modules_beside(plugin: Path) -> dict[str, _Helper]:
+    modules = {}
+    for name in sys.modules.copy().keys() - _earlier_modules[plugin]:
+        module = sys.modules.get(name)
+        if module is None or name.split(".")[0] in _NEVER_HELPERS:
             continue
-        path = Path(file).resolve()
-        if path.is_relative_to(place):
-            _helpers[name] = _Helper(module, path.relative_to(place), folder)
-            _folder_of_code[file] = folder
+        file = Path(str(getattr(module, "__file__", "")))
+        is_installed = "site-packages" in file.parts or "dist-packages" in file.parts  # as in a .venv beside it
+        if file.suffix == ".py" and not is_installed and file.resolve().is_relative_to(plugin.parent):
+            modules[name] = _Helper(plugin.parent, file.resolve(), module)
+    return modules
 
 
-@functools.cache
-def _listen_once() -> None:
-    listen(_record_of_running_plugin)
+def _prefer_helpers_in(folder: Path) -> None:
+    """Python knows a module by its name alone, and would give this plugin the namesake from another folder."""
+    for name, helper in list(_helpers.items()):
+        own = folder / helper.file.relative_to(helper.folder)
+        if helper.folder != folder and own.is_file():
+            _forget(name)
+            _helpers[name] = _Helper(folder, own, helper.module)
+            depth = name.count(".") + (own.stem == "__init__")
+            sys.path.insert(0, str(own.parents[depth]))
 
 
-def _record_of_running_plugin() -> FilesRead | None:
-    """A plugin may read its data as it loads, or at any later call."""
-    frame: types.FrameType | None = sys._getframe()
-    while frame:
-        if frame.f_code.co_filename in _folder_of_code:
-            return _folder_of_code[frame.f_code.co_filename].read
-        frame = frame.f_back
-    return None
+def _forget(name: str) -> None:
+    module = _helpers[name].module
+    if sys.modules.get(name) is not module:
+        return
+    del sys.modules[name]
+    package, _, member = name.rpartition(".")
+    with contextlib.suppress(KeyError, AttributeError):
+        delattr(sys.modules[package], member)  # `from package import member` looks there first
+    with contextlib.suppress(OSError, AttributeError, TypeError):
+        Path(module.__cached__).unlink()  # Python takes two saves of one size within a second for the same code

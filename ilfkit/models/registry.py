@@ -3,7 +3,9 @@
 import functools
 import hashlib
 import importlib.metadata
+import itertools
 import os
+import threading
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ from typing import Any
 import attrs
 import pluggy
 
-from ilfkit.models.plugin_files import plugin_module
+from ilfkit.models.plugin_files import forget_helpers, run_plugin
 from ilfkit.plugin_api.components import KINDS, members_of
 from ilfkit.plugin_api.errors import describe_failure, refuse, suggest
 from ilfkit.plugin_api.hookspecs import Hooks
@@ -57,12 +59,19 @@ class Model:
 #: Each component's models, by name.
 Registry = dict[str, dict[str, Model]]
 
+#: One thread mustn't forget a helper module while another thread's plugin is importing it.
+_loading = threading.RLock()
+
 
 def load_registry(files: Iterable[str | os.PathLike[str]] = ()) -> Registry:
-    """The models of the installed plugins and of the given files."""
+    """Return the models of the installed plugins and of the given files. Each call runs those files afresh."""
     distinct = {Path(file).resolve(): Path(file) for file in files}
-    plugins = [*_installed(), *(_from_file(path) for path in distinct.values())]
-    offered = [(supplier, _classes_by_kind(supplier, plugin)) for supplier, plugin in plugins]
+    with _loading:
+        if distinct:
+            forget_helpers()
+        plugins = itertools.chain(_installed(), map(_from_file, distinct.values()))
+        # Each plugin's hooks are called before the next file runs, while its own helpers are the ones in place.
+        offered = [(supplier, _classes_by_kind(supplier, plugin)) for supplier, plugin in plugins]
     return {kind: _models(kind, [(supplier, classes[kind]) for supplier, classes in offered]) for kind in KINDS}
 
 
@@ -113,7 +122,7 @@ def _from_file(path: Path) -> tuple[Supplier, object]:
         raise refuse(f"can't read this plugin: {error.strerror}", "Give the path of a Python file.", path) from error
     digest = hashlib.sha256(code).hexdigest()
     try:
-        module = plugin_module(path, code)
+        module = run_plugin(path, code)
     except (Exception, SystemExit) as error:
         raise refuse(f"this plugin failed to load: {describe_failure(error)}", "Mend that line.", path) from error
     return Supplier(path.name, f"sha256:{digest[:12]}", digest), module
