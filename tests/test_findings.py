@@ -74,7 +74,7 @@ def test_a_plugins_finding_keeps_its_advice_out_of_the_memorandum(tmp_path):
 
 
 def test_a_plugins_finding_with_an_unknown_gravity_names_the_plugin(tmp_path):
-    with pytest.raises(ilfkit.InputError, match=r"plugin mine\.py .* 'gravity' must be in"):
+    with pytest.raises(ilfkit.InputError, match=r"plugin mine\.py .* gravity must be one of grave"):
         with_plugin(tmp_path, 'ilfkit.Finding("old", "the study is old.", gravity="bad")')
 
 

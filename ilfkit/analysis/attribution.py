@@ -212,7 +212,7 @@ def _cost_on_curve(source: TableInputs, curve: TableInputs, kind: str) -> Compon
     curves_own = curve.components[kind]
     options = {}
     for field in _curve_options(source, curve, kind).values():
-        if curves_own.supplied.cls is cost.supplied.cls:
+        if curves_own.supplied.has_code_of(cost.supplied):
             options[field.argument] = getattr(curves_own.model, field.attribute)
         else:
             options[field.argument] = field.default

@@ -95,6 +95,7 @@ def compare_reviews(a: Review, b: Review) -> Comparison:
     before = weights.after_caps(a, indicated_before)
     after = weights.after_caps(b, indicated_after)
     effects = shapley_split({from_b: weights.overall(by_table) for from_b, by_table in averages.items()})
+    effects = {part: effect for part, effect in effects.items() if effect or not _is_plugin_run_twice(a, b, keys, part)}
     if a.is_capped or b.is_capped:
         held_back_before = weights.overall(indicated_before) - weights.overall(before)
         held_back_after = weights.overall(indicated_after) - weights.overall(after)
@@ -108,13 +109,23 @@ def compare_reviews(a: Review, b: Review) -> Comparison:
     return Comparison(
         a=a,
         b=b,
-        differences=differences(a, b, keys),
+        differences=differences(a, b, keys, parts=effects),
         effect=weights.overall(after) / weights.overall(before) - 1,
         selected_effect=selected_effect,
         parts={part: effect / weights.overall(before) for part, effect in effects.items()},
         table_effects={key: after[key] / before[key] - 1 for key in keys},
         warnings=_warnings(a, b, keys),
     )
+
+
+def _is_plugin_run_twice(a: Review, b: Review, keys: list[str], kind: str) -> bool:
+    """Each run of a plugin's file makes new classes. Only their effect can tell whether they read the same data."""
+    for key in keys:
+        old = a.filing.tables[key].components.get(kind)
+        new = b.filing.tables[key].components.get(kind)
+        if old and new and old.supplied.cls is not new.supplied.cls:
+            return old.supplied.has_code_of(new.supplied) and repr(old.arguments) == repr(new.arguments)
+    return False
 
 
 def _table_weight(table: PricedTable) -> float:

@@ -1,6 +1,6 @@
 """The inputs that differ between two reviews."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from ilfkit.config.data_sections import Claims
@@ -22,7 +22,8 @@ class Difference(NamedTuple):
     b: str | None
 
 
-def differences(a: Review, b: Review, tables: list[str]) -> tuple[Difference, ...]:
+def differences(a: Review, b: Review, tables: list[str], parts: Collection[str]) -> tuple[Difference, ...]:
+    """`parts` are the components to which the comparison gives a part of the effect."""
     estimated = [key for key in tables if a.filing.tables[key].estimated or b.filing.tables[key].estimated]
     moved = [key for key in tables if a.inputs[key].is_projected or b.inputs[key].is_projected]
     settings_a = _settings(a, estimated, moved)
@@ -31,7 +32,7 @@ def differences(a: Review, b: Review, tables: list[str]) -> tuple[Difference, ..
     for key in settings_a | settings_b:
         if settings_a.get(key) != settings_b.get(key):
             differing[key] = (settings_a.get(key), settings_b.get(key))
-    differing |= _namesakes(a, b, tables)
+    differing |= _namesakes(a, b, tables, parts)
 
     listed: dict[str, Difference] = {}
     for key, values in differing.items():
@@ -40,7 +41,7 @@ def differences(a: Review, b: Review, tables: list[str]) -> tuple[Difference, ..
     return tuple(listed.values())
 
 
-def _namesakes(a: Review, b: Review, tables: list[str]) -> dict[str, tuple[str, str]]:
+def _namesakes(a: Review, b: Review, tables: list[str], parts: Collection[str]) -> dict[str, tuple[str, str]]:
     """Models that share a name, but not their code or their data."""
     namesakes = {}
     for key in tables:
@@ -48,7 +49,8 @@ def _namesakes(a: Review, b: Review, tables: list[str]) -> dict[str, tuple[str, 
         for kind, component in a.filing.tables[key].components.items():
             model = component.supplied
             other = of_b.get(kind, component).supplied
-            if other.name == model.name and other.cls is not model.cls:
+            has_other_data = other.cls is not model.cls and kind in parts
+            if other.name == model.name and (has_other_data or not other.has_code_of(model)):
                 namesakes[f"tables.{key}.{kind}.model"] = (model.name, f"another {other.name}")
     return namesakes
 

@@ -14,9 +14,9 @@ from typing import BinaryIO
 
 import attrs
 
+from ilfkit.config.source import SHIPPED
 from ilfkit.documents.locking import LOCK, locked
 from ilfkit.documents.manifest import MANIFEST, Manifest, Written, sha256
-from ilfkit.inheritance.parents import SHIPPED
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 from ilfkit.text import listing
 

@@ -8,8 +8,7 @@ from ilfkit import size_limits
 from ilfkit.config.paths import find
 from ilfkit.config.scalars import shown
 from ilfkit.config.sections import FORMAT
-from ilfkit.config.source import SHIPPED as SHIPPED
-from ilfkit.config.source import Node, Source, read_toml
+from ilfkit.config.source import SHIPPED, Node, Source, read_toml
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
 from ilfkit.text import listing
 

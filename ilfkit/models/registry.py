@@ -55,6 +55,10 @@ class Model:
     #: The shipped plugin whose model of the same name this one stands in for.
     hides: Supplier | None = None
 
+    def has_code_of(self, other: "Model") -> bool:
+        is_same_file = self.supplier.sha256 is not None and self.supplier == other.supplier
+        return self.cls is other.cls or (is_same_file and self.name == other.name)
+
 
 #: Each component's models, by name.
 Registry = dict[str, dict[str, Model]]

@@ -9,8 +9,6 @@ Gravity = Literal["grave", "doubtful", "notable"]
 #: The gravest comes first.
 GRAVITIES: tuple[Gravity, ...] = typing.get_args(Gravity)
 
-_IS_TEXT = attrs.validators.instance_of(str)
-
 
 @attrs.frozen
 class Finding:
@@ -36,12 +34,18 @@ class Finding:
         Whether the documents print it. A finding that is only about how the filing was typed isn't disclosed.
     """
 
-    code: str = attrs.field(validator=_IS_TEXT)
-    text: str = attrs.field(validator=_IS_TEXT)
-    advice: str = attrs.field(default="", kw_only=True, validator=_IS_TEXT)
-    gravity: Gravity = attrs.field(default="doubtful", kw_only=True, validator=attrs.validators.in_(GRAVITIES))
+    code: str
+    text: str
+    advice: str = attrs.field(default="", kw_only=True)
+    gravity: Gravity = attrs.field(default="doubtful", kw_only=True)
     tables: tuple[str, ...] = attrs.field(default=(), kw_only=True)
     disclosed: bool = attrs.field(default=True, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if not all(isinstance(text, str) for text in (self.code, self.text, self.advice)):
+            raise TypeError("a Finding's code, text and advice must be text")
+        if self.gravity not in GRAVITIES:
+            raise ValueError(f"a Finding's gravity must be one of {', '.join(GRAVITIES)}")
 
     def __str__(self) -> str:
         return f"{self.text} {self.advice}" if self.advice else self.text

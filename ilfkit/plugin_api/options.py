@@ -1,8 +1,8 @@
 """An option's help and range, declared once. Validation, `ilfkit plugins` and the schema all read it."""
 
-import functools
 import types
 import typing
+import weakref
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -85,13 +85,18 @@ def _settings(option: Option) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value != defaults[key].default}
 
 
+# The keys are weak, or every class from every run of a plugin's file would be kept, with its data.
+_FIELDS: weakref.WeakKeyDictionary[type, dict[str, Field]] = weakref.WeakKeyDictionary()
+
+
 def fields_of(cls: type) -> dict[str, Field]:
     """A class's fields by their TOML keys. `lambda_` is written `lambda`."""
-    return _fields_of(cls)  # functools.cache's own signature makes mypy refuse a class
+    if cls not in _FIELDS:
+        _FIELDS[cls] = _read_fields(cls)
+    return _FIELDS[cls]
 
 
-@functools.cache
-def _fields_of(cls: type) -> dict[str, Field]:
+def _read_fields(cls: type) -> dict[str, Field]:
     hints = typing.get_type_hints(cls, include_extras=True)
     fields = {}
     for field in attrs.fields(cls):

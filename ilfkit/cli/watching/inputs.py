@@ -9,9 +9,9 @@ from pathlib import Path
 
 from ilfkit.cli.common import Job
 from ilfkit.cli.watching.snapshot import Place
+from ilfkit.config.paths import find
 from ilfkit.config.source import read_toml
 from ilfkit.documents.manifest import MANIFEST
-from ilfkit.inheritance.parents import find
 from ilfkit.plugin_api.errors import InputError
 
 #: Looking at no more of a folder's entries than this keeps a home directory cheap to watch.
