@@ -4,9 +4,9 @@ import numpy as np
 
 from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.counts import PaidAlae
+from ilfkit.claims.exact_sums import Sums
 from ilfkit.claims.reasons import Reason, Reasons
 from ilfkit.claims.rows import Rows
-from ilfkit.claims.sums import Sums
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.values import Flags
 

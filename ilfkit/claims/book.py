@@ -8,9 +8,7 @@ import numpy as np
 import polars as pl
 
 from ilfkit import size_limits
-from ilfkit.claims.account import Account
 from ilfkit.claims.amounts import HALF_CENT
-from ilfkit.claims.checks import Checks, read_ids
 from ilfkit.claims.codes import TableCodes
 from ilfkit.claims.columns import book_request
 from ilfkit.claims.conventions import Conventions, ConventionsByFile
@@ -18,6 +16,8 @@ from ilfkit.claims.counts import Policies
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.limit_pairs import pair_remedy, read_both_limits, read_pair
 from ilfkit.claims.reasons import Reason, mark
+from ilfkit.claims.row_account import Account
+from ilfkit.claims.row_checks import Checks, read_ids
 from ilfkit.claims.row_filter import RowFilter
 from ilfkit.config.data_sections import Book
 from ilfkit.config.states import NAMES, state_code

@@ -5,13 +5,13 @@ from collections.abc import Collection
 import numpy as np
 
 from ilfkit import size_limits
-from ilfkit.claims.account import Account
 from ilfkit.claims.alae_totals import AlaeTotals
 from ilfkit.claims.amounts import HALF_CENT
-from ilfkit.claims.layers import Tally, boundaries
 from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.reasons import Reason, Reasons, mark
+from ilfkit.claims.row_account import Account
 from ilfkit.claims.rows import Rows
+from ilfkit.claims.tally import Tally, boundaries
 from ilfkit.claims.trend import Trends
 from ilfkit.claims.years import Calendar, Timing
 from ilfkit.config.data_sections import Claims

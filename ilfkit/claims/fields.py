@@ -11,7 +11,7 @@ from ilfkit.claims.codes import CodeList, TableCodes
 from ilfkit.claims.columns import only_name
 from ilfkit.claims.conventions import Conventions
 from ilfkit.claims.limit_pairs import read_both_limits
-from ilfkit.claims.periods import accident_days, payment_days
+from ilfkit.claims.period_days import accident_days, payment_days
 from ilfkit.claims.statuses import is_open
 from ilfkit.config.data_sections import Claims
 from ilfkit.config.sections import Experience

@@ -12,12 +12,11 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.claims.account import Account
 from ilfkit.claims.columns import claims_request, time_columns
 from ilfkit.claims.conventions import Conventions, ConventionsByFile
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
-from ilfkit.claims.data_checks import keys
+from ilfkit.claims.data_checks import filing_keys
 from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
@@ -25,8 +24,9 @@ from ilfkit.claims.first_rows import first_rows, is_read_by_column, with_every_c
 from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
 from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.occurrences import merged
-from ilfkit.claims.payments import Payments
+from ilfkit.claims.payment_store import Payments
 from ilfkit.claims.reasons import Reason, mark
+from ilfkit.claims.row_account import Account
 from ilfkit.claims.row_filter import RowFilter
 from ilfkit.claims.row_reader import RowReader
 from ilfkit.claims.rows import Rows
@@ -163,7 +163,7 @@ class _Reading:
         doubts = [
             *self.inspection.doubts(counts, self.account.labels),
             *self.filter.warnings("claims"),
-            *keys.persons_gathered_by_accident(self.filing, self.claims, self.columns),
+            *filing_keys.persons_gathered_by_accident(self.filing, self.claims, self.columns),
             *self.conventions.warnings,
         ]
         counts = attrs.evolve(counts, doubts=tuple(dict.fromkeys(doubts)))
@@ -174,9 +174,9 @@ class _Reading:
             *counts.doubts,
             *window_warnings,
             *self._left_out_warnings(held_open),
-            *keys.lag_weights_of_all_claims(self.filing, self.claims),
-            *keys.unused_alae(self.filing, self.claims),
-            *keys.missing_second_limits(self.filing, self.claims, counts),
+            *filing_keys.lag_weights_of_all_claims(self.filing, self.claims),
+            *filing_keys.unused_alae(self.filing, self.claims),
+            *filing_keys.missing_second_limits(self.filing, self.claims, counts),
         )
         return attrs.evolve(counts, warnings=warnings)
 

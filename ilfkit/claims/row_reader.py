@@ -5,17 +5,17 @@ import numpy as np
 import polars as pl
 
 from ilfkit import size_limits
-from ilfkit.claims.account import Account
 from ilfkit.claims.amounts import UNITS
-from ilfkit.claims.checks import Checks, only_data, read_ids
 from ilfkit.claims.columns import time_columns
+from ilfkit.claims.exact_sums import COUNT_PARTS
 from ilfkit.claims.fields import UNKNOWN, Fields
 from ilfkit.claims.limit_pairs import pair_remedy, read_pair
-from ilfkit.claims.periods import period_remedy
+from ilfkit.claims.period_days import period_remedy
 from ilfkit.claims.reasons import Reason, mark
+from ilfkit.claims.row_account import Account
+from ilfkit.claims.row_checks import Checks, only_data, read_ids
 from ilfkit.claims.row_filter import RowFilter
 from ilfkit.claims.rows import Rows
-from ilfkit.claims.sums import COUNT_PARTS
 from ilfkit.plugin_api.errors import suggest
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags

@@ -17,7 +17,7 @@ from ilfkit.tabular.partitions import Partitions, not_among, with_partitions
 from ilfkit.tabular.quotes import Layout, records
 from ilfkit.tabular.read_ahead import mapped
 from ilfkit.tabular.splitting import Split, Types, split_as_text, split_as_types, split_by_row
-from ilfkit.tabular.stream import pieces
+from ilfkit.tabular.text_stream import pieces
 from ilfkit.text import counted
 
 _DELIMITERS = ";,\t|"  # a lone column gets the first, so that commas stay inside its numbers

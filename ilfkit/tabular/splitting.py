@@ -9,7 +9,7 @@ import polars as pl
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.blocks import CELLS, STRAY_QUOTE, TOO_MANY_FIELDS
 from ilfkit.tabular.quotes import Layout, has_escaped_quote, is_plain_row, records, rows_inside
-from ilfkit.tabular.typed import read_cells
+from ilfkit.tabular.typed_csv import read_cells
 
 _BLOCK_CELLS = CELLS
 _LINES_SEARCHED_FOR_QUOTE = 100

@@ -9,10 +9,10 @@ import polars as pl
 import pytest
 
 import ilfkit
-from ilfkit.claims import payments
+from ilfkit.claims import payment_store
 from ilfkit.claims.counts import CENSORED, ENDS, UNCOVERED
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.tabular import stream
+from ilfkit.tabular import text_stream
 from tests.claims.helpers import BOOK, HEADER, ONE_TABLE, WINDOWS, count, filing_path, sums, text
 
 DATED = WINDOWS + ONE_TABLE
@@ -213,8 +213,8 @@ def test_neither_row_order_nor_spilling_changes_a_bit(tmp_path, monkeypatch):
     options = {"rest": DATED, "trend": "rate = 0.055\nto = 2021-04-01"}
     first = sums(count(tmp_path, PAYMENTS + "".join(rows), **options))
     chance.shuffle(rows)
-    monkeypatch.setattr(stream, "PIECE_BYTES", 20_000)
-    monkeypatch.setattr(payments, "HELD_ROWS", 700)
+    monkeypatch.setattr(text_stream, "PIECE_BYTES", 20_000)
+    monkeypatch.setattr(payment_store, "HELD_ROWS", 700)
     assert sums(count(tmp_path, PAYMENTS + "".join(rows), **options)) == first
 
 

@@ -13,7 +13,7 @@ import xlsxwriter
 import ilfkit
 from ilfkit import size_limits
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.tabular import stream
+from ilfkit.tabular import text_stream
 from tests.claims.helpers import BOOK, HEADER, ONE_TABLE, changed, count, filing_path, sums, text
 
 
@@ -64,14 +64,14 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("piece", [stream.PIECE_BYTES, 271])
+@pytest.mark.parametrize("piece", [text_stream.PIECE_BYTES, 271])
 def test_text_forms(tmp_path, clean, monkeypatch, form, piece):
-    monkeypatch.setattr(stream, "PIECE_BYTES", piece)
+    monkeypatch.setattr(text_stream, "PIECE_BYTES", piece)
     assert sums(count(tmp_path, FORMS[form])) == clean
 
 
 def test_a_late_cell_settles_the_conventions(tmp_path, monkeypatch):
-    monkeypatch.setattr(stream, "PIECE_BYTES", 200)
+    monkeypatch.setattr(text_stream, "PIECE_BYTES", 200)
     data = "accident_date;indemnity\n" + "01/08/2016;1.500\n" * 100 + "25/08/2016;1.500,00\n"
     cells = count(tmp_path, data, rest=ONE_TABLE + "[experience]\naccidents = [2010-07-01, 2018-06-30]").cells
     assert (cells.year.tolist(), cells.size.tolist(), cells.count.tolist()) == ([2017], [1500], [101])

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 import ilfkit
-from ilfkit.claims import payments
+from ilfkit.claims import payment_store
 from ilfkit.claims.counts import CENSORED, ENDS
 from ilfkit.claims.limit_pairs import read_pair
 from ilfkit.plugin_api.errors import InputError
@@ -105,7 +105,7 @@ def test_a_deductible_is_added_back(tmp_path):
 
 @pytest.mark.parametrize("spills", [False, True])
 def test_an_occurrences_latest_valuation_counts(tmp_path, monkeypatch, spills):
-    monkeypatch.setattr(payments, "HELD_ROWS", 1 if spills else 100)
+    monkeypatch.setattr(payment_store, "HELD_ROWS", 1 if spills else 100)
     data = (
         "occurrence_id,As Of,indemnity,reserve,Cover\n"
         "a,2017-12-31,100,50,BI\n"

@@ -6,10 +6,9 @@ import random
 import numpy as np
 import pytest
 
-from ilfkit.claims import censoring, fields, layers
-from ilfkit.claims import sums as summing
+from ilfkit.claims import censoring, exact_sums, fields, tally
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.tabular import splitting, stream
+from ilfkit.tabular import splitting, text_stream
 from tests.claims.helpers import BOOK, HEADER, changed, count, sums, text
 
 NUMBERS = ["", " ", " 7", "7 ", "+7", "7.", ".5", "1e3", "1e999", "nan", "inf", "-inf", "0x10", "1_0", "7 x", "1,5"]
@@ -32,7 +31,7 @@ def typed_blocks(monkeypatch):
             blocks.append(cells)
         return cells
 
-    monkeypatch.setattr(stream, "PIECE_BYTES", 250)
+    monkeypatch.setattr(text_stream, "PIECE_BYTES", 250)
     monkeypatch.setattr(splitting, "read_cells", watched)
     return blocks
 
@@ -106,8 +105,8 @@ def test_a_note_that_looks_like_rows_and_spans_pieces(tmp_path, typed_blocks):
 @pytest.mark.parametrize("counts", [(0, 1, 2), (1,)])
 @pytest.mark.parametrize("largest", [1e9, 4e18])
 def test_sums_are_exact_even_beyond_64_bits(monkeypatch, largest, counts):
-    monkeypatch.setattr(summing, "_WAITING_ROWS", 100)
-    chance, found, expected = random.Random(1), summing.Sums(), collections.defaultdict(lambda: [0, 0, 0])
+    monkeypatch.setattr(exact_sums, "_WAITING_ROWS", 100)
+    chance, found, expected = random.Random(1), exact_sums.Sums(), collections.defaultdict(lambda: [0, 0, 0])
     for _ in range(20):
         rows = [
             (chance.randrange(40) << 30, chance.choice(counts), float(chance.randrange(int(largest))))
@@ -125,4 +124,4 @@ def test_polars_finds_the_layers_that_numpy_does():
     sizes = np.array([40, 0, 9, 10, 11, 20, 39, 41, np.inf])
     expected = [3, 0, 0, 1, 1, 2, 2, 3, 3]
     assert censoring.boundaries_reached(boundaries, sizes).tolist() == expected
-    assert layers.boundaries_reached(boundaries, sizes).tolist() == expected
+    assert tally.boundaries_reached(boundaries, sizes).tolist() == expected

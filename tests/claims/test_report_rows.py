@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.tabular import splitting, stream
+from ilfkit.tabular import splitting, text_stream
 from tests.claims.helpers import ONE_TABLE, count
 
 HEADER = "id,region,indemnity,policy_limit\n"
@@ -29,7 +29,7 @@ def read(folder, data, keys=""):
         (claims(10, 20) + ",,30,\n" + claims(31) + ",,31,\n,East,61,\n" + claims(39) + ",,39,\n,West,39,\n", 5),
         (",,100,\n" + claims(10, 20, 31, 39), 1),
         (claims(10, 20, 31) + ",East,61,3000000\n" + claims(39) + ",West,39,1000000\n", 2),
-        (claims(10, 20, 31) + ",,62,\n" + claims(39) + "Total,,100,\n", 2),  # rounded after summing
+        (claims(10, 20, 31) + ",,62,\n" + claims(39) + "Total,,100,\n", 2),  # rounded after exact_sums
         (claims(10, 20, 31) + "Subtotal,,61,\n" + claims(39), 1),
     ],
     ids=["two levels", "three levels", "on top", "limits summed", "rounded", "labelled"],
@@ -39,7 +39,7 @@ def test_totals(tmp_path, rows, totals):
 
 
 def test_totals_in_a_file_whose_decimal_mark_shows_late(tmp_path, monkeypatch):
-    monkeypatch.setattr(stream, "PIECE_BYTES", 100)
+    monkeypatch.setattr(text_stream, "PIECE_BYTES", 100)
     rows = "a;x;1.500\nb;x;600\nc;x;900\n;;3.000\n" * 20 + "d;x;0,50\n;;0,50\n"
     assert read(tmp_path, "id;region;indemnity\n" + rows) == (60_000.5, {"total row": 21}, [])
 
@@ -122,7 +122,7 @@ NOTES = ["", "x", '"', '"12\\" pipe"', '"pipe, 12\\""', '"12" pipe"', '"big', '5
 @pytest.mark.parametrize("seed", range(40))
 def test_stray_quotes_in_unused_columns_lose_no_row(tmp_path, monkeypatch, seed):
     chance = random.Random(seed)
-    monkeypatch.setattr(stream, "PIECE_BYTES", chance.choice([90, 9000]))
+    monkeypatch.setattr(text_stream, "PIECE_BYTES", chance.choice([90, 9000]))
     notes = ["", *chance.sample(NOTES, 2)]
     header = ["indemnity", "policy_limit", "id", "note"]
     chance.shuffle(header)

@@ -10,7 +10,7 @@ import pytest
 from ilfkit.claims.book import read_book
 from ilfkit.inheritance.load import load
 from ilfkit.inheritance.parents import read_chain
-from ilfkit.tabular import sheet, stream
+from ilfkit.tabular import sheet, text_stream
 from tests.claims.helpers import ONE_TABLE, REGISTRY, WINDOWS, count, sums, text
 from tests.claims.reports import Table, write_report
 from tests.support import extending
@@ -44,7 +44,7 @@ POLICIES = made_up(["Table", "Limit", "Premium"], policy, amount=4, limit=3)
 @pytest.fixture(autouse=True)
 def _small_blocks_for_odd_seeds(monkeypatch, seed):
     if seed % 2:
-        monkeypatch.setattr(stream, "PIECE_BYTES", 400)
+        monkeypatch.setattr(text_stream, "PIECE_BYTES", 400)
         monkeypatch.setattr(sheet, "ROWS", 7)
 
 

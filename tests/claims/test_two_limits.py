@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from ilfkit.claims import payments
+from ilfkit.claims import payment_store
 from ilfkit.claims.book import read_book
 from ilfkit.claims.counts import CENSORED
 from ilfkit.claims.guessing.codes import Codes
@@ -156,7 +156,7 @@ def test_one_limit_gives_a_policy_no_aggregate(tmp_path, cell):
 
 @pytest.mark.parametrize("spills", [False, True])
 def test_the_payments_of_an_occurrence_share_both_limits(tmp_path, monkeypatch, spills):
-    monkeypatch.setattr(payments, "HELD_ROWS", 1 if spills else 100)
+    monkeypatch.setattr(payment_store, "HELD_ROWS", 1 if spills else 100)
     data = "occurrence_id,indemnity,policy_limit\na,5,1M/2M\nb,6,1M/2M\na,70,1000/2000\nb,80,1M/3M\n"
     counts = claims(tmp_path, GENERAL, data, 'unreadable = "skip"')
     assert counts.cells.size.tolist() == [75]

@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.claims.account import USUAL_REMEDY, Account
 from ilfkit.claims.reasons import Reason, Reasons, mark
+from ilfkit.claims.row_account import USUAL_REMEDY, Account
 from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.blocks import Block, Shape
 from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, as_text

@@ -10,8 +10,8 @@ from ilfkit import size_limits
 from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.censoring import place_claims
 from ilfkit.claims.counts import STATUSES, Cells, ClaimsByLimit
+from ilfkit.claims.exact_sums import Sums
 from ilfkit.claims.rows import Rows
-from ilfkit.claims.sums import Sums
 from ilfkit.claims.years import YEARS
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.numerics import Array
