@@ -150,7 +150,7 @@ class Runner:
         book = review.filing.sections.book
         if not book:
             return None
-        from ilfkit.claims.book import read_book  # polars is slow to import
+        from ilfkit.book.reading import read_book  # polars is slow to import
 
         return book_impact(review, book, read_book(review.filing, book, self.book_frame))
 

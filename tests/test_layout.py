@@ -20,6 +20,7 @@ LAYERS = [
     "filing",
     "inheritance",
     "claims",
+    "book",
     "estimation",
     "pricing",
     "analysis",

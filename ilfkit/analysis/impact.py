@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 import numpy as np
 
-from ilfkit.claims.counts import Policies
+from ilfkit.book.policies import Policies
 from ilfkit.config.data_sections import Book
 from ilfkit.config.source import Node
 from ilfkit.inheritance.chain import last_to_set, lineage, setting

@@ -1,9 +1,9 @@
-"""Which columns to read from the claims, and from the book."""
+"""Which columns to read from the claims."""
 
 import typing
 from collections.abc import Collection, Mapping
 
-from ilfkit.config.data_sections import NAMED_ONLY, Book, BookColumn, Claims, ColumnName
+from ilfkit.config.data_sections import NAMED_ONLY, Claims, ColumnName
 from ilfkit.config.source import Node
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
@@ -35,7 +35,7 @@ def only_name(header: str) -> str:
 def claims_request(filing: Filing, claims: Claims) -> Request:
     node = filing.root.at("claims", "columns")
     named = {str(name): header for name, header in claims.columns.items()}
-    usual = _usual_headers([name for name in typing.get_args(ColumnName) if name not in NAMED_ONLY], named, node)
+    usual = usual_headers([name for name in typing.get_args(ColumnName) if name not in NAMED_ONLY], named, node)
     if "indemnity" not in usual | named:
         raise InputError(node.problem("leaves no indemnity column", "Name one."))
     if "aggregate" in named and not claims.limit_pairs:
@@ -63,25 +63,7 @@ def claims_request(filing: Filing, claims: Claims) -> Request:
     )
 
 
-def book_request(filing: Filing, book: Book) -> Request:
-    named = {str(name): header for name, header in book.columns.items()}
-    usual = _usual_headers(typing.get_args(BookColumn), named, filing.root.at("book", "columns"))
-    if not filing.sections.limits.pairs:
-        usual.pop("aggregate", None)
-    filters = {only_name(header): header for header in book.only}
-    needed = ["limit", "premium", "table"] if len(filing.tables) > 1 else ["limit", "premium"]
-    return Request(
-        headers={name: name for name in needed} | usual | named | filters,
-        required=list(dict.fromkeys([*needed, *named, *filters])),
-        amounts=["premium"],
-        sheets=book.sheets,
-        encoding=book.encoding,
-        missing_remedy='Give the file\'s own headers under [book], like columns = { premium = "Written Premium" }.',
-        sheets_remedy='Name the one to read under [book], or several: sheet = ["North", "South"].',
-    )
-
-
-def _usual_headers(names: Collection[str], named: Mapping[str, str], node: Node) -> dict[str, str]:
+def usual_headers(names: Collection[str], named: Mapping[str, str], node: Node) -> dict[str, str]:
     """A column is headed by its own name, unless the filing gives that header to some column."""
     taken = [fold(header) for header in named.values()]
     if len(set(taken)) < len(taken) or "" in taken:

@@ -1,7 +1,7 @@
 """Claims, reduced to what estimation needs. Its size doesn't grow with the number of claims."""
 
 import datetime
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 import attrs
 
@@ -109,25 +109,3 @@ class Counts:
         """A run that is refused prints no warnings, though one of them may give the cause."""
         causes = [Problem("this may be the cause", doubt) for doubt in self.doubts]
         return InputError(*error.problems, *causes) if causes else error
-
-
-@attrs.frozen(eq=False, kw_only=True)
-class Policies:
-    """The rows of the book that are used."""
-
-    #: Numbered from 0.
-    policyholder: Indices
-    #: A position among the filing's tables.
-    table: Indices
-    limit: Array
-    #: The second limit, in a filing of pairs. Otherwise 0.
-    aggregate: Array
-    premium: Array
-    #: A row's file and line.
-    place: Callable[[int], tuple[str, int]]
-    #: Without policy numbers, each row is a policyholder.
-    has_numbers: bool
-    rows_read: int
-    left_out: Mapping[str, int]
-    files: tuple[InputFile, ...]
-    warnings: tuple[str, ...] = ()

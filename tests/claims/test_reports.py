@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pytest
 
-from ilfkit.claims.book import read_book
+from ilfkit.book.reading import read_book
 from ilfkit.inheritance.load import load
 from ilfkit.inheritance.parents import read_chain
 from ilfkit.tabular import sheet, text_stream

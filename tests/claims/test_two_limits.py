@@ -7,8 +7,8 @@ import polars as pl
 import pytest
 import xlsxwriter
 
+from ilfkit.book.reading import read_book
 from ilfkit.claims import payment_store
-from ilfkit.claims.book import read_book
 from ilfkit.claims.counts import CENSORED
 from ilfkit.claims.guessing.codes import Codes
 from ilfkit.claims.reading import count_claims

@@ -1,5 +1,6 @@
 """Reads the policies in force, and accounts for every row that isn't used."""
 
+import typing
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -8,18 +9,18 @@ import numpy as np
 import polars as pl
 
 from ilfkit import size_limits
+from ilfkit.book.policies import Policies
 from ilfkit.claims.amounts import HALF_CENT
 from ilfkit.claims.codes import TableCodes
-from ilfkit.claims.columns import book_request
+from ilfkit.claims.columns import only_name, usual_headers
 from ilfkit.claims.conventions import Conventions, ConventionsByFile
-from ilfkit.claims.counts import Policies
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.limit_pairs import pair_remedy, read_both_limits, read_pair
 from ilfkit.claims.reasons import Reason, mark
 from ilfkit.claims.row_account import Account
 from ilfkit.claims.row_checks import Checks, read_ids
 from ilfkit.claims.row_filter import RowFilter
-from ilfkit.config.data_sections import Book
+from ilfkit.config.data_sections import Book, BookColumn
 from ilfkit.config.states import NAMES, state_code
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
@@ -28,6 +29,7 @@ from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.blocks import Block, Shape, Shaped
 from ilfkit.tabular.cells import BLANKS, Convention, distinct, spoiled_ids
 from ilfkit.tabular.frames import read_frame
+from ilfkit.tabular.header import Request
 from ilfkit.tabular.numbers import read_numbers
 from ilfkit.tabular.shapes import shaped
 from ilfkit.tabular.table import read_table
@@ -76,8 +78,26 @@ def read_book(filing: Filing, book: Book, frame: object | None = None) -> Polici
     )
 
 
+def _request(filing: Filing, book: Book) -> Request:
+    named = {str(name): header for name, header in book.columns.items()}
+    usual = usual_headers(typing.get_args(BookColumn), named, filing.root.at("book", "columns"))
+    if not filing.sections.limits.pairs:
+        usual.pop("aggregate", None)
+    filters = {only_name(header): header for header in book.only}
+    needed = ["limit", "premium", "table"] if len(filing.tables) > 1 else ["limit", "premium"]
+    return Request(
+        headers={name: name for name in needed} | usual | named | filters,
+        required=list(dict.fromkeys([*needed, *named, *filters])),
+        amounts=["premium"],
+        sheets=book.sheets,
+        encoding=book.encoding,
+        missing_remedy='Give the file\'s own headers under [book], like columns = { premium = "Written Premium" }.',
+        sheets_remedy='Name the one to read under [book], or several: sheet = ["North", "South"].',
+    )
+
+
 def _blocks(filing: Filing, book: Book, paths: Sequence[Path], frame: object) -> Shaped:
-    request = book_request(filing, book)
+    request = _request(filing, book)
     if not paths:
         yield from shaped(read_frame(frame, request, _FRAME))
     for path in paths:
