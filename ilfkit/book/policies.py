@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 import attrs
 
 from ilfkit.claims.counts import InputFile
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Indices
 
@@ -28,4 +29,9 @@ class Policies:
     rows_read: int
     left_out: Mapping[str, int]
     files: tuple[InputFile, ...]
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        made_by_impact = ("unreadable_policies", "no_policy_numbers")
+        return tuple(str(finding) for finding in self.findings if finding.code not in made_by_impact)

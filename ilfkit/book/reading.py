@@ -24,6 +24,7 @@ from ilfkit.config.data_sections import Book, BookColumn
 from ilfkit.config.states import NAMES, state_code
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.blocks import Block, Shape, Shaped
@@ -33,7 +34,7 @@ from ilfkit.tabular.header import Request
 from ilfkit.tabular.numbers import read_numbers
 from ilfkit.tabular.shapes import shaped
 from ilfkit.tabular.table import read_table
-from ilfkit.text import fold
+from ilfkit.text import counted, fold
 
 _FRAME = "the book's DataFrame"
 _UNKNOWN = -1
@@ -63,6 +64,7 @@ def read_book(filing: Filing, book: Book, frame: object | None = None) -> Polici
         reasons = ", ".join(f"{reason}: {count:,}" for reason, count in left_out.items()) or "it has no rows"
         remedy = "Check the file, its state column and `only`."
         raise InputError(filing.root.at("book", "file").problem(f"has no policy to use ({reasons})", remedy))
+    has_numbers = used["policy"].is_not_null().any()
     return Policies(
         policyholder=used["policyholder"].rank("dense").to_numpy().astype(np.intp) - 1,
         table=used["table"].to_numpy(),
@@ -70,11 +72,11 @@ def read_book(filing: Filing, book: Book, frame: object | None = None) -> Polici
         aggregate=used["aggregate"].to_numpy(),
         premium=used["premium"].to_numpy(),
         place=lambda row: (account.labels[used["source"][row]], used["line"][row]),
-        has_numbers=used["policy"].is_not_null().any(),
+        has_numbers=has_numbers,
         rows_read=rows.height,
         left_out=left_out,
         files=tuple(map(fingerprint, paths)),
-        warnings=(*conventions.warnings, *reader.warnings()),
+        findings=(*conventions.findings(), *reader.findings(has_numbers)),
     )
 
 
@@ -167,11 +169,21 @@ class _BookReader:
             premium=premium,
         )
 
-    def warnings(self) -> Iterator[str]:
-        yield from self.filter.warnings("book")
+    def findings(self, has_numbers: bool) -> Iterator[Finding]:
+        yield from self.filter.findings("book")
         if self._pairs == "person/accident" and not self._gives_second_limits:
-            finding = "Each policy's one limit is taken to hold for the person and the accident alike."
-            yield f"{finding} {_NAME_THE_COLUMN}"
+            text = "Each policy's one limit is taken to hold for the person and the accident alike."
+            yield Finding("policies_without_accident_limit", text, advice=_NAME_THE_COLUMN, gravity="notable")
+        if self.account.unreadable:
+            text = f"{counted(self.account.unreadable, 'unreadable row')} of the book left out, as declared."
+            yield Finding("unreadable_policies", text, gravity="notable")
+        if not has_numbers:
+            yield Finding(
+                "no_policy_numbers",
+                "The book has no policy numbers, so each row counts as a policyholder.",
+                advice='If it has them, say so under [book]: columns = { policy = "Policy No" }.',
+                gravity="notable",
+            )
 
     def _limits(self, block: Block, amounts: Callable[[pl.Series], Array], checks: Checks) -> tuple[Array, Array]:
         """The second is 0 in a filing of single limits."""

@@ -1,8 +1,10 @@
 """How each file or sheet writes its numbers, dates and totals. That may show only at its end, so it is read again."""
 
-from pathlib import Path
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from ilfkit.claims.files import of_file
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular import dates
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import Convention
@@ -24,11 +26,11 @@ class ConventionsByFile:
         self._decimal = decimal
         self._date_order = date_order
         self._by_label: dict[str, Conventions] = {}
-        self._warnings: list[tuple[str, str]] = []
+        self._findings: list[Finding] = []
 
     def see(self, block: Block) -> Conventions:
-        """Keeps the block's warnings, and returns the conventions of its file."""
-        self._warnings += [(block.label, warning) for warning in block.warnings]
+        """Keeps the block's findings, and returns the conventions of its file."""
+        self._findings += [of_file(block.label, finding) for finding in block.findings]
         if block.label not in self._by_label:
             under = f"under [{self._section}]"
             self._by_label[block.label] = Conventions(
@@ -41,15 +43,15 @@ class ConventionsByFile:
     def must_read_again(self) -> bool:
         """Whether a late cell showed that a file's earlier numbers or dates were misread, or totals were found."""
         misread = []
-        for label, of_file in self._by_label.items():
-            misread.append(of_file.decimal.settle(label))
-            misread.append(of_file.date_order.settle(label))
-            misread.append(of_file.totals.settle())
+        for label, conventions in self._by_label.items():
+            misread.append(conventions.decimal.settle(label))
+            misread.append(conventions.date_order.settle(label))
+            misread.append(conventions.totals.settle())
         if any(misread):
-            self._warnings = []
+            self._findings = []
         return any(misread)
 
-    @property
-    def warnings(self) -> list[str]:
-        of_totals = [(label, text) for label, of_file in self._by_label.items() for text in of_file.totals.warnings]
-        return [f"{Path(label).name}: {text}" for label, text in self._warnings + of_totals]
+    def findings(self) -> Iterator[Finding]:
+        yield from self._findings
+        for label, conventions in self._by_label.items():
+            yield from (of_file(label, finding) for finding in conventions.totals.findings)

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import attrs
 
 from ilfkit.plugin_api.errors import InputError, Problem
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 
@@ -88,9 +89,11 @@ class Counts:
     states: tuple[str, ...] = ()
     dollars_left_out: Mapping[str, float] = attrs.Factory(dict)
     files: tuple[InputFile, ...]
-    warnings: tuple[str, ...]
-    #: The warnings that the claims aren't what the filing takes them for, which may also explain a later refusal.
-    doubts: tuple[str, ...] = ()
+    #: The rows among those left out that couldn't be read.
+    unreadable_rows: int = 0
+    findings: tuple[Finding, ...] = ()
+    #: The findings that the claims aren't what the filing takes them for, which may also explain a later refusal.
+    possible_causes: tuple[Finding, ...] = ()
     #: The filing's, before trend.
     threshold: float = 0
     #: How many of the lowest layers the threshold or deductibles hide. The cells hold only claims that pass them.
@@ -107,5 +110,13 @@ class Counts:
 
     def with_doubts(self, error: InputError) -> InputError:
         """A run that is refused prints no warnings, though one of them may give the cause."""
-        causes = [Problem("this may be the cause", doubt) for doubt in self.doubts]
+        causes = [Problem("this may be the cause", str(finding)) for finding in self.possible_causes]
         return InputError(*error.problems, *causes) if causes else error
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.findings))
+
+    @property
+    def doubts(self) -> tuple[Finding, ...]:
+        return self.possible_causes

@@ -4,10 +4,13 @@ import glob
 import os
 from pathlib import Path
 
+import attrs
+
 from ilfkit.claims.counts import InputFile
 from ilfkit.config.data_sections import DataSection
 from ilfkit.config.source import Node
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.datafile import digest
 from ilfkit.tabular.partitions import partition_folders
 from ilfkit.tabular.table import PARQUET_MARK
@@ -40,6 +43,11 @@ def _remedy(entry: Path) -> str:
 def fingerprint(path: Path) -> InputFile:
     """The folders of a partition are part of the name, since they hold data too."""
     return InputFile("/".join([*partition_folders(path), path.name]), digest(path))
+
+
+def of_file(label: str, finding: Finding) -> Finding:
+    """The finding, headed by the name of the file or sheet that it is about."""
+    return attrs.evolve(finding, text=f"{Path(label).name}: {finding.text}")
 
 
 def _matches(entry: Path) -> list[Path]:

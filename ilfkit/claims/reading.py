@@ -31,11 +31,12 @@ from ilfkit.claims.row_filter import RowFilter
 from ilfkit.claims.row_reader import RowReader
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.unreadable import UnreadableList
-from ilfkit.claims.years import Calendar, Span, date_of
+from ilfkit.claims.years import Calendar, date_of
 from ilfkit.config.data_sections import Claims
 from ilfkit.config.sections import Experience
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, without_headings
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
@@ -157,30 +158,29 @@ class _Reading:
         held_open = self._count_occurrences()
         if self.account.unreadable_list:
             self.account.unreadable_list.write()
-        accident_years, payment_years, window_warnings = self.calendar.windows()
-        counts = self._counts(files, accident_years, payment_years)
+        counts = self._counts(files)
 
-        doubts = [
-            *self.inspection.doubts(counts, self.account.labels),
-            *self.filter.warnings("claims"),
+        causes = [
+            *self.inspection.findings(counts, self.account.labels),
+            *self.filter.findings("claims"),
             *filing_keys.persons_gathered_by_accident(self.filing, self.claims, self.columns),
-            *self.conventions.warnings,
+            *self.conventions.findings(),
         ]
-        counts = attrs.evolve(counts, doubts=tuple(dict.fromkeys(doubts)))
+        counts = attrs.evolve(counts, possible_causes=tuple(dict.fromkeys(causes)))
         if self.account.unreadable and self.claims.unreadable == "stop":
             raise counts.with_doubts(self.account.refusal())
         self._check_valuation_date()
-        warnings = (
-            *counts.doubts,
-            *window_warnings,
-            *self._left_out_warnings(held_open),
+        findings = (
+            *counts.possible_causes,
+            *self.calendar.findings(),
+            *self._of_rows_left_out(held_open),
             *filing_keys.lag_weights_of_all_claims(self.filing, self.claims),
             *filing_keys.unused_alae(self.filing, self.claims),
             *filing_keys.missing_second_limits(self.filing, self.claims, counts),
         )
-        return attrs.evolve(counts, warnings=warnings)
+        return attrs.evolve(counts, findings=findings)
 
-    def _counts(self, files: tuple[InputFile, ...], accident_years: Span | None, payment_years: Span | None) -> Counts:
+    def _counts(self, files: tuple[InputFile, ...]) -> Counts:
         tally = self.counter.tally
         ledger = self.counter.ledger or Ledger()
         counts = Counts(
@@ -188,14 +188,14 @@ class _Reading:
             cells=tally.cells(),
             by_limit=tally.by_limit(),
             has_limits="policy_limit" in self.columns,
-            accident_years=accident_years,
-            payment_years=payment_years,
+            accident_years=self.calendar.accident_years,
+            payment_years=self.calendar.payment_years,
             rows_read=self.account.rows,
             left_out=self.filter.with_headers_named(self.account.left_out),
             states=tuple(sorted(ledger.states)),
             dollars_left_out=self.filter.with_headers_named(ledger.dollars_left_out),
             files=files,
-            warnings=(),
+            unreadable_rows=self.account.unreadable,
             threshold=self.claims.threshold,
             alae=self.counter.alae.by_table(),
             valued=self.valued,
@@ -271,17 +271,24 @@ class _Reading:
             remedy = f"Set evaluated = {self.valued}, or give the claims as they stood on {evaluated}."
             raise InputError(self.filing.root.at("experience", "evaluated").problem(message, remedy))
 
-    def _left_out_warnings(self, held_open: int) -> Iterator[str]:
+    def _of_rows_left_out(self, held_open: int) -> Iterator[Finding]:
         if self.account.unreadable:
-            yield f"{counted(self.account.unreadable, 'unreadable row')} of claims left out, as declared."
+            text = f"{counted(self.account.unreadable, 'unreadable row')} of claims left out, as declared."
+            yield Finding("unreadable_claims", text, gravity="notable")
         if "occurrence_id" in self.columns and self.account.has(Reason.FIELDS, Reason.QUOTE, Reason.ID):
-            yield (
-                "The occurrence_id of some unreadable rows is uncertain, so their occurrences may have been used "
-                "without those payments. To list the rows, add --unreadable FILE."
+            yield Finding(
+                "incomplete_occurrences",
+                "Some unreadable rows can't be matched to their occurrences, "
+                "which may have been used without those payments.",
+                advice="Their occurrence_id is uncertain. To list the rows, add --unreadable FILE.",
+                gravity="doubtful",
             )
         if held_open:
             sign = "an open status or a reserve" if "status" in self.columns else "a reserve"
-            yield (
+            yield Finding(
+                "held_open_by_earlier_row",
                 f"{counted(held_open, 'occurrence')} left out as unsettled for {sign} on an earlier row, though the "
-                'latest has none. If a row shows the reserve just after its payment, set reserves = "running".'
+                "latest has none.",
+                advice='If a row shows the reserve just after its payment, set reserves = "running".',
+                gravity="doubtful",
             )

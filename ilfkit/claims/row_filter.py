@@ -10,6 +10,7 @@ from ilfkit.claims.codes import CodeList
 from ilfkit.claims.columns import only_name
 from ilfkit.claims.reasons import Reason
 from ilfkit.config.data_sections import Codes
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import distinct
@@ -44,9 +45,13 @@ class RowFilter:
         names = {Reason.FILTERED.text: f"another value of {listing(self.only, 'or')}"}
         return {names.get(reason, reason): amount for reason, amount in by_reason.items()}
 
-    def warnings(self, section: str) -> Iterator[str]:
+    def findings(self, section: str) -> Iterator[Finding]:
         for header, values in self.only.items():
             unmatched = [f'"{excerpt(value)}"' for value in values if (header, value) not in self._matched]
             if unmatched:
-                finding = f'No row of the {section} has {listing(unmatched, "or")} as its "{excerpt(header)}".'
-                yield f"{finding} Check the spelling in only, under [{section}]."
+                yield Finding(
+                    "unmatched_filter_value",
+                    f'No row of the {section} has {listing(unmatched, "or")} as its "{excerpt(header)}".',
+                    advice=f"Check the spelling in only, under [{section}].",
+                    gravity="doubtful",
+                )

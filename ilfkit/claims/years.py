@@ -3,6 +3,7 @@
 import calendar
 import datetime
 import functools
+from collections.abc import Iterator
 
 import attrs
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.rows import Rows
 from ilfkit.config.sections import Experience
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
@@ -153,27 +155,39 @@ class Calendar:
         ends = [int(years.min()), int(years.max()), *self._seen.get(key, ())]
         self._seen[key] = (min(ends), max(ends))
 
-    def windows(self) -> tuple[Span | None, Span | None, list[str]]:
-        """The accident years, the payment years, and warnings about them."""
-        has_accident_years = self.accident_column is not None
-        accident_years, accident_warnings = self._window("accidents", self.experience.accidents, has_accident_years)
-        payment_years, payment_warnings = self._window("payments", self.experience.payments, self._has_payment_years)
-        return accident_years, payment_years, accident_warnings + payment_warnings
+    @property
+    def accident_years(self) -> Span | None:
+        """As declared, or else as seen. None if the claims don't date their accidents."""
+        return self._window("accidents", self.experience.accidents) if self.accident_column else None
 
-    def _window(self, key: str, declared: Window | None, dated: bool) -> tuple[Span | None, list[str]]:
-        start = self.experience.year_start
-        if declared and dated:
-            return fiscal_years(declared, start), []
-        if declared:
-            return None, [f"The claims don't date their {key}, so experience.{key} leaves none of them out."]
-        if key not in self._seen:
-            return None, []
-        first, last = window_of(self._seen[key], start)
-        warning = (
-            f"experience.{key} isn't declared, so it is taken from the claims: {first} to {last}. "
-            "Declare it, since a year that the data cover only in part distorts the lags."
-        )
-        return self._seen[key], [warning]
+    @property
+    def payment_years(self) -> Span | None:
+        return self._window("payments", self.experience.payments) if self._has_payment_years else None
+
+    def _window(self, key: str, declared: Window | None) -> Span | None:
+        return fiscal_years(declared, self.experience.year_start) if declared else self._seen.get(key)
+
+    def findings(self) -> Iterator[Finding]:
+        yield from self._of_window("accident", self.experience.accidents, self.accident_years)
+        yield from self._of_window("payment", self.experience.payments, self.payment_years)
+
+    def _of_window(self, event: str, declared: Window | None, years: Span | None) -> Iterator[Finding]:
+        if declared and not years:
+            yield Finding(
+                "window_without_dates",
+                f"The claims don't date their {event}s, so the {event} window leaves none of them out.",
+                advice=f"For experience.{event}s to apply, give the claims a column of {event} dates or years.",
+                gravity="doubtful",
+            )
+        if years and not declared:
+            first, last = window_of(years, self.experience.year_start)
+            yield Finding(
+                "undeclared_window",
+                f"experience.{event}s isn't declared, so it is taken from the claims: {first} to {last}.",
+                advice="Declare it, since a year that the data cover only in part distorts the lags.",
+                gravity="notable",
+                disclosed=False,
+            )
 
     def _years(self, times: Array, column: str | None) -> Indices:
         if column is None:

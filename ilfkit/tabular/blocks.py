@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.header import Header
 
@@ -40,7 +41,8 @@ class Block:
     partial: bool = False
     #: The positions of the rows whose amount is a formula that sums its own column.
     sums: tuple[int, ...] = ()
-    warnings: tuple[str, ...] = ()
+    #: Their texts leave the file to be named in front of them.
+    findings: tuple[Finding, ...] = ()
 
     def has(self, name: str) -> bool:
         return name in self.header.positions

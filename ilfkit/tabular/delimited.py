@@ -11,6 +11,7 @@ import attrs
 
 from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header
 from ilfkit.tabular.partitions import Partitions, not_among, with_partitions
@@ -67,18 +68,22 @@ def read_delimited(file: BinaryIO, request: Request, label: str, partitions: Par
             faults=split.faults,
             commas=commas,
             done=file.tell() / file_size,
-            warnings=_swallowed_rows(split, lines_done + 1),
+            findings=_swallowed_rows(split, lines_done + 1),
         )
         lines_done += split.line_count
 
 
-def _swallowed_rows(split: Split, first_line: int) -> tuple[str, ...]:
+def _swallowed_rows(split: Split, first_line: int) -> tuple[Finding, ...]:
     for start, rows in split.swallowed.items():
         if rows:
-            return (
+            finding = Finding(
+                "rows_inside_quotes",
                 f"a quoted note that starts on line {first_line + start} takes in {counted(rows, 'line')} "
-                "with the look of a row. If they are rows, remove the quotes at the note's start and end.",
+                "with the look of a row.",
+                advice="If they are rows, remove the quotes at the note's start and end.",
+                gravity="doubtful",
             )
+            return (finding,)
     return ()
 
 

@@ -6,6 +6,7 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.values import Indices
 from ilfkit.tabular.blocks import CELLS, ROWS, Block, blank
 from ilfkit.tabular.cells import UNCALCULATED
@@ -27,7 +28,7 @@ class SheetTable:
     lines: Indices
     #: The lines whose amount is a formula that sums its own column.
     sums: Indices
-    warnings: list[str]
+    findings: list[Finding]
 
 
 def sheet_table(grid: Grid, request: Request, label: str, from_1904: bool) -> SheetTable:
@@ -50,16 +51,16 @@ def sheet_table(grid: Grid, request: Request, label: str, from_1904: bool) -> Sh
         cells=pl.DataFrame(columns),
         lines=grid.rows + 1,
         sums=np.array([cell.row + 1 for cell in grid.sums if cell.column == amount_column], np.intp),
-        warnings=_hidden_rows(grid, header),
+        findings=_hidden_rows(grid, header),
     )
 
 
-def sheet_blocks(table: SheetTable, warnings: Sequence[str]) -> Iterator[Block]:
+def sheet_blocks(table: SheetTable, findings: Sequence[Finding]) -> Iterator[Block]:
     """Every line below the header, the empty ones too."""
     first = table.header_line + 1
     end = int(table.lines[-1]) + 1 if len(table.lines) else first
     height = min(ROWS, CELLS // table.cells.width)
-    warnings = [*warnings, *table.warnings]
+    findings = [*findings, *table.findings]
     for start in range(first, max(end, first + 1), height):  # a table without rows still shows its header
         lines = np.arange(start, min(start + height, end))
         low, high = np.searchsorted(table.lines, [start, start + height]).tolist()
@@ -77,9 +78,9 @@ def sheet_blocks(table: SheetTable, warnings: Sequence[str]) -> Iterator[Block]:
             lines=lines,
             done=min((start + height) / end, 1),
             sums=tuple(np.flatnonzero(np.isin(lines, table.sums)).tolist()),
-            warnings=tuple(warnings),
+            findings=tuple(findings),
         )
-        warnings = []
+        findings = []
 
 
 def _unmerged(grid: Grid, header: Header, request: Request) -> list[pl.Series]:
@@ -118,14 +119,13 @@ def _counted_from_1900(cells: pl.Series) -> pl.Series:
     return serials.cast(pl.String).fill_null(cells)
 
 
-def _hidden_rows(grid: Grid, header: Header) -> list[str]:
+def _hidden_rows(grid: Grid, header: Header) -> list[Finding]:
     if not grid.hidden_rows or header.amount is None:
         return []
     has_amount = ~blank(grid.cells.to_series(header.amount))
     hidden = grid.rows[np.isin(grid.rows, list(grid.hidden_rows)) & has_amount]
     if not len(hidden):
         return []
-    return [
-        f"{counted(len(hidden), 'hidden row')} read like the others (the first is row {hidden[0] + 1}). "
-        "If a filter was meant to leave them out, delete them, or choose the rows with the key only."
-    ]
+    text = f"{counted(len(hidden), 'hidden row')} read like the others (the first is row {hidden[0] + 1})."
+    advice = "If a filter was meant to leave them out, delete them, or choose the rows with the key only."
+    return [Finding("hidden_rows", text, advice=advice, gravity="notable")]

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import attrs
 import numpy as np
 
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.blocks import SUBTOTAL, Block, Shape, blank, blanks
@@ -68,7 +69,7 @@ class Totals:
 
     #: The lines of the totals.
     lines: frozenset[int] = frozenset()
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     _marks: dict[int, list[_Mark]] = attrs.Factory(dict)
     _sum: float = 0
     _rows: int = 0
@@ -95,7 +96,7 @@ class Totals:
         lines = _totals(marks, whole, self._has_cents)
         if self._last and self._last.line not in lines and _sums_all(self._last, marks, whole, lines):
             lines.add(self._last.line)
-        self.warnings = _warnings(marks, lines)
+        self.findings = _findings(marks, lines)
         is_news = lines != self.lines
         self.lines = frozenset(lines)
         self._marks = {}
@@ -300,7 +301,7 @@ def _sums_all(last: _Mark, marks: list[_Mark], whole: _Span, totals: set[int]) -
     return abs(whole.amount + math.fsum(amounts) - 2 * last.amount) <= _HALF_CENT + 1e-9 * last.amount
 
 
-def _warnings(marks: list[_Mark], totals: set[int]) -> tuple[str, ...]:
+def _findings(marks: list[_Mark], totals: set[int]) -> tuple[Finding, ...]:
     """Of the rows that look like totals but don't add up, as when a report was cut down after it was made."""
     rows_of_kind = collections.Counter(mark.kind for mark in marks)
     kinds_of_total = {mark.kind for mark in marks if mark.line in totals and mark.kind and not mark.kind.dated}
@@ -315,7 +316,8 @@ def _warnings(marks: list[_Mark], totals: set[int]) -> tuple[str, ...]:
     if not lines:
         return ()
     shown = ", ".join(map(str, lines[:_LINES_SHOWN])) + (", ..." if len(lines) > _LINES_SHOWN else "")
-    return (
+    text = (
         f"{counted(len(lines), 'row')} with the gaps of a total, but not the sum of the rows nearby, not left out "
-        f"({'lines' if len(lines) > 1 else 'line'} {shown}). Remove any that is a total.",
+        f"({'lines' if len(lines) > 1 else 'line'} {shown})."
     )
+    return (Finding("possible_totals", text, advice="Remove any that is a total.", gravity="doubtful"),)

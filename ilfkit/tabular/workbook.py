@@ -7,6 +7,7 @@ import polars as pl
 
 from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse, suggest
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.grid import Workbook, too_large
 from ilfkit.tabular.header import Request, Row, likeliest
@@ -22,21 +23,24 @@ def read_workbook(path: Path, excel: WorkbookFormat, request: Request, label: st
     data = path.read_bytes()
     with excel.refusing_damage(label):
         book = excel.open(data, label)
-        names, warnings = _chosen_sheets(book, excel, request, label)
+        names, findings = _chosen_sheets(book, excel, request, label)
         grids = {name: book.grid(name) for name in names}
 
     tables = {name: sheet_table(grids.pop(name), request, f"{label}[{name}]", book.from_1904) for name in names}
     if len(tables) > 1 and not request.sheets:
         _require_different_rows(tables, request, label)
         shown = [f"{name} (hidden)" if name in book.hidden_sheets else name for name in names]
-        warnings.append(f"sheets {listing(shown)} share a header, and are read as one table. {request.sheets_remedy}")
+        text = f"sheets {listing(shown)} share a header, and are read as one table."
+        findings.append(Finding("sheets_read_together", text, advice=request.sheets_remedy, gravity="notable"))
     for table in tables.values():
-        yield sheet_blocks(table, warnings)
-        warnings = []
+        yield sheet_blocks(table, findings)
+        findings = []
 
 
-def _chosen_sheets(book: Workbook, excel: WorkbookFormat, request: Request, label: str) -> tuple[list[str], list[str]]:
-    """Their names, and warnings."""
+def _chosen_sheets(
+    book: Workbook, excel: WorkbookFormat, request: Request, label: str
+) -> tuple[list[str], list[Finding]]:
+    """The names of the sheets to read, and the findings about the others."""
     if request.sheets:
         return list(dict.fromkeys(sheet_called(name, book.names, label) for name in request.sheets)), []
     if len(book.names) == 1:
@@ -47,16 +51,18 @@ def _chosen_sheets(book: Workbook, excel: WorkbookFormat, request: Request, labe
         try:
             rows = book.top_rows(name) or [()]
         except excel.damage:
-            of_damage.append(f"sheet {name} is damaged, and isn't read. If it holds rows of the table, save it again.")
+            text = f"sheet {name} is damaged, and isn't read."
+            advice = "If it holds rows of the table, save it again."
+            of_damage.append(Finding("damaged_sheet", text, advice=advice, gravity="doubtful"))
             continue
         header_rows[name] = rows[likeliest(rows, request)]
     if of_damage and not any(request.matches(row)[0] for row in header_rows.values()):
         raise ValueError("the table may be on a damaged sheet")
-    names, warnings = _sheets_with_header(header_rows, request, label)
-    return names, warnings + of_damage
+    names, findings = _sheets_with_header(header_rows, request, label)
+    return names, findings + of_damage
 
 
-def _sheets_with_header(header_rows: dict[str, Row], request: Request, label: str) -> tuple[list[str], list[str]]:
+def _sheets_with_header(header_rows: dict[str, Row], request: Request, label: str) -> tuple[list[str], list[Finding]]:
     """If none has all the required headers it is the nearest, for the refusal to name."""
     matches = {name: request.matches(row) for name, row in header_rows.items()}
     headers = {name: {fold(cell or "") for cell in row} - {""} for name, row in header_rows.items()}
@@ -71,7 +77,8 @@ def _sheets_with_header(header_rows: dict[str, Row], request: Request, label: st
     others = [name for name in complete if name not in fullest]
     if not others:
         return fullest, []
-    return fullest, [f"what is on {listing(others)} isn't read, since it lacks some columns. {request.sheets_remedy}"]
+    text = f"what is on {listing(others)} isn't read, since it lacks some columns."
+    return fullest, [Finding("sheets_not_read", text, advice=request.sheets_remedy, gravity="notable")]
 
 
 def sheet_called(name: str, sheets: Collection[str], label: str) -> str:

@@ -57,6 +57,11 @@ def count(folder, data=None, keys="", frame=None, out=None, **options):
     return counts
 
 
+def messages(read):
+    """The findings of claims or of a book, as the terminal prints them."""
+    return [str(finding) for finding in read.findings]
+
+
 def sums(counts, without=()):
     """All that estimation sees, in a form that compares exactly."""
     parts = {"cells": counts.cells, "by_limit": counts.by_limit}

@@ -13,7 +13,7 @@ from ilfkit.claims import payment_store
 from ilfkit.claims.counts import CENSORED, ENDS, UNCOVERED
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import text_stream
-from tests.claims.helpers import BOOK, HEADER, ONE_TABLE, WINDOWS, count, filing_path, sums, text
+from tests.claims.helpers import BOOK, HEADER, ONE_TABLE, WINDOWS, count, filing_path, messages, sums, text
 
 DATED = WINDOWS + ONE_TABLE
 PAYMENTS = "occurrence_id,accident_date,payment_date,indemnity,reserve,policy_limit\n"
@@ -34,7 +34,7 @@ def test_the_book(tmp_path):
     assert counts.by_limit.limit.tolist() == [1e6, np.inf, 1e5]
     assert counts.by_limit.basic_losses.tolist() == [1234.5, 1e5, 1e5]
     assert (counts.accident_years, counts.payment_years, len(counts.boundaries)) == ((2011, 2018), (2014, 2018), 68)
-    assert (counts.left_out, counts.warnings) == ({"negative net payment": 1}, ())
+    assert (counts.left_out, counts.findings) == ({"negative net payment": 1}, ())
     assert counts.files[0].sha256 == hashlib.sha256(text().encode()).hexdigest()
 
 
@@ -129,7 +129,7 @@ def test_columns_and_codes(tmp_path):
     data = "loss,limit\n5,-99\n5,none given\n5,0\n"
     keys = 'columns = { indemnity = "Loss", policy_limit = "limit" }\nno_limit = [-99, 0, "None Given"]'
     assert count(tmp_path, data, keys, rest=ONE_TABLE).by_limit.limit.tolist() == [np.inf]
-    assert 'policy_limit = "limit"' in count(tmp_path, data, 'columns.indemnity = "loss"', rest=ONE_TABLE).warnings[0]
+    assert 'policy_limit = "limit"' in messages(count(tmp_path, data, 'columns.indemnity = "loss"', rest=ONE_TABLE))[0]
     with pytest.raises(InputError, match='no column "cap"'):
         count(tmp_path, data, keys.replace('"limit"', '"cap"'), rest=ONE_TABLE)
     with pytest.raises(InputError, match="no table column"):
@@ -138,7 +138,7 @@ def test_columns_and_codes(tmp_path):
 
 def test_windows_left_to_the_data(tmp_path):
     counts = count(tmp_path, "accident_year,payment_year,indemnity\n2011,2014,5\n2013,2013,5\n", rest=ONE_TABLE)
-    assert (counts.accident_years, counts.payment_years, len(counts.warnings)) == ((2011, 2013), (2013, 2014), 2)
+    assert (counts.accident_years, counts.payment_years, len(counts.findings)) == ((2011, 2013), (2013, 2014), 2)
 
 
 def test_several_files(tmp_path):
@@ -173,7 +173,7 @@ def test_transactions(tmp_path):
     )
     current = count(tmp_path, data, rest=DATED)
     assert columns(current, "lag", "size", "count", "rows") == [(3, 120, 1, 3)]
-    assert (current.left_out, 'reserves = "running"' in current.warnings[0]) == ({"unsettled": 3}, True)
+    assert (current.left_out, 'reserves = "running"' in messages(current)[0]) == ({"unsettled": 3}, True)
     running = count(tmp_path, data.replace(",,,900", ",2015-01-01,,900"), 'reserves = "running"', rest=DATED)
     assert columns(running, "lag", "size") == [(2, 200), (3, 120)]
 
@@ -198,7 +198,7 @@ def test_an_occurrence_stands_or_falls_whole(tmp_path, second, message):
 def test_a_skipped_row_whose_occurrence_is_uncertain_is_pointed_out(tmp_path):
     def warnings(row):
         data = f"indemnity,occurrence_id\n60,a\n5,b\n7,c\n{row}\n"
-        return " ".join(count(tmp_path, data, 'unreadable = "skip"', rest=ONE_TABLE).warnings)
+        return " ".join(messages(count(tmp_path, data, 'unreadable = "skip"', rest=ONE_TABLE)))
 
     assert "without those payments" in warnings("1,000,a")
     assert "without those payments" not in warnings("x,a")

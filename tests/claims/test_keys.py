@@ -9,7 +9,7 @@ from ilfkit.claims import payment_store
 from ilfkit.claims.counts import CENSORED, ENDS
 from ilfkit.claims.limit_pairs import read_pair
 from ilfkit.plugin_api.errors import InputError
-from tests.claims.helpers import ONE_TABLE, TABLES, WINDOWS, count, filing_path, loss_run, paid_between, sums
+from tests.claims.helpers import ONE_TABLE, TABLES, WINDOWS, count, filing_path, loss_run, messages, paid_between, sums
 from tests.support import write
 
 COMPANY = '[filing]\nfiler = "company"\n' + ONE_TABLE
@@ -35,7 +35,7 @@ def test_only(tmp_path):
     assert sizes(counts) == [(10, ENDS), (3000, ENDS)]
     assert counts.left_out == {"another value of cover or Year": 3}
     assert dollars(counts) == {"another value of cover or Year": 204}
-    assert ['"UM"' in warning for warning in counts.warnings] == [True]
+    assert ['"UM"' in warning for warning in messages(counts)] == [True]
     with pytest.raises(InputError, match='no column "Line"'):
         count(tmp_path, data, 'only = { Line = ["AL"] }', rest=ONE_TABLE)
 

@@ -7,7 +7,7 @@ import pytest
 
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import splitting, text_stream
-from tests.claims.helpers import ONE_TABLE, count
+from tests.claims.helpers import ONE_TABLE, count, messages
 
 HEADER = "id,region,indemnity,policy_limit\n"
 
@@ -19,7 +19,7 @@ def claims(*amounts, limit=1_000_000):
 def read(folder, data, keys=""):
     counts = count(folder, data, keys, rest=ONE_TABLE)
     paid = round(float(counts.cells.size @ counts.cells.count), 2)
-    return paid, dict(counts.left_out), [warning for warning in counts.warnings if warning.startswith("claims.csv")]
+    return paid, dict(counts.left_out), [warning for warning in messages(counts) if warning.startswith("claims.csv")]
 
 
 @pytest.mark.parametrize(

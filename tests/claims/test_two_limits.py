@@ -15,7 +15,7 @@ from ilfkit.claims.reading import count_claims
 from ilfkit.inheritance.load import load
 from ilfkit.inheritance.parents import read_chain
 from ilfkit.plugin_api.errors import InputError
-from tests.claims.helpers import ONE_TABLE, REGISTRY, count
+from tests.claims.helpers import ONE_TABLE, REGISTRY, count, messages
 from tests.support import NO_COSTS, write
 
 GENERAL = "occurrence/aggregate"
@@ -110,7 +110,7 @@ def test_the_second_limit_in_its_own_column(tmp_path, file):
     assert pairs(claims(tmp_path, AUTO, keys=keys, file=file).by_limit) == [(300_000, 300_000), *rest]
     counts = claims(tmp_path, GENERAL, keys=keys, file=file)
     assert pairs(counts.by_limit) == [(300_000, 0), *rest]
-    assert ["aggregate is missing for 1 claim," in warning for warning in counts.warnings] == [True]
+    assert ["aggregate is missing for 1 claim," in warning for warning in messages(counts)] == [True]
 
     write_table(tmp_path / file, {"premium": [5, 6], "limit": ["1M CSL", "100/300"], "Agg": [2 * M, None]})
     assert pairs(book(tmp_path, GENERAL, keys=OWN_COLUMN, file=file)) == [(100_000, 300_000), (M, 2 * M)]
@@ -142,9 +142,9 @@ def test_the_column_in_a_filing_of_single_limits(tmp_path):
 def test_second_limits_that_are_left_unread_get_a_warning(tmp_path):
     data = "indemnity,premium,policy_limit,limit,Second\n5,5,100000,100000,300000\n"
     for kind in (GENERAL, AUTO):
-        assert any("name it as aggregate" in warning for warning in claims(tmp_path, kind, data).warnings)
-    assert ["aggregate =" in warning for warning in book(tmp_path, AUTO, data).warnings] == [True]
-    assert not book(tmp_path, AUTO, data, 'columns.aggregate = "Second"').warnings
+        assert any("name it as aggregate" in warning for warning in messages(claims(tmp_path, kind, data)))
+    assert ["aggregate =" in warning for warning in messages(book(tmp_path, AUTO, data))] == [True]
+    assert not messages(book(tmp_path, AUTO, data, 'columns.aggregate = "Second"'))
 
 
 @pytest.mark.parametrize("cell", ["1000000", "1M CSL"])
@@ -167,8 +167,8 @@ def test_the_payments_of_an_occurrence_share_both_limits(tmp_path, monkeypatch, 
 
 def test_the_persons_of_an_accident_are_no_one_claim(tmp_path):
     rows = "indemnity,policy_limit\na,60000,100/300\na,{},100/300\n"
-    [warning] = claims(tmp_path, AUTO, "occurrence_id," + rows.format(10)).warnings
+    [warning] = messages(claims(tmp_path, AUTO, "occurrence_id," + rows.format(10)))
     assert "one person's claim" in warning
-    assert not claims(tmp_path, AUTO, "Claimant," + rows.format(10), 'columns.occurrence_id = "Claimant"').warnings
+    assert not messages(claims(tmp_path, AUTO, "Claimant," + rows.format(10), 'columns.occurrence_id = "Claimant"'))
     with pytest.raises(InputError, match=r"130,000.00 paid, on a limit of 100,000.*one person's"):
         claims(tmp_path, AUTO, "occurrence_id," + rows.format(70_000))

@@ -4,7 +4,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from tests.claims.helpers import ONE_TABLE, count
+from tests.claims.helpers import ONE_TABLE, count, messages
 
 
 @pytest.mark.parametrize("as_frame", [False, True])
@@ -23,7 +23,7 @@ from tests.claims.helpers import ONE_TABLE, count
 )
 def test_unused_columns(tmp_path, as_frame, header, cells, words):
     frame = pl.DataFrame({"indemnity": [1, 2], header: cells})
-    warnings = count(tmp_path, frame.write_csv(), frame=frame if as_frame else None, rest=ONE_TABLE).warnings
+    warnings = messages(count(tmp_path, frame.write_csv(), frame=frame if as_frame else None, rest=ONE_TABLE))
     assert [words in warning for warning in warnings] == ([True] if words else [])
 
 

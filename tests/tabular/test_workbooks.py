@@ -14,7 +14,7 @@ import xlwt
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import xlsx
 from ilfkit.tabular.xls import Xls
-from tests.claims.helpers import ONE_TABLE, count
+from tests.claims.helpers import ONE_TABLE, count, messages
 
 HEADER = ["id", "indemnity", "policy_limit"]
 ROWS = [["a", 100, 1000], ["b", 200.5, 1000], ["c", 400, 1000]]
@@ -131,7 +131,7 @@ def test_a_summary_sheet_is_not_read(tmp_path):
     written(tmp_path, {"Summary": [["year", "indemnity"], [2018, 700.5]], "Data": [HEADER, *ROWS]})
     counts = count(tmp_path, rest=ONE_TABLE)
     assert counts.rows_read == 3
-    assert "what is on Summary isn't read" in counts.warnings[0]
+    assert "what is on Summary isn't read" in messages(counts)[0]
 
 
 def test_a_header_with_a_line_break_can_be_named_as_advised(tmp_path):
@@ -139,7 +139,7 @@ def test_a_header_with_a_line_break_can_be_named_as_advised(tmp_path):
     for row in (["indemnity", "Occurrence\r\nLimit"], [100, 100]):
         book.active.append(row)
     book.save(tmp_path / "claims.csv")
-    advice = re.search(r"columns = \{.*\}", " ".join(count(tmp_path, rest=ONE_TABLE).warnings))
+    advice = re.search(r"columns = \{.*\}", " ".join(messages(count(tmp_path, rest=ONE_TABLE))))
     assert count(tmp_path, keys=advice[0], rest=ONE_TABLE).has_limits
 
 

@@ -1,7 +1,6 @@
-"""Watches the claims go by, and gathers the doubts about them."""
+"""Watches the claims go by, and runs the data checks on them."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import attrs
 import numpy as np
@@ -14,11 +13,13 @@ from ilfkit.claims.data_checks.placeholders import placeholder_dates
 from ilfkit.claims.data_checks.repeats import Repeats
 from ilfkit.claims.data_checks.sample import Sample
 from ilfkit.claims.data_checks.unused_columns import UnusedColumns
+from ilfkit.claims.files import of_file
 from ilfkit.claims.row_filter import RowFilter
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.years import Calendar
 from ilfkit.config.data_sections import Claims
 from ilfkit.filing.model import Filing
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.blocks import Block
 
@@ -29,7 +30,7 @@ class Inspection:
         self._claims = claims
         self.calendar = calendar
         self._columns = UnusedColumns(claims)
-        self._of_columns: list[str] = []
+        self._of_columns: list[Finding] = []
         self._looked_at: set[str] = set()
         self._repeats = Repeats()
         #: The rows as the files have them, and the occurrences that are counted.
@@ -45,7 +46,7 @@ class Inspection:
         if kept.any():
             self._looked_at.add(block.label)
             block = attrs.evolve(block, cells=block.cells.filter(kept), lines=block.lines[kept])
-            self._of_columns += [f"{Path(block.label).name}: {finding}" for finding in self._columns.findings(block)]
+            self._of_columns += [of_file(block.label, finding) for finding in self._columns.findings(block)]
 
     def see_rows(self, rows: Rows, ids: pl.Series | None) -> None:
         self._rows.add(rows)
@@ -54,16 +55,16 @@ class Inspection:
     def see_counted(self, rows: Rows) -> None:
         self._occurrences.add(rows)
 
-    def doubts(self, counts: Counts, labels: list[str]) -> list[str]:
-        doubts = list(self._of_columns)
+    def findings(self, counts: Counts, labels: list[str]) -> list[Finding]:
+        findings = list(self._of_columns)
         if not self._columns.shows_valuations:
-            repeats = list(self._repeats.findings(labels)) or list(_identical_files(counts))
-            doubts += [f"{finding} {self._columns.advice_on_repeats()}" for finding in repeats]
+            advice = self._columns.advice_on_repeats()
+            findings += list(self._repeats.findings(labels, advice)) or _identical_files(counts, advice)
         settled = self.settled_rows()
         if settled:
-            doubts += self._of_dates(settled, counts)
-            doubts += sizes.limits_in_thousands(settled, self._filing.sections.limits.basic_size)
-        return doubts + self._of_sizes(self.payments(), counts)
+            findings += self._of_dates(settled, counts)
+            findings += sizes.limits_in_thousands(settled, self._filing.sections.limits.basic_size)
+        return findings + self._of_sizes(self.payments(), counts)
 
     def settled_rows(self) -> Rows | None:
         """A sample of the sound rows with a payment and no reserve, inside the windows or not."""
@@ -77,7 +78,7 @@ class Inspection:
         occurrences = self._occurrences.rows()
         return occurrences.paid[occurrences.leads] if occurrences else np.empty(0)
 
-    def _of_dates(self, settled: Rows, counts: Counts) -> Iterator[str]:
+    def _of_dates(self, settled: Rows, counts: Counts) -> Iterator[Finding]:
         calendar = self.calendar
         if calendar.accident_column:
             yield from placeholder_dates(settled.accident, calendar.accident_column, self._rows)
@@ -88,23 +89,24 @@ class Inspection:
         if counts.payment_years and calendar.accident_column and len(settled.paid):
             yield from unfilled_window(settled, calendar, counts.payment_years)
 
-    def _of_sizes(self, paid: Array, counts: Counts) -> list[str]:
+    def _of_sizes(self, paid: Array, counts: Counts) -> list[Finding]:
         # Each of these would also put the claims far from the benchmark.
-        doubts = [
+        findings = [
             *sizes.large_losses_only(paid, self._claims.threshold),
             *sizes.amounts_in_thousands(paid, self._filing.sections.limits.basic_size),
         ]
-        if not doubts and not counts.hidden_layers:
-            doubts += sizes.far_from_benchmark(self._filing, counts)
+        if not findings and not counts.hidden_layers:
+            findings += sizes.far_from_benchmark(self._filing, counts)
         if not counts.has_limits and not self._columns.shows_limits:
-            doubts += sizes.capped_without_limits(paid)
-        return doubts
+            findings += sizes.capped_without_limits(paid)
+        return findings
 
 
-def _identical_files(counts: Counts) -> Iterator[str]:
+def _identical_files(counts: Counts, advice: str) -> Iterator[Finding]:
     """Rows without dates or numbers match too often to show it."""
     names: dict[str, str] = {}
     for file in counts.files:
         if file.sha256 in names:
-            yield f"{names[file.sha256]} and {file.name} are copies of one file, and its claims count twice."
+            text = f"{names[file.sha256]} and {file.name} are copies of one file, and its claims count twice."
+            yield Finding("identical_files", text, advice=advice, gravity="grave")
         names[file.sha256] = file.name

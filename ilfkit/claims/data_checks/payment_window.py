@@ -13,6 +13,7 @@ import numpy as np
 from ilfkit.claims.data_checks.placeholders import REAL_YEARS
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.years import Calendar, Span, date_of, window_of
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.text import long_date
 
@@ -24,28 +25,29 @@ _THIN_YEAR = 0.4
 _BEYOND_CHANCE = 3.8
 
 
-def unfilled_window(rows: Rows, calendar: Calendar, window: Span) -> Iterator[str]:
+def unfilled_window(rows: Rows, calendar: Calendar, window: Span) -> Iterator[Finding]:
     """`rows` are settled payments of the accident window, whenever they were made."""
     payments = _Payments.of(rows, calendar)
     first_year, last_year = window
-    findings = [payments.late_start(first_year), payments.early_end(last_year)]
-    if not any(findings):
+    gaps = [payments.late_start(first_year), payments.early_end(last_year)]
+    if not any(gaps):
         return
     start = calendar.experience.year_start
     first, last = window_of(window, start)
-    finding = (
+    text = (
         f"The payment window runs from {long_date(first)} to {long_date(last)}, "
-        f"but the claims have {' and '.join(filter(None, findings))}."
+        f"but the claims have {' and '.join(filter(None, gaps))}."
     )
     filled = payments.filled_years()
     if filled is None:
-        yield f'{finding} They fill no whole year, so lags can\'t be estimated: set model = "none" under [lag].'
-        return
-    first, last = window_of(filled, start)
-    yield (
-        f"{finding} A year that they don't fill distorts the lags. "
-        f"For the years that they do, set payments = [{first}, {last}] under [experience]."
-    )
+        advice = 'They fill no whole year, so lags can\'t be estimated: set model = "none" under [lag].'
+    else:
+        first, last = window_of(filled, start)
+        advice = (
+            "A year that they don't fill distorts the lags. "
+            f"For the years that they do, set payments = [{first}, {last}] under [experience]."
+        )
+    yield Finding("unfilled_payment_window", text, advice=advice, gravity="doubtful")
 
 
 def filled_years(rows: Rows, calendar: Calendar) -> Span | None:

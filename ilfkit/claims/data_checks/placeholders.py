@@ -7,6 +7,7 @@ import numpy as np
 
 from ilfkit.claims.data_checks.sample import Sample
 from ilfkit.claims.years import date_of
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.text import long_date
 
@@ -24,7 +25,7 @@ _FEWEST_DAYS = 20
 _SHARE_AT_A_CLOSING = 0.1
 
 
-def placeholder_dates(times: Array, column: str, sample: Sample) -> Iterator[str]:
+def placeholder_dates(times: Array, column: str, sample: Sample) -> Iterator[Finding]:
     values, rows = np.unique(times, return_counts=True)
     if column.endswith("date"):
         dates = [date_of(day) for day in values]
@@ -41,11 +42,13 @@ def placeholder_dates(times: Array, column: str, sample: Sample) -> Iterator[str
         return
     commonest = int(np.argmax(rows * suspect))
     others = ", or another like it" if suspect.sum() > 1 else ""
-    yield (
+    yield Finding(
+        "placeholder_dates",
         f"In {sample.in_words(int(rows[suspect].sum()), 'row')} of claims the {column.replace('_', ' ')} is "
-        f"{shown[commonest]}{others}, which looks like a placeholder. "
-        "It puts a claim in the wrong year and lag, or outside the windows. "
-        'Give the true dates, or blank them and set unreadable = "skip" under [claims] to leave those rows out.'
+        f"{shown[commonest]}{others}, which looks like a placeholder.",
+        advice="It puts a claim in the wrong year and lag, or outside the windows. "
+        'Give the true dates, or blank them and set unreadable = "skip" under [claims] to leave those rows out.',
+        gravity="doubtful",
     )
 
 

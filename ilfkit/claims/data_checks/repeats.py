@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from ilfkit.claims.rows import Rows
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.values import Indices
 
 _MOST_ROWS = 50_000
@@ -51,7 +52,7 @@ class Repeats:
         is_payment = (rows.reason[drawn] == 0) & (rows.paid[drawn] > 0)
         return np.compress(is_payment, drawn)
 
-    def findings(self, labels: Sequence[str]) -> Iterator[str]:
+    def findings(self, labels: Sequence[str], advice: str) -> Iterator[Finding]:
         if not self._parts:
             return
         rows = _described(_joined(self._parts))
@@ -66,15 +67,21 @@ class Repeats:
         if len(across) >= _FEWEST_REPEATS + 3 * across_by_chance + 6 * math.sqrt(across_by_chance):
             row = across.row(0, named=True)
             first = Path(labels[row["first_source"]]).name
-            yield (
+            yield Finding(
+                "claims_in_two_files",
                 f"The same claims seem to be in both {first} and {Path(labels[row['source']]).name}, and count twice: "
-                f"line {row['first_line']} of the one matches line {row['line']} of the other, for example."
+                f"line {row['first_line']} of the one matches line {row['line']} of the other, for example.",
+                advice=advice,
+                gravity="grave",
             )
         if len(within) >= many_within + 2 * within_by_chance + 3 * math.sqrt(within_by_chance):
             row = within.row(0, named=True)
-            yield (
+            yield Finding(
+                "repeated_payments",
                 f"{Path(labels[row['source']]).name}: about {len(within) / len(rows):.0%} of the payments repeat an "
-                f"earlier one, and count again: line {row['line']} matches line {row['first_line']}, for example."
+                f"earlier one, and count again: line {row['line']} matches line {row['first_line']}, for example.",
+                advice=advice,
+                gravity="grave",
             )
 
 

@@ -10,6 +10,7 @@ from ilfkit.claims.columns import ACCIDENT, PAYMENT
 from ilfkit.claims.statuses import is_open
 from ilfkit.config.data_sections import Claims
 from ilfkit.config.writing import inline_table
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import as_text
@@ -34,7 +35,7 @@ class UnusedColumns:
         self.shows_valuations = False
         self.shows_limits = False
 
-    def findings(self, block: Block) -> Iterator[str]:
+    def findings(self, block: Block) -> Iterator[Finding]:
         unused = {header: block.cells.to_series(position) for header, position in block.header.watched.items()}
         meanings = {}
         for header, (column, _) in headers.meanings(unused).items():
@@ -48,8 +49,12 @@ class UnusedColumns:
             is_judged_apart = header in piles or column in _NOT_BY_HEADER or headers.is_claim_number(header)
             if column not in present and not is_judged_apart:
                 self.shows_limits |= column == "policy_limit"
-                advice = self._naming({column: header}, unused[header])
-                yield f'column "{_shown(header)}" isn\'t used. If it is the {column}, {advice}'
+                yield Finding(
+                    "unused_column",
+                    f'column "{_shown(header)}" isn\'t used.',
+                    advice=f"If it is the {column}, {self._naming({column: header}, unused[header])}",
+                    gravity="doubtful",
+                )
             if column == "status" and not present & {"reserve", "status"}:
                 yield from self._open_claims(header, unused[header])
         yield from self._shared_claim_numbers(block, unused, meanings)
@@ -63,8 +68,8 @@ class UnusedColumns:
             return f"{start} {self._naming(self._snapshot_columns)}"
         return f"{start} name their date as valued and the claim number as occurrence_id, in columns under [claims]."
 
-    def _piles(self, block: Block, unused: Mapping[str, pl.Series]) -> Iterator[tuple[str, str]]:
-        """Each column whose values cap the payments, with its warning."""
+    def _piles(self, block: Block, unused: Mapping[str, pl.Series]) -> Iterator[tuple[str, Finding]]:
+        """Each column whose values cap the payments, with its finding."""
         candidates = {header: cells for header, cells in unused.items() if _may_be_limits(cells)}
         if not candidates:
             return
@@ -73,27 +78,37 @@ class UnusedColumns:
         below_known_limit = np.where(paid == known_limit, np.nan, paid)
         for header, cells in candidates.items():
             values = headers.as_limits(cells)
-            for unit, note in ((1, ""), (1000, ", in thousands")):
+            for unit in (1, 1000):
                 at_cap = payments_at_cap(below_known_limit, values * unit)
                 if at_cap:
                     self.shows_limits = True
-                    to_dollars = "multiply it by 1,000 in the file, and " if note else ""
-                    warning = (
-                        f'at least {counted(at_cap, "payment")} stop exactly at their "{_shown(header)}"{note}, '
-                        "a column that isn't used. Taking capped claims for whole ones makes the factors too low. "
-                        f"If it is the policy limit, {to_dollars}{self._naming({'policy_limit': header}, cells)}"
-                    )
-                    yield header, warning
+                    yield header, self._pile(header, cells, at_cap, in_thousands=unit > 1)
 
-    def _open_claims(self, header: str, cells: pl.Series) -> Iterator[str]:
+    def _pile(self, header: str, cells: pl.Series, at_cap: int, in_thousands: bool) -> Finding:
+        unit = ", in thousands" if in_thousands else ""
+        to_dollars = "multiply it by 1,000 in the file, and " if in_thousands else ""
+        return Finding(
+            "capped_at_unused_column",
+            f'at least {counted(at_cap, "payment")} stop exactly at their "{_shown(header)}"{unit}, '
+            "a column that isn't used.",
+            advice="Taking capped claims for whole ones makes the factors too low. "
+            f"If it is the policy limit, {to_dollars}{self._naming({'policy_limit': header}, cells)}",
+            gravity="grave",
+        )
+
+    def _open_claims(self, header: str, cells: pl.Series) -> Iterator[Finding]:
         statuses = as_text(cells.filter(headers.filled(cells))).unique()
         if any(map(is_open, statuses)):
-            finding = f'"{_shown(header)}" shows open claims, yet every row counts as settled.'
-            yield f"{finding} To leave them out, {self._naming({'status': header})}"
+            yield Finding(
+                "open_claims_counted",
+                f'"{_shown(header)}" shows open claims, yet every row counts as settled.',
+                advice=f"To leave them out, {self._naming({'status': header})}",
+                gravity="doubtful",
+            )
 
     def _shared_claim_numbers(
         self, block: Block, unused: Mapping[str, pl.Series], meanings: Mapping[str, str]
-    ) -> Iterator[str]:
+    ) -> Iterator[Finding]:
         by_column = {column: header for header, column in reversed(list(meanings.items()))}
         ids = unused.get(by_column.get("occurrence_id", ""))
         if block.has("occurrence_id"):
@@ -104,18 +119,24 @@ class UnusedColumns:
         valuation = by_column.get("valued")
         if valuation and not block.has("valued") and _has_several_valuations(unused[valuation], ids):
             self.shows_valuations = True
-            finding = f'"{_shown(valuation)}" shows claims at several valuation dates, and all of them count.'
             advice = self._naming(self._snapshot_columns)
             if ids is None:
                 advice = f"name the claim number as occurrence_id, and also {advice}"
-            yield f"{finding} To keep each claim's latest, {advice}"
+            yield Finding(
+                "several_valuations",
+                f'"{_shown(valuation)}" shows claims at several valuation dates, and all of them count.',
+                advice=f"To keep each claim's latest, {advice}",
+                gravity="grave",
+            )
         elif not block.has("occurrence_id"):
             for header in filter(headers.is_claim_number, meanings):
                 numbers = as_text(unused[header].filter(headers.filled(unused[header]))).str.strip_chars()
                 if numbers.n_unique() < len(numbers):
-                    yield (
-                        f'some rows share a "{_shown(header)}", yet each counts as an occurrence. '
-                        f"If they are payments of one, {self._naming({'occurrence_id': header})}"
+                    yield Finding(
+                        "shared_claim_numbers",
+                        f'some rows share a "{_shown(header)}", yet each counts as an occurrence.',
+                        advice=f"If they are payments of one, {self._naming({'occurrence_id': header})}",
+                        gravity="doubtful",
                     )
 
     def _naming(self, columns: Mapping[str, str], cells: pl.Series | None = None) -> str:
