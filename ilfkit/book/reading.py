@@ -58,7 +58,7 @@ def read_book(filing: Filing, book: Book, frame: object | None = None) -> Polici
     account.add(rows["reason"].to_numpy(), rows["source"].to_numpy(), rows["line"].to_numpy())
     if account.unreadable and book.unreadable == "stop":
         raise account.refusal()
-    left_out = reader.filter.with_headers_named(account.left_out)
+    left_out = {reader.filter.label(reason): count for reason, count in account.left_out.items()}
     used = rows.filter(reason=0)
     if used.is_empty():
         reasons = ", ".join(f"{reason}: {count:,}" for reason, count in left_out.items()) or "it has no rows"

@@ -13,7 +13,7 @@ class Ledger:
     def __init__(self) -> None:
         #: The codes of the states of the claims that are counted.
         self.states: set[str] = set()
-        self.dollars_left_out: dict[str, float] = collections.defaultdict(float)
+        self.dollars_left_out: dict[Reason, float] = collections.defaultdict(float)
 
     def add(self, rows: Rows, reasons: Reasons) -> None:
         present = np.unique(rows.state[reasons == 0]).tolist()
@@ -24,4 +24,4 @@ class Ledger:
         dollars = np.bincount(reasons, rows.paid * claims, len(Reason) + 1)
         for reason in Reason:
             if reason is not Reason.TOTAL:  # it only repeats the others' dollars
-                self.dollars_left_out[reason.as_counted] += float(dollars[reason])
+                self.dollars_left_out[reason] += float(dollars[reason])

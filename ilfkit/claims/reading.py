@@ -183,6 +183,7 @@ class _Reading:
     def _counts(self, files: tuple[InputFile, ...]) -> Counts:
         tally = self.counter.tally
         ledger = self.counter.ledger or Ledger()
+        label = self.filter.label
         counts = Counts(
             boundaries=tally.boundaries,
             cells=tally.cells(),
@@ -191,9 +192,9 @@ class _Reading:
             accident_years=self.calendar.accident_years,
             payment_years=self.calendar.payment_years,
             rows_read=self.account.rows,
-            left_out=self.filter.with_headers_named(self.account.left_out),
+            left_out={label(reason): rows for reason, rows in self.account.left_out.items()},
             states=tuple(sorted(ledger.states)),
-            dollars_left_out=self.filter.with_headers_named(ledger.dollars_left_out),
+            dollars_left_out={label(reason): dollars for reason, dollars in ledger.dollars_left_out.items()},
             files=files,
             unreadable_rows=self.account.unreadable,
             threshold=self.claims.threshold,

@@ -6,7 +6,7 @@ import numpy as np
 import numpy.typing as npt
 
 from ilfkit.plugin_api.values import Flags
-from ilfkit.tabular import blocks
+from ilfkit.tabular.blocks import Fault
 
 
 class Reason(enum.IntEnum):
@@ -22,16 +22,12 @@ class Reason(enum.IntEnum):
         return member
 
     @property
-    def as_counted(self) -> str:
-        return f"unreadable: {self.text}" if self.unreadable else self.text
-
-    @property
     def unreadable(self) -> bool:
         return self >= Reason.FIELDS
 
     EMPTY = "empty row"
     TOTAL = "total row"
-    HEADING = blocks.HEADING
+    HEADING = "title or repeated header"
     FILTERED = "another value of a filtered column"
     SUPERSEDED = "earlier valuation"
     NO_COUNT = "count of 0"
@@ -42,9 +38,9 @@ class Reason(enum.IntEnum):
     PAYMENT_WINDOW = "outside the payment window"
     OTHER_STATE = "another state"
     NO_PREMIUM = "policy without net premium"
-    FIELDS = blocks.TOO_MANY_FIELDS
-    QUOTE = blocks.STRAY_QUOTE
-    SUBTOTAL = blocks.SUBTOTAL
+    FIELDS = Fault.TOO_MANY_FIELDS.value
+    QUOTE = Fault.STRAY_QUOTE.value
+    SUBTOTAL = Fault.SUBTOTAL.value
     NO_AMOUNT = "blank indemnity"
     AMOUNT = "indemnity that isn't an amount"
     RESERVE = "reserve that isn't an amount"

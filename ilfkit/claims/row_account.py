@@ -47,12 +47,8 @@ class Account:
         return any(self._totals[reason] for reason in reasons)
 
     @property
-    def left_out(self) -> dict[str, int]:
-        rows_by_reason = {}
-        for reason in Reason:
-            if self._totals[reason]:
-                rows_by_reason[reason.as_counted] = int(self._totals[reason])
-        return rows_by_reason
+    def left_out(self) -> dict[Reason, int]:
+        return {reason: int(self._totals[reason]) for reason in Reason if self._totals[reason]}
 
     def source(self, label: str) -> int:
         if label not in self.labels:

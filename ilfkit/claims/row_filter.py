@@ -1,7 +1,6 @@
 """Which rows `only` keeps."""
 
 from collections.abc import Iterator, Mapping
-from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -15,8 +14,6 @@ from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import distinct
 from ilfkit.text import excerpt, listing
-
-Amount = TypeVar("Amount", int, float)
 
 
 @attrs.define
@@ -41,9 +38,11 @@ class RowFilter:
             left_out |= ~is_listed.take(text_of_row)
         return left_out
 
-    def with_headers_named(self, by_reason: Mapping[str, Amount]) -> dict[str, Amount]:
-        names = {Reason.FILTERED.text: f"another value of {listing(self.only, 'or')}"}
-        return {names.get(reason, reason): amount for reason, amount in by_reason.items()}
+    def label(self, reason: Reason) -> str:
+        """Return the reason as a result's `left_out` words it."""
+        if reason is Reason.FILTERED:
+            return f"another value of {listing(self.only, 'or')}"
+        return f"unreadable: {reason.text}" if reason.unreadable else reason.text
 
     def findings(self, section: str) -> Iterator[Finding]:
         for header, values in self.only.items():

@@ -1,5 +1,6 @@
 """A run of a table's rows, as every kind of file hands them over."""
 
+import enum
 import math
 from collections.abc import Generator, Mapping
 
@@ -15,12 +16,15 @@ ROWS = 125_000
 CELLS = 4_000_000
 _FEW_ROWS = 20
 
-TOO_MANY_FIELDS = "more fields than the header"
-STRAY_QUOTE = "a quote that isn't closed properly"
-SUBTOTAL = "a total among the data"
-HEADING = "title or repeated header"
-
 TEXT = (pl.String, pl.Enum)
+
+
+class Fault(enum.Enum):
+    """Why a row can't be read at all. The value is the wording for a message."""
+
+    TOO_MANY_FIELDS = "more fields than the header"
+    STRAY_QUOTE = "a quote that isn't closed properly"
+    SUBTOTAL = "a total among the data"
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -32,7 +36,7 @@ class Block:
     cells: pl.DataFrame
     lines: Indices
     #: Why a row can't be split into cells, by its position.
-    faults: Mapping[int, str] = attrs.Factory(dict)
+    faults: Mapping[int, Fault] = attrs.Factory(dict)
     #: Whether commas part the fields, which is a sign that they aren't decimal marks.
     commas: bool = False
     #: The share of the file read so far.
@@ -59,7 +63,7 @@ class Shape:
     total: Flags
     #: Titles, footers and repeats of the header.
     heading: Flags
-    faults: Mapping[int, str]
+    faults: Mapping[int, Fault]
 
 
 Shaped = Generator[tuple[Block, Shape], None, None]

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.text import excerpt
 
@@ -44,10 +44,18 @@ def distinct(cells: pl.Series) -> tuple[pl.Series, Indices]:
     return pl.concat([texts, pl.Series([""])]), positions
 
 
+class UnknownConvention(InputError):
+    """A table's cells don't settle how it writes its numbers or its dates."""
+
+    #: The key that would settle it: "decimal" or "date_order".
+    key: str
+
+
 @attrs.define
 class Convention:
     """One of two ways to write something, which a whole table shares and any one of its cells may give away."""
 
+    key: str
     what: str
     remedy: str
     choice: str
@@ -71,7 +79,7 @@ class Convention:
         if self.proof:
             proof_line, proof_text = self.proof
             message = f'"{excerpt(text)}" and "{excerpt(proof_text)}" on line {proof_line} differ in {self.what}'
-            raise refuse(message, self.remedy, label, line)
+            raise self._refusal(message, label, line)
         self.misread = self.guessed and choice != self.choice
         self.choice = choice
         self.proof = (line, text)
@@ -86,10 +94,15 @@ class Convention:
         if self.doubt and not self.known:
             line, text = self.doubt
             message = f'"{excerpt(text)}" can be read in two ways, and no other cell shows the {self.what}'
-            raise refuse(message, self.remedy, label, line)
+            raise self._refusal(message, label, line)
         misread = self.misread
         self.misread = False
         return misread
+
+    def _refusal(self, message: str, label: str, line: int) -> UnknownConvention:
+        error = UnknownConvention(Problem(message, self.remedy, label, line))
+        error.key = self.key
+        return error
 
 
 def spoiled_ids(ids: pl.Series) -> Flags:

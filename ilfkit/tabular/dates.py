@@ -39,7 +39,7 @@ def day_number(date: datetime.date) -> int:
 
 
 def date_order(declared: str | None, remedy: str) -> Convention:
-    return Convention("order of day and month", remedy, declared or "month_first", declared is not None)
+    return Convention("date_order", "order of day and month", remedy, declared or "month_first", declared is not None)
 
 
 def read_dates(cells: pl.Series, order: Convention, label: str, lines: Indices) -> Array:

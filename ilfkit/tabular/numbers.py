@@ -22,7 +22,7 @@ _UNLIMITED = ("unlimited", "no limit", "inf", "infinity")
 
 
 def decimal_mark(declared: str | None, remedy: str) -> Convention:
-    return Convention("decimal mark", remedy, declared or ".", declared is not None)
+    return Convention("decimal", "decimal mark", remedy, declared or ".", declared is not None)
 
 
 def is_point(mark: Convention) -> bool:

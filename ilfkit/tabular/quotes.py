@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import inspect
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -50,8 +51,9 @@ def records(lines: list[str], layout: Layout, final: bool) -> Iterator[Record]:
                 line = next_line
             else:
                 return
-        except csv.Error as error:
-            if "end of data" in str(error) and not final:
+        except csv.Error:
+            ends_inside_quotes = inspect.getgeneratorstate(remaining) == inspect.GEN_CLOSED
+            if ends_inside_quotes and not final:
                 return
         yield Record(line, line + 1, _mended(lines[line], layout))
         line += 1

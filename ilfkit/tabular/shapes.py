@@ -9,7 +9,7 @@ import polars as pl
 
 from ilfkit.plugin_api.errors import refuse
 from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular.blocks import SUBTOTAL, TEXT, Block, Shape, Shaped, blank, blanks
+from ilfkit.tabular.blocks import TEXT, Block, Fault, Shape, Shaped, blank, blanks
 from ilfkit.tabular.cells import as_text
 from ilfkit.text import excerpt, fold
 
@@ -87,7 +87,7 @@ def _with_totals(block: Block, shape: Shape, is_last: bool) -> tuple[Block, Shap
     subtotals = {}
     if len(others):
         gapped = others[blanks(block, others).any(axis=1)]  # a full row is data that happens to start with the word
-        subtotals = dict.fromkeys(gapped.tolist(), SUBTOTAL)
+        subtotals = dict.fromkeys(gapped.tolist(), Fault.SUBTOTAL)
     return block, attrs.evolve(shape, total=total, faults={**subtotals, **shape.faults})
 
 

@@ -59,7 +59,7 @@ def _read(path: Path, request: Request, mark: Convention) -> Rows:
 def _require_sound_rows(block: Block, shape: Shape) -> None:
     for row, fault in shape.faults.items():
         if not shape.total[row]:
-            raise refuse(f"the row has {fault}", "Correct or remove it.", block.label, int(block.lines[row]))
+            raise refuse(f"the row has {fault.value}", "Correct or remove it.", block.label, int(block.lines[row]))
 
 
 def _tidy_names(block: Block) -> dict[str, str]:

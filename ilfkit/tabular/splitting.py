@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular.blocks import CELLS, STRAY_QUOTE, TOO_MANY_FIELDS
+from ilfkit.tabular.blocks import CELLS, Fault
 from ilfkit.tabular.quotes import Layout, has_escaped_quote, is_plain_row, records, rows_inside
 from ilfkit.tabular.typed_csv import read_cells
 
@@ -25,7 +25,7 @@ class Split:
     cells: pl.DataFrame
     #: Each row's first line, from 0.
     starts: Indices
-    faults: dict[int, str]
+    faults: dict[int, Fault]
     #: How much of the text the rows take up.
     line_count: int
     byte_count: int
@@ -76,11 +76,11 @@ def split_by_row(data: bytes, layout: Layout, final: bool) -> Split:
         if record.next_line > record.first_line + 1:
             swallowed[record.first_line] = rows_inside(lines[record.first_line : record.next_line], layout)
         if fields is None:
-            faults[len(rows)] = STRAY_QUOTE
+            faults[len(rows)] = Fault.STRAY_QUOTE
             # Its cells may still say which occurrence it spoils.
             fields = lines[record.first_line].replace('"', "").rstrip("\n").split(layout.delimiter)
         elif len(fields) > layout.named and _overflows(fields, layout):
-            faults[len(rows)] = TOO_MANY_FIELDS
+            faults[len(rows)] = Fault.TOO_MANY_FIELDS
         row = fields[: layout.named]
         missing = layout.named - len(row)
         rows.append(row + [""] * missing)

@@ -16,7 +16,7 @@ import numpy as np
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular.blocks import SUBTOTAL, Block, Shape, blank, blanks
+from ilfkit.tabular.blocks import Block, Fault, Shape, blank, blanks
 from ilfkit.tabular.cells import Convention
 from ilfkit.tabular.numbers import read_numbers
 from ilfkit.text import counted
@@ -81,7 +81,7 @@ class Totals:
 
     def sift(self, block: Block, shape: Shape, amounts: Array, decimal: Convention, dates: Sequence[str] = ()) -> Shape:
         """Takes note of the rows that may be totals, and returns the shape with those that are known to be."""
-        labelled = np.array([row for row, fault in shape.faults.items() if fault == SUBTOTAL], np.intp)
+        labelled = np.array([row for row, fault in shape.faults.items() if fault is Fault.SUBTOTAL], np.intp)
         self._note(block, shape, _with_labelled(block, amounts, labelled, decimal), labelled, dates)
         if not self.lines:
             return shape
