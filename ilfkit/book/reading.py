@@ -11,7 +11,7 @@ import polars as pl
 from ilfkit import size_limits
 from ilfkit.book.policies import Policies
 from ilfkit.claims.amounts import HALF_CENT
-from ilfkit.claims.codes import TableCodes
+from ilfkit.claims.codes import TableCodes, looked_up
 from ilfkit.claims.columns import only_name, usual_headers
 from ilfkit.claims.conventions import Conventions, ConventionsByFile
 from ilfkit.claims.files import fingerprint, named_files
@@ -26,9 +26,9 @@ from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Flags, Indices
+from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.blocks import Block, Shape, Shaped
-from ilfkit.tabular.cells import BLANKS, Convention, distinct, spoiled_ids
+from ilfkit.tabular.cells import BLANKS, Convention, spoiled_ids
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.numbers import read_numbers
@@ -141,10 +141,10 @@ class _BookReader:
         checks = Checks(block, shape, self.account, self._remedy)
 
         mark(checks.reason, self.filter.leaves_out(block, checks.reason == 0), Reason.FILTERED)
-        states = _meanings(block, "state", self._state)
+        states = looked_up(block, "state", self._state)
         checks.require("state", states != _UNKNOWN, Reason.STATE)
         mark(checks.reason, states == _OTHER_STATE, Reason.OTHER_STATE)
-        table = _meanings(block, "table", self._table)
+        table = looked_up(block, "table", self._table)
         checks.require("table", table != _UNKNOWN, Reason.TABLE)
         left_out = np.flatnonzero(checks.reason)
 
@@ -250,11 +250,3 @@ def _all_premiums(block: Block, shape: Shape, decimal: Convention) -> Array:
     """For finding totals, which also sum the rows that aren't used. Those have no say in the decimal mark."""
     cells = block.column("premium").clone().scatter(sorted(shape.faults), None)
     return read_numbers(cells, attrs.evolve(decimal, declared=True), block.label, block.lines, block.commas)
-
-
-def _meanings(block: Block, name: str, meaning: Callable[[str], int]) -> Indices:
-    """What each row's text in this column means. All are 0 if there is no such column."""
-    if not block.has(name):
-        return np.zeros(len(block.lines), np.intp)
-    texts, text_of_row = distinct(block.column(name))
-    return np.array([meaning(text) for text in texts], np.intp).take(text_of_row)

@@ -1,7 +1,5 @@
 """The censoring rules: what a claim's limit and attachment let it say about each layer."""
 
-from collections.abc import Callable
-
 import attrs
 import numpy as np
 
@@ -35,7 +33,6 @@ def place_claims(
     attachment: Array,
     trend: Array,
     boundaries: Array,
-    reached: Callable[[Array, Array], Indices] = boundaries_reached,
     unseen_below: Array | None = None,
 ) -> Placement:
     """Each claim's trend factor moves its limit and attachment too, so a censored claim stays censored.
@@ -53,7 +50,7 @@ def place_claims(
     size[censored] = policy_top[censored]
 
     # A size on a boundary has survived the layer below it.
-    layer = reached(ceilings[:-1], size)
+    layer = boundaries_reached(ceilings[:-1], size)
 
     # An excess policy hides the claims below its attachment, so it says nothing of a layer that starts lower.
     excess = attachment > 0

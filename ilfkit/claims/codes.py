@@ -1,14 +1,18 @@
 """What the codes in a user's file mean: which are in a list, and which table a class belongs to."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from decimal import Decimal
 
 import attrs
+import numpy as np
 
 from ilfkit.config.source import Node
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, suggest
+from ilfkit.plugin_api.values import Indices
+from ilfkit.tabular.blocks import Block
+from ilfkit.tabular.cells import distinct
 from ilfkit.tabular.numbers import EXACT
 from ilfkit.text import excerpt, fold, listing
 
@@ -64,3 +68,11 @@ class TableCodes:
             message = f'"{excerpt(text)}" belongs to {listing(keys)}'
             raise InputError(self._node.problem(message, "Give each code to one table."))
         return self._keys.index(keys[0]) if keys else None
+
+
+def looked_up(block: Block, name: str, meaning: Callable[[str], int]) -> Indices:
+    """What each row's text in this column means. All are 0 if there is no such column."""
+    if not block.has(name):
+        return np.zeros(len(block.lines), np.intp)
+    texts, text_of_row = distinct(block.column(name))
+    return np.array([meaning(text) for text in texts], np.intp).take(text_of_row)

@@ -1,13 +1,13 @@
 """What the cells of each claim column mean. An absent column gives every row its default."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 
 import attrs
 import numpy as np
 import polars as pl
 
 from ilfkit import size_limits
-from ilfkit.claims.codes import CodeList, TableCodes
+from ilfkit.claims.codes import TableCodes, looked_up
 from ilfkit.claims.columns import only_name
 from ilfkit.claims.conventions import Conventions
 from ilfkit.claims.limit_pairs import read_both_limits
@@ -21,12 +21,11 @@ from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular import dates
 from ilfkit.tabular.blocks import Block
-from ilfkit.tabular.cells import BAD, BLANKS, as_text, distinct
+from ilfkit.tabular.cells import BAD, BLANKS, as_text
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
 from ilfkit.tabular.numbers import is_point, read_numbers
 from ilfkit.text import fold
 
-_MOST_SPELLINGS = 1_000
 _SAMPLE = 200
 
 #: A table or a state that has no meaning to us.
@@ -45,8 +44,6 @@ class Fields:
     filing: Filing
     claims: Claims
     conventions: Conventions
-    #: Of the tables and the states so far.
-    _spellings: dict[str, pl.Enum] = attrs.Factory(dict)
     #: The columns that have to be read as text, since they hold the likes of $1,000 or 6/30/2018.
     _text_columns: frozenset[str] = frozenset({"table", "state", "status", "occurrence_id"})
 
@@ -62,7 +59,7 @@ class Fields:
         for name in names:
             if name not in text_columns:
                 types[name] = pl.Date() if _holds_dates(name) else number
-        return types | self._spellings
+        return types
 
     def numbers(self, block: Block, name: str, blank: float) -> Array:
         if not block.has(name):
@@ -127,27 +124,22 @@ class Fields:
 
     def statuses(self, block: Block) -> Indices:
         """1 for an open claim, 0 for a closed one, or UNKNOWN."""
-        return self._looked_up(block, "status", lambda text: {True: 1, False: 0, None: UNKNOWN}[is_open(text)])
+        return looked_up(block, "status", lambda text: {True: 1, False: 0, None: UNKNOWN}[is_open(text)])
 
     def tables(self, block: Block) -> Indices:
         """Positions among the filing's tables: one past the last for a blank, or UNKNOWN."""
         tables = self.filing.tables.values()
         if not block.has("table"):  # then only one table uses claims
             return np.full(len(block.lines), [table.estimated for table in tables].index(True), np.intp)
-        positions = dict.fromkeys(BLANKS, len(tables))
-        for position, table in enumerate(tables):
-            for name in (table.key, table.name, table.short_name):
-                positions[fold(name)] = position
         codes = TableCodes(self.filing, self.claims.classes, self.filing.root.at("claims", "classes"))
-        is_class = CodeList.of([code for listed in self.claims.classes.values() for code in listed])
 
         def position_of(text: str) -> int:
-            if fold(text) in positions and text not in is_class:
-                return positions[fold(text)]
             position = codes.position(text)
-            return UNKNOWN if position is None else position
+            if position is None:
+                return len(tables) if fold(text) in BLANKS else UNKNOWN
+            return position
 
-        return self._looked_up(block, "table", position_of)
+        return looked_up(block, "table", position_of)
 
     def states(self, block: Block) -> Indices:
         """Each row's position in STATES, or else NO_STATE, ABROAD or UNKNOWN."""
@@ -165,7 +157,7 @@ class Fields:
                 return NO_STATE
             return UNKNOWN if american else ABROAD  # we have no list of other countries' regions
 
-        return self._looked_up(block, "state", place)
+        return looked_up(block, "state", place)
 
     def outside(self, states: Indices) -> Flags:
         """Whether each is outside the state group."""
@@ -193,18 +185,6 @@ class Fields:
             if plain.dtype == pl.String or plain.null_count() > sample.null_count():
                 self._text_columns |= {name}
         return cells
-
-    def _looked_up(self, block: Block, name: str, meaning: Callable[[str], int]) -> Indices:
-        texts, text_of_row = distinct(block.column(name))
-        self._learn_spellings(name, texts.head(-1))  # the last stands for a blank
-        meanings = np.array([meaning(text) for text in texts], np.intp)
-        return meanings.take(text_of_row)
-
-    def _learn_spellings(self, name: str, texts: pl.Series) -> None:
-        known = self._spellings[name].categories if name in self._spellings else ()
-        spellings = {*known, *texts}
-        if len(known) < len(spellings) <= _MOST_SPELLINGS:
-            self._spellings = self._spellings | {name: pl.Enum(sorted(spellings))}  # another thread reads the old one
 
 
 def _holds_dates(name: str) -> bool:

@@ -13,7 +13,7 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.datafile import digest
 from ilfkit.tabular.partitions import partition_folders
-from ilfkit.tabular.table import PARQUET_MARK
+from ilfkit.tabular.table import is_parquet
 
 
 def named_files(section: DataSection, node: Node) -> list[Path]:
@@ -70,8 +70,5 @@ def _parquet_parts(folder: Path) -> list[Path]:
     parts = []
     for path in sorted(folder.rglob("*")):
         if path.is_file() and not any(name.startswith(("_", ".")) for name in path.relative_to(folder).parts):
-            with path.open("rb") as file:
-                if file.read(len(PARQUET_MARK)) != PARQUET_MARK:
-                    return []
             parts.append(path)
-    return parts
+    return parts if all(map(is_parquet, parts)) else []

@@ -11,12 +11,11 @@ import polars as pl
 from ilfkit import size_limits
 from ilfkit.claims.limit_pairs import read_pair
 from ilfkit.config.states import NAMES, state_code
-from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.cells import BAD, BLANKS, as_text
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
-from ilfkit.tabular.dates import date_order, read_dates
+from ilfkit.tabular.dates import date_order, read_periods
 from ilfkit.tabular.numbers import decimal_mark, read_numbers
 from ilfkit.text import fold
 
@@ -157,8 +156,6 @@ def has_pairs(cells: pl.Series) -> bool:
 def as_days(cells: pl.Series) -> Array:
     """With whichever order of day and month reads more of them. Not finite where a cell is no date."""
     lines = np.arange(len(cells))
-    try:
-        readings = [read_dates(cells, date_order(order, ""), "", lines) for order in ("month_first", "day_first")]
-    except InputError:
-        return np.full(len(cells), np.nan)
+    orders = [date_order(order, "") for order in ("month_first", "day_first")]
+    readings = [read_periods(cells, order, "", lines, year_start=(1, 1)).first for order in orders]
     return max(readings, key=lambda days: int(np.isfinite(days).sum()))

@@ -20,7 +20,7 @@ from ilfkit.claims.data_checks import filing_keys
 from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
-from ilfkit.claims.first_rows import first_rows, is_read_by_column, with_every_column
+from ilfkit.claims.first_rows import first_rows, with_every_column
 from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
 from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.occurrences import merged
@@ -42,7 +42,7 @@ from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.read_ahead import ahead
 from ilfkit.tabular.shapes import shaped
-from ilfkit.tabular.table import read_table
+from ilfkit.tabular.table import is_parquet, read_table
 from ilfkit.text import counted, listing
 
 #: What messages call claims that come from Python.
@@ -67,7 +67,7 @@ def count_claims(
     try:
         whole_rows = _first_rows_apart(paths, frame, request)
         with ThreadPoolExecutor(1) as background:
-            fingerprints = background.submit(_fingerprints, paths)
+            fingerprints = background.submit(lambda: tuple(map(fingerprint, paths)))
             background.submit(importlib.import_module, "scipy.optimize")  # the fit needs it, and it is slow to import
             while True:
                 account = Account("claims", is_frame=not paths, unreadable_list=unreadable_list)
@@ -85,17 +85,13 @@ def count_claims(
         raise refuse(f"the claims can't be read: {error.strerror or error}", remedy, error.filename) from error
 
 
-def _fingerprints(paths: Sequence[Path]) -> tuple[InputFile, ...]:
-    return tuple(map(fingerprint, paths))
-
-
 def _first_rows_apart(paths: Sequence[Path], frame: Any, request: Request) -> Block | None:
     """The first rows with every column, where the reading itself takes only the wanted ones."""
     request = with_every_column(request)
     if not paths:
         top = frame.head(ROWS) if hasattr(frame, "head") else frame
         return first_rows(shaped(read_frame(top, request, _FRAME)))
-    return first_rows(read_table(paths[0], request)) if is_read_by_column(paths[0]) else None
+    return first_rows(read_table(paths[0], request)) if is_parquet(paths[0]) else None
 
 
 def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
@@ -104,7 +100,8 @@ def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
     total_size = sum(sizes)
     size_done = 0
     for path, size in zip(paths, sizes, strict=True):
-        for block, shape in read_table(path, request if is_read_by_column(path) else with_every_column(request)):
+        # Text and workbooks come with every column anyway. In Parquet, each takes its own time.
+        for block, shape in read_table(path, request if is_parquet(path) else with_every_column(request)):
             done = (size_done + size * block.done) / total_size
             yield attrs.evolve(block, done=done), shape
         size_done += size

@@ -8,7 +8,7 @@ import polars as pl
 
 from ilfkit import size_limits
 from ilfkit.claims.amounts import UNITS
-from ilfkit.claims.censoring import place_claims
+from ilfkit.claims.censoring import boundaries_reached, place_claims
 from ilfkit.claims.counts import STATUSES, Cells, ClaimsByLimit
 from ilfkit.claims.exact_sums import Sums
 from ilfkit.claims.rows import Rows
@@ -33,11 +33,6 @@ def boundaries(filing: Filing, extra: Collection[float]) -> Array:
             if truncation:
                 points.add(truncation)
     return np.array(sorted(points), float)
-
-
-def boundaries_reached(boundaries: Array, sizes: Array) -> Indices:
-    """Twice as quick as censoring.py's, which the documents use too, and which therefore can't load polars."""
-    return pl.Series(boundaries).search_sorted(pl.Series(sizes), side="right").to_numpy().astype(np.intp)
 
 
 def _in_whole_dollars(limits: Array) -> Indices:
@@ -79,15 +74,7 @@ class Tally:
         if self._threshold:
             unseen_below = unseen_below + self._threshold
             self._highest_trend = trend.max(initial=self._highest_trend)
-        placed = place_claims(
-            rows.before_deductible,
-            rows.limit,
-            rows.attachment,
-            trend,
-            self.boundaries,
-            boundaries_reached,
-            unseen_below,
-        )
+        placed = place_claims(rows.before_deductible, rows.limit, rows.attachment, trend, self.boundaries, unseen_below)
         count = rows.count * rows.leads  # an occurrence counts once, however many rows it has
         kind = np.ravel_multi_index((rows.table, rows.outside, placed.excess, year), self._kind_grid)
 

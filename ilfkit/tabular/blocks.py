@@ -16,7 +16,7 @@ ROWS = 125_000
 CELLS = 4_000_000
 _FEW_ROWS = 20
 
-TEXT = (pl.String, pl.Enum)
+TEXT = (pl.String,)
 
 
 class Fault(enum.Enum):
@@ -78,20 +78,13 @@ def without_headings(block: Block, shape: Shape) -> Block:
 
 
 def blank(cells: pl.Series) -> Flags:
-    if isinstance(cells.dtype, pl.Enum) and all(text.strip() for text in cells.dtype.categories):
-        return _null(cells)
-    if cells.dtype in TEXT:
-        cells = cells.cast(pl.String)
+    if cells.dtype == pl.String:
         is_blank = cells.is_null().to_numpy(writable=True)
         spaced = ((cells < "!") | (cells > "~")).arg_true()  # comparing is quicker than stripping every cell
         is_blank[spaced.to_numpy()] = (cells.gather(spaced).str.strip_chars() == "").to_numpy()
         return is_blank
     if cells.dtype.is_float():
         return np.asarray(np.isnan(cells.to_numpy()))
-    return _null(cells)
-
-
-def _null(cells: pl.Series) -> Flags:
     return cells.is_null().to_numpy() if cells.has_nulls() else np.zeros(len(cells), bool)
 
 

@@ -33,12 +33,9 @@ def as_text(cells: pl.Series) -> pl.Series:
 
 def distinct(cells: pl.Series) -> tuple[pl.Series, Indices]:
     """The different texts, a blank among them, and each cell's position among those."""
-    if isinstance(cells.dtype, pl.Enum):
-        texts = cells.dtype.categories
-    else:
-        categories = pl.Categories.random()
-        cells = as_text(cells).cast(pl.Categorical(categories))
-        texts = categories.to_series().drop_nulls()
+    categories = pl.Categories.random()
+    cells = as_text(cells).cast(pl.Categorical(categories))
+    texts = categories.to_series().drop_nulls()
     blank_position = len(texts)
     positions = cells.to_physical().fill_null(blank_position).to_numpy().astype(np.intp)
     return pl.concat([texts, pl.Series([""])]), positions

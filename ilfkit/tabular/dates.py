@@ -42,11 +42,6 @@ def date_order(declared: str | None, remedy: str) -> Convention:
     return Convention("date_order", "order of day and month", remedy, declared or "month_first", declared is not None)
 
 
-def read_dates(cells: pl.Series, order: Convention, label: str, lines: Indices) -> Array:
-    """The first day that each cell can mean, if years are those of the calendar."""
-    return read_periods(cells, order, label, lines, (1, 1)).first
-
-
 def read_periods(
     cells: pl.Series, order: Convention, label: str, lines: Indices, year_start: tuple[int, int]
 ) -> Periods:

@@ -21,7 +21,7 @@ _TICKS_A_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 
 def read_frame(frame: Any, request: Request, label: str) -> Iterator[Block]:
     if isinstance(frame, pl.DataFrame):
-        return typed_blocks(frame.columns, frame.height, lambda positions, _: [frame[:, positions]], request, label, {})
+        return typed_blocks(frame.columns, frame.height, lambda positions: [frame[:, positions]], request, label, {})
     if not (hasattr(frame, "iloc") and hasattr(frame, "columns")):
         raise refuse(f"the claims are a {type(frame).__name__}", "Pass a polars or pandas DataFrame.")
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
@@ -29,13 +29,8 @@ def read_frame(frame: Any, request: Request, label: str) -> Iterator[Block]:
         frame = frame.reset_index(levels)  # a named index is a column to its owner
     names = [str(name) for name in frame.columns]
 
-    def parts(positions: list[int], sampled: set[int]) -> list[pl.DataFrame]:
-        columns = {}
-        for position in positions:
-            # Converting millions of claim numbers would take longer than the whole review.
-            end = ROWS if position in sampled else None
-            column = _from_pandas(frame.iloc[:end, position])
-            columns[f"{names[position]} ({position})"] = column.extend_constant(None, len(frame) - len(column))
+    def parts(positions: list[int]) -> list[pl.DataFrame]:
+        columns = {f"{names[position]} ({position})": _from_pandas(frame.iloc[:, position]) for position in positions}
         return [pl.DataFrame(columns)]
 
     return typed_blocks(names, len(frame), parts, request, label, {})
@@ -61,23 +56,22 @@ def _from_pandas(column: Any) -> pl.Series:
 def typed_blocks(
     names: Sequence[str],
     height: int,
-    parts: Callable[[list[int], set[int]], Iterable[pl.DataFrame]],
+    parts: Callable[[list[int]], Iterable[pl.DataFrame]],
     request: Request,
     label: str,
     partitions: Partitions,
 ) -> Iterator[Block]:
-    """`parts` gives the columns at these positions. Of the sampled ones, only the first block is looked at."""
+    """`parts` gives the columns at these positions."""
     header = read_header(names, request, label, None, partitions)
     # The first column is where a total row says so.
     own = sorted({0, *header.positions.values(), *header.watched.values()} & {*range(len(names))})
     if height <= ROWS:  # it may be a report, whose totals show by their gaps in any column
         own = list(range(len(names)))
     kept = [*own, *range(len(names), len(header.texts))]
-    sampled = {*header.watched.values()} - {0}
     header = _narrowed(header, kept, len(own))
     used = header.positions.values()
     rows_done = 0
-    for part in parts(own, sampled):
+    for part in parts(own):
         columns = [_plain(column, needed=n in used, label=label) for n, column in enumerate(part)]
         plain = with_partitions(pl.DataFrame(columns), partitions)
         for offset in range(0, max(plain.height, 1), ROWS):  # a table without rows still shows its header

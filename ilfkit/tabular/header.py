@@ -1,6 +1,6 @@
 """Finds a table's header among its first rows."""
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import attrs
 import polars as pl
@@ -24,8 +24,8 @@ class Request:
     required: Sequence[str]
     #: Whether the other columns are wanted too, under their own headers.
     others: bool = False
-    #: Folded headers of columns that aren't needed, but worth a look if they are there.
-    watched: Container[str] = ()
+    #: Whether the columns that aren't needed are worth a look too.
+    watches_unused: bool = False
     #: The columns that a report would total, the main one first. With them the table is a listing, which may have
     #: titles and run over several sheets.
     amounts: Sequence[str] = ()
@@ -89,7 +89,7 @@ def read_header(row: Row, request: Request, label: str, line: int | None, partit
     for position in positions.values():
         if folded.count(folded[position]) > 1:
             raise refuse(f'has two columns called "{excerpt(cells[position])}"', "Rename one of them.", label, line)
-    watched = {cell: n for cell, n in unused.items() if folded[n] in request.watched}
+    watched = unused if request.watches_unused else {}
     amount = positions.get(request.amounts[0]) if request.amounts else None
     return Header(positions, tuple(unused), watched, tuple(cells), len(row), amount)
 

@@ -28,7 +28,7 @@ def read_parquet(path: Path, request: Request, label: str) -> Iterator[Block]:
             height = file.metadata.num_rows
             is_usual = all(_is_usual(kind) for kind in schema.types) and len(set(schema.names)) == len(schema)
 
-            def parts(positions: list[int], sampled: set[int]) -> Iterator[pl.DataFrame]:
+            def parts(positions: list[int]) -> Iterator[pl.DataFrame]:
                 return _by_polars(path, positions, height) if is_usual else _by_pyarrow(file, positions)
 
             partitions = not_among(partitions_of(path), schema.names)

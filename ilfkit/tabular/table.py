@@ -14,6 +14,11 @@ from ilfkit.tabular.workbook_formats import workbook_format
 PARQUET_MARK = b"PAR1"
 
 
+def is_parquet(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(PARQUET_MARK)) == PARQUET_MARK
+
+
 def read_table(path: Path, request: Request) -> Shaped:
     label = str(path)
     try:

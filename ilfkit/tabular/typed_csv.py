@@ -1,7 +1,7 @@
-"""Splits regular text with polars, straight into numbers, dates and known names where the reader allows it.
+"""Splits regular text with polars, straight into numbers and dates where the reader allows it.
 
-That takes about half the time of going by way of text. It serves only a stretch in which all such cells are in their
-plainest form, so it gives the values that their text would.
+That is quicker than going by way of text. It serves only a stretch in which all such cells are in their plainest
+form, so it gives the values that their text would.
 """
 
 from collections.abc import Sequence
@@ -21,8 +21,6 @@ def read_cells(
         schema[str(position)] = kind if kind.is_numeric() else pl.String()
         if kind == pl.Date:  # the CSV reader would guess the order of day and month
             conversions.append(pl.nth(position).str.to_date(ISO, cache=False))
-        elif isinstance(kind, pl.Enum):
-            conversions.append(pl.nth(position).cast(kind))
     # With a header of our own, the first row can't decide how many fields there are.
     headed = f"{delimiter.join(schema)}\n".encode() + data
     try:

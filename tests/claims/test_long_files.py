@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from ilfkit.claims import censoring, exact_sums, fields, tally
+from ilfkit.claims import exact_sums, fields
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import splitting, text_stream
 from tests.claims.helpers import BOOK, HEADER, changed, count, sums, text
@@ -117,11 +117,3 @@ def test_sums_are_exact_even_beyond_64_bits(monkeypatch, largest, counts):
             expected[key] = [a + b for a, b in zip(expected[key], (claims, claims * int(units), 1), strict=True)]
     totals = [(key, *map(float, expected[key])) for key in sorted(expected)]
     assert list(zip(*found.total(), strict=True)) == totals
-
-
-def test_polars_finds_the_layers_that_numpy_does():
-    boundaries = np.array([10.0, 20.0, 40.0])
-    sizes = np.array([40, 0, 9, 10, 11, 20, 39, 41, np.inf])
-    expected = [3, 0, 0, 1, 1, 2, 2, 3, 3]
-    assert censoring.boundaries_reached(boundaries, sizes).tolist() == expected
-    assert tally.boundaries_reached(boundaries, sizes).tolist() == expected
