@@ -217,7 +217,8 @@ def test_the_alae_ratio_from_the_claims(tmp_path):
         return ilfkit.run(write(tmp_path, f"{text}\n[alae]\naverage_severity = 2_000\n{alae}"))
 
     assert run("from_claims = true").to_dict()["tables"]["all"]["rows"][0]["alae"] == 500  # 1,000 / 4,000 x 2,000
-    assert any("from_claims = true" in warning for warning in run("ratio = 0.1").warnings)
+    [unused] = [finding for finding in run("ratio = 0.1")._review.counts.findings if finding.code == "unused_alae"]
+    assert "from_claims = true" in unused.advice
     with pytest.raises(InputError, match="have no ALAE"):
         run("from_claims = true", keys="")
     with pytest.raises(InputError, match="beside ratio"):

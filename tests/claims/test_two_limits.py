@@ -143,8 +143,10 @@ def test_second_limits_that_are_left_unread_get_a_warning(tmp_path):
     data = "indemnity,premium,policy_limit,limit,Second\n5,5,100000,100000,300000\n"
     for kind in (GENERAL, AUTO):
         assert any("name it as aggregate" in warning for warning in messages(claims(tmp_path, kind, data)))
-    assert ["aggregate =" in warning for warning in messages(book(tmp_path, AUTO, data))] == [True]
-    assert not messages(book(tmp_path, AUTO, data, 'columns.aggregate = "Second"'))
+    of_second_limits, _ = book(tmp_path, AUTO, data).findings
+    assert "aggregate =" in of_second_limits.advice
+    [finding] = book(tmp_path, AUTO, data, 'columns.aggregate = "Second"').findings
+    assert finding.code == "no_policy_numbers"
 
 
 @pytest.mark.parametrize("cell", ["1000000", "1M CSL"])
