@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 import attrs
 import numpy as np
 
-from ilfkit.claims.counts import Policies
+from ilfkit.book.policies import Policies
 from ilfkit.config.data_sections import Book
 from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.findings import Finding

@@ -4,13 +4,16 @@ import glob
 import os
 from pathlib import Path
 
+import attrs
+
 from ilfkit.claims.counts import InputFile
 from ilfkit.config.data_sections import DataSection
 from ilfkit.config.source import Node
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.datafile import digest
 from ilfkit.tabular.partitions import partition_folders
-from ilfkit.tabular.table import PARQUET_MARK
+from ilfkit.tabular.table import is_parquet
 
 
 def named_files(section: DataSection, node: Node) -> list[Path]:
@@ -42,6 +45,11 @@ def fingerprint(path: Path) -> InputFile:
     return InputFile("/".join([*partition_folders(path), path.name]), digest(path))
 
 
+def of_file(label: str, finding: Finding) -> Finding:
+    """The finding, headed by the name of the file or sheet that it is about."""
+    return attrs.evolve(finding, text=f"{Path(label).name}: {finding.text}")
+
+
 def _matches(entry: Path) -> list[Path]:
     try:
         # A folder that exists is meant as it stands, even with brackets in its name.
@@ -62,8 +70,5 @@ def _parquet_parts(folder: Path) -> list[Path]:
     parts = []
     for path in sorted(folder.rglob("*")):
         if path.is_file() and not any(name.startswith(("_", ".")) for name in path.relative_to(folder).parts):
-            with path.open("rb") as file:
-                if file.read(len(PARQUET_MARK)) != PARQUET_MARK:
-                    return []
             parts.append(path)
-    return parts
+    return parts if all(map(is_parquet, parts)) else []

@@ -12,36 +12,37 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.claims.account import Account
 from ilfkit.claims.columns import claims_request, time_columns
 from ilfkit.claims.conventions import Conventions, ConventionsByFile
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
-from ilfkit.claims.data_checks import keys
+from ilfkit.claims.data_checks import filing_keys
 from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
-from ilfkit.claims.first_rows import first_rows, is_read_by_column, with_every_column
+from ilfkit.claims.first_rows import first_rows, with_every_column
 from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
 from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.occurrences import merged
-from ilfkit.claims.payments import Payments
+from ilfkit.claims.payment_store import Payments
 from ilfkit.claims.reasons import Reason, mark
+from ilfkit.claims.row_account import Account
 from ilfkit.claims.row_filter import RowFilter
 from ilfkit.claims.row_reader import RowReader
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.unreadable import UnreadableList
-from ilfkit.claims.years import Calendar, Span, date_of
+from ilfkit.claims.years import Calendar, date_of
 from ilfkit.config.data_sections import Claims
 from ilfkit.config.sections import Experience
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, without_headings
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.read_ahead import ahead
 from ilfkit.tabular.shapes import shaped
-from ilfkit.tabular.table import read_table
+from ilfkit.tabular.table import is_parquet, read_table
 from ilfkit.text import counted, listing
 
 #: What messages call claims that come from Python.
@@ -66,7 +67,7 @@ def count_claims(
     try:
         whole_rows = _first_rows_apart(paths, frame, request)
         with ThreadPoolExecutor(1) as background:
-            fingerprints = background.submit(_fingerprints, paths)
+            fingerprints = background.submit(lambda: tuple(map(fingerprint, paths)))
             background.submit(importlib.import_module, "scipy.optimize")  # the fit needs it, and it is slow to import
             while True:
                 account = Account("claims", is_frame=not paths, unreadable_list=unreadable_list)
@@ -84,17 +85,13 @@ def count_claims(
         raise refuse(f"the claims can't be read: {error.strerror or error}", remedy, error.filename) from error
 
 
-def _fingerprints(paths: Sequence[Path]) -> tuple[InputFile, ...]:
-    return tuple(map(fingerprint, paths))
-
-
 def _first_rows_apart(paths: Sequence[Path], frame: Any, request: Request) -> Block | None:
     """The first rows with every column, where the reading itself takes only the wanted ones."""
     request = with_every_column(request)
     if not paths:
         top = frame.head(ROWS) if hasattr(frame, "head") else frame
         return first_rows(shaped(read_frame(top, request, _FRAME)))
-    return first_rows(read_table(paths[0], request)) if is_read_by_column(paths[0]) else None
+    return first_rows(read_table(paths[0], request)) if is_parquet(paths[0]) else None
 
 
 def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
@@ -103,7 +100,8 @@ def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
     total_size = sum(sizes)
     size_done = 0
     for path, size in zip(paths, sizes, strict=True):
-        for block, shape in read_table(path, request if is_read_by_column(path) else with_every_column(request)):
+        # Text and workbooks come with every column anyway. In Parquet, each takes its own time.
+        for block, shape in read_table(path, request if is_parquet(path) else with_every_column(request)):
             done = (size_done + size * block.done) / total_size
             yield attrs.evolve(block, done=done), shape
         size_done += size
@@ -157,45 +155,45 @@ class _Reading:
         held_open = self._count_occurrences()
         if self.account.unreadable_list:
             self.account.unreadable_list.write()
-        accident_years, payment_years, window_warnings = self.calendar.windows()
-        counts = self._counts(files, accident_years, payment_years)
+        counts = self._counts(files)
 
-        doubts = [
-            *self.inspection.doubts(counts, self.account.labels),
-            *self.filter.warnings("claims"),
-            *keys.persons_gathered_by_accident(self.filing, self.claims, self.columns),
-            *self.conventions.warnings,
+        causes = [
+            *self.inspection.findings(counts, self.account.labels),
+            *self.filter.findings("claims"),
+            *filing_keys.persons_gathered_by_accident(self.filing, self.claims, self.columns),
+            *self.conventions.findings(),
         ]
-        counts = attrs.evolve(counts, doubts=tuple(dict.fromkeys(doubts)))
+        counts = attrs.evolve(counts, possible_causes=tuple(dict.fromkeys(causes)))
         if self.account.unreadable and self.claims.unreadable == "stop":
             raise counts.with_doubts(self.account.refusal())
         self._check_valuation_date()
-        warnings = (
-            *counts.doubts,
-            *window_warnings,
-            *self._left_out_warnings(held_open),
-            *keys.lag_weights_of_all_claims(self.filing, self.claims),
-            *keys.unused_alae(self.filing, self.claims),
-            *keys.missing_second_limits(self.filing, self.claims, counts),
+        findings = (
+            *counts.possible_causes,
+            *self.calendar.findings(),
+            *self._of_rows_left_out(held_open),
+            *filing_keys.lag_weights_of_all_claims(self.filing, self.claims),
+            *filing_keys.unused_alae(self.filing, self.claims),
+            *filing_keys.missing_second_limits(self.filing, self.claims, counts),
         )
-        return attrs.evolve(counts, warnings=warnings)
+        return attrs.evolve(counts, findings=findings)
 
-    def _counts(self, files: tuple[InputFile, ...], accident_years: Span | None, payment_years: Span | None) -> Counts:
+    def _counts(self, files: tuple[InputFile, ...]) -> Counts:
         tally = self.counter.tally
         ledger = self.counter.ledger or Ledger()
+        label = self.filter.label
         counts = Counts(
             boundaries=tally.boundaries,
             cells=tally.cells(),
             by_limit=tally.by_limit(),
             has_limits="policy_limit" in self.columns,
-            accident_years=accident_years,
-            payment_years=payment_years,
+            accident_years=self.calendar.accident_years,
+            payment_years=self.calendar.payment_years,
             rows_read=self.account.rows,
-            left_out=self.filter.with_headers_named(self.account.left_out),
+            left_out={label(reason): rows for reason, rows in self.account.left_out.items()},
             states=tuple(sorted(ledger.states)),
-            dollars_left_out=self.filter.with_headers_named(ledger.dollars_left_out),
+            dollars_left_out={label(reason): dollars for reason, dollars in ledger.dollars_left_out.items()},
             files=files,
-            warnings=(),
+            unreadable_rows=self.account.unreadable,
             threshold=self.claims.threshold,
             alae=self.counter.alae.by_table(),
             valued=self.valued,
@@ -271,17 +269,24 @@ class _Reading:
             remedy = f"Set evaluated = {self.valued}, or give the claims as they stood on {evaluated}."
             raise InputError(self.filing.root.at("experience", "evaluated").problem(message, remedy))
 
-    def _left_out_warnings(self, held_open: int) -> Iterator[str]:
+    def _of_rows_left_out(self, held_open: int) -> Iterator[Finding]:
         if self.account.unreadable:
-            yield f"{counted(self.account.unreadable, 'unreadable row')} of claims left out, as declared."
+            text = f"{counted(self.account.unreadable, 'unreadable row')} of claims left out, as declared."
+            yield Finding("unreadable_claims", text, gravity="notable")
         if "occurrence_id" in self.columns and self.account.has(Reason.FIELDS, Reason.QUOTE, Reason.ID):
-            yield (
-                "The occurrence_id of some unreadable rows is uncertain, so their occurrences may have been used "
-                "without those payments. To list the rows, add --unreadable FILE."
+            yield Finding(
+                "incomplete_occurrences",
+                "Some unreadable rows can't be matched to their occurrences, "
+                "which may have been used without those payments.",
+                advice="Their occurrence_id is uncertain. To list the rows, add --unreadable FILE.",
+                gravity="doubtful",
             )
         if held_open:
             sign = "an open status or a reserve" if "status" in self.columns else "a reserve"
-            yield (
+            yield Finding(
+                "held_open_by_earlier_row",
                 f"{counted(held_open, 'occurrence')} left out as unsettled for {sign} on an earlier row, though the "
-                'latest has none. If a row shows the reserve just after its payment, set reserves = "running".'
+                "latest has none.",
+                advice='If a row shows the reserve just after its payment, set reserves = "running".',
+                gravity="doubtful",
             )

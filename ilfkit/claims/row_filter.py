@@ -1,7 +1,6 @@
 """Which rows `only` keeps."""
 
 from collections.abc import Iterator, Mapping
-from typing import TypeVar
 
 import attrs
 import numpy as np
@@ -10,12 +9,11 @@ from ilfkit.claims.codes import CodeList
 from ilfkit.claims.columns import only_name
 from ilfkit.claims.reasons import Reason
 from ilfkit.config.data_sections import Codes
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import distinct
 from ilfkit.text import excerpt, listing
-
-Amount = TypeVar("Amount", int, float)
 
 
 @attrs.define
@@ -40,13 +38,19 @@ class RowFilter:
             left_out |= ~is_listed.take(text_of_row)
         return left_out
 
-    def with_headers_named(self, by_reason: Mapping[str, Amount]) -> dict[str, Amount]:
-        names = {Reason.FILTERED.text: f"another value of {listing(self.only, 'or')}"}
-        return {names.get(reason, reason): amount for reason, amount in by_reason.items()}
+    def label(self, reason: Reason) -> str:
+        """Return the reason as a result's `left_out` words it."""
+        if reason is Reason.FILTERED:
+            return f"another value of {listing(self.only, 'or')}"
+        return f"unreadable: {reason.text}" if reason.unreadable else reason.text
 
-    def warnings(self, section: str) -> Iterator[str]:
+    def findings(self, section: str) -> Iterator[Finding]:
         for header, values in self.only.items():
             unmatched = [f'"{excerpt(value)}"' for value in values if (header, value) not in self._matched]
             if unmatched:
-                finding = f'No row of the {section} has {listing(unmatched, "or")} as its "{excerpt(header)}".'
-                yield f"{finding} Check the spelling in only, under [{section}]."
+                yield Finding(
+                    "unmatched_filter_value",
+                    f'No row of the {section} has {listing(unmatched, "or")} as its "{excerpt(header)}".',
+                    advice=f"Check the spelling in only, under [{section}].",
+                    gravity="doubtful",
+                )

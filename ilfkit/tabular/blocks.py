@@ -1,5 +1,6 @@
 """A run of a table's rows, as every kind of file hands them over."""
 
+import enum
 import math
 from collections.abc import Generator, Mapping
 
@@ -7,6 +8,7 @@ import attrs
 import numpy as np
 import polars as pl
 
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.header import Header
 
@@ -14,12 +16,15 @@ ROWS = 125_000
 CELLS = 4_000_000
 _FEW_ROWS = 20
 
-TOO_MANY_FIELDS = "more fields than the header"
-STRAY_QUOTE = "a quote that isn't closed properly"
-SUBTOTAL = "a total among the data"
-HEADING = "title or repeated header"
+TEXT = (pl.String,)
 
-TEXT = (pl.String, pl.Enum)
+
+class Fault(enum.Enum):
+    """Why a row can't be read at all. The value is the wording for a message."""
+
+    TOO_MANY_FIELDS = "more fields than the header"
+    STRAY_QUOTE = "a quote that isn't closed properly"
+    SUBTOTAL = "a total among the data"
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -31,7 +36,7 @@ class Block:
     cells: pl.DataFrame
     lines: Indices
     #: Why a row can't be split into cells, by its position.
-    faults: Mapping[int, str] = attrs.Factory(dict)
+    faults: Mapping[int, Fault] = attrs.Factory(dict)
     #: Whether commas part the fields, which is a sign that they aren't decimal marks.
     commas: bool = False
     #: The share of the file read so far.
@@ -40,7 +45,8 @@ class Block:
     partial: bool = False
     #: The positions of the rows whose amount is a formula that sums its own column.
     sums: tuple[int, ...] = ()
-    warnings: tuple[str, ...] = ()
+    #: Their texts leave the file to be named in front of them.
+    findings: tuple[Finding, ...] = ()
 
     def has(self, name: str) -> bool:
         return name in self.header.positions
@@ -57,7 +63,7 @@ class Shape:
     total: Flags
     #: Titles, footers and repeats of the header.
     heading: Flags
-    faults: Mapping[int, str]
+    faults: Mapping[int, Fault]
 
 
 Shaped = Generator[tuple[Block, Shape], None, None]
@@ -72,20 +78,13 @@ def without_headings(block: Block, shape: Shape) -> Block:
 
 
 def blank(cells: pl.Series) -> Flags:
-    if isinstance(cells.dtype, pl.Enum) and all(text.strip() for text in cells.dtype.categories):
-        return _null(cells)
-    if cells.dtype in TEXT:
-        cells = cells.cast(pl.String)
+    if cells.dtype == pl.String:
         is_blank = cells.is_null().to_numpy(writable=True)
         spaced = ((cells < "!") | (cells > "~")).arg_true()  # comparing is quicker than stripping every cell
         is_blank[spaced.to_numpy()] = (cells.gather(spaced).str.strip_chars() == "").to_numpy()
         return is_blank
     if cells.dtype.is_float():
         return np.asarray(np.isnan(cells.to_numpy()))
-    return _null(cells)
-
-
-def _null(cells: pl.Series) -> Flags:
     return cells.is_null().to_numpy() if cells.has_nulls() else np.zeros(len(cells), bool)
 
 

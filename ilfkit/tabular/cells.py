@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.plugin_api.errors import refuse
+from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.text import excerpt
 
@@ -33,21 +33,26 @@ def as_text(cells: pl.Series) -> pl.Series:
 
 def distinct(cells: pl.Series) -> tuple[pl.Series, Indices]:
     """The different texts, a blank among them, and each cell's position among those."""
-    if isinstance(cells.dtype, pl.Enum):
-        texts = cells.dtype.categories
-    else:
-        categories = pl.Categories.random()
-        cells = as_text(cells).cast(pl.Categorical(categories))
-        texts = categories.to_series().drop_nulls()
+    categories = pl.Categories.random()
+    cells = as_text(cells).cast(pl.Categorical(categories))
+    texts = categories.to_series().drop_nulls()
     blank_position = len(texts)
     positions = cells.to_physical().fill_null(blank_position).to_numpy().astype(np.intp)
     return pl.concat([texts, pl.Series([""])]), positions
+
+
+class UnknownConvention(InputError):
+    """A table's cells don't settle how it writes its numbers or its dates."""
+
+    #: The key that would settle it: "decimal" or "date_order".
+    key: str
 
 
 @attrs.define
 class Convention:
     """One of two ways to write something, which a whole table shares and any one of its cells may give away."""
 
+    key: str
     what: str
     remedy: str
     choice: str
@@ -71,7 +76,7 @@ class Convention:
         if self.proof:
             proof_line, proof_text = self.proof
             message = f'"{excerpt(text)}" and "{excerpt(proof_text)}" on line {proof_line} differ in {self.what}'
-            raise refuse(message, self.remedy, label, line)
+            raise self._refusal(message, label, line)
         self.misread = self.guessed and choice != self.choice
         self.choice = choice
         self.proof = (line, text)
@@ -86,10 +91,15 @@ class Convention:
         if self.doubt and not self.known:
             line, text = self.doubt
             message = f'"{excerpt(text)}" can be read in two ways, and no other cell shows the {self.what}'
-            raise refuse(message, self.remedy, label, line)
+            raise self._refusal(message, label, line)
         misread = self.misread
         self.misread = False
         return misread
+
+    def _refusal(self, message: str, label: str, line: int) -> UnknownConvention:
+        error = UnknownConvention(Problem(message, self.remedy, label, line))
+        error.key = self.key
+        return error
 
 
 def spoiled_ids(ids: pl.Series) -> Flags:

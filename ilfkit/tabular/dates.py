@@ -39,12 +39,7 @@ def day_number(date: datetime.date) -> int:
 
 
 def date_order(declared: str | None, remedy: str) -> Convention:
-    return Convention("order of day and month", remedy, declared or "month_first", declared is not None)
-
-
-def read_dates(cells: pl.Series, order: Convention, label: str, lines: Indices) -> Array:
-    """The first day that each cell can mean, if years are those of the calendar."""
-    return read_periods(cells, order, label, lines, (1, 1)).first
+    return Convention("date_order", "order of day and month", remedy, declared or "month_first", declared is not None)
 
 
 def read_periods(

@@ -5,11 +5,11 @@ import polars as pl
 import pytest
 
 import ilfkit
-from ilfkit.claims import payments
+from ilfkit.claims import payment_store
 from ilfkit.claims.counts import CENSORED, ENDS
 from ilfkit.claims.limit_pairs import read_pair
 from ilfkit.plugin_api.errors import InputError
-from tests.claims.helpers import ONE_TABLE, TABLES, WINDOWS, count, filing_path, loss_run, paid_between, sums
+from tests.claims.helpers import ONE_TABLE, TABLES, WINDOWS, count, filing_path, loss_run, messages, paid_between, sums
 from tests.support import write
 
 COMPANY = '[filing]\nfiler = "company"\n' + ONE_TABLE
@@ -35,7 +35,7 @@ def test_only(tmp_path):
     assert sizes(counts) == [(10, ENDS), (3000, ENDS)]
     assert counts.left_out == {"another value of cover or Year": 3}
     assert dollars(counts) == {"another value of cover or Year": 204}
-    assert ['"UM"' in warning for warning in counts.warnings] == [True]
+    assert ['"UM"' in warning for warning in messages(counts)] == [True]
     with pytest.raises(InputError, match='no column "Line"'):
         count(tmp_path, data, 'only = { Line = ["AL"] }', rest=ONE_TABLE)
 
@@ -105,7 +105,7 @@ def test_a_deductible_is_added_back(tmp_path):
 
 @pytest.mark.parametrize("spills", [False, True])
 def test_an_occurrences_latest_valuation_counts(tmp_path, monkeypatch, spills):
-    monkeypatch.setattr(payments, "HELD_ROWS", 1 if spills else 100)
+    monkeypatch.setattr(payment_store, "HELD_ROWS", 1 if spills else 100)
     data = (
         "occurrence_id,As Of,indemnity,reserve,Cover\n"
         "a,2017-12-31,100,50,BI\n"
@@ -217,7 +217,8 @@ def test_the_alae_ratio_from_the_claims(tmp_path):
         return ilfkit.run(write(tmp_path, f"{text}\n[alae]\naverage_severity = 2_000\n{alae}"))
 
     assert run("from_claims = true").to_dict()["tables"]["all"]["rows"][0]["alae"] == 500  # 1,000 / 4,000 x 2,000
-    assert any("from_claims = true" in warning for warning in run("ratio = 0.1").warnings)
+    [unused] = [finding for finding in run("ratio = 0.1")._review.counts.findings if finding.code == "unused_alae"]
+    assert "from_claims = true" in unused.advice
     with pytest.raises(InputError, match="have no ALAE"):
         run("from_claims = true", keys="")
     with pytest.raises(InputError, match="beside ratio"):

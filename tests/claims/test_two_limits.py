@@ -7,15 +7,15 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from ilfkit.claims import payments
-from ilfkit.claims.book import read_book
+from ilfkit.book.reading import read_book
+from ilfkit.claims import payment_store
 from ilfkit.claims.counts import CENSORED
 from ilfkit.claims.guessing.codes import Codes
 from ilfkit.claims.reading import count_claims
 from ilfkit.inheritance.load import load
 from ilfkit.inheritance.parents import read_chain
 from ilfkit.plugin_api.errors import InputError
-from tests.claims.helpers import ONE_TABLE, REGISTRY, count
+from tests.claims.helpers import ONE_TABLE, REGISTRY, count, messages
 from tests.support import NO_COSTS, write
 
 GENERAL = "occurrence/aggregate"
@@ -110,7 +110,7 @@ def test_the_second_limit_in_its_own_column(tmp_path, file):
     assert pairs(claims(tmp_path, AUTO, keys=keys, file=file).by_limit) == [(300_000, 300_000), *rest]
     counts = claims(tmp_path, GENERAL, keys=keys, file=file)
     assert pairs(counts.by_limit) == [(300_000, 0), *rest]
-    assert ["aggregate is missing for 1 claim," in warning for warning in counts.warnings] == [True]
+    assert ["aggregate is missing for 1 claim," in warning for warning in messages(counts)] == [True]
 
     write_table(tmp_path / file, {"premium": [5, 6], "limit": ["1M CSL", "100/300"], "Agg": [2 * M, None]})
     assert pairs(book(tmp_path, GENERAL, keys=OWN_COLUMN, file=file)) == [(100_000, 300_000), (M, 2 * M)]
@@ -142,9 +142,11 @@ def test_the_column_in_a_filing_of_single_limits(tmp_path):
 def test_second_limits_that_are_left_unread_get_a_warning(tmp_path):
     data = "indemnity,premium,policy_limit,limit,Second\n5,5,100000,100000,300000\n"
     for kind in (GENERAL, AUTO):
-        assert any("name it as aggregate" in warning for warning in claims(tmp_path, kind, data).warnings)
-    assert ["aggregate =" in warning for warning in book(tmp_path, AUTO, data).warnings] == [True]
-    assert not book(tmp_path, AUTO, data, 'columns.aggregate = "Second"').warnings
+        assert any("name it as aggregate" in warning for warning in messages(claims(tmp_path, kind, data)))
+    of_second_limits, _ = book(tmp_path, AUTO, data).findings
+    assert "aggregate =" in of_second_limits.advice
+    [finding] = book(tmp_path, AUTO, data, 'columns.aggregate = "Second"').findings
+    assert finding.code == "no_policy_numbers"
 
 
 @pytest.mark.parametrize("cell", ["1000000", "1M CSL"])
@@ -156,7 +158,7 @@ def test_one_limit_gives_a_policy_no_aggregate(tmp_path, cell):
 
 @pytest.mark.parametrize("spills", [False, True])
 def test_the_payments_of_an_occurrence_share_both_limits(tmp_path, monkeypatch, spills):
-    monkeypatch.setattr(payments, "HELD_ROWS", 1 if spills else 100)
+    monkeypatch.setattr(payment_store, "HELD_ROWS", 1 if spills else 100)
     data = "occurrence_id,indemnity,policy_limit\na,5,1M/2M\nb,6,1M/2M\na,70,1000/2000\nb,80,1M/3M\n"
     counts = claims(tmp_path, GENERAL, data, 'unreadable = "skip"')
     assert counts.cells.size.tolist() == [75]
@@ -167,8 +169,8 @@ def test_the_payments_of_an_occurrence_share_both_limits(tmp_path, monkeypatch, 
 
 def test_the_persons_of_an_accident_are_no_one_claim(tmp_path):
     rows = "indemnity,policy_limit\na,60000,100/300\na,{},100/300\n"
-    [warning] = claims(tmp_path, AUTO, "occurrence_id," + rows.format(10)).warnings
+    [warning] = messages(claims(tmp_path, AUTO, "occurrence_id," + rows.format(10)))
     assert "one person's claim" in warning
-    assert not claims(tmp_path, AUTO, "Claimant," + rows.format(10), 'columns.occurrence_id = "Claimant"').warnings
+    assert not messages(claims(tmp_path, AUTO, "Claimant," + rows.format(10), 'columns.occurrence_id = "Claimant"'))
     with pytest.raises(InputError, match=r"130,000.00 paid, on a limit of 100,000.*one person's"):
         claims(tmp_path, AUTO, "occurrence_id," + rows.format(70_000))

@@ -1,5 +1,6 @@
 """Reads the policies in force, and accounts for every row that isn't used."""
 
+import typing
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -8,30 +9,32 @@ import numpy as np
 import polars as pl
 
 from ilfkit import size_limits
-from ilfkit.claims.account import Account
+from ilfkit.book.policies import Policies
 from ilfkit.claims.amounts import HALF_CENT
-from ilfkit.claims.checks import Checks, read_ids
-from ilfkit.claims.codes import TableCodes
-from ilfkit.claims.columns import book_request
+from ilfkit.claims.codes import TableCodes, looked_up
+from ilfkit.claims.columns import only_name, usual_headers
 from ilfkit.claims.conventions import Conventions, ConventionsByFile
-from ilfkit.claims.counts import Policies
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.limit_pairs import pair_remedy, read_both_limits, read_pair
 from ilfkit.claims.reasons import Reason, mark
+from ilfkit.claims.row_account import Account
+from ilfkit.claims.row_checks import Checks, read_ids
 from ilfkit.claims.row_filter import RowFilter
-from ilfkit.config.data_sections import Book
+from ilfkit.config.data_sections import Book, BookColumn
 from ilfkit.config.states import NAMES, state_code
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse, suggest
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Flags, Indices
+from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.blocks import Block, Shape, Shaped
-from ilfkit.tabular.cells import BLANKS, Convention, distinct, spoiled_ids
+from ilfkit.tabular.cells import BLANKS, Convention, spoiled_ids
 from ilfkit.tabular.frames import read_frame
+from ilfkit.tabular.header import Request
 from ilfkit.tabular.numbers import read_numbers
 from ilfkit.tabular.shapes import shaped
 from ilfkit.tabular.table import read_table
-from ilfkit.text import fold
+from ilfkit.text import counted, fold
 
 _FRAME = "the book's DataFrame"
 _UNKNOWN = -1
@@ -55,12 +58,13 @@ def read_book(filing: Filing, book: Book, frame: object | None = None) -> Polici
     account.add(rows["reason"].to_numpy(), rows["source"].to_numpy(), rows["line"].to_numpy())
     if account.unreadable and book.unreadable == "stop":
         raise account.refusal()
-    left_out = reader.filter.with_headers_named(account.left_out)
+    left_out = {reader.filter.label(reason): count for reason, count in account.left_out.items()}
     used = rows.filter(reason=0)
     if used.is_empty():
         reasons = ", ".join(f"{reason}: {count:,}" for reason, count in left_out.items()) or "it has no rows"
         remedy = "Check the file, its state column and `only`."
         raise InputError(filing.root.at("book", "file").problem(f"has no policy to use ({reasons})", remedy))
+    has_numbers = used["policy"].is_not_null().any()
     return Policies(
         policyholder=used["policyholder"].rank("dense").to_numpy().astype(np.intp) - 1,
         table=used["table"].to_numpy(),
@@ -68,16 +72,34 @@ def read_book(filing: Filing, book: Book, frame: object | None = None) -> Polici
         aggregate=used["aggregate"].to_numpy(),
         premium=used["premium"].to_numpy(),
         place=lambda row: (account.labels[used["source"][row]], used["line"][row]),
-        has_numbers=used["policy"].is_not_null().any(),
+        has_numbers=has_numbers,
         rows_read=rows.height,
         left_out=left_out,
         files=tuple(map(fingerprint, paths)),
-        warnings=(*conventions.warnings, *reader.warnings()),
+        findings=(*conventions.findings(), *reader.findings(has_numbers)),
+    )
+
+
+def _request(filing: Filing, book: Book) -> Request:
+    named = {str(name): header for name, header in book.columns.items()}
+    usual = usual_headers(typing.get_args(BookColumn), named, filing.root.at("book", "columns"))
+    if not filing.sections.limits.pairs:
+        usual.pop("aggregate", None)
+    filters = {only_name(header): header for header in book.only}
+    needed = ["limit", "premium", "table"] if len(filing.tables) > 1 else ["limit", "premium"]
+    return Request(
+        headers={name: name for name in needed} | usual | named | filters,
+        required=list(dict.fromkeys([*needed, *named, *filters])),
+        amounts=["premium"],
+        sheets=book.sheets,
+        encoding=book.encoding,
+        missing_remedy='Give the file\'s own headers under [book], like columns = { premium = "Written Premium" }.',
+        sheets_remedy='Name the one to read under [book], or several: sheet = ["North", "South"].',
     )
 
 
 def _blocks(filing: Filing, book: Book, paths: Sequence[Path], frame: object) -> Shaped:
-    request = book_request(filing, book)
+    request = _request(filing, book)
     if not paths:
         yield from shaped(read_frame(frame, request, _FRAME))
     for path in paths:
@@ -119,10 +141,10 @@ class _BookReader:
         checks = Checks(block, shape, self.account, self._remedy)
 
         mark(checks.reason, self.filter.leaves_out(block, checks.reason == 0), Reason.FILTERED)
-        states = _meanings(block, "state", self._state)
+        states = looked_up(block, "state", self._state)
         checks.require("state", states != _UNKNOWN, Reason.STATE)
         mark(checks.reason, states == _OTHER_STATE, Reason.OTHER_STATE)
-        table = _meanings(block, "table", self._table)
+        table = looked_up(block, "table", self._table)
         checks.require("table", table != _UNKNOWN, Reason.TABLE)
         left_out = np.flatnonzero(checks.reason)
 
@@ -147,11 +169,21 @@ class _BookReader:
             premium=premium,
         )
 
-    def warnings(self) -> Iterator[str]:
-        yield from self.filter.warnings("book")
+    def findings(self, has_numbers: bool) -> Iterator[Finding]:
+        yield from self.filter.findings("book")
         if self._pairs == "person/accident" and not self._gives_second_limits:
-            finding = "Each policy's one limit is taken to hold for the person and the accident alike."
-            yield f"{finding} {_NAME_THE_COLUMN}"
+            text = "Each policy's one limit is taken to hold for the person and the accident alike."
+            yield Finding("policies_without_accident_limit", text, advice=_NAME_THE_COLUMN, gravity="notable")
+        if self.account.unreadable:
+            text = f"{counted(self.account.unreadable, 'unreadable row')} of the book left out, as declared."
+            yield Finding("unreadable_policies", text, gravity="notable")
+        if not has_numbers:
+            yield Finding(
+                "no_policy_numbers",
+                "The book has no policy numbers, so each row counts as a policyholder.",
+                advice='If it has them, say so under [book]: columns = { policy = "Policy No" }.',
+                gravity="notable",
+            )
 
     def _limits(self, block: Block, amounts: Callable[[pl.Series], Array], checks: Checks) -> tuple[Array, Array]:
         """The second is 0 in a filing of single limits."""
@@ -218,11 +250,3 @@ def _all_premiums(block: Block, shape: Shape, decimal: Convention) -> Array:
     """For finding totals, which also sum the rows that aren't used. Those have no say in the decimal mark."""
     cells = block.column("premium").clone().scatter(sorted(shape.faults), None)
     return read_numbers(cells, attrs.evolve(decimal, declared=True), block.label, block.lines, block.commas)
-
-
-def _meanings(block: Block, name: str, meaning: Callable[[str], int]) -> Indices:
-    """What each row's text in this column means. All are 0 if there is no such column."""
-    if not block.has(name):
-        return np.zeros(len(block.lines), np.intp)
-    texts, text_of_row = distinct(block.column(name))
-    return np.array([meaning(text) for text in texts], np.intp).take(text_of_row)
