@@ -20,7 +20,7 @@ from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.plugin_api.options import Option
 from ilfkit.plugin_api.pairs import both_limits
 from ilfkit.plugin_api.plain import plain
-from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.factors import PricedTable, require_same_models
 from ilfkit.pricing.quotes import price_cover
 from ilfkit.pricing.review import Review
 from ilfkit.result import Result
@@ -81,7 +81,11 @@ def _plugin_file(given: object) -> PathLike:
 
 
 def _result(filing: AnyFiling) -> Result:
-    return filing if isinstance(filing, Result) else run(filing)
+    if not isinstance(filing, Result):
+        return run(filing)
+    for table in filing._review.tables.values():
+        require_same_models(filing._review.filing, table)
+    return filing
 
 
 def build(*filings: AnyFiling, out: PathLike = "out", formats: Collection[str] = FORMATS) -> list[Path]:

@@ -104,8 +104,8 @@ class Runner:
                 points[needed.table] = needed.point
                 counts = self._count(filing, extra_boundaries=points.values())
             except InputError as error:
-                if counts and counts.doubts:
-                    raise counts.with_doubts(error) from error.__cause__
+                if counts and counts.possible_causes:
+                    raise counts.with_possible_causes(error) from error.__cause__
                 raise
 
     def _in_force(self, link: Node, replaced_by: Path) -> InForce:

@@ -219,8 +219,8 @@ def _fault_of_projection(severity: Component, basis: Basis) -> str | None:
     model = members.projected_model(doubled)
     if model is None:
         return None
-    by_its_parameters = guards.GuardedCurve(attrs.evolve(severity, model=model))
-    if not _close(by_its_parameters.las(basis.limits), guards.GuardedCurve(doubled).las(basis.limits)):
+    by_its_parameters = guards.curve_of(attrs.evolve(severity, model=model))
+    if not _close(by_its_parameters.las(basis.limits), guards.curve_of(doubled).las(basis.limits)):
         return "returned a projected model that isn't its curve with every size multiplied by the factor"
     return None
 

@@ -221,7 +221,7 @@ def _bands(selected: Array, indicated: Array) -> tuple[ChangeBand, ...]:
 
 
 def book_findings(review: Review, impact: Impact) -> Iterator[Finding]:
-    yield from (Finding("book", text) for text in impact.policies.warnings)
+    yield from impact.policies.findings
     in_force = review.filing.in_force
     if in_force and any(file.sha256 in in_force.inputs for file in impact.policies.files):
         text = (

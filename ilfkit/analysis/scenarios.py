@@ -49,7 +49,7 @@ def _new_findings(base: Review, scenario: Review) -> Iterator[Finding]:
     of_tables = [finding for finding in scenario.table_findings if finding not in base.table_findings]
     yield from joined([finding for finding in of_tables if finding.disclosed], scenario.filing.tables)
     if scenario.counts and base.counts:
-        yield from (Finding("claims", text) for text in scenario.counts.warnings if text not in base.counts.warnings)
+        yield from (finding for finding in scenario.counts.findings if finding not in base.counts.findings)
     for kind in KINDS:
         missed = tables_not_reached(scenario, kind)
         if missed:

@@ -30,8 +30,3 @@ class Policies:
     left_out: Mapping[str, int]
     files: tuple[InputFile, ...]
     findings: tuple[Finding, ...] = ()
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        made_by_impact = ("unreadable_policies", "no_policy_numbers")
-        return tuple(str(finding) for finding in self.findings if finding.code not in made_by_impact)

@@ -108,15 +108,7 @@ class Counts:
         """The trended size at which the hidden layers end."""
         return float(self.boundaries[self.hidden_layers - 1]) if self.hidden_layers else 0
 
-    def with_doubts(self, error: InputError) -> InputError:
+    def with_possible_causes(self, error: InputError) -> InputError:
         """A run that is refused prints no warnings, though one of them may give the cause."""
         causes = [Problem("this may be the cause", str(finding)) for finding in self.possible_causes]
         return InputError(*error.problems, *causes) if causes else error
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(map(str, self.findings))
-
-    @property
-    def doubts(self) -> tuple[Finding, ...]:
-        return self.possible_causes

@@ -165,7 +165,7 @@ class _Reading:
         ]
         counts = attrs.evolve(counts, possible_causes=tuple(dict.fromkeys(causes)))
         if self.account.unreadable and self.claims.unreadable == "stop":
-            raise counts.with_doubts(self.account.refusal())
+            raise counts.with_possible_causes(self.account.refusal())
         self._check_valuation_date()
         findings = (
             *counts.possible_causes,
@@ -279,7 +279,6 @@ class _Reading:
                 "Some unreadable rows can't be matched to their occurrences, "
                 "which may have been used without those payments.",
                 advice="Their occurrence_id is uncertain. To list the rows, add --unreadable FILE.",
-                gravity="doubtful",
             )
         if held_open:
             sign = "an open status or a reserve" if "status" in self.columns else "a reserve"
@@ -288,5 +287,4 @@ class _Reading:
                 f"{counted(held_open, 'occurrence')} left out as unsettled for {sign} on an earlier row, though the "
                 "latest has none.",
                 advice='If a row shows the reserve just after its payment, set reserves = "running".',
-                gravity="doubtful",
             )

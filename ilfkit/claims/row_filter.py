@@ -52,5 +52,4 @@ class RowFilter:
                     "unmatched_filter_value",
                     f'No row of the {section} has {listing(unmatched, "or")} as its "{excerpt(header)}".',
                     advice=f"Check the spelling in only, under [{section}].",
-                    gravity="doubtful",
                 )

@@ -177,7 +177,6 @@ class Calendar:
                 "window_without_dates",
                 f"The claims don't date their {event}s, so the {event} window leaves none of them out.",
                 advice=f"For experience.{event}s to apply, give the claims a column of {event} dates or years.",
-                gravity="doubtful",
             )
         if years and not declared:
             first, last = window_of(years, self.experience.year_start)

@@ -6,7 +6,7 @@ import attrs
 import numpy as np
 
 from ilfkit.estimation.survival import accumulate, by_layer, per_layer
-from ilfkit.filing.model import FiledTable
+from ilfkit.filing.table import FiledTable
 from ilfkit.models import guards
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.numerics import Array
@@ -38,7 +38,7 @@ def benchmark_claims(credibility: Component, claims: Array) -> Array:
 
 def compared_layers(own: Empirical, table: FiledTable) -> tuple[Array, Array, Array]:
     """For each layer with claims that bears on the factors: its claims, and own and benchmark conditional survival."""
-    benchmark = guards.GuardedCurve(table.benchmark["severity"])
+    benchmark = guards.curve_of(table.benchmark["severity"])
     own_survival, _ = per_layer(own.survival, own.las)
     benchmark_survival, _ = per_layer(benchmark.survival(own.boundaries), benchmark.las(own.boundaries))
     used = (own.boundaries >= own.lowest_limit / 100) & (own.boundaries <= own.highest_limit)
@@ -51,7 +51,7 @@ def blend_with_benchmark(
 ) -> tuple[Empirical, Array]:
     """The blend at every boundary, and each layer's Z. With `random`, the benchmark is drawn from its prior."""
     credibility = table.components["credibility"]
-    benchmark = guards.GuardedCurve(table.benchmark["severity"])
+    benchmark = guards.curve_of(table.benchmark["severity"])
 
     def to_the_top(values: Array) -> Array:
         """NaN in the layers above those that the claims reach."""

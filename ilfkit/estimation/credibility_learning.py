@@ -9,7 +9,7 @@ from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import compared_layers, uses_benchmark
 from ilfkit.estimation.estimate import Estimation
 from ilfkit.estimation.survival import TableClaims
-from ilfkit.filing.model import FiledTable
+from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.optional import LearnsFromLayers

@@ -13,7 +13,7 @@ from ilfkit.estimation.hidden_layers import with_benchmark_below
 from ilfkit.estimation.lag import claims_by_lag, fit_lag, lag_weighted_survival
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.estimation.tail import fit_tail, smooth_tail, truncation_point
-from ilfkit.filing.model import FiledTable
+from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import COSTS

@@ -5,7 +5,7 @@ import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.estimation.credibility import uses_benchmark
-from ilfkit.filing.model import FiledTable
+from ilfkit.filing.table import FiledTable
 from ilfkit.models import guards
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.values import Empirical
@@ -18,7 +18,7 @@ def with_benchmark_below(own: Empirical, table: FiledTable, counts: Counts) -> E
         raise _no_benchmark(table, counts)
     if not hidden or len(own.boundaries) < hidden:
         return own
-    benchmark = guards.GuardedCurve(table.benchmark["severity"])
+    benchmark = guards.curve_of(table.benchmark["severity"])
     survival_below = benchmark.survival(own.boundaries[:hidden])
     las_below = benchmark.las(own.boundaries[:hidden])
     passing = survival_below[-1]

@@ -5,7 +5,7 @@ import numbers
 import attrs
 import numpy as np
 
-from ilfkit.filing.model import FiledTable
+from ilfkit.filing.table import FiledTable
 from ilfkit.models import guards, members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.errors import InputError
@@ -96,7 +96,7 @@ def smooth_tail(data: Empirical, tail: Component, boundaries: Array) -> Empirica
     if abs(conditional[0] - 1) > 1e-6:
         message = f"returned a survival of {conditional[0]:g} at the truncation point, where it must be 1"
         raise guards.fault(tail, message)
-    layer_costs = layer_integrals(guards.GuardedCurve(tail).survival, boundaries[at:])
+    layer_costs = layer_integrals(guards.curve_of(tail).survival, boundaries[at:])
     tail_survival = survival_at_point * conditional
     tail_las = data.las[at] + survival_at_point * np.cumsum(layer_costs)
     return attrs.evolve(

@@ -9,7 +9,7 @@ from ilfkit.config.printed import Printed
 from ilfkit.config.sections import Sections
 from ilfkit.config.source import Node, Source
 from ilfkit.filing.in_force import InForce
-from ilfkit.filing.table import FiledTable as FiledTable
+from ilfkit.filing.table import FiledTable
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.datafile import DataFile

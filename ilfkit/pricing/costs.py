@@ -47,7 +47,7 @@ def costs_at(table: TableInputs, limits: Sequence[float | Pair], decimals: int |
         return costs_under_aggregate(table, [pair.limit for pair in pairs], las_of_pairs(table, pairs), decimals)
 
     sizes = np.array(limits, dtype=float)
-    curve = guards.GuardedCurve(table.components["severity"])
+    curve = guards.curve_of(table.components["severity"])
     basis = Basis(
         limits=sizes,
         curve=curve,

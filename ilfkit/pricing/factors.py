@@ -14,6 +14,7 @@ from ilfkit.models.component import Component
 from ilfkit.models.frequency_guard import check_frequency
 from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.consistency import inconsistent_at
+from ilfkit.plugin_api.errors import refuse
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array, round_half_up
 from ilfkit.plugin_api.pairs import Limit, first_limits, first_of, highest_pairs, only_pairs
@@ -181,6 +182,17 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
     at_first_limits = costs_at(table, sizes, sections.rounding.costs) if sections.limits.pairs else costs
     priced = attrs.evolve(_priced(sections, table, rows), costs=at_first_limits, overrides=overrides, findings=findings)
     return _with_flat_limits(priced, sections)
+
+
+def require_same_models(filing: Filing, table: PricedTable) -> None:
+    """Stops if an outside plugin no longer gives this table's factors, as when it reads data that have changed."""
+    if all(component.supplied.supplier.shipped for component in table.components.values()):
+        return
+    now = factors_at(table.inputs, list(table.rows), filing.sections.limits.basic)
+    if not np.allclose(now, [row.unrounded for row in table.rows.values()], rtol=1e-9):
+        message = f"a plugin no longer gives the factors of table {table.key} that it gave when this filing was run"
+        remedy = "Run the filing again. To keep an earlier result usable, have the plugin read its data as it loads."
+        raise refuse(message, remedy, filing.source.label)
 
 
 def _with_flat_limits(table: PricedTable, sections: Sections) -> PricedTable:

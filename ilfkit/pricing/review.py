@@ -121,7 +121,7 @@ def _findings(filing: Filing, counts: Counts | None, of_tables: Sequence[Finding
     """A slip in the inputs may be the cause of a table's findings, and so comes before them."""
     yield from filing.findings
     if counts:
-        yield from (Finding("claims", text) for text in counts.warnings)
+        yield from counts.findings
     yield from joined(of_tables, filing.tables)
     if filing.sections.limits.sizes[-1] > HIGHEST_SOUND_LIMIT:
         text = f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."

@@ -81,7 +81,6 @@ def _swallowed_rows(split: Split, first_line: int) -> tuple[Finding, ...]:
                 f"a quoted note that starts on line {first_line + start} takes in {counted(rows, 'line')} "
                 "with the look of a row.",
                 advice="If they are rows, remove the quotes at the note's start and end.",
-                gravity="doubtful",
             )
             return (finding,)
     return ()

@@ -320,4 +320,4 @@ def _findings(marks: list[_Mark], totals: set[int]) -> tuple[Finding, ...]:
         f"{counted(len(lines), 'row')} with the gaps of a total, but not the sum of the rows nearby, not left out "
         f"({'lines' if len(lines) > 1 else 'line'} {shown})."
     )
-    return (Finding("possible_totals", text, advice="Remove any that is a total.", gravity="doubtful"),)
+    return (Finding("possible_totals", text, advice="Remove any that is a total."),)

@@ -53,7 +53,7 @@ def _chosen_sheets(
         except excel.damage:
             text = f"sheet {name} is damaged, and isn't read."
             advice = "If it holds rows of the table, save it again."
-            of_damage.append(Finding("damaged_sheet", text, advice=advice, gravity="doubtful"))
+            of_damage.append(Finding("damaged_sheet", text, advice=advice))
             continue
         header_rows[name] = rows[likeliest(rows, request)]
     if of_damage and not any(request.matches(row)[0] for row in header_rows.values()):

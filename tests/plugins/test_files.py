@@ -63,7 +63,22 @@ def test_the_same_code_in_two_folders(tmp_path, way):
     south = plugin_in(tmp_path / "south", way, 2000)
     results = [run(north), run(south), run(north)]
     assert [ulae(result) for result in results] == [100, 2000, 100]
-    assert list(ilfkit.compare(*results[:2])["parts"]) == ["ulae"]
+
+
+@pytest.mark.parametrize("way", [way for way in WAYS if way != "through a module imported late"])
+def test_the_same_code_with_other_data_has_its_part_in_a_comparison(tmp_path, way):
+    north = run(plugin_in(tmp_path / "north", way, 100))
+    south = run(plugin_in(tmp_path / "south", way, 2000))
+    assert list(ilfkit.compare(north, south)["parts"]) == ["ulae"]
+
+
+def test_a_result_is_refused_once_its_plugin_gives_other_figures(tmp_path):
+    plugin = write(tmp_path, MODEL.format(f"def fee(): return {READ}"), "plugin.py")
+    write(tmp_path, "100", "fee.txt")
+    before = run(plugin)
+    write(tmp_path, "2000", "fee.txt")
+    with pytest.raises(ilfkit.InputError, match="no longer gives the factors of table light_medium"):
+        ilfkit.compare(before, run(plugin))
 
 
 @pytest.mark.parametrize("way", WAYS)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.config.data_sections import Claims
-from ilfkit.config.writing import key
+from ilfkit.config.toml_text import key
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.values import Indices
@@ -26,7 +26,6 @@ def lag_weights_of_all_claims(filing: Filing, claims: Claims) -> Iterator[Findin
             f"The declared lag weights of {listing(declared.values())} are applied to large claims alone, "
             "which settle later than the rest.",
             advice="Declare the weights of claims above the threshold, or let them be estimated.",
-            gravity="doubtful",
             tables=tuple(declared),
         )
 
@@ -54,7 +53,6 @@ def persons_gathered_by_accident(filing: Filing, claims: Claims, columns: Collec
             f'Rows that share their "{excerpt(header)}" are added up as one person\'s claim.',
             advice="If they can be several people's, name a column that tells claimants apart as occurrence_id, "
             "in columns under [claims].",
-            gravity="doubtful",
         )
 
 
@@ -77,7 +75,6 @@ def missing_second_limits(filing: Filing, claims: Claims, counts: Counts) -> Ite
             "claims_without_aggregate",
             f"The aggregate is missing for {counted(claims_lacking, 'claim')}, whose tables have no average factor.",
             advice=f"{remedy} Or give limit_weights.",
-            gravity="doubtful",
             tables=_table_keys(filing, by_limit.table[lacking]),
         )
     elif filing.sections.limits.pairs == "person/accident" and weighed.any() and not has_pairs:

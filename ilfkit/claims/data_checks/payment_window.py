@@ -47,7 +47,7 @@ def unfilled_window(rows: Rows, calendar: Calendar, window: Span) -> Iterator[Fi
             "A year that they don't fill distorts the lags. "
             f"For the years that they do, set payments = [{first}, {last}] under [experience]."
         )
-    yield Finding("unfilled_payment_window", text, advice=advice, gravity="doubtful")
+    yield Finding("unfilled_payment_window", text, advice=advice)
 
 
 def filled_years(rows: Rows, calendar: Calendar) -> Span | None:

@@ -48,7 +48,6 @@ def placeholder_dates(times: Array, column: str, sample: Sample) -> Iterator[Fin
         f"{shown[commonest]}{others}, which looks like a placeholder.",
         advice="It puts a claim in the wrong year and lag, or outside the windows. "
         'Give the true dates, or blank them and set unreadable = "skip" under [claims] to leave those rows out.',
-        gravity="doubtful",
     )
 
 

@@ -105,7 +105,10 @@ def far_from_benchmark(filing: Filing, counts: Counts) -> Iterator[Finding]:
             tables.append(table.key)
             occurrences += claims.count[own].sum()
             actual += claims.basic_losses[own].sum()
-            expected += claims.count[own].sum() * guards.GuardedCurve(table.benchmark["severity"]).las(basic_limit)[0]
+            expected += (
+                claims.count[own].sum()
+                * guards.curve_of(table.benchmark["severity"].projected_by(1)).las(basic_limit)[0]
+            )
     if occurrences >= _FEWEST_CLAIMS and not expected / _FAR < actual < expected * _FAR:
         yield Finding(
             "far_from_benchmark",
@@ -113,7 +116,6 @@ def far_from_benchmark(filing: Filing, counts: Counts) -> Iterator[Finding]:
             f"{expected / occurrences:,.0f} of the benchmark as declared.",
             advice="Check that the amounts are in dollars, and not in thousands or cents, "
             "that each row is a whole occurrence, and that the benchmark is for this coverage.",
-            gravity="doubtful",
             tables=tuple(tables),
         )
 

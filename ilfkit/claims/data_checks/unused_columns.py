@@ -9,7 +9,7 @@ from ilfkit.claims import headers
 from ilfkit.claims.columns import ACCIDENT, PAYMENT
 from ilfkit.claims.statuses import is_open
 from ilfkit.config.data_sections import Claims
-from ilfkit.config.writing import inline_table
+from ilfkit.config.toml_text import inline_table
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.blocks import Block
@@ -53,7 +53,6 @@ class UnusedColumns:
                     "unused_column",
                     f'column "{_shown(header)}" isn\'t used.',
                     advice=f"If it is the {column}, {self._naming({column: header}, unused[header])}",
-                    gravity="doubtful",
                 )
             if column == "status" and not present & {"reserve", "status"}:
                 yield from self._open_claims(header, unused[header])
@@ -103,7 +102,6 @@ class UnusedColumns:
                 "open_claims_counted",
                 f'"{_shown(header)}" shows open claims, yet every row counts as settled.',
                 advice=f"To leave them out, {self._naming({'status': header})}",
-                gravity="doubtful",
             )
 
     def _shared_claim_numbers(
@@ -136,7 +134,6 @@ class UnusedColumns:
                         "shared_claim_numbers",
                         f'some rows share a "{_shown(header)}", yet each counts as an occurrence.',
                         advice=f"If they are payments of one, {self._naming({'occurrence_id': header})}",
-                        gravity="doubtful",
                     )
 
     def _naming(self, columns: Mapping[str, str], cells: pl.Series | None = None) -> str:

@@ -24,7 +24,7 @@ from ilfkit.inheritance.parents import chain_of, read_chain
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.runner import Runner
-from ilfkit.tabular.cells import as_text
+from ilfkit.tabular.cells import UnknownConvention, as_text
 
 #: Without a filing to extend, each code gets a table if there are at most this many, each with this many rows.
 _MOST_TABLES = 10
@@ -99,7 +99,9 @@ def filing_from_claims(path: Path, claims: Path, extends: str | None, runner: Ru
         except InputError as error:
             errors.append(error)
         else:
-            return NewFiling(path, text_of(simpler), review.counts.warnings if review.counts else (), None)
+            return NewFiling(
+                path, text_of(simpler), tuple(map(str, review.counts.findings if review.counts else ())), None
+            )
     return NewFiling(path, text_of(draft), (), errors[0])
 
 
@@ -174,13 +176,11 @@ def _surveyed(draft: _Draft, loaded: Callable[[_Draft], Filing]) -> _Draft:
             sections = attrs.evolve(filing.sections, experience=None)
             counts = count_claims(attrs.evolve(filing, sections=sections), inspected=inspections.append)
             break
-        except InputError as error:
-            asked_for = [key for key in guesses if f"Set {key} =" in error.problems[0].remedy]
-            if not asked_for:
+        except UnknownConvention as error:
+            if error.key not in guesses:
                 raise
-            draft = attrs.evolve(draft, conventions={**draft.conventions, asked_for[0]: guesses.pop(asked_for[0])})
+            draft = attrs.evolve(draft, conventions={**draft.conventions, error.key: guesses.pop(error.key)})
 
-    unreadable = sum(rows for reason, rows in counts.left_out.items() if reason.startswith("unreadable"))
     [inspection] = inspections
     settled = inspection.settled_rows()
     if settled is None:
@@ -190,7 +190,7 @@ def _surveyed(draft: _Draft, loaded: Callable[[_Draft], Filing]) -> _Draft:
         experience=guess_windows(settled, inspection.calendar),
         threshold=listing_start(inspection.payments()),
         tables_with_alae=[key for key in draft.tables if key in counts.alae and counts.alae[key].alae > 0],
-        skips_unreadable=0 < unreadable <= max(3, _MOST_SKIPPED * counts.rows_read),
+        skips_unreadable=0 < counts.unreadable_rows <= max(3, _MOST_SKIPPED * counts.rows_read),
     )
 
 

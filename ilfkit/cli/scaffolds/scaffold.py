@@ -9,7 +9,7 @@ from typing import Any
 import jinja2
 
 import ilfkit_templates
-from ilfkit.config import writing
+from ilfkit.config import toml_text
 from ilfkit.config.paths import find, name_from
 from ilfkit.config.source import SHIPPED
 from ilfkit.config.structure import Structurer
@@ -157,9 +157,9 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         loader=jinja2.FileSystemLoader(_FOLDER),
     )
-    environment.filters["quoted"] = lambda text: writing.quoted(str(text))
-    environment.filters["key"] = writing.key
-    environment.filters["array"] = writing.array
+    environment.filters["quoted"] = lambda text: toml_text.quoted(str(text))
+    environment.filters["key"] = toml_text.key
+    environment.filters["array"] = toml_text.array
     return environment
 
 

@@ -14,7 +14,7 @@ from ilfkit.analysis.tie_out import FIGURES
 from ilfkit.cli.scaffolds import scaffold
 from ilfkit.cli.scaffolds.input_sheets import input_sheets
 from ilfkit.cli.scaffolds.input_workbook import input_workbook
-from ilfkit.config import writing
+from ilfkit.config import toml_text
 from ilfkit.config.paths import path_from
 from ilfkit.config.sections import FORMAT
 from ilfkit.config.source import parse_toml, to_nodes
@@ -39,13 +39,13 @@ class _Copy:
             return self._review(flat.review, path, workbook)
         review_path = path.with_name(f"{path.stem}-review.toml")
         rest = {"format": FORMAT, "extends": review_path.name, **flat.rest}
-        text = f"# What {writing.quoted(self.original or '')} adds to the review.\n{writing.document(rest)}"
+        text = f"# What {toml_text.quoted(self.original or '')} adds to the review.\n{toml_text.document(rest)}"
         return {path: text.encode(), **self._review(flat.review, review_path, workbook)}
 
     def _review(self, review: dict[str, Any], path: Path, workbook: Path) -> dict[Path, bytes]:
         for table in review.get("tables", {}).values():
             _make_room(table)
-        file = parse_toml(writing.document(review).encode(), path, str(path))
+        file = parse_toml(toml_text.document(review).encode(), path, str(path))
         sheets = input_sheets(file, self.registry, has_pairs=file.get("limits", "pairs") is not None)
         ranges = {}
         for sheet in sheets:
@@ -54,7 +54,7 @@ class _Copy:
                 place["sheet"] = sheet.name
             for node, cells in sheet.ranges.items():
                 ranges[node] = to_nodes(place | cells, file.source, node.path)
-        body = writing.document(file.replacing(ranges).plain())
+        body = toml_text.document(file.replacing(ranges).plain())
         text = scaffold.fill("workbook.toml", original=self.original, workbook=workbook.name, body=body)
         return {path: text, workbook: input_workbook(sheets, path.name)}
 

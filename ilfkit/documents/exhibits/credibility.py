@@ -6,7 +6,7 @@ from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_labe
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.words import origins_words
 from ilfkit.estimation.estimate import Estimate
-from ilfkit.models.guards import GuardedCurve
+from ilfkit.models.guards import curve_of
 from ilfkit.plugin_api.exhibits import Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
@@ -53,7 +53,7 @@ def credibility_exhibit(review: FullReview) -> Exhibit | None:
 
 
 def _figures(table: PricedTable, own: Empirical, blended: Empirical, z: Array) -> _Figures:
-    benchmark = GuardedCurve(table.filed.benchmark["severity"])
+    benchmark = curve_of(table.filed.benchmark["severity"])
     return {
         "Claims": by_boundary(own, own.claims),
         "Z": by_boundary(blended, z),

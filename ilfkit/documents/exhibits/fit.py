@@ -11,7 +11,7 @@ from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_cha
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import origins_words
 from ilfkit.estimation.estimate import Estimate
-from ilfkit.models.guards import GuardedCurve
+from ilfkit.models.guards import curve_of
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import rounded
 from ilfkit.plugin_api.pairs import first_limits
@@ -80,7 +80,7 @@ def _las_grid(sections: Sections, table: PricedTable) -> Grid:
 def _fitted_las(sections: Sections, table: PricedTable, limit: int) -> tuple[float, str]:
     """The figure and its formula. A declared empirical LAS is at the cost level of the curve as it was declared."""
     severity = table.components["severity"]
-    as_declared = GuardedCurve(severity.projected_by(1))
+    as_declared = curve_of(severity.projected_by(1))
     las = rounded(as_declared.las(np.array([float(limit)]))[0], sections.rounding.costs)
     if severity.projection.factor == 1:
         return las, "{las}"
