@@ -44,9 +44,13 @@ def run(
     claims: object = None,
     book: object = None,
 ) -> Result:
-    """Computes a filing, given by its path, by its shipped name or as a dict.
+    """Compute a filing, and return its Result. Bad input raises InputError.
 
-    `plugins` are files, or model classes that the filing names. `claims` and `book` are polars or pandas DataFrames.
+    Args:
+        filing: The path of a TOML file, the name of a shipped filing, or a dict with a filing's keys.
+        plugins: The paths of plugin files, or model classes that the filing names.
+        claims: A polars or pandas DataFrame, in place of the filing's claim files.
+        book: A DataFrame of the policies in force, in place of the filing's file of them.
     """
     given: list[Any] = list(plugins) if _is_list(plugins) else [plugins]
     files = [_plugin_file(plugin) for plugin in given if not isinstance(plugin, type)]
@@ -89,7 +93,13 @@ def _result(filing: AnyFiling) -> Result:
 
 
 def build(*filings: AnyFiling, out: PathLike = "out", formats: Collection[str] = FORMATS) -> list[Path]:
-    """Writes each filing's documents to a folder of its own under `out`, and returns their paths."""
+    """Write the documents of one or more filings, and return their paths.
+
+    Args:
+        filings: Each is a Result, or anything that `run` takes as a filing.
+        out: The folder in which each filing gets a folder of its own.
+        formats: The kinds of file to write.
+    """
     paths, cautions = write_documents([_result(filing) for filing in filings], Path(out), chosen_formats(formats))
     for caution in cautions:
         warnings.warn(caution, stacklevel=2)
@@ -113,7 +123,12 @@ def write_documents(results: Sequence[Result], out: Path, formats: Collection[st
 
 
 def compare(a: AnyFiling, b: AnyFiling) -> dict[str, Any]:
-    """What differs from A to B: inputs, factors, the weighted effect and each component's part of it."""
+    """Return a dict of the inputs and factors that differ, their weighted effect and each component's part of it.
+
+    Args:
+        a: The filing or Result to start from. Its weights are used.
+        b: The filing or Result that it is compared with.
+    """
     comparison = compare_reviews(_result(a)._review, _result(b)._review)
     tables = {}
     for key, effect in comparison.table_effects.items():
@@ -147,7 +162,15 @@ def price(
     attachment: Amount | Iterable[Amount] = 0,
     deductible: Amount | Iterable[Amount] = 0,
 ) -> Any:
-    """Prices a limit, an excess layer or a deductible as a dict. If any amount is a list, so is the answer."""
+    """Price a limit, an excess layer or a deductible, and return a dict. If any amount is a list, so is the answer.
+
+    Args:
+        filing: A Result, or anything that `run` takes as a filing.
+        limit: Dollars, text like "4M", or a pair like "1M/2M".
+        table: The table's key or name. A filing with one table needs none.
+        attachment: The size of claim above which an excess layer starts to pay.
+        deductible: The deductible, on the filing's terms for deductibles.
+    """
     review = _result(filing)._review
     key = table_key(review, table)
     given: dict[str, Any] = {"limit": limit, "attachment": attachment, "deductible": deductible}
@@ -208,7 +231,16 @@ def simulate(
     unclassified: float = 0.1,
     excess: float = 0.2,
 ) -> "polars.DataFrame":
-    """Synthetic claims drawn from a filing's curves, in which larger claims settle later."""
+    """Draw made-up claims from a filing's curves, and return them as a DataFrame. Larger claims settle later.
+
+    Args:
+        filing: A Result, or anything that `run` takes as a filing.
+        claims: How many claims to draw.
+        seed: The same seed gives the same claims.
+        table: The one table to draw from, if not all of them.
+        unclassified: The share of claims whose table is left blank.
+        excess: The share of policies that are excess.
+    """
     import polars
 
     return polars.concat(draw_claims(_result(filing)._review, claims, seed, table, unclassified, excess))

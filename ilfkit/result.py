@@ -23,6 +23,7 @@ class Result:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """Each finding's text and advice, as the terminal prints them."""
         return self._review.warnings
 
     def to_dict(self) -> dict[str, Any]:

@@ -84,10 +84,12 @@ trend = { rate = 0.05, to = 2022-01-01 }
 
 
 def check(component: str, model: type, options: str = "") -> None:
-    """Raises AssertionError unless the class is a sound model of that component.
+    """Run a model in small filings, and raise AssertionError unless it is sound.
 
-    `options` is TOML, as a filing would have it under [component]. A path in it starts from the working folder.
-    The model runs in a small filing, on declared curves and on claims as far as it applies to each.
+    Args:
+        component: The component that the model is for, such as "ulae".
+        model: The model's class. It runs on declared curves and on claims, as far as it applies to each.
+        options: TOML, as a filing would have it under [component]. A path in it starts from the working folder.
     """
     __tracebackhide__ = True
     if component not in KINDS:

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 
 import click
 import pytest
@@ -137,3 +138,9 @@ def all_keys(folder):
 
 def test_no_key_of_format_1_is_lost(tmp_path):
     assert set((DATA / "format-1-keys.txt").read_text().split()) - all_keys(tmp_path) == set()
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_a_docstring_names_every_parameter(name):
+    public = getattr(ilfkit, name)
+    assert set(inspect.signature(public).parameters) <= set(re.findall(r"\w+", public.__doc__))

@@ -26,7 +26,11 @@ class Problem:
 
 
 class InputError(Exception):
-    """A filing, a data file, a template or a plugin is at fault. Its text says where, and what to do."""
+    """Raised when a filing, a data file, a template or a plugin is at fault. Its text says where, and what to do.
+
+    Args:
+        problems: Each fault that was found, with its message, remedy, file, line and key.
+    """
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*dict.fromkeys(problems))
@@ -37,7 +41,13 @@ class InputError(Exception):
 
 
 class OptionError(ValueError):
-    """Raised by a model against one of its options. The engine adds the file and the line."""
+    """Raised by a model against one of its options. The engine adds the file and the line.
+
+    Args:
+        key: The option, as a filing spells it.
+        message: What is wrong with its value.
+        remedy: What the user can do about it, as a sentence.
+    """
 
     def __init__(self, key: str, message: str, remedy: str) -> None:
         super().__init__(key, message, remedy)

@@ -16,20 +16,24 @@ from ilfkit.plugin_api.values import Usage
 
 @attrs.frozen
 class Cell:
-    """One value. In the workbook, a number without a formula is an input.
+    """One value in a Grid.
 
-    A formula refers to other cells as {name}. Cells that share a name, a table and no limit form a range.
+    Args:
+        value: A number, a text, a date or None.
+        format: An Excel number format of the form "#,##0", "0.00", "0.0%", "+0.0%" or "General".
+        name: What formulas call this cell. Cells that share a name and a table, and have no limit, form a range.
+        formula: The workbook's formula, which refers to other cells as {name}. A number without one is an input.
+        table: The key of the table that the value belongs to.
+        limit: The limit that the value belongs to.
+        computed: Marks a result that no formula can give, so that it isn't taken for an input.
     """
 
     value: float | str | datetime.date | None
-    #: An Excel number format of the form "#,##0", "0.00", "0.0%", "+0.0%" or "General".
     format: str = "General"
     name: str | None = attrs.field(default=None, kw_only=True)
     formula: str | None = attrs.field(default=None, kw_only=True)
-    #: The key of the table, and the limit, that the value belongs to.
     table: str | None = attrs.field(default=None, kw_only=True)
     limit: float | Pair | None = attrs.field(default=None, kw_only=True)
-    #: Marks a result that no formula can give, so that it isn't taken for an input.
     computed: bool = attrs.field(default=False, kw_only=True)
 
 
@@ -50,12 +54,20 @@ def _heads(columns: Iterable[str]) -> Sequence[str]:
 
 @attrs.frozen
 class Grid:
+    """A table of cells in an Exhibit.
+
+    Args:
+        columns: The head of each column.
+        rows: Each row has one Cell, text or None for each column.
+        title: The heading above the table.
+        totals: How many of the last rows are totals.
+        workbook_only: Whether these are workings that only the workbook needs.
+    """
+
     columns: Sequence[str] = attrs.field(converter=_heads)
     rows: Sequence[Sequence[Cell]] = attrs.field(converter=_cells)
     title: str = attrs.field(default="", kw_only=True)
-    #: How many of the last rows are totals.
     totals: int = attrs.field(default=0, kw_only=True)
-    #: Workings that only the workbook needs.
     workbook_only: bool = attrs.field(default=False, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
@@ -65,21 +77,39 @@ class Grid:
 
 @attrs.frozen
 class Series:
+    """One line, or one set of bars, in a Chart.
+
+    Args:
+        label: Its name in the legend.
+        x: The numbers along the bottom, or the names of a bar chart's groups.
+        y: The height at each of those.
+        style: How it is drawn.
+    """
+
     label: str
-    x: Sequence[float] | Sequence[str]  # text names the groups of a bar chart
+    x: Sequence[float] | Sequence[str]
     y: Sequence[float]
     style: Literal["line", "dashed", "dotted", "points", "bar"] = "line"
 
 
 @attrs.frozen(kw_only=True)
 class Chart:
+    """A chart in an Exhibit.
+
+    Args:
+        title: The heading above the chart.
+        series: What is drawn.
+        x_label, y_label: The names of the two axes.
+        log_x, log_y: Whether each axis is logarithmic.
+        marks: The places of vertical lines, by their labels.
+    """
+
     title: str
     series: Sequence[Series]
     x_label: str
     y_label: str
     log_x: bool = False
     log_y: bool = False
-    #: Vertical lines, by their labels.
     marks: Mapping[str, float] = attrs.Factory(dict)
 
 
@@ -91,6 +121,14 @@ def _notes(notes: Sequence[str] | None) -> Sequence[str]:
 
 @attrs.frozen
 class Exhibit:
+    """A numbered exhibit of the documents, and a sheet of the workbook.
+
+    Args:
+        title: Its heading, without the number.
+        parts: Its tables and charts, in order.
+        notes: Sentences that are printed below them.
+    """
+
     title: str
     parts: Sequence[Grid | Chart]
     notes: Sequence[str] = attrs.field(default=(), kw_only=True, converter=_notes)
@@ -103,9 +141,11 @@ def shared_options(usages: Sequence[Usage]) -> dict[str, Any]:
 
 
 def option_grids(usages: Sequence[Usage], formats: Mapping[str, str] | None = None) -> list[Grid]:
-    """A model's options, as cells named by their keys: once where all tables agree, and by table where they don't.
+    """Return a model's options as cells named by their keys: once where all tables agree, and otherwise by table.
 
-    `formats` picks the options to show, and gives each its number format.
+    Args:
+        usages: The tables' uses of the model, as its `exhibits` method gets them.
+        formats: The options to show, each with its number format. Without it, all of them are shown.
     """
     if formats is None:
         formats = dict.fromkeys(fields_of(type(usages[0].model)), "General")

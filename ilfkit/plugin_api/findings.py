@@ -14,24 +14,14 @@ GRAVITIES: tuple[Gravity, ...] = typing.get_args(Gravity)
 class Finding:
     """Something that an actuary should know before relying on the factors.
 
-    The terminal prints the text and then the advice. The documents print the text alone.
-
-    Parameters
-    ----------
-    code
-        A name for this kind of finding, such as "thin_table". It stays the same when the wording changes.
-    text
-        What was found, in words that a regulator can read. It names no key, flag or command.
-    advice
-        What the user can do about it, which may name keys and commands.
-    gravity
-        "grave" if the factors are probably wrong or can't be filed, "doubtful" if a model or an input may not suit
-        the data, and "notable" if the factors rest on little, or on a choice that nobody made.
-    tables
-        The keys of the tables that it is about, or none if it is about the whole filing. The engine fills this in for
-        a model's findings.
-    disclosed
-        Whether the documents print it. A finding that is only about how the filing was typed isn't disclosed.
+    Args:
+        code: A name for this kind of finding, such as "thin_table". It stays the same when the wording changes.
+        text: What was found, in words that a regulator can read. It names no key, flag or command.
+        advice: What the user can do about it. The terminal prints it after the text, and documents leave it out.
+        gravity: "grave" if the factors are probably wrong or can't be filed, "doubtful" if a model or an input may not
+            suit the data, and "notable" if the factors rest on little, or on a choice that nobody made.
+        tables: The keys of the tables that it is about. The engine fills this in for a model's findings.
+        disclosed: Whether documents print the text. A finding about how the filing was typed isn't disclosed.
     """
 
     code: str

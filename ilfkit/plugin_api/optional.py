@@ -81,7 +81,7 @@ ABILITY_MARK = "_ilfkit_ability"
 
 
 def ability(method: Method) -> Method:
-    """Marks a model's method as one that the engine is to call."""
+    """Mark a model's `method` as one that the engine is to call. docs/plugins.md lists the abilities."""
     function = getattr(method, "__func__", method)  # under @staticmethod or @classmethod
     setattr(function, ABILITY_MARK, True)
     return method

@@ -11,18 +11,24 @@ import attrs
 
 @attrs.frozen
 class Option:
-    """Describes a field: `factor: Annotated[float, Option("Share of losses", minimum=0, unit="rate")]`."""
+    """Describes a model's option: `factor: Annotated[float, Option("Share of losses", minimum=0, unit="rate")]`.
+
+    Args:
+        help: What the option means, for `ilfkit plugins`, the schema and the exhibit.
+        minimum, maximum: The lowest and the highest value that is allowed.
+        above, below: Bounds that the value may not reach.
+        unit: A "rate" may be written "8.5%", and is refused from 1 up. "dollars" may be written "250k".
+        replaces: The inherited options that this one makes void.
+        describes_curve: Whether it is true of one severity curve only, and so is dropped with that curve.
+    """
 
     help: str = ""
     minimum: float | None = attrs.field(default=None, kw_only=True)
     maximum: float | None = attrs.field(default=None, kw_only=True)
     above: float | None = attrs.field(default=None, kw_only=True)
     below: float | None = attrs.field(default=None, kw_only=True)
-    #: A rate of 1 or more is refused as a probable percentage. Dollars may be written "250k".
     unit: Literal["rate", "dollars"] | None = attrs.field(default=None, kw_only=True)
-    #: Inherited options that this one makes void.
     replaces: tuple[str, ...] = attrs.field(default=(), kw_only=True)
-    #: True of one severity curve only, so dropped when a later file replaces that curve.
     describes_curve: bool = attrs.field(default=False, kw_only=True)
 
 

@@ -38,9 +38,17 @@ def _read_only(values: Any) -> Any:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Basis:
-    """What a cost is computed from. Costs of steps that have not run yet are zero.
+    """What an ALAE, ULAE or risk load model computes its cost from.
 
     With pairs, ALAE and ULAE are asked again with each pair's first limit, and with its LAS under both limits.
+
+    Args:
+        limits: The limits to give a cost for.
+        curve: The severity curve, at the filing's cost level.
+        las, alae, ulae: Those costs at each limit. The cost of a step that has not run yet is zero.
+        limit_weights: Each limit sold, with its share of basic-limit losses. It is empty if they are unknown.
+        policy_limits: Each policy limit, with its share of recent accident years' claims. It is empty without claims.
+        projection: What to multiply the model's declared dollars by, to bring them to the filing's cost level.
     """
 
     limits: Array = attrs.field(converter=_read_only)
@@ -48,45 +56,51 @@ class Basis:
     las: Array = attrs.field(converter=_read_only)
     alae: Array = attrs.field(converter=_read_only)
     ulae: Array = attrs.field(converter=_read_only)
-    #: Each limit sold, with its share of basic-limit losses. Empty if unknown.
     limit_weights: Mapping[int, float]
-    #: Each policy limit, with its share of the claims of recent accident years. Empty without claims.
     policy_limits: Mapping[float, float]
-    #: What a projection multiplies this model's declared amounts by, if they are to follow. `curve` has moved already.
     projection: float = 1.0
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Empirical:
-    """A table's experience by layer. Entry j describes the layer that ends at boundaries[j]; the first starts at 0."""
+    """A table's experience by layer, to which a tail or a severity model is fitted.
+
+    Args:
+        boundaries: The size at which each layer ends. The first layer starts at 0.
+        survival, las: The share of claims above each boundary, and the limited average severity there.
+        claims: How many claims each layer rests on.
+        lowest_limit, highest_limit: The range of the filed limits.
+    """
 
     boundaries: Array = attrs.field(converter=_read_only)
     survival: Array = attrs.field(converter=_read_only)
     las: Array = attrs.field(converter=_read_only)
-    #: How many claims each layer rests on.
     claims: Array = attrs.field(converter=_read_only)
-    #: The range of the filed limits.
     lowest_limit: float = 0
     highest_limit: float
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class LayerCounts:
-    """A table's claims, with a row a payment lag and a column a layer. Layer j ends at boundaries[j]."""
+    """A table's claims, as a survival estimator gets them. Each count has a row a payment lag and a column a layer.
+
+    Args:
+        boundaries: The size at which each layer ends.
+        counted: The claims that reach the layer, on policies that cover all of it.
+        ending, paid: Those of them that end in it, and what those pay in it.
+        covered: The claims on policies that cover all of the layer, whether they reach it or not.
+        excess: How many of the claims were seen only because they passed some size, as on an excess policy.
+    """
 
     boundaries: Array = attrs.field(converter=_read_only)
-    #: The claims that reach the layer, on policies that cover all of it.
     counted: Array = attrs.field(converter=_read_only)
-    #: Those of them that end in it, and what those pay in it.
     ending: Array = attrs.field(converter=_read_only)
     paid: Array = attrs.field(converter=_read_only)
-    #: The claims on policies that cover all of the layer, whether they reach it or not.
     covered: Array = attrs.field(converter=_read_only)
-    #: How many of the claims were seen only because they passed some size, as on an excess policy.
     excess: float
 
     def borrowing(self, lacking: Flags) -> "LayerCounts":
-        """These counts, but with those of all lags together wherever a lag lacks its own."""
+        """Return these counts, but with those of all lags together wherever a lag is flagged as `lacking`."""
         names = ("counted", "ending", "paid", "covered")
         sums = {name: getattr(self, name) for name in names}
         return attrs.evolve(self, **{name: np.where(lacking, own.sum(axis=0), own) for name, own in sums.items()})
@@ -94,47 +108,63 @@ class LayerCounts:
 
 @attrs.frozen(eq=False, kw_only=True)
 class LagCounts:
-    """Ground-up claims, with a row an accident year and a column a lag, starting at 1."""
+    """Ground-up claims, as a lag model is fitted to them.
+
+    Args:
+        counts: The claims, with a row an accident year and a column a lag, starting at 1.
+        visible: Whether the payment window can show that lag for that year.
+        sizes: Each lag's geometric mean size, allowing for policy limits. Only a model with a `run_off` gets them.
+    """
 
     counts: Array = attrs.field(converter=_read_only)
-    #: Whether the payment window can show that lag for that year.
     visible: Flags = attrs.field(converter=_read_only)
-    #: Each lag's geometric mean size, allowing for policy limits. Only a model with a `run_off` is given them.
     sizes: Array = attrs.field(default=(), converter=_read_only)
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Unclassified:
-    """Claims of unknown table. Claims that are alike share one entry of the first five arrays."""
+    """Claims of unknown table, as an allocator gets them. Claims that are alike share one entry.
 
-    lag: Indices = attrs.field(converter=_read_only)  # from 0, up to the allocator's pooled lag
+    Args:
+        lag, layer: Each entry's lag, from 0 up to the allocator's pooled lag, and the layer that holds its size.
+        censored, outside: Whether each entry reached its policy limit, and whether it is from outside the group.
+        eligible: By entry and table, whether the table can take the claim.
+        classified: The claims of known table: by inside or outside the group, by lag and by table.
+        survival: By table, lag and layer, their survival at the layer's lower boundary. It is NaN where unknown.
+    """
+
+    lag: Indices = attrs.field(converter=_read_only)
     layer: Indices = attrs.field(converter=_read_only)
     censored: Flags = attrs.field(converter=_read_only)
     outside: Flags = attrs.field(converter=_read_only)
-    #: [entry, table]: whether the table can take the claim.
     eligible: Flags = attrs.field(converter=_read_only)
-    #: [inside or outside the group, lag, table]: classified claims.
     classified: Array = attrs.field(converter=_read_only)
-    #: [table, lag, layer]: the classified claims' survival at the layer's lower boundary, NaN where unknown.
     survival: Array = attrs.field(converter=_read_only)
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class Indication:
-    """One table's indicated factors, by rising limit. Of pairs, `limits` has the first limits, and so repeats."""
+    """One table's indicated factors, from which a selection model chooses those to file.
+
+    Args:
+        limits: The filed limits, rising. Of pairs these are the first limits, which therefore repeat.
+        indicated, unrounded: The indicated factor at each limit, and the ratio of costs that it was rounded from.
+        in_exhibit: Whether the exhibits show each limit.
+        basic: The basic limit, or pair of limits.
+        decimals: How many decimals a factor has.
+        current: The factors in force, by limit or by pair. They needn't be at the same limits.
+        pairs: Each factor's two limits. It is empty for single limits.
+        off_page: The limits that only the exhibits show. Nobody buys them, since they aren't on the manual page.
+    """
 
     limits: Array = attrs.field(converter=_read_only)
     indicated: Array = attrs.field(converter=_read_only)
-    #: The ratios of the printed costs, before they were rounded to `indicated`.
     unrounded: Array = attrs.field(converter=_read_only)
     in_exhibit: Flags = attrs.field(converter=_read_only)
     basic: Limit
     decimals: int
-    #: The factors in force, by limit. They needn't be the same limits.
     current: Mapping[Limit, float] = attrs.Factory(dict)
-    #: Empty for single limits. Otherwise each factor's two limits, as `basic` and the keys of `current` are then.
     pairs: Sequence[Limit] = ()
-    #: The limits that only the exhibits show. Nobody buys them, since they aren't on the manual page.
     off_page: Sequence[Limit] = ()
 
     @property
@@ -159,14 +189,19 @@ class Indication:
 
 @attrs.frozen(eq=False, kw_only=True)
 class Usage:
-    """One table's use of a model, for its exhibits, facts and cautions."""
+    """One table's use of a model, for the model's exhibits, facts and cautions.
+
+    Args:
+        key, name: The table's key and its short name.
+        model: The model as it ran, with fitted parameters and a solved scale filled in.
+        basis: The table's limits, curve and costs.
+        estimated: Whether the table's curve came from claims in this run.
+        empirical: For such a table, what the curve was fitted to, from the lowest limit to the truncation point.
+    """
 
     key: str
     name: str
-    #: The model as it ran: fitted parameters and a solved scale are filled in.
     model: Any
     basis: Basis
-    #: Whether the table's curve came from claims in this run.
     estimated: bool
-    #: For such a table, what the curve was fitted to, from the lowest limit to the truncation point.
     empirical: Empirical | None

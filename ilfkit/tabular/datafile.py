@@ -19,14 +19,19 @@ def digest(path: Path) -> str:
 
 @attrs.frozen
 class DataFile(NamedFile):
-    """The type of an option that names a CSV, xlsx or Parquet file. It is read like a claim file."""
+    """The type of an option that names a small table of numbers, in a CSV, xlsx or Parquet file.
+
+    Args:
+        path: Where the file is.
+        sha256: The hash of its contents, by which the documents record it.
+    """
 
     def rows(self, *required: str) -> dict[int, dict[str, float | None]]:
-        """Each row by its line number. The header is the first row that has the required columns."""
+        """Return each row by its line number. The header is the first row that has the `required` columns."""
         from ilfkit.tabular.small_table import read_small_table  # polars is slow to import
 
         return read_small_table(self.path, required)
 
     def error(self, line: int | None, message: str, remedy: str) -> InputError:
-        """An error to raise, which names this file and the line."""
+        """Return an error to raise, which names this file and the `line`, with the `message` and the `remedy`."""
         return refuse(message, remedy, self.path, line)

@@ -8,7 +8,7 @@ from typing import Annotated, Any, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import Array, Basis, DataFile, Exhibit, Option, OptionError, Usage, ability
+from ilfkit import Array, Basis, DataFile, Exhibit, Finding, Option, OptionError, Usage, ability
 
 from .alae_exhibit import alae_exhibit
 from .triangle import Triangle, read_triangle
@@ -148,13 +148,14 @@ class PerOccurrence:
             "severity_growth": self.severity_growth(usage.basis) if self.average_severity else None,
         }
 
-    def cautions(self, usage: Usage) -> list[str]:
+    def cautions(self, usage: Usage) -> list[Finding]:
         years = len(self.ratios_by_year)
         cautions = []
         if 0 < years < _YEARS:
-            cautions.append(f"the ALAE ratio rests on {years} years, not {_YEARS}.")
+            cautions.append(Finding("few_alae_years", f"the ALAE ratio rests on {years} years, not {_YEARS}."))
         if self.average_severity and usage.basis.projection != 1 and not self.limit_shares(usage.basis):
-            cautions.append("the average severity is projected as if no policy had a limit. Give limit_weights.")
+            text = "the average severity is projected as if no policy had a limit."
+            cautions.append(Finding("severity_projected_unlimited", text, advice="Give limit_weights."))
         return cautions
 
     def formula(self) -> str:

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import Cell, Exhibit, Grid, LagCounts, Option, OptionError, Usage, ability
+from ilfkit import Cell, Exhibit, Finding, Grid, LagCounts, Option, OptionError, Usage, ability
 
 from .extended_lag_fit import HIGHEST_GROWTH, HIGHEST_RATIO, fit_growth, fit_pattern
 
@@ -81,9 +81,10 @@ class Extended:
             growth=fit_growth(pattern) if growth is None else growth,
         )
 
-    def cautions(self, usage: Usage) -> list[str]:
+    def cautions(self, usage: Usage) -> list[Finding]:
         if usage.estimated and self.ratio >= HIGHEST_RATIO and sum(self.late_claims) > 0:
-            return ["claims have hardly begun to fall off by the last visible lag, so their run-off is a guess."]
+            text = "claims have hardly begun to fall off by the last visible lag, so their run-off is a guess."
+            return [Finding("guessed_run_off", text)]
         return []
 
     @classmethod

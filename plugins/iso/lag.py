@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 import attrs
 
-from ilfkit import Exhibit, LagCounts, Option, OptionError, Usage, ability
+from ilfkit import Exhibit, Finding, LagCounts, Option, OptionError, Usage, ability
 
 from .extended_lag import Extended
 from .lag_exhibit import lag_exhibit
@@ -70,23 +70,16 @@ class Geometric:
     def facts(self, usage: Usage) -> dict[str, Any]:
         return {"k": self.k}
 
-    def cautions(self, usage: Usage) -> list[str]:
+    def cautions(self, usage: Usage) -> list[Finding]:
         if not usage.estimated:
             return []
-        r1, r2, r3 = self.ratios
-        cautions = []
-        if not _TINY_RATIO <= r1 <= _HUGE_RATIO:
-            cautions.append(_at_its_bound("R1", r1))
-        if not _TINY_RATIO <= r2 <= _HUGE_RATIO:
-            cautions.append(_at_its_bound("R2", r2))
-        if not _TINY_RATIO <= r3 < HIGHEST_R3 - 1e-9:
-            cautions.append(_at_its_bound("R3", r3))
-        return cautions
+        highest = (_HUGE_RATIO, _HUGE_RATIO, HIGHEST_R3 - 1e-9)
+        return [
+            Finding("lag_at_bound", f"lag ratio R{n} is at its bound ({ratio:.4g}), so the lag weights are unreliable.")
+            for n, (ratio, bound) in enumerate(zip(self.ratios, highest, strict=True), 1)
+            if not _TINY_RATIO <= ratio <= bound
+        ]
 
     @classmethod
     def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:
         return [lag_exhibit(usages)]
-
-
-def _at_its_bound(name: str, ratio: float) -> str:
-    return f"lag ratio {name} is at its bound ({ratio:.4g}), so the lag weights are unreliable."

@@ -7,7 +7,7 @@ from typing import Annotated, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Array, Exhibit, Option, Usage
+from ilfkit import Array, Exhibit, Finding, Option, Usage
 
 from .tail_fit import LayerTail
 
@@ -38,7 +38,8 @@ class ParetoTail(LayerTail):
     def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:
         return []  # the explanation holds the parameters
 
-    def cautions(self, usage: Usage) -> list[str]:
+    def cautions(self, usage: Usage) -> list[Finding]:
         if self.alpha is None or self.alpha > 1:
             return []
-        return [f"the Pareto tail has no finite mean (alpha is {self.alpha:.2f}), so high limits are very uncertain."]
+        text = f"the Pareto tail has no finite mean (alpha is {self.alpha:.2f}), so high limits are very uncertain."
+        return [Finding("no_finite_mean", text)]

@@ -24,9 +24,13 @@ _FIT_FROM = Option("The lowest size that the fit looks at; chosen from the claim
 
 @attrs.frozen
 class LayerTail:
-    """A tail that is fitted to the layers around its truncation point.
+    """The base class of a tail that is fitted to the layers around its truncation point.
 
     A subclass gives `ranges` and `log_survival`, and has a field for each parameter, with None as its default.
+
+    Args:
+        truncation: The size above which the tail replaces the claims. Without it, one is suggested from them.
+        fit_from: The lowest size that the fit looks at. Without it, one is chosen from the claims.
     """
 
     truncation: Annotated[Limit | None, _TRUNCATION] = None

@@ -7,7 +7,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import attrs
 import numpy as np
 
-from ilfkit import Array, Cell, Chart, Exhibit, Grid, Option, Series, Usage, ability, option_grids
+from ilfkit import Array, Cell, Chart, Exhibit, Finding, Grid, Option, Series, Usage, ability, option_grids
 
 from .credibility_fit import HIGHEST_K, LOWEST_K, RANGE_DROP, KEstimate, estimate_k
 
@@ -48,14 +48,15 @@ class LayerCredibility:
         estimate = self.estimate
         return {"k": estimate.k, "estimated": True, "k_low": estimate.low, "k_high": estimate.high}
 
-    def cautions(self, usage: Usage) -> list[str]:
+    def cautions(self, usage: Usage) -> list[Finding]:
         if not self.estimate or not usage.estimated or self.estimate.high < HIGHEST_K:
             return []
-        return [
+        text = (
             f"the claims can't be told from the benchmark, so they don't fix k: {self.estimate.k:,.0f} is used, "
-            f"and any k from {self.estimate.low:,.0f} up fits them. "
-            "Intervals take k as known, and so may be far too narrow. Declare a k that you can support."
-        ]
+            f"and any k from {self.estimate.low:,.0f} up fits them."
+        )
+        advice = "Intervals take k as known, and so may be far too narrow. Declare a k that you can support."
+        return [Finding("k_not_fixed", text, advice=advice)]
 
     @classmethod
     def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:

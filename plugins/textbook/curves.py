@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Self
 import attrs
 import numpy as np
 
-from ilfkit import Array, Empirical, Option, OptionError, Usage, ability, least_squares
+from ilfkit import Array, Empirical, Finding, Option, OptionError, Usage, ability, least_squares
 
 _MOST_DOLLARS = 10**12
 _EXPLANATION = """
@@ -127,9 +127,9 @@ class Pareto:
         start = np.log([1.5, mean / 2])  # an alpha and a theta that have that mean
         return curve(fit_to_las(curve, start, empirical))
 
-    def cautions(self, usage: Usage) -> list[str]:
+    def cautions(self, usage: Usage) -> list[Finding]:
         if self.alpha <= 1:
-            return [f"the Pareto curve has no finite mean (alpha is {self.alpha:.2f})."]
+            return [Finding("no_finite_mean", f"the Pareto curve has no finite mean (alpha is {self.alpha:.2f}).")]
         return []
 
     @ability

@@ -11,7 +11,7 @@ from ilfkit.book.reading import read_book
 from ilfkit.inheritance.load import load
 from ilfkit.inheritance.parents import read_chain
 from ilfkit.tabular import sheet, text_stream
-from tests.claims.helpers import ONE_TABLE, REGISTRY, WINDOWS, count, sums, text
+from tests.claims.helpers import ONE_TABLE, REGISTRY, WINDOWS, count, messages, sums, text
 from tests.claims.reports import Table, write_report
 from tests.support import extending
 
@@ -51,7 +51,7 @@ def _small_blocks_for_odd_seeds(monkeypatch, seed):
 def assert_accounted_for(result, report):
     assert result.rows_read == report.rows, report.forms
     assert result.left_out == report.left_out, report.forms
-    warnings = [warning for warning in result.warnings if warning.startswith(report.file)]
+    warnings = [warning for warning in messages(result) if warning.startswith(report.file)]
     assert sum("hidden row" in warning for warning in warnings) == report.hidden * report.sheets
     assert sum("share a header" in warning for warning in warnings) == (report.sheets > 1)
     assert all("hidden row" in warning or "share a header" in warning for warning in warnings), warnings
@@ -63,7 +63,7 @@ def test_claims(tmp_path, seed):
     cells = [["" if cell is None else str(cell) for cell in row] for row in table.rows]
     clean = count(tmp_path, text(cells, table.header), rest=WINDOWS + ONE_TABLE)
     assert clean.cells.count.sum() == sum(REGIONS.values())
-    assert not [warning for warning in clean.warnings if warning.startswith("claims.csv")]
+    assert not [warning for warning in messages(clean) if warning.startswith("claims.csv")]
 
     report = write_report(tmp_path, table, random.Random(seed))
     counts = count(tmp_path, rest=WINDOWS + ONE_TABLE, file=f'"{report.file}"')
