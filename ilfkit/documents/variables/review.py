@@ -26,8 +26,10 @@ from ilfkit.documents.templating.templates import Templates
 from ilfkit.documents.text import anchor
 from ilfkit.documents.variables.company import company_variables
 from ilfkit.documents.variables.explanations import explanations
+from ilfkit.documents.variables.facts import facts_of
 from ilfkit.documents.variables.provenance import provenance_variables
-from ilfkit.documents.words import PAIR_NAMES, origin_words
+from ilfkit.documents.variables.subjects import agree, among, best_told_as, only_some
+from ilfkit.documents.words import PAIR_NAMES, origin_words, percent
 from ilfkit.models import members
 from ilfkit.models.registry import Supplier
 from ilfkit.plugin_api.components import KINDS
@@ -59,7 +61,7 @@ def document_variables(
     sections = review.filing.sections
     links = {numbered.key: _link(numbered) for numbered in exhibits}
     placed_exhibits = [_exhibit(numbered, parts) for numbered in exhibits]
-    return {
+    variables = {
         **summary_variables(review),
         **layout_functions(parts),
         "manual": _manual(review, parts),
@@ -83,7 +85,9 @@ def document_variables(
         "record": _record(review),
         **provenance_variables(review),
         **company_variables(review, parts),
+        **{function.__name__: function for function in (agree, among, best_told_as, only_some)},
     }
+    return variables | {"facts": facts_of(variables)}
 
 
 def _limits(sections: Sections) -> dict[str, Any]:
@@ -95,6 +99,7 @@ def _limits(sections: Sections) -> dict[str, Any]:
         "first_name": first_name,
         "second_name": second_name,
         "tolerance": TOLERANCE,
+        "tolerance_words": percent(TOLERANCE),
     }
 
 
@@ -105,6 +110,9 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         row["limit"] = limit  # so that a template written for single limits prints the whole pair
     fell_back_on_benchmark = filed.estimated and table.estimate is None
     steps = steps_of(review, table)
+    described = [kind for kind, part in table.components.items() if kind not in steps and part.supplied.name != "none"]
+    capped = table.change_caps is not None
+    departures = _departures(review, table, rows)
     return {
         "key": table.key,
         "name": table.name,
@@ -117,15 +125,15 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "only_factors": filed.is_only_factors,
         "steps": steps,
         # The steps of a declared curve's making that the filing describes.
-        "described": [
-            kind for kind, part in table.components.items() if kind not in steps and part.supplied.name != "none"
-        ],
+        "described": ["survival", "severity", *described],
         "cost_level": table.inputs.cost_level,
-        "capped": table.change_caps is not None,
+        "capped": capped,
         "from_experience": filed.from_experience and not fell_back_on_benchmark,
         "average": factors_of(review, table.average),
         "rows": rows,
-        "departures": _departures(review, table, rows),
+        "departures": departures,
+        "moved_by_cap": [row["limit"] for row in departures if capped and not row["reason"]],
+        "exceptions": [row for row in departures if row["reason"] or not capped],
         "for_consistency": _selection_made_it_consistent(review, table, rows),
         "inconsistent": list(table.inconsistent_limits),
     }
@@ -214,6 +222,12 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
         return None
     declared = review.filing.sections.claims or Claims()
     left_out = {reason: rows for reason, rows in review.left_out.items() if rows}
+    state = review.filing.sections.filing.state
+    states = sorted(map(state_name, counts.states))
+    lags_seen = None
+    if counts.accident_years and counts.payment_years:
+        oldest, latest = (counts.payment_years[1] - year + 1 for year in counts.accident_years)
+        lags_seen = {"oldest": oldest, "latest": max(latest, 0)}
     return {
         "read": counts.rows_read,
         "used": review.rows_used,
@@ -223,7 +237,9 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
         "accident_years": counts.accident_years,
         "payment_years": counts.payment_years,
         "dollars": review.dollars,
-        "states": sorted(map(state_name, counts.states)),
+        "lags_seen": lags_seen,
+        "states": states,
+        "none_from_state": state and state_name(state) not in states,
         "layers": len(counts.boundaries),
         "threshold": counts.threshold,
         "counted_from": counts.counted_from,
