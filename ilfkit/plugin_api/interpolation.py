@@ -1,5 +1,6 @@
 """Factors at a limit or a pair that lies between known ones."""
 
+import itertools
 from collections.abc import Collection, Mapping, Sequence
 
 from ilfkit.plugin_api.pairs import Limit, Pair, is_within, only_pairs
@@ -23,15 +24,15 @@ def between(limit: float | Pair, known: Collection[Limit]) -> dict[Limit, float]
     if limit in known:
         return {limit: 1.0}
     pairs = only_pairs(known)
-    candidates = []
-    for lowest in (pair for pair in pairs if is_within(pair, limit)):
-        for highest in (pair for pair in pairs if is_within(limit, pair)):
-            corners = _corners(limit, lowest, highest)
-            if not all(corner in known for corner in corners):
-                corners = _on_line(limit, lowest, highest)
-            if corners:
-                candidates.append(corners)
-    return min(candidates, key=_extent, default=None)
+    lower = [pair for pair in pairs if is_within(pair, limit)]
+    higher = [pair for pair in pairs if is_within(limit, pair)]
+    for lowest, highest in sorted(itertools.product(lower, higher), key=lambda ends: _extent(limit, *ends)):
+        corners = _corners(limit, lowest, highest)
+        if not all(corner in known for corner in corners):
+            corners = _on_line(limit, lowest, highest)
+        if corners:
+            return corners
+    return None
 
 
 def _shares(size: float, known: Sequence[int]) -> dict[int, float]:
@@ -63,9 +64,8 @@ def _on_line(pair: Pair, lowest: Pair, highest: Pair) -> dict[Limit, float]:
     return {lowest: 1 - share_above, highest: share_above}
 
 
-def _extent(corners: Mapping[Limit, float]) -> tuple[bool, float]:
+def _extent(pair: Pair, lowest: Pair, highest: Pair) -> tuple[bool, float]:
     """Neighbours that share a limit with the pair are best, and then the nearest."""
-    lowest, *_ = pairs = only_pairs(corners)
-    highest = pairs[-1]
-    both_limits_differ = highest.limit != lowest.limit and highest.aggregate != lowest.aggregate
-    return both_limits_differ, (highest.limit / lowest.limit) * (highest.aggregate / lowest.aggregate)
+    across = highest.limit / lowest.limit if lowest.limit < pair.limit < highest.limit else 1
+    up = highest.aggregate / lowest.aggregate if lowest.aggregate < pair.aggregate < highest.aggregate else 1
+    return across > 1 and up > 1, across * up

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from ilfkit import Array, Indication
+from ilfkit import Array, Indication, OptionError
 
 #: What a move at an exhibit's limit costs for each limit of the grid, so that no saving in distance can outweigh it.
 _EXHIBIT_MOVE = 2.0
 #: Of two grids equally far from the unrounded factors, the one with fewer moves is better.
 _ANY_MOVE = 1e-5
+#: The statuses with which scipy's milp gives an answer. Any other is a failure, which says nothing about the grid.
+_OPTIMAL = 0
+_INFEASIBLE = 2
 
 
 def consistent_grid(indication: Indication) -> Array:
@@ -36,7 +39,11 @@ def consistent_grid(indication: Indication) -> Array:
         constraints=LinearConstraint(np.hstack([test, -test]), lb=-test @ indicated),
         options={"mip_rel_gap": 0},
     )
-    if solution.x is None:
+    if solution.status == _INFEASIBLE:
         return indication.indicated
+    if solution.status != _OPTIMAL or solution.x is None:
+        message = f'the solver failed to find the nearest consistent grid: "{solution.message.strip()}"'
+        remedy = 'File fewer or rounder pairs, or set model = "indicated" to keep the indicated factors.'
+        raise OptionError("model", message, remedy)
     rises, falls = np.split(np.round(solution.x), 2)
     return np.asarray((indicated + rises - falls) / steps_in_one)

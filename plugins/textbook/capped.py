@@ -13,13 +13,13 @@ import numpy as np
 
 from ilfkit import Array, Exhibit, Indication, Option, OptionError, Usage, ability
 
+from .cap_conflicts import Bounds, Caps, Limit, conflict_among, conflict_without_rounding, ranges, ruled_out
+
 #: In rounding steps. It keeps float noise from deciding whether a factor is exactly at its cap.
 _NOISE = 1e-7
-
-#: The lowest and the highest factor at a limit, in rounding steps.
-Bounds = tuple[float, float]
-#: A number of dollars, or a pair of them.
-Limit = Any
+#: The statuses with which scipy's milp gives an answer. Any other is a failure, which says nothing about the caps.
+_OPTIMAL = 0
+_INFEASIBLE = 2
 
 
 @attrs.frozen
@@ -54,9 +54,11 @@ class Capped:
             raise OptionError("model", "there are no current factors to cap the changes from", remedy)
         caps = {limit: self._bounds(limit, indication) for limit in indication.filed if limit != indication.basic}
 
+        if ruled_out(indication, caps):
+            raise self._impossible(conflict_among(caps, lambda some: ruled_out(indication, some)))
         steps = closest_consistent_table(indication, caps)
         if steps is None:
-            raise self._impossible(limits_that_prevent_it(indication, caps))
+            raise self._impossible(_conflict_across_lines(indication, caps))
         if (indication.consistency_matrix() @ steps < 0).any():
             remedy = "Keep fewer decimals with [rounding] factors, or use round limits."
             raise OptionError("model", "the factors have too many digits to be selected exactly", remedy)
@@ -90,7 +92,7 @@ class Capped:
         return []  # the explanation holds the caps
 
 
-def closest_consistent_table(indication: Indication, caps: dict[Limit, Bounds]) -> Array | None:
+def closest_consistent_table(indication: Indication, caps: Caps) -> Array | None:
     """The least sum of distances from the unrounded factors. Of tables that tie, the lower at the higher limits."""
     count = len(indication.limits)
     total_distance = np.append(np.zeros(count), np.ones(count))
@@ -103,20 +105,28 @@ def closest_consistent_table(indication: Indication, caps: dict[Limit, Bounds]) 
     return nearest if lowest is None else lowest
 
 
-def limits_that_prevent_it(indication: Indication, caps: dict[Limit, Bounds]) -> list[Limit]:
-    """Caps that can't be met together, with none to spare. Each is lifted in turn, for good if that cures nothing."""
+def _conflict_across_lines(indication: Indication, caps: Caps) -> list[Limit]:
+    """Caps that aren't ruled out can be impossible only in a grid of pairs, and only the solver can tell which."""
     no_objective = np.zeros(2 * len(indication.limits))
-    conflicting = dict(caps)
-    for limit in caps:
-        others = {other: bounds for other, bounds in conflicting.items() if other != limit}
-        if _solve(indication, others, no_objective) is None:
-            conflicting = others
-    return list(conflicting)
+
+    def is_impossible(some: Caps) -> bool:
+        return _solve(indication, some, no_objective) is None
+
+    if not indication.pairs or not is_impossible(caps) or is_impossible({}):
+        raise _failure("The problem is infeasible.")  # which it isn't
+    # Lifting caps in turn takes dozens of integer programs, so that is kept for conflicts that come from rounding.
+    suspects = conflict_without_rounding(indication, caps)
+    return list(suspects) if is_impossible(suspects) else conflict_among(caps, is_impossible)
 
 
-def _solve(
-    indication: Indication, caps: dict[Limit, Bounds], objective: Array, most_distance: float = math.inf
-) -> Array | None:
+def _failure(reason: str) -> OptionError:
+    message = f'the solver failed to find the closest table, though the caps may be possible: "{reason.strip()}"'
+    return OptionError(
+        "model", message, "Keep fewer decimals with [rounding] factors, or file fewer or rounder limits."
+    )
+
+
+def _solve(indication: Indication, caps: Caps, objective: Array, most_distance: float = math.inf) -> Array | None:
     """The factors in rounding steps, or None if no table meets the conditions.
 
     The unknowns are each factor's move from its unrounded value rounded down, and then its distance from that value.
@@ -124,17 +134,13 @@ def _solve(
     from scipy.optimize import Bounds as Ranges  # slow to import
     from scipy.optimize import LinearConstraint, milp
 
-    limits = indication.filed
-    count = len(limits)
+    count = len(indication.limits)
     unrounded = indication.unrounded * 10**indication.decimals
     start = np.floor(unrounded)
     fraction = unrounded - start
 
-    bounds = caps | {indication.basic: (10**indication.decimals, 10**indication.decimals)}
-    lowest, highest = np.transpose([bounds.get(limit, (1, math.inf)) for limit in limits])
-    if (lowest > highest).any():
-        return None
-    ranges = Ranges(np.append(lowest - start, np.zeros(count)), np.append(highest - start, np.full(count, np.inf)))
+    lowest, highest = ranges(indication, caps)
+    bounds = Ranges(np.append(lowest - start, np.zeros(count)), np.append(highest - start, np.full(count, np.inf)))
 
     def on(moves: Array, distances: Array) -> Array:
         return np.hstack([moves, distances])
@@ -151,7 +157,9 @@ def _solve(
         LinearConstraint(on(np.zeros(count), np.ones(count)), ub=most_distance),
     ]
     is_whole = np.append(np.ones(count, int), np.zeros(count, int))
-    solution = milp(objective, integrality=is_whole, bounds=ranges, constraints=conditions, options={"mip_rel_gap": 0})
-    if solution.x is None:
+    solution = milp(objective, integrality=is_whole, bounds=bounds, constraints=conditions, options={"mip_rel_gap": 0})
+    if solution.status == _INFEASIBLE:
         return None
+    if solution.status != _OPTIMAL or solution.x is None:  # a table from a failure may not be the closest
+        raise _failure(solution.message)
     return np.asarray(start + np.round(solution.x[:count]))

@@ -95,3 +95,11 @@ def test_what_the_cap_leaves_for_later(tmp_path):
     assert (row["current"], row["indicated"], row["selected"]) == (1.72, 1.85, 1.77)  # 1.72 x 1.03 is 1.7716
     assert row["remaining_change"] == 0.045
     assert "+7.6%          +2.9%           +4.5%" in cli("factors", filing).stdout
+
+
+def test_a_conflict_among_500_limits_is_found_without_the_solver(monkeypatch):
+    monkeypatch.delattr("scipy.optimize.milp")
+    limits = list(range(1, 501))
+    current = dict.fromkeys(limits, 10) | {300: 20}  # at least 1.8 there, and at most 1.1 at every later limit
+    with pytest.raises(ilfkit.OptionError, match=r"meets the caps at 300; 500\."):
+        Capped(0.1, 0.1).select(indication(limits, [1.0] * 500, current, basic=1))

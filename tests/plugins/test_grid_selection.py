@@ -102,3 +102,29 @@ def test_capped_is_the_closest_within_the_caps(seed):
     else:
         with pytest.raises(OptionError, match=r"no consistent table meets the caps at \d+/\d+"):
             Capped(0.015, 0.015).select(given)
+
+
+def test_a_conflict_across_the_lines_of_a_grid_names_its_corners():
+    # Each line is consistent, but the step in the aggregate is worth 20 at the lower limit and 2 at the higher.
+    steps = {Pair(1, 5): 100, Pair(1, 6): 120, Pair(2, 5): 130, Pair(2, 6): 132, Pair(5, 10): 140}
+    given = indication(steps, {pair: step / 100 for pair, step in steps.items()})
+    with pytest.raises(OptionError, match=r"meets the caps at 1/6; 2/5; 2/6\."):
+        Capped(0.01, 0.01).select(given)
+
+
+def test_caps_are_refused_only_where_no_grid_meets_those_named():
+    refusals = 0
+    for seed in range(40):
+        random = np.random.default_rng(seed)
+        unrounded = some_grid(random, 5)
+        current = {pair: round(step + random.integers(-1, 2)) for pair, step in unrounded.items()}
+        current[EVERY_PAIR[0]] = 100
+        try:
+            Capped(0, 0).select(indication(unrounded, {pair: step / 100 for pair, step in current.items()}))
+            assert is_consistent(current)
+        except OptionError as error:
+            refusals += 1
+            named = error.message.split(" at ")[1].split("; ")
+            choices = {pair: [step] if str(pair) in named else range(100, 111) for pair, step in current.items()}
+            assert not consistent_grids(choices | {EVERY_PAIR[0]: [100]})
+    assert 5 < refusals < 40
