@@ -1,11 +1,12 @@
 """A table's factors with a deductible: each selected factor, less the credit that the costs indicate."""
 
 import attrs
+import numpy as np
 
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.plugin_api.numerics import rounded
-from ilfkit.plugin_api.pairs import Limit, is_within
+from ilfkit.plugin_api.numerics import round_half_up
+from ilfkit.plugin_api.pairs import Limit, aggregate_of
 from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.covers import cover_costs, deductible_cover
 from ilfkit.pricing.factors import DeductibleFactor, PricedTable
@@ -43,19 +44,25 @@ def _column(filing: Filing, table: PricedTable, deductible: int, basic_cost: flo
         return {}
     indemnities, costs = cover_costs(table.inputs, list(covers.values()), terms)
 
+    unrounded = np.array([table.rows[limit].unrounded for limit in covers])
+    selected = np.array([table.rows[limit].selected for limit in covers])
+    credits = round_half_up(unrounded - costs / basic_cost, decimals + CREDIT_DECIMALS)
+    factors = round_half_up(selected - credits, decimals)
+    aggregates = np.array([aggregate_of(limit) or 0 for limit in covers])
+
     column: dict[Limit, DeductibleFactor] = {}
-    for limit, indemnity, cost in zip(covers, indemnities.tolist(), costs.tolist(), strict=True):
-        row = table.rows[limit]
-        credit = rounded(row.unrounded - cost / basic_cost, decimals + CREDIT_DECIMALS)
-        factor = rounded(row.selected - credit, decimals)
+    for n, limit in enumerate(covers):
         # The credit can grow with the limit, and so undercut a lesser cover whose selected factor is about the same.
-        lesser = [entry.factor for other, entry in column.items() if is_within(other, limit)]
-        floor = min(max(lesser, default=factor), row.selected)
+        lesser = factors[:n][aggregates[:n] <= aggregates[n]]  # the limits rise, so every lesser cover is earlier
+        floor = min(lesser.max(initial=factors[n]), selected[n])
+        is_raised = bool(floor > factors[n])
+        if is_raised:
+            factors[n] = floor
         column[limit] = DeductibleFactor(
-            indemnity=indemnity,
-            credit=credit,
-            factor=max(factor, floor),
-            is_raised=floor > factor,
+            indemnity=float(indemnities[n]),
+            credit=float(credits[n]),
+            factor=float(factors[n]),
+            is_raised=is_raised,
             current=current_with_deductible(filing, table.key, limit, deductible),
         )
     return column
