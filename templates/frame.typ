@@ -109,10 +109,11 @@
 
 // Keeps an exhibit on one page where it fits. A longer one starts a page.
 // Its body is read only here, since a context that held it would be measured afresh if one word differed.
-#let topic(name, file, first: false) = context {
+// Measuring takes as much memory as setting, so an exhibit that is known to be long isn't measured.
+#let topic(name, file, first: false, long: false) = context {
   let body = include file
   let marked = [#metadata(name) <topic>#body#block(height: 0pt, spacing: 0pt)[#metadata(none) <topic>]]
-  if first { marked } else if measure(block(width: text-width, body)).height < text-height {
+  if first { marked } else if not long and measure(block(width: text-width, body)).height < text-height {
     block(breakable: false, width: 100%, above: 2.4em, body)
   } else {
     pagebreak(weak: true)
@@ -137,11 +138,13 @@
   // The title of a table that may run over a page's end is part of its head, so that each page names the table.
   let top-row = if long and title != "" { 1 } else { 0 }
   let last-row = top-row + count
-  let title-row = table.cell(colspan: widths.len(), align: left, inset: (x: 0pt, top: 0pt, bottom: 5pt), text(9.5pt, title))
+  let title-row = table.cell(colspan: widths.len(), align: left, inset: (x: 0pt, top: 0pt, bottom: 5pt), strong(text(9.5pt, title)))
+  // A show rule that made the heads and the totals bold would take a tenth more memory for every cell.
+  let first-total = calc.max(count - totals, 0) * widths.len()
+  let cells = cells.slice(0, first-total) + cells.slice(first-total).map(strong)
   let body = {
     set text(table-size * scale, number-width: "tabular")
     set par(leading: 0.42em)
-    show table.cell: cell => if cell.y <= top-row or cell.y > last-row - totals { strong(cell) } else { cell }
     table(
       columns: widths,
       align: (x, y) => aligns.at(x) + if y == top-row { bottom } else { top },
@@ -151,7 +154,7 @@
         top: if y == top-row { 0.9pt + colour } else if y == top-row + 1 or y == last-row - totals + 1 { 0.5pt + colour } else if y > 0 { 0.25pt + luma(215) },
         bottom: if y == last-row { 0.9pt + colour },
       ),
-      table.header(..(title-row,) * top-row, ..heads),
+      table.header(..(title-row,) * top-row, ..heads.map(strong)),
       ..cells.map(cell => table.cell(breakable: false, cell)),
     )
   }

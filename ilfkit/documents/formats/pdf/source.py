@@ -8,6 +8,7 @@ from markdown_it.tree import SyntaxTreeNode
 from ilfkit.documents.bands import Band, written_band
 from ilfkit.documents.document import Document, DocumentBlock, DocumentHeading, leads_in, web_address
 from ilfkit.documents.formats.charts.svg import to_svg
+from ilfkit.documents.formats.pdf import ROWS_BEYOND_A_PAGE
 from ilfkit.documents.formats.pdf.typesetting import PdfSource
 from ilfkit.documents.formats.pdf.typst_code import array, boolean, equation, string
 from ilfkit.documents.look import Look
@@ -55,6 +56,12 @@ def _cut_before(blocks: Sequence[DocumentBlock], starts: Callable[[DocumentBlock
     return runs
 
 
+def _rows_in(blocks: Sequence[DocumentBlock]) -> int:
+    """Of tables that stand side by side, only the first counts."""
+    leftmost = [block.items[0] for block in blocks if isinstance(block, Band)]
+    return sum(len(item.columns[0].entries) for item in leftmost if isinstance(item, PrintedTable))
+
+
 class _TypstWriter:
     def __init__(self, document: Document) -> None:
         self.document = document
@@ -87,7 +94,8 @@ class _TypstWriter:
             file = f"{name}-topic{topics}.typ"
             self.files[file] = _IMPORT + self.blocks(run)
             short_name = topic.text.split(". ")[0]
-            pieces.append(f"#topic({string(short_name)}, {string(file)}, first: {boolean(topics == 1)})")
+            flags = f"first: {boolean(topics == 1)}, long: {boolean(_rows_in(run) >= ROWS_BEYOND_A_PAGE)}"
+            pieces.append(f"#topic({string(short_name)}, {string(file)}, {flags})")
         return "\n\n".join(pieces)
 
     def blocks(self, blocks: Sequence[DocumentBlock]) -> str:
