@@ -7,6 +7,12 @@ INHERITANCE_DEPTH = 16
 TABLES = 100
 LIMITS = 500
 DEDUCTIBLES = 50
+#: Of tables x limits x (deductibles + 5), by format. With PDF_CELLS, these keep a build within 2 GB of memory.
+DOCUMENT_SIZE = 400_000
+DOCUMENT_SIZE_IN = {"pdf": 30_000, "docx": 60_000, "xlsx": 100_000}
+PDF_CELLS = 90_000
+#: Lower, since a filing of pairs may have the solver's libraries in memory too.
+PDF_CELLS_OF_PAIRS = 75_000
 LAYERS = 1_000
 LINE_BYTES = 1_000_000
 COLUMNS = 2_000

@@ -20,6 +20,7 @@ from ilfkit.documents.formats.maths import BadFormula, parse_formula
 from ilfkit.documents.formats.web import to_html
 from ilfkit.documents.look import look_of, read_logo
 from ilfkit.documents.parts import Parts, layout_functions
+from ilfkit.documents.size_checks import check_pdfs, check_size
 from ilfkit.documents.templating.templates import Templates
 from ilfkit.documents.variables.company import blanks_in
 from ilfkit.documents.variables.review import document_variables, summary_variables
@@ -48,6 +49,8 @@ def render(review: FullReview, formats: Collection[str]) -> tuple[dict[str, byte
 
 def render_each(reviews: Sequence[FullReview], formats: Collection[str]) -> list[tuple[dict[str, bytes], list[str]]]:
     """The PDFs are set beside the other work, one at a time, so that each can reuse the layout of those before."""
+    for review in reviews:
+        check_size(review.filing, formats)
     background = ThreadPoolExecutor(max_workers=1)
     thresholds = gc.get_threshold()
     gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)
@@ -123,18 +126,23 @@ def _render_prose(
     parts = Parts()
     variables = document_variables(review, exhibits, templates, parts)
 
-    issued = filing.sections.filing.issued
-    files: _Files = {}
-    not_in_pdf: set[str] = set()
+    documents = {}
     blanks: list[str] = []
     for name, possible_formats in _prose_of(filing).items():
-        suffixes = [suffix for suffix in possible_formats if suffix in formats]
-        if not suffixes:
+        if set(possible_formats).isdisjoint(formats):
             continue
         text, its_blanks = _text_and_blanks(name, templates, variables, look.draft)
         blanks += its_blanks
-        document = parse_document(text, parts, attrs.evolve(look, draft=look.draft or bool(its_blanks)))
-        _check_formulas(document, templates)
+        documents[name] = parse_document(text, parts, attrs.evolve(look, draft=look.draft or bool(its_blanks)))
+        _check_formulas(documents[name], templates)
+    if "pdf" in formats:
+        check_pdfs(filing, documents.values())
+
+    issued = filing.sections.filing.issued
+    files: _Files = {}
+    not_in_pdf: set[str] = set()
+    for name, document in documents.items():
+        suffixes = [suffix for suffix in _prose_of(filing)[name] if suffix in formats]
         for suffix in suffixes:
             if suffix == "pdf":
                 files[f"{name}.pdf"], letters = _begin_pdf(document, issued, background)
