@@ -3,7 +3,7 @@
 import numbers
 import os
 import warnings
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,9 +16,9 @@ from ilfkit.config.source import Node
 from ilfkit.inheritance.parents import chain_of, read_chain
 from ilfkit.models.python_classes import with_classes
 from ilfkit.models.registry import load_registry
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import refuse, suggest
 from ilfkit.plugin_api.options import Option
-from ilfkit.plugin_api.pairs import both_limits
 from ilfkit.plugin_api.plain import plain
 from ilfkit.pricing.factors import PricedTable, require_same_models
 from ilfkit.pricing.quotes import price_cover
@@ -150,7 +150,7 @@ def _side_by_side(a: PricedTable, b: PricedTable) -> list[dict[str, Any]]:
         if limit in b.rows:
             new = b.rows[limit]
             change = new.unrounded / old.unrounded - 1
-            rows.append({**both_limits(limit), "a": old.selected, "b": new.selected, "change": change})
+            rows.append({**limit.limits_by_key, "a": old.selected, "b": new.selected, "change": change})
     return rows
 
 
@@ -187,20 +187,22 @@ def price(
 
 
 def _price_one(review: Review, table: str, limit: Any, attachment: Any, deductible: Any) -> Any:
-    limit = _dollars("limit", limit)
-    attachment = _dollars("attachment", attachment)
-    deductible = _dollars("deductible", deductible)
-    if attachment and deductible:
+    is_pair = isinstance(limit, str) and "/" in limit
+    cover = _read("limit", limit, to_limit) if is_pair else Cover(_read("limit", limit, _dollars))
+    cover = cover._replace(attachment=_read("attachment", attachment, _dollars))
+    cover = cover._replace(deductible=_read("deductible", deductible, _dollars))
+    if cover.attachment and cover.deductible:
         raise refuse("a cover has both an attachment and a deductible", "Give one of them.")
-    return plain(price_cover(review, table, limit, attachment, deductible), json=True)
+    return plain(price_cover(review, table, cover), json=True)
 
 
-def _dollars(name: str, value: Any) -> Any:
-    """An amount. The limit may also be a pair."""
+def _dollars(value: Any) -> float:
+    return to_number(plain(value), Option(minimum=0, maximum=size_limits.DOLLARS, unit="dollars"), whole=False)
+
+
+def _read(name: str, value: Any, reader: Callable[[Any], Any]) -> Any:
     try:
-        if name == "limit" and isinstance(value, str) and "/" in value:
-            return to_limit(value)
-        return to_number(plain(value), Option(minimum=0, maximum=size_limits.DOLLARS, unit="dollars"), whole=False)
+        return reader(value)
     except Unfit as unfit:
         message, remedy = unfit.args
         raise refuse(f"{name}: {message}", remedy) from None

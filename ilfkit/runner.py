@@ -27,7 +27,7 @@ from ilfkit.inheritance.load import load
 from ilfkit.inheritance.parents import linked_path, read_chain
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.pricing.review import Review, gravest_first, review_filing
+from ilfkit.pricing.review import Review, review_filing
 from ilfkit.result import Result
 
 #: Given a task's name, gives the function that takes the share of it done.
@@ -80,7 +80,8 @@ class Runner:
             *interval_findings(filing, intervals),
             *(book_findings(review, impact) if impact else ()),
         ]
-        review = attrs.evolve(review, findings=gravest_first(findings))
+        findings.sort(key=lambda finding: finding.gravity != "grave")
+        review = attrs.evolve(review, findings=tuple(findings))
         full_review = FullReview(
             **attrs.asdict(review, recurse=False),
             scenarios=scenarios,

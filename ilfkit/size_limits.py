@@ -13,6 +13,7 @@ DOCUMENT_SIZE_IN = {"pdf": 30_000, "docx": 60_000, "xlsx": 100_000}
 PDF_CELLS = 90_000
 #: Lower, since a filing of pairs may have the solver's libraries in memory too.
 PDF_CELLS_OF_PAIRS = 75_000
+EXPORT_ROWS = 750_000
 LAYERS = 1_000
 LINE_BYTES = 1_000_000
 COLUMNS = 2_000

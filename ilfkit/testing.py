@@ -18,11 +18,12 @@ from ilfkit.models.frequency_guard import GuardedFrequency, check_frequency
 from ilfkit.models.registry import Model, Supplier, check_class, load_registry, own_member
 from ilfkit.plugin_api import optional
 from ilfkit.plugin_api.components import COSTS, ESTIMATION, FITTED, KINDS
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError, suggest
 from ilfkit.plugin_api.numerics import Array, integral_to
 from ilfkit.plugin_api.options import fields_of
 from ilfkit.plugin_api.values import Basis
-from ilfkit.pricing.costs import costs_at
+from ilfkit.pricing.costs import costs_of
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.runner import Runner
 
@@ -172,16 +173,16 @@ def _exercise(kind: str, runner: Runner, chain: list[Node]) -> None:
 def _check_workbook(component: Component, review: FullReview) -> None:
     """As a build does, but a wrong formula fails."""
     from ilfkit.documents.exhibits.numbering import numbered_exhibits
-    from ilfkit.documents.formats.excel.check import has_checker
+    from ilfkit.documents.formats.excel.formula_check import has_checker
     from ilfkit.documents.formats.excel.workbook import to_xlsx
 
-    _, findings = to_xlsx(review, numbered_exhibits(review))
-    wrong = [finding for finding in findings if finding.wrong_cells]
+    _, faults = to_xlsx(review, numbered_exhibits(review))
+    wrong = [fault for fault in faults if fault.wrong_cells]
     if wrong:
         raise guards.fault(component, wrong[0].message, "Mend one or the other.")
     with_formulas = (optional.HasFormula, optional.HasLasFormula, optional.HasExhibits)
-    if findings:
-        warnings.warn(f"The model {findings[0].message}.", stacklevel=5)
+    if faults:
+        warnings.warn(f"The model {faults[0].message}.", stacklevel=5)
     elif not has_checker() and any(members.offers(component.supplied, protocol) for protocol in with_formulas):
         warnings.warn("The model's workbook formulas weren't checked: pip install ironcalc", stacklevel=5)
 
@@ -190,9 +191,9 @@ def _fault(component: Component, table: PricedTable) -> str | None:
     if component.kind == "severity":
         return _fault_of_curve(table.basis) or _fault_of_projection(component, table.basis)
     if component.kind in COSTS:
-        limits = table.basis.limits.tolist()
-        one_by_one = np.concatenate([costs_at(table.inputs, [limit]).total for limit in limits])
-        if not _close(one_by_one, costs_at(table.inputs, limits).total):
+        limits = [Cover(size) for size in table.sizes]
+        one_by_one = np.concatenate([costs_of(table.inputs, [limit]).total for limit in limits])
+        if not _close(one_by_one, costs_of(table.inputs, limits).total):
             return "returned a cost that depends on which other limits are priced, so that `ilfkit price` would differ"
     if component.kind == "frequency":
         return _fault_of_other_mean(component)

@@ -56,8 +56,7 @@ def mixed_reviews(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tabl
         for parts in _subsets(changed):
             tables = {key: _mixed_table(curves[key], a.inputs[key], b.inputs[key], parts) for key in keys}
             if len(keys) == len(a.tables) == len(b.tables):  # a target is met over all tables, or not solved again
-                basis = b if "basis" in parts else a
-                tables = calibrate(tables, basis.filing.sections.limits.basic)
+                tables = calibrate(tables)
             mixes[steps | parts] = tables
     return mixes
 
@@ -131,14 +130,12 @@ def _mixed_filing(a: Filing, b: Filing, from_b: Parts) -> Filing:
 
 
 def _differs(a: Review, b: Review, keys: Sequence[str], part: str) -> bool:
-    if part == "basis" and a.filing.sections.limits.basic != b.filing.sections.limits.basic:
-        return True
     return any(_table_differs(a.inputs[key], b.inputs[key], part) for key in keys)
 
 
 def _table_differs(a: TableInputs, b: TableInputs, part: str) -> bool:
     if part == "basis":
-        return a.limit_weights != b.limit_weights or a.weight != b.weight
+        return (a.basic, a.weight, a.limit_weights) != (b.basic, b.weight, b.limit_weights)
     if part == "projection":
         both_declared = not a.estimate and not b.estimate
         kinds = ["severity", *(kind for kind in COSTS if not _table_differs(a, b, kind))]
@@ -184,10 +181,10 @@ def _mixed_table(curve: TableInputs, a: TableInputs, b: TableInputs, from_b: Par
     weight = next((table.weight for table in (basis, a, b) if table.weight is not None), None)
     if a.filed.is_only_factors or b.filed.is_only_factors:
         whole = b if "factors" in from_b else a
-        return attrs.evolve(whole, weight=weight)
+        return attrs.evolve(whole, weight=weight, basic=basis.basic)
 
-    mixed = attrs.evolve(curve, limit_weights=limit_weights, weight=weight)
-    if mixed.has_pairs:
+    mixed = attrs.evolve(curve, limit_weights=limit_weights, weight=weight, basic=basis.basic)
+    if "frequency" in mixed.components:
         mixed = mixed.with_component((b if "frequency" in from_b else a).components["frequency"])
 
     # Beside an estimated curve, a projection can't be told from the change of curve.

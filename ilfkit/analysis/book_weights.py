@@ -6,10 +6,10 @@ The weights inside the risk load and ALAE describe the market and stay as they w
 import attrs
 
 from ilfkit.analysis.impact import Impact, limits_on_both_pages
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.interpolation import between
 from ilfkit.plugin_api.numerics import rounded_shares
-from ilfkit.plugin_api.pairs import Limit
 from ilfkit.pricing.changes import average
 from ilfkit.pricing.factors import BookWeights, PricedTable
 from ilfkit.pricing.review import Review
@@ -41,7 +41,7 @@ def on_book_weights(review: Review, impact: Impact) -> Review:
     return attrs.evolve(review, tables=tables, overall=overall)
 
 
-def _basic_premiums(review: Review, table: PricedTable, impact: Impact) -> dict[Limit, float]:
+def _basic_premiums(review: Review, table: PricedTable, impact: Impact) -> dict[Cover, float]:
     """Basic-limit premium by limit. That of an interpolated limit is split as its factor is, between its neighbours."""
     limits = limits_on_both_pages(review, table)
     premiums = dict.fromkeys(limits, 0.0)

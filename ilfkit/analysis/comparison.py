@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import attrs
 
-from ilfkit.analysis.attribution import Parts, Tables, mixed_reviews, shapley_split
+from ilfkit.analysis.attribution import Tables, mixed_reviews, shapley_split
 from ilfkit.analysis.differences import Difference, differences
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import refuse
-from ilfkit.plugin_api.pairs import Limit
-from ilfkit.pricing.costs import factors_at
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.indicated import factors_at
 from ilfkit.pricing.review import Review
 
 
@@ -32,12 +32,12 @@ class _Weights:
     """A's weights, on which both reviews are averaged."""
 
     of_tables: Mapping[str, float]
-    of_limits: Mapping[str, Mapping[Limit, float]]
+    of_limits: Mapping[str, Mapping[Cover, float]]
 
-    def table_averages(self, tables: Tables, basic: Limit) -> dict[str, float]:
+    def table_averages(self, tables: Tables) -> dict[str, float]:
         averages = {}
         for key, weights in self.of_limits.items():
-            factors = factors_at(tables[key], list(weights), basic)
+            factors = factors_at(tables[key], list(weights))
             averages[key] = float(factors @ list(weights.values()))
         return averages
 
@@ -83,10 +83,7 @@ def compare_reviews(a: Review, b: Review) -> Comparison:
     )
 
     # Each table's average factor, under each set of the changed parts taken from B.
-    averages: dict[Parts, dict[str, float]] = {}
-    for from_b, tables in mixed_reviews(a, b, keys).items():
-        basis = b if "basis" in from_b else a
-        averages[from_b] = weights.table_averages(tables, basis.filing.sections.limits.basic)
+    averages = {from_b: weights.table_averages(tables) for from_b, tables in mixed_reviews(a, b, keys).items()}
     indicated_before = averages[frozenset()]
     indicated_after = averages[max(averages, key=len)]
     if not weights.overall(indicated_before):
@@ -132,7 +129,7 @@ def _table_weight(table: PricedTable) -> float:
     return 1.0 if table.weight is None else table.weight
 
 
-def _limit_weights(review: Review, key: str) -> dict[Limit, float]:
+def _limit_weights(review: Review, key: str) -> dict[Cover, float]:
     weights = review.tables[key].limit_weights or dict.fromkeys(review.filing.sections.limits.exhibit, 1.0)
     total = sum(weights.values())
     return {limit: weight / total for limit, weight in weights.items() if weight}

@@ -11,11 +11,11 @@ import numpy as np
 
 from ilfkit.book.policies import Policies
 from ilfkit.config.data_sections import Book
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.interpolation import between
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
@@ -32,7 +32,7 @@ class LimitImpact:
     """The policies of one table at one limit."""
 
     table: str
-    limit: float | Pair
+    limit: Cover
     rows: int
     premium: float
     current: float
@@ -138,32 +138,31 @@ def _by_limit(review: Review, book: Book, policies: Policies) -> tuple[list[Limi
     return groups, group_of_row
 
 
-def _distinct_limits(policies: Policies, rows: Indices) -> tuple[list[float | Pair], Indices, Indices]:
+def _distinct_limits(policies: Policies, rows: Indices) -> tuple[list[Cover], Indices, Indices]:
     """The limits of these rows, the first row with each, and which each row has."""
     firsts, first_of_row = np.unique(policies.limit[rows], return_inverse=True)
     seconds, second_of_row = np.unique(policies.aggregate[rows], return_inverse=True)
     keys = first_of_row * len(seconds) + second_of_row
     _, first_rows, limit_of_row = np.unique(keys, return_index=True, return_inverse=True)
-    limits: list[float | Pair] = []
+    limits: list[Cover] = []
     for row in first_rows:
         limit = float(firsts[first_of_row[row]])
         aggregate = float(seconds[second_of_row[row]])
-        limits.append(Pair(round(limit), round(aggregate)) if aggregate else limit)
+        limits.append(Cover(round(limit) if aggregate else limit, round(aggregate)))
     return limits, first_rows, limit_of_row
 
 
-def limits_on_both_pages(review: Review, table: PricedTable) -> list[Limit]:
+def limits_on_both_pages(review: Review, table: PricedTable) -> list[Cover]:
     return [limit for limit in review.filing.sections.limits.filed if table.rows[limit].current]
 
 
-def _why_unpriced(limit: float | Pair, on_both_pages: list[Limit], book: Book) -> str | None:
+def _why_unpriced(limit: Cover, on_both_pages: list[Cover], book: Book) -> str | None:
     """What to do about a limit that can't be priced."""
     if limit in on_both_pages:
         return None
     if not on_both_pages:
         return "Name the filing in force with replaces, or give the table's current factors."
-    if_thousands = Pair(limit.limit * 1000, limit.aggregate * 1000) if isinstance(limit, Pair) else limit * 1000
-    if if_thousands in on_both_pages:
+    if limit.times(1000) in on_both_pages:
         return "The limits look like thousands. Give them in dollars."
     if not between(limit, on_both_pages):
         return "File that limit and give its current factor, or leave the rows out."
@@ -172,9 +171,7 @@ def _why_unpriced(limit: float | Pair, on_both_pages: list[Limit], book: Book) -
     return None
 
 
-def _group(
-    table: PricedTable, on_both_pages: list[Limit], limit: float | Pair, rows: int, premium: float
-) -> LimitImpact:
+def _group(table: PricedTable, on_both_pages: list[Cover], limit: Cover, rows: int, premium: float) -> LimitImpact:
     shares = between(limit, on_both_pages) or {}
 
     def factor(which: str) -> float:

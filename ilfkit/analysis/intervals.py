@@ -20,7 +20,7 @@ from ilfkit.models.component import Component
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.pricing.costs import costs_at
+from ilfkit.pricing.indicated import indicated
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.review import Review
 
@@ -91,10 +91,8 @@ class _Replicates:
         self.results.append(self._las_and_factors(components["severity"]))
 
     def _las_and_factors(self, severity: Component) -> Array:
-        filed = self.limits.filed
-        costs = costs_at(self.table.with_component(severity), filed)
-        total = costs.total
-        return np.array([costs.basis.las, total / total[filed.index(self.limits.basic)]])
+        costs, factors, _ = indicated(self.table.with_component(severity), self.limits.filed)
+        return np.array([costs.las, factors])
 
     def _quick_fit_will_do(self, batch: list[Estimation]) -> bool:
         """Tries it on replicates that were fitted in full. It must be close at every limit, in LAS and in factor."""

@@ -14,9 +14,9 @@ from ilfkit.claims.years import first_day, fiscal_years
 from ilfkit.config.sections import Experience
 from ilfkit.estimation.lag import lag_weights
 from ilfkit.models import members
+from ilfkit.plugin_api.cover import by_first_limit
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.pairs import by_first_limit
 from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
@@ -66,7 +66,7 @@ class _Book:
     late_lag_ratio: float
     #: By accident year.
     trend_factors: Array
-    basic_limit: int
+    basic_limit: float
     limits: Array
     limit_shares: Array
     unclassified_share: float
@@ -131,7 +131,7 @@ def _windows(experience: Experience) -> _Windows:
 def _book(review: Review, table: PricedTable, windows: _Windows, unclassified: float, excess: float) -> _Book:
     limits = review.filing.sections.limits
     curve = table.basis.curve
-    basic_severity = float(curve.las(np.array([float(limits.basic_size)]))[0])
+    basic_severity = float(curve.las(np.array([float(limits.basic.limit)]))[0])
     basic_losses = 1 if table.inputs.weight is None else table.inputs.weight
 
     lag = table.components.get("lag")
@@ -147,7 +147,7 @@ def _book(review: Review, table: PricedTable, windows: _Windows, unclassified: f
         lag_weights=weights if len(weights) > 1 else _LAG_WEIGHTS,
         late_lag_ratio=_LATE_LAG_RATIO if late_lag_ratio is None else min(late_lag_ratio, 0.99),
         trend_factors=np.array(trend_factors),
-        basic_limit=limits.basic_size,
+        basic_limit=limits.basic.limit,
         limits=np.array(list(sold)),
         limit_shares=np.array(list(sold.values())) / sum(sold.values()),
         unclassified_share=unclassified if table.filed.declared.composite_rated else 0,

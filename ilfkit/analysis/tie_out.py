@@ -8,13 +8,13 @@ import attrs
 from ilfkit.config.printed import Figure, Printed
 from ilfkit.config.source import Node
 from ilfkit.filing.model import Filing, PrintedFigures
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import NOISE_DECIMALS, rounded
-from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.pricing.compound import TOLERANCE
-from ilfkit.pricing.costs import costs_at
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.indicated import indicated
 from ilfkit.pricing.review import Review
 from ilfkit.text import counted, listing
 
@@ -32,7 +32,7 @@ class Tie:
 
     table: str
     figure: Figure
-    limit: Limit
+    limit: Cover
     published: float
     #: None if the filing has no such figure.
     recomputed: float | None
@@ -89,7 +89,7 @@ def _review_of(figures: PrintedFigures, review_filing: Callable[[Filing], Review
 
 def _table_ties(review: Review, table: PricedTable, printed: Printed, node: Node) -> Iterator[Tie]:
     sections = review.filing.sections
-    columns: dict[Figure, Mapping[Limit, float]] = {figure: getattr(printed, figure) for figure in FIGURES}
+    columns: dict[Figure, Mapping[Cover, float]] = {figure: getattr(printed, figure) for figure in FIGURES}
     for figure, column in columns.items():
         if sections.limits.differ_in_kind(column):
             remedy = "Write its limits as the filing's are: all pairs, or all single limits."
@@ -121,22 +121,21 @@ def _table_ties(review: Review, table: PricedTable, printed: Printed, node: Node
             )
 
 
-def _is_within_error(limit: Limit, ours: float | None, published: float, decimals: int) -> bool:
+def _is_within_error(limit: Cover, ours: float | None, published: float, decimals: int) -> bool:
     """A pair's costs are computed only to a tolerance, within which they may round either way."""
-    if not isinstance(limit, Pair) or ours is None:
+    if not limit.aggregate or ours is None:
         return False
     return rounded(ours * (1 - TOLERANCE), decimals) <= published <= rounded(ours * (1 + TOLERANCE), decimals)
 
 
 def _our_figures(
-    review: Review, table: PricedTable, limits: Sequence[Limit], decimals: int | None
-) -> dict[tuple[str, Limit], float]:
+    review: Review, table: PricedTable, limits: Sequence[Cover], decimals: int | None
+) -> dict[tuple[str, Cover], float]:
     figures = {("selected", limit): table.rows[limit].selected for limit in review.filing.sections.limits.filed}
     if table.filed.is_only_factors:
         return figures
-    costs = costs_at(table.inputs, limits, decimals)
-    basic_cost = costs.total[limits.index(review.filing.sections.limits.basic)]
-    columns = {**costs.columns, "indicated": costs.total / basic_cost}
+    costs, factors, _ = indicated(table.inputs, limits, decimals)
+    columns = {**costs._asdict(), "indicated": factors}
     for figure, column in columns.items():
         figures |= {(figure, limit): float(value) for limit, value in zip(limits, column, strict=True)}
     return figures

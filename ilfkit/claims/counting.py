@@ -29,7 +29,7 @@ class ClaimCounter:
         self.tally = Tally(
             boundaries(filing, extra_boundaries),
             len(filing.tables),
-            filing.sections.limits.basic_size,
+            filing.sections.limits.basic.limit,
             claims.threshold,
             sums_payments=filing.is_companys,
             counts_cover=filing.counts_cover,

@@ -28,7 +28,7 @@ def read_pair(text: str) -> tuple[float, float] | None:
     if _NO_SECOND_LIMIT.fullmatch(text):
         return pair.limit, np.inf
     has_units = all(part.strip()[-1].isalpha() for part in parts)
-    return pair if has_units or pair.aggregate <= pair.limit * _WIDEST_PAIR else None
+    return (pair.limit, pair.aggregate) if has_units or pair.aggregate <= pair.limit * _WIDEST_PAIR else None
 
 
 def _parts(text: str) -> list[str]:

@@ -46,7 +46,7 @@ class Tally:
         self,
         boundaries: Array,
         tables: int,
-        basic_limit: int,
+        basic_limit: float,
         threshold: float,
         sums_payments: bool,
         counts_cover: bool,

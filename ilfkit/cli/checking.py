@@ -27,7 +27,7 @@ def _inconsistencies(review: FullReview) -> Iterator[str]:
     for table in review.tables.values():
         if not table.inconsistent_limits:
             continue
-        if table.flat_from == limits.basic_size:
+        if table.flat_from == limits.basic.limit:
             yield f"table {table.key} is not consistent: no claim is large enough to raise its factors above 1."
             continue
         where = listing(f"{limit:,}" for limit in table.inconsistent_limits)

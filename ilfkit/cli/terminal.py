@@ -89,7 +89,7 @@ def _deductible_lines(review: FullReview, table: PricedTable) -> Iterator[str]:
     amounts = sections.deductibles.amounts
     rows = [["Limit", *(f"{amount:,}" for amount in amounts)]]
     for limit in sections.limits.on_manual_page:
-        entries = [table.deductibles.get((limit, amount)) for amount in amounts]
+        entries = [table.deductibles.get(limit._replace(deductible=amount)) for amount in amounts]
         factors = [number(entry.factor if entry else None, sections.rounding.factors) for entry in entries]
         rows.append([f"{limit:,}", *factors])
     return columns(rows)

@@ -8,21 +8,21 @@ from typing import Any
 import attrs
 
 from ilfkit.config.structure import MAPPINGS, NUMERIC, SEQUENCES, is_fixed_tuple
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.options import unwrap
-from ilfkit.plugin_api.pairs import Limit
 
 
 def alternatives(hint: Any) -> list[Any]:
     """The members of a union, or else the hint alone."""
     bare, _ = unwrap(hint)
-    if bare != Limit and typing.get_origin(bare) in (typing.Union, types.UnionType):
+    if typing.get_origin(bare) in (typing.Union, types.UnionType):
         return [part for part in typing.get_args(bare) if part is not type(None)]
     return [hint]
 
 
 def bare_type(hint: Any) -> Any:
     bare, _ = unwrap(hint)
-    return bare if bare == Limit else typing.get_origin(bare) or bare
+    return typing.get_origin(bare) or bare
 
 
 def is_number(hint: Any) -> bool:
@@ -32,7 +32,7 @@ def is_number(hint: Any) -> bool:
 def is_limit(hint: Any) -> bool:
     """Or a deductible or a layer boundary: a whole number of dollars that a list has only once."""
     bare, option = unwrap(hint)
-    return bool(bare == Limit or (bare is int and option.unit == "dollars"))
+    return bool(bare == Cover or (bare is int and option.unit == "dollars"))
 
 
 def is_figure(hint: Any) -> bool:

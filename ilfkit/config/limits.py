@@ -5,16 +5,15 @@ from typing import Annotated, Literal
 
 from ilfkit import size_limits
 from ilfkit.config.scalars import Unfit, parse_dollars, shown, to_number
-from ilfkit.plugin_api import pairs
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import OptionError
 from ilfkit.plugin_api.options import Option
-from ilfkit.plugin_api.pairs import Pair
 
 _DOLLARS = Option(above=0, maximum=size_limits.DOLLARS, unit="dollars")
 
 #: One amount, whatever the filing's limits are.
 Size = Annotated[int, _DOLLARS]
-Limit = Annotated[pairs.Limit, _DOLLARS]
+Limit = Annotated[Cover, _DOLLARS]
 PairKind = Literal["occurrence/aggregate", "person/accident"]
 
 #: A bare first number below this is in thousands: 5000/10000 is 5M/10M, and 25000/50000 is in dollars.
@@ -24,7 +23,7 @@ _MILLIONS_BELOW = 10
 _PAIR_REMEDY = 'Write it like "1M/2M", or in thousands like "100/300".'
 
 
-def parse_pair(text: str) -> Pair | None:
+def parse_pair(text: str) -> Cover | None:
     """In dollars, or None if the text isn't two amounts with a slash between them."""
     parts = text.split("/")
     if len(parts) != 2:
@@ -37,16 +36,22 @@ def parse_pair(text: str) -> Pair | None:
         first *= 1000
     if _is_bare(parts[1]) and (first_in_thousands or second < first):
         second *= 1000
-    return Pair(round(first), round(second))
+    return Cover(round(first), round(second))
+
+
+def parse_limit(text: str) -> Cover | None:
+    """Return the limit or the pair that a key spells, without checking it, or None if it spells neither."""
+    dollars = parse_dollars(text)
+    return Cover(round(dollars)) if dollars else parse_pair(text)
 
 
 def _is_bare(amount: str) -> bool:
     return amount.strip()[-1].isdigit()
 
 
-def to_limit(value: object) -> pairs.Limit:
+def to_limit(value: object) -> Cover:
     if not isinstance(value, str) or "/" not in value:
-        return int(to_number(value, _DOLLARS, whole=True))
+        return Cover(int(to_number(value, _DOLLARS, whole=True)))
     pair = parse_pair(value)
     if pair is None:
         raise Unfit(f"{shown(value)} isn't a pair of limits", _PAIR_REMEDY)
@@ -58,7 +63,7 @@ def to_limit(value: object) -> pairs.Limit:
     return pair
 
 
-def _unit_is_in_doubt(text: str, pair: Pair) -> bool:
+def _unit_is_in_doubt(text: str, pair: Cover) -> bool:
     """As in 1/2, 10000/20000, 1/2M and 100/300,000."""
     first, _ = text.split("/")
     written = parse_dollars(first) or 0
@@ -68,10 +73,11 @@ def _unit_is_in_doubt(text: str, pair: Pair) -> bool:
 
 
 def are_mixed(limits: Sequence[object]) -> bool:
-    return len({isinstance(limit, Pair) for limit in limits}) > 1
+    """Whether some are pairs and some single limits. Values that are no limits are neither."""
+    return len({bool(limit.aggregate) for limit in limits if isinstance(limit, Cover)}) > 1
 
 
-def check_sizes(key: str, sizes: Sequence[pairs.Limit], most: int) -> None:
+def check_sizes(key: str, sizes: Sequence[int | Cover], most: int) -> None:
     if len(sizes) > most:
         raise OptionError(key, f"has {len(sizes):,} entries, above the limit of {most:,}", "List fewer.")
     for size in sizes:

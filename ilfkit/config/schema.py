@@ -18,8 +18,8 @@ from ilfkit.config.ranges.reading import CellRange
 from ilfkit.config.sections import FORMAT, DeclaredTable, Scenario, Sections
 from ilfkit.config.structure import MAPPINGS, NUMERIC, SEQUENCES, choices_of, is_choice, is_fixed_tuple
 from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.options import Field, Option, fields_of, unwrap
-from ilfkit.plugin_api.pairs import Limit
 from ilfkit.tabular.datafile import DataFile
 
 Schema = dict[str, Any]
@@ -144,7 +144,7 @@ def _as_typed(hint: Any) -> Schema:
     parts = typing.get_args(hint)
     if hint in (int, float):
         return _number(option, whole=hint is int)
-    if hint == Limit:
+    if hint == Cover:
         return _number(option, whole=True) | {"pattern": _LIMIT}
     if hint in _SCALARS:
         return _SCALARS[hint]
@@ -159,7 +159,7 @@ def _as_typed(hint: Any) -> Schema:
         key_type, _ = unwrap(key)
         names = _as_typed(key)
         if key_type in NUMERIC:
-            names = {"pattern": _LIMIT if key_type == Limit else _DOLLARS}
+            names = {"pattern": _LIMIT if key_type == Cover else _DOLLARS}
         return {"type": "object", "propertyNames": names, "additionalProperties": _value(value)}
     if origin in (typing.Union, types.UnionType):
         return _any_of([_value(part) for part in parts if part is not type(None)])

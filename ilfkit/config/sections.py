@@ -1,6 +1,7 @@
 """The keys of a filing, other than the options of its components."""
 
 import datetime
+import functools
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -12,9 +13,9 @@ from ilfkit import size_limits
 from ilfkit.config.data_sections import Book, Claims
 from ilfkit.config.limits import Limit, PairKind, Size, check_sizes
 from ilfkit.config.states import state_code
+from ilfkit.plugin_api.cover import first_limits
 from ilfkit.plugin_api.errors import OptionError
 from ilfkit.plugin_api.options import Option
-from ilfkit.plugin_api.pairs import Pair, first_limits, first_of
 
 FORMAT = 1
 #: How far from 1 a set of weights may sum, since published ones are rounded.
@@ -106,14 +107,14 @@ class Limits:
 
     def differ_in_kind(self, limits: Iterable[Limit]) -> bool:
         """Whether these are single limits in a filing of pairs, or the reverse."""
-        return any(isinstance(limit, Pair) != bool(self.pairs) for limit in limits)
+        return any(bool(limit.aggregate) != bool(self.pairs) for limit in limits)
 
     def _check_kind(self, key: str, limits: Sequence[Limit]) -> None:
         for limit in limits:
-            if isinstance(limit, Pair) and not self.pairs:
+            if limit.aggregate and not self.pairs:
                 remedy = 'Say what a pair is under [limits]: pairs = "occurrence/aggregate" or "person/accident".'
                 raise OptionError(key, f"{limit:,} is a pair of limits", remedy)
-            if self.pairs and not isinstance(limit, Pair):
+            if self.pairs and not limit.aggregate:
                 message = f"{limit:,} is a single limit, in a filing of {self.pairs} limits"
                 raise OptionError(key, message, 'Write each limit as a pair, like "1M/2M".')
 
@@ -121,18 +122,14 @@ class Limits:
     def on_manual_page(self) -> tuple[Limit, ...]:
         return self.exhibit if self.manual is None else _rising(self.manual)
 
-    @property
+    @functools.cached_property
     def filed(self) -> list[Limit]:
         return sorted({*self.exhibit, *self.on_manual_page})
 
     @property
-    def sizes(self) -> list[int]:
+    def sizes(self) -> list[float]:
         """The filed limits on one claim: of pairs, their first limits."""
         return first_limits(self.filed)
-
-    @property
-    def basic_size(self) -> int:
-        return first_of(self.basic)
 
 
 @attrs.frozen

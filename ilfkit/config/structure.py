@@ -17,16 +17,16 @@ from ilfkit.config import scalars
 from ilfkit.config.limits import are_mixed, to_limit
 from ilfkit.config.scalars import Unfit, shown
 from ilfkit.config.source import Node
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError, OptionError, Problem, describe_failure, suggest
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.options import Field, fields_of, unwrap
-from ilfkit.plugin_api.pairs import Limit
 from ilfkit.tabular.datafile import DataFile, digest
 
 SEQUENCES = (tuple, list, collections.abc.Sequence)
 MAPPINGS = (dict, collections.abc.Mapping)
 #: The types of key that put a table in order.
-NUMERIC = (int, float, Limit)
+NUMERIC = (int, float, Cover)
 _MIXED = ("has both pairs and single limits", 'Write all of them as pairs. A single limit of 1M is "1M/1M".')
 _MOST_FAULTS = 500
 
@@ -104,7 +104,7 @@ class Structurer:
         parts = typing.get_args(hint)
         if hint in (int, float):
             return scalars.to_number(node.value, option, whole=hint is int)
-        if hint == Limit:
+        if hint == Cover:
             return to_limit(node.value)
         if hint in _SCALARS:
             return _SCALARS[hint](node.value)

@@ -4,8 +4,8 @@ import datetime
 import functools
 import re
 
+from ilfkit.plugin_api.cover import Pair
 from ilfkit.plugin_api.numerics import rounded
-from ilfkit.plugin_api.pairs import Pair
 
 _NUMBER_FORMAT = re.compile(
     r"(?P<plus>\+)?"

@@ -11,9 +11,9 @@ import attrs
 from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.documents.cautions import document_cautions
 from ilfkit.documents.document import Document, parse_document
 from ilfkit.documents.exhibits.numbering import NumberedExhibit, numbered_exhibits
+from ilfkit.documents.findings import document_findings
 from ilfkit.documents.formats.data import to_csv, to_json
 from ilfkit.documents.formats.markdown import to_markdown
 from ilfkit.documents.formats.maths import BadFormula, parse_formula
@@ -26,6 +26,7 @@ from ilfkit.documents.variables.company import blanks_in
 from ilfkit.documents.variables.review import document_variables, summary_variables
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.text import excerpt
 
 #: The documents that come from templates, and the formats that each can have.
@@ -73,20 +74,20 @@ def _begin(review: FullReview, formats: Collection[str], background: Executor) -
         exhibits = numbered_exhibits(review)
 
     files: _Files = {}
-    warnings: list[str] = []
+    findings: list[Finding] = []
     if wants_prose:
-        files, warnings = _render_prose(review, exhibits, formats, background)
+        files, findings = _render_prose(review, exhibits, formats, background)
     if "xlsx" in formats:
-        from ilfkit.documents.formats.excel.check import formula_cautions
+        from ilfkit.documents.formats.excel.formula_check import formula_findings
         from ilfkit.documents.formats.excel.workbook import to_xlsx
 
-        files[_DATA_FILES["xlsx"]], findings = to_xlsx(review, exhibits)
-        warnings += formula_cautions(review.filing.stem, findings)
+        files[_DATA_FILES["xlsx"]], faults = to_xlsx(review, exhibits)
+        findings += formula_findings(review.filing.stem, faults)
     if "csv" in formats:
         files[_DATA_FILES["csv"]] = to_csv(review).encode()
     if "json" in formats:
         files[_DATA_FILES["json"]] = to_json(review).encode()
-    return files, warnings
+    return files, [str(finding) for finding in findings]
 
 
 def render_index(reviews: Sequence[FullReview], formats: Collection[str]) -> bytes:
@@ -119,7 +120,7 @@ def _file_names(filing: Filing, formats: Collection[str]) -> list[str]:
 
 def _render_prose(
     review: FullReview, exhibits: Sequence[NumberedExhibit], formats: Collection[str], background: Executor
-) -> tuple[_Files, list[str]]:
+) -> tuple[_Files, list[Finding]]:
     filing = review.filing
     templates = _templates_of(filing)
     look = look_of(filing, templates, read_logo(filing))
@@ -149,7 +150,7 @@ def _render_prose(
                 not_in_pdf.update(letters)
             else:
                 files[f"{name}.{suffix}"] = _in_format(document, suffix, issued)
-    return files, document_cautions(review, templates, sorted(not_in_pdf), blanks)
+    return files, document_findings(review, templates, sorted(not_in_pdf), blanks)
 
 
 def _text_and_blanks(

@@ -16,7 +16,7 @@ from ilfkit.plugin_api.optional import LearnsFromLayers
 
 
 def learn_credibility(
-    tables: Sequence[FiledTable], counts: Counts, allocated: Sequence[TableClaims], limits: Sequence[int]
+    tables: Sequence[FiledTable], counts: Counts, allocated: Sequence[TableClaims], limits: Sequence[float]
 ) -> list[FiledTable]:
     """The tables, each with its model as it stands after that. Those with one model and the same options share it."""
     groups: dict[str, list[int]] = {}
@@ -42,7 +42,7 @@ def _learns(table: FiledTable) -> bool:
     return members.offers(table.components["credibility"].supplied, LearnsFromLayers) and uses_benchmark(table)
 
 
-def _layers(table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[int]) -> Array:
+def _layers(table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[float]) -> Array:
     """Three rows, as `compared_layers` gives them."""
     if claims.is_empty:
         return np.zeros((3, 0))

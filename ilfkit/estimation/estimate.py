@@ -46,7 +46,7 @@ class Estimation:
     table: FiledTable
     counts: Counts
     claims: TableClaims
-    limits: Sequence[int]
+    limits: Sequence[float]
     #: If given, it draws the benchmark from the prior that credibility implies.
     random: np.random.Generator | None = None
     #: Whether the severity model makes its quick fit.
@@ -95,7 +95,7 @@ STEPS = (
 
 
 def estimate_curve(
-    table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[int]
+    table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[float]
 ) -> tuple[Mapping[str, Component], Estimate | None]:
     """The table's components, fitted. The estimate is None where the benchmark stands for want of any claim."""
     blends = uses_benchmark(table)

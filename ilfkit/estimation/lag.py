@@ -56,7 +56,7 @@ def lag_weights(lag: Component) -> Array:
 
 
 def lag_weighted_survival(
-    lag: Component, estimator: Component, counts: Counts, claims: TableClaims, limits: Sequence[int]
+    lag: Component, estimator: Component, counts: Counts, claims: TableClaims, limits: Sequence[float]
 ) -> tuple[Empirical, Array]:
     """The table's own experience, as far up as its claims reach, and the share of its LAS that is run-off."""
     weights = lag_weights(lag)

@@ -3,8 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from ilfkit import size_limits
-from ilfkit.config.limits import parse_pair
-from ilfkit.config.scalars import parse_dollars
+from ilfkit.config.limits import parse_limit
 from ilfkit.config.sections import WEIGHT_TOLERANCE
 from ilfkit.config.source import Node, Source
 from ilfkit.config.states import NAMES
@@ -12,8 +11,8 @@ from ilfkit.config.structure import BAD, Structurer
 from ilfkit.filing.model import Filing
 from ilfkit.filing.pair_rules import check_pairs
 from ilfkit.filing.table import FiledTable
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.numerics import rounded
-from ilfkit.plugin_api.pairs import Limit
 from ilfkit.text import fold, listing
 
 _BY_LIMIT = ("limit_weights", "current", "factors", "empirical_las")
@@ -62,11 +61,11 @@ def _check_details(filing: Filing, structurer: Structurer) -> None:
 def _check_limits(filing: Filing, structurer: Structurer) -> None:
     limits = filing.sections.limits
     node = filing.root.at("limits")
-    if limits.basic_size <= 1000 and max(limits.sizes) <= 100_000:
+    if limits.basic.limit <= 1000 and max(limits.sizes) <= 100_000:
         structurer.warn(
             "filed_limits_in_thousands", node.at("basic"), "the limits look like thousands", 'Write dollars: "100k".'
         )
-    elif min(limits.sizes) < 1000 and limits.basic_size >= 10_000:
+    elif min(limits.sizes) < 1000 and limits.basic.limit >= 10_000:
         structurer.warn("filed_limits_in_thousands", node, "some limits look like thousands", 'Write dollars: "250k".')
 
 
@@ -88,7 +87,8 @@ def _check_table(filing: Filing, table: FiledTable, structurer: Structurer) -> N
     if table.is_only_factors:
         _check_factors(filing, table, structurer)
     for key in _BY_LIMIT:
-        filed = limits.sizes if limits.differ_in_kind(getattr(table.declared, key)) else limits.filed
+        is_by_size = key == "empirical_las" or limits.differ_in_kind(getattr(table.declared, key))
+        filed = list(map(Cover, limits.sizes)) if is_by_size else limits.filed
         _check_keys_are_limits(filing, table.node.at(key), filed, structurer)
 
 
@@ -106,13 +106,13 @@ def _check_limit_weights(filing: Filing, table: FiledTable, structurer: Structur
         structurer.fault(node, f"weights {unfiled[0]:,}, which isn't a filed limit", remedy)
 
 
-def _check_keys_are_limits(filing: Filing, by_limit: Node, filed: Sequence[Limit], structurer: Structurer) -> None:
+def _check_keys_are_limits(filing: Filing, by_limit: Node, filed: Sequence[Cover], structurer: Structurer) -> None:
     """A shipped review lists more limits than a state files, so only the user's own files are held to this."""
     for source in filing.origins:
         if source.is_shipped:
             continue
         keys = [key for key, node in by_limit.children.items() if node.source is source]
-        given = [parse_pair(key) or round(parse_dollars(key) or 0) for key in keys]
+        given = [parse_limit(key) or Cover(0) for key in keys]
         unmatched = [limit for limit in given if limit not in filed]
         hint = _in_thousands(unmatched, filed)
         if unmatched and (hint or source is filing.source):
@@ -121,10 +121,10 @@ def _check_keys_are_limits(filing: Filing, by_limit: Node, filed: Sequence[Limit
             structurer.warn("limit_not_filed", Node({}, source, by_limit.path), message, remedy)
 
 
-def _in_thousands(unmatched: Sequence[Limit], filed: Sequence[Limit]) -> str | None:
+def _in_thousands(unmatched: Sequence[Cover], filed: Sequence[Cover]) -> str | None:
     for limit in unmatched:
-        if isinstance(limit, int) and limit * 1000 in filed:
-            return f"The limits look like thousands. Write dollars: {limit}k or {limit * 1000:_}."
+        if not limit.aggregate and limit.times(1000) in filed:
+            return f"The limits look like thousands. Write dollars: {limit}k or {limit.times(1000):_}."
     return None
 
 

@@ -13,8 +13,8 @@ from ilfkit import size_limits
 from ilfkit.config.sections import FORMAT, Deductibles, Prior
 from ilfkit.config.source import Node
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.text import decode
 
 
@@ -25,14 +25,12 @@ class InForce:
     owner: str | None
     issued: datetime.date | None
     state: str | None
-    basic_limit: Limit
+    basic_limit: Cover
     pairs: str | None
-    #: Each table's selected factors, by limit.
-    factors: Mapping[str, Mapping[Limit, float]]
-    #: Those with a deductible, by limit and deductible.
-    deductibles: Mapping[str, Mapping[tuple[Limit, int], float]]
+    #: Each table's selected factors, with and without a deductible.
+    factors: Mapping[str, Mapping[Cover, float]]
     deductible_terms: Deductibles
-    manual_limits: tuple[Limit, ...]
+    manual_limits: tuple[Cover, ...]
     methods: Mapping[str, Mapping[str, str]]
     #: The SHA-256 of each file that they came from, with its name.
     files: tuple[tuple[str, str], ...]
@@ -74,14 +72,12 @@ def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
         selected_change=_change(result["overall"]["selected_change"]),
     )
     factors = {}
-    deductibles = {}
     # A result of the first release lacks the keys that are read with `get`.
     for key, table in result["tables"].items():
         factors[key] = {_limit_of(row): _factor(row["selected"]) for row in table["rows"]}
-        entries = table.get("deductibles") or ()
-        deductibles[key] = {(_limit_of(row), int(row["deductible"])): _factor(row["factor"]) for row in entries}
+        factors[key] |= {_limit_of(row): _factor(row["factor"]) for row in table.get("deductibles") or ()}
     owner = filing.get("owner") or filing["publisher"]
-    every_limit = {limit for by_limit in factors.values() for limit in by_limit}
+    every_limit = {cover.ground_up for by_cover in factors.values() for cover in by_cover}
     return InForce(
         prior=prior,
         owner=owner and str(owner),
@@ -89,10 +85,9 @@ def in_force_from(result: Mapping[str, Any], name: str) -> InForce:
         manual_limits=tuple(sorted(map(_listed_limit, filing.get("manual_limits") or every_limit))),
         methods={key: method_of(table) for key, table in result["tables"].items()},
         state=filing["state"] and str(filing["state"]),
-        basic_limit=_limit(filing["basic_limit"], filing.get("basic_aggregate")),
+        basic_limit=Cover(int(filing["basic_limit"]), int(filing.get("basic_aggregate") or 0)),
         pairs=filing.get("pairs") and str(filing["pairs"]),
         factors=factors,
-        deductibles=deductibles,
         deductible_terms=_deductible_terms(filing.get("deductibles")),
         files=tuple((str(file["name"]), str(file["sha256"])) for file in result["files"]),
         inputs=frozenset(str(file["sha256"]) for file in result["files"]),
@@ -109,18 +104,14 @@ def _deductible_terms(terms: Mapping[str, Any] | None) -> Deductibles:
     )
 
 
-def _limit(first: Any, aggregate: Any) -> Limit:
-    return int(first) if aggregate is None else Pair(int(first), int(aggregate))
+def _limit_of(row: Mapping[str, Any]) -> Cover:
+    return Cover(int(row["limit"]), int(row.get("aggregate") or 0), int(row.get("deductible", 0)))
 
 
-def _limit_of(row: Mapping[str, Any]) -> Limit:
-    return _limit(row["limit"], row.get("aggregate"))
-
-
-def _listed_limit(value: object) -> Limit:
+def _listed_limit(value: object) -> Cover:
     """From a number, or from a pair as JSON spells it: "1000000/2000000"."""
     first, _, aggregate = str(value).partition("/")
-    return _limit(first, aggregate or None)
+    return Cover(int(first), int(aggregate or 0))
 
 
 def _date(text: Any) -> datetime.date | None:

@@ -11,6 +11,7 @@ from ilfkit.config.source import Node, Source
 from ilfkit.filing.in_force import InForce
 from ilfkit.filing.table import FiledTable
 from ilfkit.models.component import Component
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.datafile import DataFile
 
@@ -88,6 +89,9 @@ class Filing:
         """Whether this key is set, and by someone other than the filing's owner."""
         node = self.root.get(*keys)
         return node is not None and not self.origin_of(node).has_owner_of(self.origin)
+
+    def factor_in_force(self, table: str, cover: Cover) -> float | None:
+        return self.in_force.factors.get(table, {}).get(cover) if self.in_force else None
 
     def describes_claims(self, key: str) -> bool:
         return key in self.experience_of_claims

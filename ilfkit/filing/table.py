@@ -11,9 +11,9 @@ from ilfkit.config.sections import DeclaredTable, Limits
 from ilfkit.config.source import Node
 from ilfkit.models import guards, members
 from ilfkit.models.component import Component
+from ilfkit.plugin_api.cover import by_first_limit
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.options import fields_of
-from ilfkit.plugin_api.pairs import by_first_limit
 from ilfkit.plugin_api.values import Basis, Usage
 
 

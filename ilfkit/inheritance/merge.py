@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import attrs
 
-from ilfkit.config.limits import parse_pair
-from ilfkit.config.scalars import Unfit, parse_dollars, to_number
+from ilfkit.config.limits import parse_limit
+from ilfkit.config.scalars import Unfit, to_number
 from ilfkit.config.sections import WEIGHT_TOLERANCE
 from ilfkit.config.source import Node
 from ilfkit.plugin_api.options import Option
@@ -32,7 +32,7 @@ def merge(old: Node | None, new: Node) -> Node:
 
 def as_limit(key: str) -> object:
     """So that "1M" and 1_000_000 are one key. Any other key stays as it is."""
-    return parse_dollars(key) or parse_pair(key) or key
+    return parse_limit(key) or key
 
 
 def _is_whole(node: Node) -> bool:

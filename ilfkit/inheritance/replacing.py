@@ -21,11 +21,12 @@ def replacing(filing: Filing, chain: Sequence[Node], in_force: InForce, structur
     """What the file with `replaces`, or a later one, gives as `current` or `prior` still wins."""
     _check(filing, in_force, structurer)
     if not _has_same_basis(filing, in_force):
-        in_force = attrs.evolve(in_force, factors={}, deductibles={})
+        in_force = attrs.evolve(in_force, factors={})
 
     tables = {}
     for key, table in filing.tables.items():
-        current = {**in_force.factors.get(key, {}), **table.declared.current}
+        current = {cover: factor for cover, factor in in_force.factors.get(key, {}).items() if not cover.deductible}
+        current |= table.declared.current
         declared = attrs.evolve(table.declared, current=dict(sorted(current.items())))
         tables[key] = attrs.evolve(table, declared=declared)
 

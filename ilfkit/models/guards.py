@@ -83,9 +83,6 @@ def curve_of(severity: Component) -> ProjectedCurve:
     return ProjectedCurve(_GuardedCurve(severity), severity.projection.factor)
 
 
-GuardedCurve = curve_of
-
-
 @attrs.frozen
 class _GuardedCurve:
     """A curve whose faults are laid at its own door, whichever model calls it."""

@@ -9,7 +9,7 @@ import types
 from pathlib import Path
 from typing import NamedTuple
 
-_NEVER_HELPERS = {"ilfkit", "ilfkit_iso", "ilfkit_templates", "ilfkit_textbook", *sys.stdlib_module_names}
+_NEVER_HELPERS = {"ilfkit", "ilfkit_templates", *sys.stdlib_module_names}
 
 
 class _Helper(NamedTuple):

@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ilfkit.plugin_api.pairs import Limit, Pair, first_of, only_pairs
+from ilfkit.plugin_api.cover import Cover
 
 
 def inconsistent_limits(limits: Iterable[float], factors: Iterable[float], decimals: int) -> list[int]:
-    """Those of the rising limits at which the test fails, for factors with this many decimals."""
+    """Return those of the rising `limits` at which the test fails, for `factors` with this many `decimals`."""
     # In whole dollars and whole rounding steps the test is exact.
     dollars = [round(limit) for limit in limits]
     steps = [round(factor * 10**decimals) for factor in factors]
@@ -34,11 +34,11 @@ class Condition(NamedTuple):
     """It holds if the sum of each factor times its coefficient isn't negative."""
 
     #: The limit that is reported if it fails.
-    at: Limit
-    coefficients: dict[Limit, int]
+    at: Cover
+    coefficients: dict[Cover, int]
 
 
-def inconsistent_at(factors: Mapping[Limit, float], decimals: int) -> list[Limit]:
+def inconsistent_at(factors: Mapping[Cover, float], decimals: int) -> list[Cover]:
     """Where a table of single limits, or of pairs, fails."""
     steps = {limit: round(factor * 10**decimals) for limit, factor in factors.items()}
     failures = set()
@@ -48,26 +48,25 @@ def inconsistent_at(factors: Mapping[Limit, float], decimals: int) -> list[Limit
     return sorted(failures)
 
 
-def conditions(limits: Sequence[Limit]) -> list[Condition]:
+def conditions(limits: Sequence[Cover]) -> list[Condition]:
     """The test at these rising limits, in whole numbers.
 
     Pairs must pass it along each of their limits, and a step in one must be worth no less when the other is higher.
     """
-    pairs = only_pairs(limits)
-    if not pairs:
+    if not any(limit.aggregate for limit in limits):
         rises = [Condition(high, {low: -1, high: 1}) for low, high in itertools.pairwise(limits)]
-        return [*rises, *_concave({first_of(limit): limit for limit in limits})]
+        return [*rises, *_concave({round(limit.limit): limit for limit in limits})]
 
-    by_limit: dict[int, dict[int, Limit]] = collections.defaultdict(dict)
-    by_aggregate: dict[int, dict[int, Limit]] = collections.defaultdict(dict)
-    for pair in pairs:
-        by_limit[pair.limit][pair.aggregate] = pair
-        by_aggregate[pair.aggregate][pair.limit] = pair
+    by_limit: dict[int, dict[int, Cover]] = collections.defaultdict(dict)
+    by_aggregate: dict[int, dict[int, Cover]] = collections.defaultdict(dict)
+    for pair in limits:
+        by_limit[round(pair.limit)][pair.aggregate] = pair
+        by_aggregate[pair.aggregate][round(pair.limit)] = pair
     concave = [condition for line in (*by_limit.values(), *by_aggregate.values()) for condition in _concave(line)]
-    return [*_rising(pairs), *concave, *_reinforcing(by_limit)]
+    return [*_rising(limits), *concave, *_reinforcing(by_limit)]
 
 
-def _concave(line: Mapping[int, Limit]) -> Iterator[Condition]:
+def _concave(line: Mapping[int, Cover]) -> Iterator[Condition]:
     """`line` has each limit by the amount that changes along it."""
     sizes = list(line)
     for low, middle, high in zip(sizes, sizes[1:], sizes[2:], strict=False):
@@ -78,7 +77,7 @@ def _concave(line: Mapping[int, Limit]) -> Iterator[Condition]:
         yield Condition(line[high], {line[low]: -above, line[middle]: above + below, line[high]: -below})
 
 
-def _rising(pairs: Sequence[Pair]) -> Iterator[Condition]:
+def _rising(pairs: Sequence[Cover]) -> Iterator[Condition]:
     """More cover never costs less. That also holds on a page where no two pairs share a limit."""
     for n, pair in enumerate(pairs):
         highest_so_far = 0
@@ -88,7 +87,7 @@ def _rising(pairs: Sequence[Pair]) -> Iterator[Condition]:
                 yield Condition(pair, {lower: -1, pair: 1})
 
 
-def _reinforcing(by_limit: Mapping[int, Mapping[int, Limit]]) -> Iterator[Condition]:
+def _reinforcing(by_limit: Mapping[int, Mapping[int, Cover]]) -> Iterator[Condition]:
     """A step in the aggregate is worth no less at a higher limit, which is the same as the other way round."""
     rows = list(by_limit.values())
     for lower, higher in itertools.combinations(range(len(rows)), 2):

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
+from ilfkit.plugin_api.cover import Cover, Pair
 from ilfkit.plugin_api.options import fields_of, values_of
-from ilfkit.plugin_api.pairs import Pair
 from ilfkit.plugin_api.plain import in_words, plain
 from ilfkit.plugin_api.values import Usage
 
@@ -33,7 +33,7 @@ class Cell:
     name: str | None = attrs.field(default=None, kw_only=True)
     formula: str | None = attrs.field(default=None, kw_only=True)
     table: str | None = attrs.field(default=None, kw_only=True)
-    limit: float | Pair | None = attrs.field(default=None, kw_only=True)
+    limit: float | Pair | Cover | None = attrs.field(default=None, kw_only=True)
     computed: bool = attrs.field(default=False, kw_only=True)
 
 

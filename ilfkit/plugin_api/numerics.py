@@ -32,7 +32,7 @@ def rounded(value: float, decimals: int) -> float:
 
 
 def rounded_shares(amounts: npt.ArrayLike, decimals: int) -> list[float]:
-    """Each amount's share of their total, with this many decimals. The largest remainders make the sum exactly 1."""
+    """Return the shares that the `amounts` have of their total, rounded to `decimals` so that they sum to exactly 1."""
     scale = 10**decimals
     exact = np.asarray(amounts, dtype=float) / np.sum(amounts) * scale
     steps = np.floor(exact)
@@ -53,7 +53,7 @@ def layer_integrals(function: Callable[[Array], Array], edges: Array) -> Array:
 
 
 def integral_to(function: Callable[[Array], Array], limits: Array) -> Array:
-    """The integral of a bounded function of size, from zero to each of the positive limits."""
+    """Return the integral of a bounded `function` of size, from zero to each of the positive `limits`."""
     nearly_zero = limits.min() * 1e-12
     edges = np.union1d(np.geomspace(nearly_zero, limits.max(), 400), limits)
     totals = np.append(0, np.cumsum(layer_integrals(function, edges)))
@@ -67,7 +67,14 @@ def least_squares(
     jacobian: Callable[[Array], Array] | None = None,
     evaluations: int = 400,
 ) -> Array:
-    """The parameters with the least sum of squared residuals. Needs no fewer residuals than parameters."""
+    """Return the parameters with the least sum of squared residuals.
+
+    Args:
+        residuals: Gives the residuals for some parameters. There must be no fewer residuals than parameters.
+        start: The parameters to start from.
+        jacobian: Gives the residuals' derivatives. Without it, they are found numerically.
+        evaluations: The most calls of `residuals` that are allowed.
+    """
     from scipy.optimize import leastsq  # slow to import, and declared curves never need it
 
     with np.errstate(all="ignore"):  # trial steps may overflow

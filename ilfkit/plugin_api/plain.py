@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ilfkit.plugin_api.cover import Cover, Pair
 from ilfkit.plugin_api.options import NamedFile, values_of
-from ilfkit.plugin_api.pairs import Pair
 
 
 def plain(value: Any, json: bool = False) -> Any:
@@ -22,6 +22,8 @@ def plain(value: Any, json: bool = False) -> Any:
         return value  # as most are
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    elif isinstance(value, Cover):
+        value = value.for_plugins()
     elif _has_options(value):
         value = values_of(value)
     if isinstance(value, Mapping):
@@ -40,6 +42,8 @@ def plain(value: Any, json: bool = False) -> Any:
 
 
 def _plain_key(key: Any, json: bool) -> Any:
+    if isinstance(key, Cover):
+        key = key.for_plugins()
     if json or not np.isscalar(key):
         return str(key)
     return plain(key)
@@ -52,7 +56,7 @@ def _has_options(value: Any) -> bool:
 def in_words(value: Any) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{key}: {in_words(item)}" for key, item in value.items())
-    if isinstance(value, Pair):
+    if isinstance(value, Cover | Pair):
         return str(value)
     if isinstance(value, list | tuple):
         return ", ".join(map(in_words, value))

@@ -8,10 +8,12 @@ import numpy as np
 import numpy.typing as npt
 
 from ilfkit.plugin_api.consistency import conditions
+from ilfkit.plugin_api.cover import Cover, Pair
 from ilfkit.plugin_api.interpolation import interpolated
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.pairs import Limit
 
+#: A limit or a pair, as a plugin gets it.
+Limit = float | Pair
 Flags = npt.NDArray[np.bool_]
 Indices = npt.NDArray[np.intp]
 
@@ -56,7 +58,7 @@ class Basis:
     las: Array = attrs.field(converter=_read_only)
     alae: Array = attrs.field(converter=_read_only)
     ulae: Array = attrs.field(converter=_read_only)
-    limit_weights: Mapping[int, float]
+    limit_weights: Mapping[float, float]
     policy_limits: Mapping[float, float]
     projection: float = 1.0
 
@@ -174,12 +176,12 @@ class Indication:
 
     def current_at(self, limit: Limit) -> float | None:
         """The factor in force, or that on a straight line between its neighbours. None if it has none on some side."""
-        return interpolated(limit, self.current)
+        return interpolated(Cover.of(limit), {Cover.of(known): factor for known, factor in self.current.items()})
 
     def consistency_matrix(self) -> Array:
         """Factors pass the consistency test when this matrix of whole numbers times them is nowhere negative."""
-        column = {limit: n for n, limit in enumerate(self.filed)}
-        tests = conditions(self.filed)
+        column = {Cover.of(limit): n for n, limit in enumerate(self.filed)}
+        tests = conditions(list(column))
         matrix = np.zeros((len(tests), len(column)))
         for row, test in enumerate(tests):
             for limit, coefficient in test.coefficients.items():

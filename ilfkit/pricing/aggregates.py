@@ -8,18 +8,14 @@ from ilfkit.models import guards
 from ilfkit.models.frequency_guard import GuardedFrequency
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.pairs import Pair
-from ilfkit.pricing.compound import Unvouched, pair_las
 from ilfkit.pricing.inputs import TableInputs
 
 
-def las_of_pairs(table: TableInputs, pairs: Sequence[Pair]) -> Array:
-    return layer_las(table, 0, [pair.limit for pair in pairs], [pair.aggregate for pair in pairs])
-
-
-def layer_las(table: TableInputs, bottom: float, widths: Sequence[float], aggregates: Sequence[float]) -> Array:
+def layer_las(table: TableInputs, bottom: float, widths: Array, aggregates: Sequence[float]) -> Array:
     """Per ground-up claim: what is paid above `bottom`, up to a width on each claim and an aggregate on them all."""
-    curve = guards.GuardedCurve(table.components["severity"])
+    from ilfkit.pricing.compound import Unvouched, pair_las  # a filing of single limits needn't load it
+
+    curve = guards.curve_of(table.components["severity"])
     frequency = GuardedFrequency(table.components["frequency"])
     below = curve.las(np.array([bottom])) if bottom else 0
 
@@ -27,9 +23,7 @@ def layer_las(table: TableInputs, bottom: float, widths: Sequence[float], aggreg
         return np.asarray(curve.las(sizes + bottom) - below)
 
     try:
-        return pair_las(
-            las_of_payment, frequency.pgf, frequency.mean, np.array(widths, float), np.array(aggregates, float)
-        )
+        return pair_las(las_of_payment, frequency.pgf, frequency.mean, widths, np.array(aggregates, float))
     except Unvouched as doubt:
         pair = f"{widths[doubt.index]:,.0f}/{aggregates[doubt.index]:,.0f}"
         message = f"table {table.filed.key} has no reliable LAS at {pair}: {doubt.reason}"

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 
+import attrs
 import numpy as np
 
 from ilfkit.models import guards, members
-from ilfkit.plugin_api.pairs import Limit, first_of
-from ilfkit.pricing.costs import costs_at, require_basic_cost
+from ilfkit.plugin_api.cover import Cover
+from ilfkit.pricing.indicated import indicated
 from ilfkit.pricing.inputs import TableInputs
 
 # The scale is sought between these powers of ten.
@@ -14,7 +15,7 @@ _LOWEST_POWER = -16
 _HIGHEST_POWER = 3
 
 
-def calibrate(tables: Mapping[str, TableInputs], basic: Limit) -> dict[str, TableInputs]:
+def calibrate(tables: Mapping[str, TableInputs]) -> dict[str, TableInputs]:
     """Scales the risk loads that have a target, so that all risk load adds that share to the average factor."""
     with_curves = [table for table in tables.values() if not table.filed.is_only_factors]
     loads = [table.components["risk_load"] for table in with_curves]
@@ -34,7 +35,7 @@ def calibrate(tables: Mapping[str, TableInputs], basic: Limit) -> dict[str, Tabl
         return {**tables, **changed}
 
     def share(power: float) -> float:
-        return _risk_load_share(scaled(power), basic)
+        return _risk_load_share(scaled(power))
 
     least = share(_LOWEST_POWER)
     most = share(_HIGHEST_POWER)
@@ -46,19 +47,20 @@ def calibrate(tables: Mapping[str, TableInputs], basic: Limit) -> dict[str, Tabl
     return scaled(brentq(lambda power: share(power) - target, _LOWEST_POWER, _HIGHEST_POWER, xtol=1e-9))
 
 
-def _risk_load_share(tables: Mapping[str, TableInputs], basic: Limit) -> float:
+def _risk_load_share(tables: Mapping[str, TableInputs]) -> float:
     """The average factor over the same without risk load, less 1. Nothing is rounded."""
     loaded = 0.0
     unloaded = 0.0
     for table in tables.values():
         if table.filed.is_only_factors:
             continue
-        own_basic = basic if table.weights_of_filed_limits else first_of(basic)
-        limits = sorted({own_basic, *table.limit_weights})
-        at_basic = limits.index(own_basic)
-        costs = costs_at(table, limits)
-        require_basic_cost(table, costs.unloaded[at_basic])
+        if not table.weights_of_filed_limits:  # they are of single limits, in a filing of pairs
+            table = attrs.evolve(table, basic=Cover(table.basic.limit))
+        limits = sorted({table.basic, *table.limit_weights})
+        at_basic = limits.index(table.basic)
+        costs, _, _ = indicated(table, limits)
         weights = np.array([table.limit_weights.get(limit, 0) * (table.weight or 0) for limit in limits])
+        # Dividing the average cost, and not each cost, keeps a solved lambda the same as was filed, to the last digit.
         loaded += weights @ costs.total / costs.total[at_basic]
         unloaded += weights @ costs.unloaded / costs.unloaded[at_basic]
     return float(loaded / unloaded - 1)

@@ -1,7 +1,7 @@
-"""A curve to the cost of each limit: LAS + ALAE + ULAE + process risk + parameter risk."""
+"""The cost of any cover: LAS + ALAE + ULAE + process risk + parameter risk."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -9,84 +9,98 @@ import numpy as np
 from ilfkit.models import guards
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import COSTS
-from ilfkit.plugin_api.errors import InputError
-from ilfkit.plugin_api.interpolation import interpolated
+from ilfkit.plugin_api.cover import Cover, by_first_limit
 from ilfkit.plugin_api.numerics import Array, round_half_up
-from ilfkit.plugin_api.pairs import Limit, Pair, by_first_limit
 from ilfkit.plugin_api.values import Basis
-from ilfkit.pricing.aggregates import las_of_pairs
+from ilfkit.pricing.aggregates import layer_las
 from ilfkit.pricing.inputs import TableInputs
 
-COST_KEYS = ("las", "alae", "ulae", "process_risk", "parameter_risk")
+# Stands for a limit of zero, at which a curve needn't be defined.
+_NO_COVER = 1e-9
 
 
-@attrs.frozen(eq=False)
-class Costs:
-    basis: Basis
+class Costs(NamedTuple):
+    """Each has an amount for each cover, per ground-up claim."""
+
+    las: Array
+    alae: Array
+    ulae: Array
     process_risk: Array
     parameter_risk: Array
 
     @property
-    def columns(self) -> dict[str, Array]:
-        amounts = (self.basis.las, self.basis.alae, self.basis.ulae, self.process_risk, self.parameter_risk)
-        return dict(zip(COST_KEYS, amounts, strict=True))
-
-    @property
     def unloaded(self) -> Array:
-        return self.basis.las + self.basis.alae + self.basis.ulae
+        return self.las + self.alae + self.ulae
 
     @property
     def total(self) -> Array:
         return self.unloaded + self.process_risk + self.parameter_risk
 
 
-def costs_at(table: TableInputs, limits: Sequence[float | Pair], decimals: int | None = None) -> Costs:
-    """Each cost is rounded before the next is computed from it, so that a reader can redo the printed columns."""
-    pairs = [limit for limit in limits if isinstance(limit, Pair)]
-    if pairs:
-        return costs_under_aggregate(table, [pair.limit for pair in pairs], las_of_pairs(table, pairs), decimals)
+COST_KEYS = Costs._fields
 
-    sizes = np.array(limits, dtype=float)
-    curve = guards.curve_of(table.components["severity"])
-    basis = Basis(
+
+def costs_of(table: TableInputs, covers: Sequence[Cover], decimals: int | None = None) -> Costs:
+    """With `decimals`, each cost is rounded before the next is computed from it, so that a reader can redo them."""
+    alike: dict[object, list[Cover]] = {}
+    for cover in sorted(set(covers)):
+        alike.setdefault((cover.deductible, cover.attachment, cover.aggregate > 0), []).append(cover)
+    by_cover: dict[Cover, Array] = {}
+    for group in alike.values():
+        by_cover |= zip(group, _costs_of_group(table, group, decimals).T, strict=True)
+    return Costs(*np.transpose([by_cover[cover] for cover in covers]))
+
+
+def _costs_of_group(table: TableInputs, covers: Sequence[Cover], decimals: int | None) -> Array:
+    """The covers differ only in their limits. Each costs what a policy up to its top does, less what it is spared."""
+    tops = np.array([cover.top(table.deductible_terms.limit_applies) for cover in covers], dtype=float)
+    bottom = covers[0].bottom
+    spared = _spared(table, covers[0])
+    sizes, size_of_cover = np.unique(tops, return_inverse=True)
+    costs = _ground_up(table, sizes, decimals)[:, size_of_cover]
+    if covers[0].aggregate:  # expenses follow the LAS that it leaves, and the risk load stays that of the first limit
+        las = spared[0] + layer_las(table, bottom, tops - bottom, [cover.aggregate for cover in covers])
+        basis = _with_expenses(table, tops, las, decimals)
+        costs[:3] = basis.las, basis.alae, basis.ulae
+    return np.asarray(costs - spared[:, np.newaxis])
+
+
+def _spared(table: TableInputs, cover: Cover) -> Array:
+    """The costs of what lies below the cover. With a deductible, those that no limit changes are still spent."""
+    if not cover.bottom:
+        return np.zeros(len(COST_KEYS))
+    still_spent, below = _ground_up(table, np.array([_NO_COVER, cover.bottom]), None).T
+    if not cover.deductible:
+        return np.asarray(below)
+    if table.deductible_terms.alae == "reduced":
+        still_spent *= guards.curve_of(table.components["severity"]).survival(np.array([cover.bottom], float))
+    return np.append(below[0], (below - still_spent)[1:])
+
+
+def _ground_up(table: TableInputs, sizes: Array, decimals: int | None) -> Array:
+    """A row for each of COST_KEYS, and a column for each single limit."""
+    basis = _with_expenses(table, sizes, guards.curve_of(table.components["severity"]).las(sizes), decimals)
+    loads = [_as_printed(load, decimals) for load in _risk_load(table.components["risk_load"], basis)]
+    return np.array([basis.las, basis.alae, basis.ulae, *loads])
+
+
+def _with_expenses(table: TableInputs, sizes: Array, las: Array, decimals: int | None) -> Basis:
+    no_cost = np.zeros(len(sizes))
+    basis = basis_of(table, sizes, _as_printed(las, decimals), no_cost, no_cost)
+    basis = attrs.evolve(basis, alae=_as_printed(_expense(table.components["alae"], basis), decimals))
+    return attrs.evolve(basis, ulae=_as_printed(_expense(table.components["ulae"], basis), decimals))
+
+
+def basis_of(table: TableInputs, sizes: Array, las: Array, alae: Array, ulae: Array) -> Basis:
+    return Basis(
         limits=sizes,
-        curve=curve,
-        las=_as_printed(curve.las(sizes), decimals),
-        alae=np.zeros(len(sizes)),
-        ulae=np.zeros(len(sizes)),
+        curve=guards.curve_of(table.components["severity"]),
+        las=las,
+        alae=alae,
+        ulae=ulae,
         limit_weights=by_first_limit(table.limit_weights),
         policy_limits=dict(table.policy_limits),
     )
-    basis = _with_expenses(table, basis, decimals)
-    process_risk, parameter_risk = _risk_load(table.components["risk_load"], basis)
-    return Costs(basis, _as_printed(process_risk, decimals), _as_printed(parameter_risk, decimals))
-
-
-def costs_under_aggregate(
-    table: TableInputs, first_limits: Sequence[float], las: Array, decimals: int | None = None
-) -> Costs:
-    """Expenses follow the LAS that the second limit leaves. The risk load stays that of the first limit."""
-    sizes, size_of_row = np.unique(first_limits, return_inverse=True)
-    without_aggregate = costs_at(table, sizes.tolist(), decimals)
-    basis = attrs.evolve(
-        without_aggregate.basis,
-        limits=np.array(first_limits, dtype=float),
-        las=_as_printed(las, decimals),
-        alae=np.zeros(len(las)),
-        ulae=np.zeros(len(las)),
-    )
-    return Costs(
-        basis=_with_expenses(table, basis, decimals),
-        process_risk=without_aggregate.process_risk[size_of_row],
-        parameter_risk=without_aggregate.parameter_risk[size_of_row],
-    )
-
-
-def _with_expenses(table: TableInputs, basis: Basis, decimals: int | None) -> Basis:
-    alae = _expense(table.components["alae"], basis)
-    basis = attrs.evolve(basis, alae=_as_printed(alae, decimals))
-    ulae = _expense(table.components["ulae"], basis)
-    return attrs.evolve(basis, ulae=_as_printed(ulae, decimals))
 
 
 def _as_printed(amounts: Array, decimals: int | None) -> Array:
@@ -118,39 +132,21 @@ def _checked(component: Component, answer: Any, basis: Basis) -> Array:
     return guards.checked(component, "the cost", answer, basis.limits.shape)
 
 
-def factors_at(table: TableInputs, limits: Sequence[Limit], basic: Limit, cost_decimals: int | None = None) -> Array:
-    """Unrounded factors, at limits in any order."""
-    rising = sorted({*limits, basic})
-    if table.filed.is_only_factors:
-        totals = {limit: _declared_factor(table, limit) for limit in rising}
-    else:
-        totals = dict(zip(rising, costs_at(table, rising, cost_decimals).total.tolist(), strict=True))
-    require_basic_cost(table, totals[basic])
-    return np.array([totals[limit] / totals[basic] for limit in limits])
+def has_fixed_expense(table: TableInputs) -> bool:
+    """Whether some expense is spent even where the policy pays nothing."""
+    [with_no_cover] = costs_of(table, [Cover(_NO_COVER)]).unloaded
+    return bool(with_no_cover > 0.005)
 
 
-def _declared_factor(table: TableInputs, limit: Limit) -> float:
-    factor = interpolated(limit, table.filed.declared.factors)
-    if factor is None:
-        remedy = "Give it a factor there, or compare filings whose limits lie within its own."
-        raise InputError(table.filed.node.at("factors").problem(f"doesn't reach {limit:,}", remedy))
-    return factor
-
-
-def require_basic_cost(table: TableInputs, cost: float) -> None:
-    if not cost > 0:
-        remedy = "Give the curve in dollars, or keep more decimals with [rounding] costs."
-        raise InputError(table.filed.node.problem("the cost at the basic limit comes to zero", remedy))
-
-
-def amounts_moved_apart(table: TableInputs, limits: Sequence[float]) -> list[Component]:
+def amounts_moved_apart(table: TableInputs) -> list[Component]:
     """The costs whose declared amounts a projection has moved, other than together with a declared curve."""
+    covers = [Cover(table.basic.limit), Cover(100 * table.basic.limit)]
     moved = []
     for kind in COSTS:
         cost = table.components.get(kind)
         if cost and cost.projection.steps and cost.projection != table.components["severity"].projection:
             # A plugin's amounts needn't follow a projection.
             as_declared = table.with_component(cost.projected_by(1))
-            if (costs_at(as_declared, limits).total != costs_at(table, limits).total).any():
+            if (costs_of(as_declared, covers).total != costs_of(table, covers).total).any():
                 moved.append(cost)
     return moved

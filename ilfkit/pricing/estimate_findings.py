@@ -27,7 +27,7 @@ POOR_TAIL = 0.03
 MOST_LEAN = 3
 
 
-def estimate_findings(limits: Sequence[int], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+def estimate_findings(limits: Sequence[float], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
     yield from _of_thin_data(table, estimate)
     yield from _of_the_truncation_point(table, estimate)
     yield from _of_high_limits(limits, table, estimate)
@@ -61,7 +61,7 @@ def _of_the_truncation_point(table: PricedTable, estimate: Estimate) -> Iterator
         yield FindingWithFigure("low_truncation_point", text, point, advice="Is that in dollars?")
 
 
-def _of_high_limits(limits: Sequence[int], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+def _of_high_limits(limits: Sequence[float], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
     own = estimate.own
     if table.flat_from:
         text = f"no claim is large enough to raise the factor, so higher limits cost nothing more above {FIGURE}."
@@ -80,7 +80,7 @@ def _of_high_limits(limits: Sequence[int], table: PricedTable, estimate: Estimat
         yield FindingWithFigure("no_tail", text, f"{own.boundaries[-1]:,.0f}")
 
 
-def _of_the_blend(limits: Sequence[int], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+def _of_the_blend(limits: Sequence[float], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
     blended = estimate.blended
     if not blended or estimate.z is None:
         return
@@ -108,7 +108,7 @@ def _of_the_blend(limits: Sequence[int], table: PricedTable, estimate: Estimate)
         yield FindingWithFigure("tail_moves_blend", text, figure, advice=advice)
 
 
-def _stretches(limits: Sequence[int], chosen: Sequence[bool]) -> str:
+def _stretches(limits: Sequence[float], chosen: Sequence[bool]) -> str:
     """The chosen limits in words. Excess claims can lift Z again at a higher limit."""
     stretches = []
     for is_chosen, pairs in itertools.groupby(zip(limits, chosen, strict=True), key=lambda pair: pair[1]):

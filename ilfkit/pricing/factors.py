@@ -1,6 +1,6 @@
 """One table's costs to its indicated and selected factors: ILF(L) = cost(L) / cost(basic limit)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -14,20 +14,21 @@ from ilfkit.models.component import Component
 from ilfkit.models.frequency_guard import check_frequency
 from ilfkit.plugin_api.components import ESTIMATION
 from ilfkit.plugin_api.consistency import inconsistent_at
+from ilfkit.plugin_api.cover import Cover, first_limits, widest_covers
 from ilfkit.plugin_api.errors import refuse
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array, round_half_up
-from ilfkit.plugin_api.pairs import Limit, first_limits, first_of, highest_pairs, only_pairs
 from ilfkit.plugin_api.values import Basis, Indication
 from ilfkit.pricing.changes import Factors, average, change
-from ilfkit.pricing.costs import Costs, costs_at, factors_at, require_basic_cost
+from ilfkit.pricing.costs import Costs, basis_of, costs_of
+from ilfkit.pricing.indicated import factors_at, indicated
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.selection import select, standing_overrides
 
 
 @attrs.frozen(kw_only=True)
 class Row(Factors):
-    limit: Limit
+    limit: Cover
     # The costs. A table that is only factors has none.
     las: float | None = None
     alae: float | None = None
@@ -61,28 +62,29 @@ class BookWeights:
     """A table's share of the policies in force, and each limit's share of the table."""
 
     weight: float
-    limit_weights: Mapping[Limit, float]
+    limit_weights: Mapping[Cover, float]
 
 
 @attrs.frozen(eq=False, kw_only=True)
 class PricedTable:
     inputs: TableInputs
-    #: At the limits of `rows`, or of pairs at their first limits with no aggregate. None if it is only factors.
-    costs: Costs | None
+    #: The first limits of `rows` and of the weights, and the costs under those alone. None if it is only factors.
+    sizes: Sequence[float] = ()
+    costs: Costs | None = None
     #: The filed limits, and any other that carries weight.
-    rows: Mapping[Limit, Row]
+    rows: Mapping[Cover, Row]
     average: Factors
     overrides: tuple[Override, ...]
     #: Where the selected factors fail the consistency test, or stay at 1 for want of any claim that large.
-    inconsistent_limits: tuple[Limit, ...]
+    inconsistent_limits: tuple[Cover, ...]
     #: The limit that no claim passes, and above which the factors therefore don't rise.
-    flat_from: int | None = None
+    flat_from: float | None = None
     #: Those of the overrides that lapsed.
     findings: tuple[Finding, ...] = ()
     #: Where averages are on the book's weights. The costs keep those of `inputs`.
     book: BookWeights | None = None
-    #: By limit and deductible, where that leaves some cover.
-    deductibles: Mapping[tuple[Limit, int], DeductibleFactor] = attrs.Factory(dict)
+    #: Each limit of the manual page with each deductible, where that leaves some cover.
+    deductibles: Mapping[Cover, DeductibleFactor] = attrs.Factory(dict)
 
     @property
     def filed(self) -> FiledTable:
@@ -104,7 +106,7 @@ class PricedTable:
     def basis(self) -> Basis:
         if self.costs is None:
             raise LookupError(f"table {self.key} has no curve")
-        return self.costs.basis
+        return basis_of(self.inputs, np.array(self.sizes, dtype=float), *self.costs[:3])
 
     @property
     def change_caps(self) -> tuple[float | None, float | None] | None:
@@ -135,7 +137,7 @@ class PricedTable:
         return self.book.weight if self.book else self.inputs.weight
 
     @property
-    def limit_weights(self) -> Mapping[Limit, float]:
+    def limit_weights(self) -> Mapping[Cover, float]:
         return self.book.limit_weights if self.book else self.inputs.weights_of_filed_limits
 
 
@@ -144,43 +146,35 @@ def price_table(filing: Filing, table: TableInputs) -> PricedTable:
     limits = sorted({*sections.limits.filed, *table.weights_of_filed_limits})
     if table.filed.is_only_factors:
         return _priced(sections, table, _declared_rows(sections, table.filed, limits))
-    basic = sections.limits.basic
-    decimals = sections.rounding.factors
-    at_basic = limits.index(basic)
-
     sizes = first_limits([*limits, *table.limit_weights])
     guards.check_curve(table.components["severity"], np.array(sizes, dtype=float))
-    if sections.limits.pairs:
+    if "frequency" in table.components:
         check_frequency(table.components["frequency"])
-    costs = costs_at(table, limits, sections.rounding.costs)
-    require_basic_cost(table, costs.unloaded[at_basic])
+    costs, ratios, without_risk_load = indicated(table, limits, sections.rounding.costs)
 
-    ratios = costs.total / costs.total[at_basic]
-    indicated = dict(zip(limits, round_half_up(ratios, decimals).tolist(), strict=True))
-    current = _current_factors(table.filed, basic)
-    overrides, findings = standing_overrides(filing, table, indicated)
-    selected = indicated | select(table.components["selection"], _indication(sections, limits, ratios, current))
+    decimals = sections.rounding.factors
+    factors = dict(zip(limits, round_half_up(ratios, decimals).tolist(), strict=True))
+    current = _current_factors(table.filed, table.basic)
+    overrides, findings = standing_overrides(filing, table, factors)
+    selected = factors | select(table.components["selection"], _indication(sections, limits, ratios, current))
     selected |= {override.limit: override.factor for override in overrides}
 
-    unloaded = round_half_up(costs.unloaded / costs.unloaded[at_basic], decimals)
-    unrounded = factors_at(table, limits, basic)
+    unloaded = round_half_up(without_risk_load, decimals)
+    unrounded = factors_at(table, limits)
     rows = {}
     for n, limit in enumerate(limits):
         rows[limit] = Row(
             limit=limit,
-            las=float(costs.basis.las[n]),
-            alae=float(costs.basis.alae[n]),
-            ulae=float(costs.basis.ulae[n]),
-            process_risk=float(costs.process_risk[n]),
-            parameter_risk=float(costs.parameter_risk[n]),
-            indicated=indicated[limit],
+            **{key: float(column[n]) for key, column in costs._asdict().items()},
+            indicated=factors[limit],
             selected=selected[limit],
             current=current.get(limit),
             unloaded=float(unloaded[n]),
             unrounded=float(unrounded[n]),
         )
-    at_first_limits = costs_at(table, sizes, sections.rounding.costs) if sections.limits.pairs else costs
-    priced = attrs.evolve(_priced(sections, table, rows), costs=at_first_limits, overrides=overrides, findings=findings)
+    at_sizes = costs_of(table, [Cover(size) for size in sizes], sections.rounding.costs)
+    priced = _priced(sections, table, rows)
+    priced = attrs.evolve(priced, sizes=sizes, costs=at_sizes, overrides=overrides, findings=findings)
     return _with_flat_limits(priced, sections)
 
 
@@ -188,7 +182,7 @@ def require_same_models(filing: Filing, table: PricedTable) -> None:
     """Stops if an outside plugin no longer gives this table's factors, as when it reads data that have changed."""
     if all(component.supplied.supplier.shipped for component in table.components.values()):
         return
-    now = factors_at(table.inputs, list(table.rows), filing.sections.limits.basic)
+    now = factors_at(table.inputs, list(table.rows))
     if not np.allclose(now, [row.unrounded for row in table.rows.values()], rtol=1e-9):
         message = f"a plugin no longer gives the factors of table {table.key} that it gave when this filing was run"
         remedy = "Run the filing again. To keep an earlier result usable, have the plugin read its data as it loads."
@@ -200,8 +194,8 @@ def _with_flat_limits(table: PricedTable, sections: Sections) -> PricedTable:
     if not table.estimate:
         return table
     own = table.estimate.own
-    basic = sections.limits.basic_size
-    factors = {size: table.rows[limit].selected for size, limit in highest_pairs(sections.limits.filed).items()}
+    basic = sections.limits.basic.limit
+    factors = {size: table.rows[limit].selected for size, limit in widest_covers(sections.limits.filed).items()}
     limits = [limit for limit in factors if limit >= basic]
     for limit in limits[:-1]:
         no_claim_passes = not own.claims[own.boundaries > limit].any()
@@ -209,13 +203,13 @@ def _with_flat_limits(table: PricedTable, sections: Sections) -> PricedTable:
         # Higher up, rounding alone can level two close limits, and a benchmark may simply be that light.
         is_telling = is_basic or (limits[-1] >= 2 * limit and not table.estimate.blended)
         if no_claim_passes and is_telling and factors[limit] == factors[limits[-1]]:
-            free = [filed for filed in sections.limits.filed if is_basic and first_of(filed) > basic]
+            free = [filed for filed in sections.limits.filed if is_basic and filed.limit > basic]
             failures = tuple(sorted({*table.inconsistent_limits, *free}))
             return attrs.evolve(table, flat_from=limit, inconsistent_limits=failures)
     return table
 
 
-def _declared_rows(sections: Sections, table: FiledTable, limits: list[Limit]) -> dict[Limit, Row]:
+def _declared_rows(sections: Sections, table: FiledTable, limits: list[Cover]) -> dict[Cover, Row]:
     """A declared factor counts as indicated too, so that the averages of a filing with other tables have it."""
     current = _current_factors(table, sections.limits.basic)
     rows = {}
@@ -227,13 +221,12 @@ def _declared_rows(sections: Sections, table: FiledTable, limits: list[Limit]) -
     return rows
 
 
-def _priced(sections: Sections, table: TableInputs, rows: Mapping[Limit, Row]) -> PricedTable:
+def _priced(sections: Sections, table: TableInputs, rows: Mapping[Cover, Row]) -> PricedTable:
     decimals = sections.rounding.factors
     selected = {limit: rows[limit].selected for limit in sections.limits.filed}
     weighted = [(weight, rows[limit]) for limit, weight in table.weights_of_filed_limits.items()]
     return PricedTable(
         inputs=table,
-        costs=None,
         rows=rows,
         average=average(weighted, decimals),
         overrides=(),
@@ -241,24 +234,24 @@ def _priced(sections: Sections, table: TableInputs, rows: Mapping[Limit, Row]) -
     )
 
 
-def _indication(sections: Sections, limits: list[Limit], ratios: Array, current: dict[Limit, float]) -> Indication:
+def _indication(sections: Sections, limits: list[Cover], ratios: Array, current: dict[Cover, float]) -> Indication:
     """What the selection model is told: the filed limits alone."""
     filed = sections.limits.filed
     unrounded = ratios[[limits.index(limit) for limit in filed]]
     return Indication(
-        limits=np.array([first_of(limit) for limit in filed], dtype=float),
+        limits=np.array([limit.limit for limit in filed], dtype=float),
         indicated=round_half_up(unrounded, sections.rounding.factors),
         unrounded=unrounded,
         in_exhibit=np.array([limit in sections.limits.exhibit for limit in filed]),
-        basic=sections.limits.basic,
+        basic=sections.limits.basic.for_plugins(),
         decimals=sections.rounding.factors,
-        current=dict(current),
-        pairs=tuple(only_pairs(filed)),
-        off_page=tuple(limit for limit in filed if limit not in sections.limits.on_manual_page),
+        current={limit.for_plugins(): factor for limit, factor in current.items()},
+        pairs=tuple(limit.for_plugins() for limit in filed if limit.aggregate),
+        off_page=tuple(limit.for_plugins() for limit in filed if limit not in sections.limits.on_manual_page),
     )
 
 
-def _current_factors(table: FiledTable, basic: Limit) -> dict[Limit, float]:
+def _current_factors(table: FiledTable, basic: Cover) -> dict[Cover, float]:
     """Where there are any, the one at the basic limit goes without saying."""
     if not table.declared.current:
         return {}

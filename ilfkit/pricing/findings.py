@@ -10,9 +10,9 @@ from ilfkit.filing.model import Filing
 from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
 from ilfkit.models import members
 from ilfkit.plugin_api.components import COST_NAMES
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.interpolation import between
-from ilfkit.plugin_api.pairs import Limit, first_of, is_within, only_pairs
 from ilfkit.pricing.costs import amounts_moved_apart
 from ilfkit.pricing.estimate_findings import estimate_findings
 from ilfkit.pricing.factors import PricedTable
@@ -29,7 +29,7 @@ def table_findings(filing: Filing, table: PricedTable) -> Iterator[Finding]:
     yield from table.filed.findings
     if table.inputs.projection:
         yield from table.filed.curve_findings
-    yield from _of_the_amounts(limits, table)
+    yield from _of_the_amounts(table)
     yield from _of_the_caps(limits, table)
     if table.estimate:
         yield from estimate_findings(limits.sizes, table, table.estimate)
@@ -45,9 +45,9 @@ def table_findings(filing: Filing, table: PricedTable) -> Iterator[Finding]:
         yield from members.cautions(component, usage(table, component))
 
 
-def _of_the_amounts(limits: Limits, table: PricedTable) -> Iterator[Finding]:
+def _of_the_amounts(table: PricedTable) -> Iterator[Finding]:
     """No key gives an amount's cost level, so the user is shown the one that it was taken to have."""
-    for cost in amounts_moved_apart(table.inputs, limits.sizes):
+    for cost in amounts_moved_apart(table.inputs):
         text = (
             f"the dollars given for {COST_NAMES[cost.kind]} are taken to be at the costs of "
             f"{long_date(cost.projection.steps[0].start)}, and are projected by a factor of {FIGURE}."
@@ -85,13 +85,13 @@ def _of_the_caps(limits: Limits, table: PricedTable) -> Iterator[Finding]:
 
     # A new single limit lacks a cap only at an end of the page. A new pair may anywhere.
     with_current = {*table.filed.declared.current, *(limit for limit, row in table.rows.items() if row.current)}
-    uncapped = [f"{pair:,}" for pair in only_pairs(limits.on_manual_page) if not between(pair, with_current)]
+    uncapped = [f"{pair:,}" for pair in limits.on_manual_page if pair.aggregate and not between(pair, with_current)]
     if uncapped:
         yield Finding("uncapped_limits", f"no cap applies at {listing(uncapped)}, for want of current factors around.")
 
 
 def _of_the_pairs(limits: Limits, table: PricedTable) -> Iterator[Finding]:
-    [without_second_limit] = table.basis.curve.las(np.array([float(limits.basic_size)]))
+    [without_second_limit] = table.basis.curve.las(np.array([float(limits.basic.limit)]))
     share_lost = 1 - (table.rows[limits.basic].las or 0) / without_second_limit
     if share_lost > MOST_LOST_TO_AGGREGATE:
         whose = "accident" if limits.pairs == "person/accident" else "policy"
@@ -100,7 +100,7 @@ def _of_the_pairs(limits: Limits, table: PricedTable) -> Iterator[Finding]:
 
 
 def _of_the_factors(table: PricedTable) -> Iterator[Finding]:
-    is_explained = table.flat_from and all(first_of(limit) > table.flat_from for limit in table.inconsistent_limits)
+    is_explained = table.flat_from and all(limit.limit > table.flat_from for limit in table.inconsistent_limits)
     if table.inconsistent_limits and not is_explained:
         text = f"the selected factors are not consistent at {FIGURE}."
         where = listing(f"{limit:,}" for limit in table.inconsistent_limits)
@@ -117,7 +117,7 @@ def _of_the_current_factors(table: PricedTable) -> Iterator[Finding]:
 
     current = table.filed.declared.current
     for lower, higher in itertools.combinations(current, 2):
-        if is_within(lower, higher) and current[higher] < current[lower]:
+        if lower.is_within(higher) and current[higher] < current[lower]:
             fall = f"from {current[lower]:g} at {lower:,} to {current[higher]:g} at {higher:,}"
             text = f"the current factors fall, {FIGURE}."
             yield FindingWithFigure("falling_current_factors", text, fall, advice="Check them.")
@@ -125,16 +125,16 @@ def _of_the_current_factors(table: PricedTable) -> Iterator[Finding]:
 
 
 def _of_the_deductibles(table: PricedTable) -> Iterator[Finding]:
-    for (limit, deductible), entry in table.deductibles.items():
-        if entry.factor > table.rows[limit].selected:
+    for cover, entry in table.deductibles.items():
+        if entry.factor > table.rows[cover.ground_up].selected:
             text = f"a deductible's factor is above the one without it: {FIGURE}."
-            figure = f"{entry.factor:g} at {limit:,} with {deductible:,}"
+            figure = f"{entry.factor:g} at {cover:,}"
             advice = "Check the risk load at that limit."
             yield FindingWithFigure("negative_credit", text, figure, advice=advice, gravity="grave")
             break
 
 
-def _of_the_weights(limits: Sequence[Limit], table: PricedTable) -> Iterator[Finding]:
+def _of_the_weights(limits: Sequence[Cover], table: PricedTable) -> Iterator[Finding]:
     unfiled = [limit for limit in table.limit_weights if limit not in limits]
     if unfiled:
         text = f"limit weights include {FIGURE} that the filing doesn't list."

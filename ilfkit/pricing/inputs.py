@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import attrs
 
 from ilfkit.claims.counts import Counts
+from ilfkit.config.sections import Deductibles
 from ilfkit.estimation.credibility import uses_benchmark
 from ilfkit.estimation.credibility_learning import learn_credibility
 from ilfkit.estimation.estimate import Estimate, estimate_curve
@@ -15,7 +16,7 @@ from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
 from ilfkit.models.component import Component
 from ilfkit.models.projection import Projection
-from ilfkit.plugin_api.pairs import Limit, only_pairs
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.pricing import weights
 
 
@@ -28,8 +29,9 @@ class TableInputs:
     components: Mapping[str, Component]
     estimate: Estimate | None
     weight: float | None
-    limit_weights: Mapping[Limit, float]
-    has_pairs: bool
+    limit_weights: Mapping[Cover, float]
+    basic: Cover
+    deductible_terms: Deductibles
     policy_limits: Mapping[float, float]
     #: The date whose costs the curve stands at, if that is known.
     cost_level: datetime.date | None
@@ -41,9 +43,10 @@ class TableInputs:
         return self.projection is not None and bool(self.projection.steps)
 
     @property
-    def weights_of_filed_limits(self) -> Mapping[Limit, float]:
+    def weights_of_filed_limits(self) -> Mapping[Cover, float]:
         """A filing of pairs may have weights only for single limits. Those serve the costs, but give no average."""
-        return self.limit_weights if self.has_pairs == bool(only_pairs(self.limit_weights)) else {}
+        are_of_its_kind = all(bool(cover.aggregate) == bool(self.basic.aggregate) for cover in self.limit_weights)
+        return self.limit_weights if are_of_its_kind else {}
 
     def with_component(self, component: Component) -> "TableInputs":
         return attrs.evolve(self, components={**self.components, component.kind: component})
@@ -81,7 +84,8 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
             estimate=estimate,
             weight=table_weights[index],
             limit_weights=weights.limit_weights(table, index, counts, limits.exhibit),
-            has_pairs=bool(limits.pairs),
+            basic=limits.basic,
+            deductible_terms=filing.sections.deductibles,
             policy_limits=policy_limits,
             cost_level=cost_level,
             projection=projection,

@@ -10,11 +10,11 @@ from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
 from ilfkit.models import members
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.findings import Finding
-from ilfkit.plugin_api.pairs import Limit, first_of
-from ilfkit.pricing.costs import factors_at
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.indicated import factors_at
 
 #: Shares of LAS that are paid after the last visible lag.
 SOME_RUN_OFF = 0.01
@@ -30,7 +30,7 @@ def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, l
     limit = _main_limit(table, limits)
     if not estimate or not limit:
         return
-    size = first_of(limit)
+    size = limit.limit
     share = _run_off_share(estimate, size)
     if share >= MUCH_RUN_OFF:
         text = f"the run-off beyond the last lag seen, which no claim confirms, makes up {FIGURE}."
@@ -43,7 +43,7 @@ def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, l
     held = table.filed.truncated_at(estimate.truncation).with_component(other_lag)
     try:
         components, other = estimate_curve(held, counts, claims, limits.sizes)
-        [factor] = factors_at(table.inputs.with_component(components["severity"]), [limit], limits.basic)
+        [factor] = factors_at(table.inputs.with_component(components["severity"]), [limit])
     except InputError:  # the filing asked for no such estimate, so its failure must not stop the run
         text = "the claims are too few, or show too few lags, to test whether later ones would change the factors."
         yield Finding("maturity_untested", text, gravity="notable")
@@ -61,17 +61,17 @@ def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, l
         yield FindingWithFigure("immature_claims", text, f"{move:+.1%} at {limit:,}", advice=advice, gravity="grave")
 
 
-def _main_limit(table: PricedTable, limits: Limits) -> Limit | None:
+def _main_limit(table: PricedTable, limits: Limits) -> Cover | None:
     """Of the limits above the basic one, that with the most weight, or else the nearest to the usual one."""
-    increased = [limit for limit in limits.filed if first_of(limit) > limits.basic_size]
+    increased = [limit for limit in limits.filed if limit.limit > limits.basic.limit]
     return min(
         increased,
-        key=lambda limit: (-table.limit_weights.get(limit, 0), abs(first_of(limit) - USUAL_LIMIT)),
+        key=lambda limit: (-table.limit_weights.get(limit, 0), abs(limit.limit - USUAL_LIMIT)),
         default=None,
     )
 
 
-def _run_off_share(estimate: Estimate, limit: int) -> float:
+def _run_off_share(estimate: Estimate, limit: float) -> float:
     """At the limit, or as near to it as the claims reach."""
     own = estimate.own
     if not len(own.boundaries):

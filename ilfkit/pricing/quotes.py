@@ -5,13 +5,12 @@ from collections.abc import Iterator
 import attrs
 
 from ilfkit.config.sections import Deductibles, Limits
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.interpolation import between, interpolated
-from ilfkit.plugin_api.pairs import Limit, Pair, first_of
-from ilfkit.pricing.costs import costs_at
-from ilfkit.pricing.covers import Cover, cover_costs, deductible_cover, layer_cover
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.findings import HIGHEST_SOUND_LIMIT
+from ilfkit.pricing.indicated import indicated
 from ilfkit.pricing.review import Review
 
 _TREATMENTS = {
@@ -48,14 +47,14 @@ class Price:
     warnings: tuple[str, ...]
 
 
-def price_cover(review: Review, key: str, limit: float | Pair, attachment: float, deductible: float) -> Price:
+def price_cover(review: Review, key: str, cover: Cover) -> Price:
     table = review.tables[key]
     limits = review.filing.sections.limits
-    terms = review.filing.sections.deductibles if deductible else None
-    cover = deductible_cover(limit, deductible, terms) if terms else layer_cover(limit, attachment)
-    _require_cover(limits, limit, cover)
-    ends = _ends(limit, cover)
-    selected = _with_deductible(table, limit, deductible) if deductible else _selected(table, limits, ends)
+    terms = review.filing.sections.deductibles
+    top = cover.top(terms.limit_applies)
+    _require_cover(limits, cover, top)
+    ends = _ends(cover, top)
+    selected = _selected(table, limits, cover, ends)
 
     if table.filed.is_only_factors:
         if selected is None:
@@ -67,40 +66,40 @@ def price_cover(review: Review, key: str, limit: float | Pair, attachment: float
         factor = None
         treatment = _TREATMENTS["factors"]
     else:
-        [basic_cost] = costs_at(table.inputs, [limits.basic]).total
-        [indemnity], [cost] = cover_costs(table.inputs, [cover], terms)
-        factor = cost / basic_cost
+        costs, [factor], _ = indicated(table.inputs, [cover])
+        [indemnity] = costs.las
         treatment = _treatment(cover, terms)
     return Price(
         table=key,
-        limit=first_of(limit),
-        aggregate=cover.aggregate,
-        attachment=attachment,
-        deductible=deductible,
+        limit=cover.limit,
+        aggregate=cover.aggregate or None,
+        attachment=cover.attachment,
+        deductible=cover.deductible,
         indemnity=indemnity,
         factor=factor,
         selected=selected,
-        interpolated=selected is not None and not deductible and not set(ends) <= set(limits.filed),
+        interpolated=selected is not None and not cover.deductible and not set(ends) <= set(limits.filed),
         treatment=treatment,
-        warnings=tuple(_warnings(table, limits, cover, ends, selected)),
+        warnings=tuple(_warnings(table, limits, cover, top, ends, selected)),
     )
 
 
-def _require_cover(limits: Limits, limit: float | Pair, cover: Cover) -> None:
-    if isinstance(limit, Pair) and not limits.pairs:
+def _require_cover(limits: Limits, cover: Cover, top: float) -> None:
+    if cover.aggregate and not limits.pairs:
         remedy = "Give one limit. Pairs need a filing with pairs under [limits], and a [frequency]."
-        raise refuse(f"{limit:,} is a pair, and the filing has single limits", remedy)
-    if limits.pairs and not isinstance(limit, Pair):
+        raise refuse(f"{cover.ground_up:,} is a pair, and the filing has single limits", remedy)
+    if limits.pairs and not cover.aggregate:
         raise refuse(f"the filing's limits are {limits.pairs} pairs", "Give both limits, as in 1M/2M.")
-    if cover.top <= cover.bottom:
-        raise refuse(f"a limit of {limit:,.0f} leaves no cover", "Give a limit above zero and above any deductible.")
+    if top <= cover.bottom:
+        message = f"a limit of {cover.ground_up:,.0f} leaves no cover"
+        raise refuse(message, "Give a limit above zero and above any deductible.")
 
 
-def _treatment(cover: Cover, terms: Deductibles | None) -> str:
+def _treatment(cover: Cover, terms: Deductibles) -> str:
     if not cover.bottom:
         return _TREATMENTS["limit"]
     treatment = _TREATMENTS["layer"]
-    if terms:
+    if cover.deductible:
         treatment = (
             f"{_OF_LIMIT[terms.limit_applies]} Expenses that are the same at every limit, such as ALAE per occurrence, "
             f"are charged {_OF_ALAE[terms.alae]}. Other expenses and risk load are the limit's less the deductible's."
@@ -108,14 +107,16 @@ def _treatment(cover: Cover, terms: Deductibles | None) -> str:
     return treatment + _OF_AGGREGATE if cover.aggregate else treatment
 
 
-def _ends(limit: float | Pair, cover: Cover) -> list[float | Pair]:
+def _ends(cover: Cover, top: float) -> list[Cover]:
     """The limits whose factors price the cover: the top, and any bottom. No pairs' factors price a layer."""
     if not cover.bottom:
-        return [limit]
-    return [] if cover.aggregate else [cover.top, cover.bottom]
+        return [cover]
+    return [] if cover.aggregate else [Cover(top), Cover(cover.bottom)]
 
 
-def _selected(table: PricedTable, limits: Limits, ends: list[float | Pair]) -> float | None:
+def _selected(table: PricedTable, limits: Limits, cover: Cover, ends: list[Cover]) -> float | None:
+    if cover.deductible:  # a credit needs the costs that aren't saved, so only the manual page's own have a factor
+        return table.deductibles[cover].factor if cover in table.deductibles else None
     selected = {limit: table.rows[limit].selected for limit in limits.filed}
     factors = [factor for end in ends if (factor := interpolated(end, selected)) is not None]
     if not ends or len(factors) < len(ends):
@@ -124,22 +125,14 @@ def _selected(table: PricedTable, limits: Limits, ends: list[float | Pair]) -> f
     return round(whole - sum(below), 12)  # without float noise
 
 
-def _with_deductible(table: PricedTable, limit: float | Pair, deductible: float) -> float | None:
-    """A credit needs the costs that aren't saved, so only the manual page's own deductibles have a selected factor."""
-    for filed, entry in table.deductibles.items():
-        if filed == (limit, deductible):
-            return entry.factor
-    return None
-
-
 def _warnings(
-    table: PricedTable, limits: Limits, cover: Cover, ends: list[float | Pair], selected: float | None
+    table: PricedTable, limits: Limits, cover: Cover, top: float, ends: list[Cover], selected: float | None
 ) -> Iterator[str]:
     highest = limits.sizes[-1]
-    if cover.top > highest:
-        yield f"The cover reaches {cover.top:,.0f}, above the highest filed limit, {highest:,}: it is extrapolated."
-    elif cover.top > HIGHEST_SOUND_LIMIT:
-        yield f"The cover reaches {cover.top:,.0f}. Little data stands behind any curve there."
+    if top > highest:
+        yield f"The cover reaches {top:,.0f}, above the highest filed limit, {highest:,}: it is extrapolated."
+    elif top > HIGHEST_SOUND_LIMIT:
+        yield f"The cover reaches {top:,.0f}. Little data stands behind any curve there."
     nearby = [limit for end in ends for limit in _neighbours(limits.filed, end)]
     if all(table.rows[limit].selected == table.rows[limit].indicated for limit in nearby):
         return
@@ -150,9 +143,9 @@ def _warnings(
         yield f"The selected factors depart from the indicated ones here, and give {outcome}."
 
 
-def _neighbours(filed: list[Limit], end: float | Pair) -> list[Limit]:
+def _neighbours(filed: list[Cover], end: Cover) -> list[Cover]:
     """The filed limit of this size, or else those around it, or else the nearest."""
     around = between(end, filed)
-    if around or isinstance(end, Pair):
+    if around or end.aggregate:
         return list(around or ())
-    return [filed[0] if end < first_of(filed[0]) else filed[-1]]
+    return [filed[0] if end < filed[0] else filed[-1]]

@@ -1,6 +1,6 @@
 """Runs the steps in order, from a filing and its counts to the overall change."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -65,7 +65,7 @@ class Review:
 def review_filing(filing: Filing, counts: Counts | None) -> Review:
     allocated = allocate(filing, counts) if counts else []
     inputs = table_inputs(filing, counts, allocated)
-    inputs = calibrate(inputs, filing.sections.limits.basic)
+    inputs = calibrate(inputs)
     tables = _price_tables(filing, inputs)
     overall = average([(table.weight, table.average) for table in tables.values()], filing.sections.rounding.factors)
 
@@ -79,7 +79,7 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
         tables=tables,
         overall=overall,
         table_findings=of_tables,
-        findings=gravest_first(_findings(filing, counts, of_tables)),
+        findings=tuple(_findings(filing, counts, of_tables)),
     )
 
 
@@ -118,16 +118,12 @@ def _table_findings(
 
 
 def _findings(filing: Filing, counts: Counts | None, of_tables: Sequence[Finding]) -> Iterator[Finding]:
-    """A slip in the inputs may be the cause of a table's findings, and so comes before them."""
+    """A slip in the inputs may be the cause of a table's lesser findings, and so comes before them."""
+    yield from joined([finding for finding in of_tables if finding.gravity == "grave"], filing.tables)
     yield from filing.findings
     if counts:
         yield from counts.findings
-    yield from joined(of_tables, filing.tables)
+    yield from joined([finding for finding in of_tables if finding.gravity != "grave"], filing.tables)
     if filing.sections.limits.sizes[-1] > HIGHEST_SOUND_LIMIT:
         text = f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."
         yield Finding("very_high_limits", text, gravity="notable")
-
-
-def gravest_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """The grave findings, and then the others in their order."""
-    return tuple(sorted(findings, key=lambda finding: finding.gravity != "grave"))

@@ -6,29 +6,31 @@ from ilfkit.config.sections import Override
 from ilfkit.filing.model import Filing
 from ilfkit.models import guards, members
 from ilfkit.models.component import Component
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import round_half_up, rounded
-from ilfkit.plugin_api.pairs import Limit
 from ilfkit.plugin_api.values import Indication
 from ilfkit.pricing.inputs import TableInputs
 
 
-def select(selection: Component, indication: Indication) -> dict[Limit, float]:
+def select(selection: Component, indication: Indication) -> dict[Cover, float]:
     """The model's factors by limit, rounded and checked."""
     if indication.pairs and not members.selects_pairs(selection):
         remedy = 'Use model = "consistent", or give the plugin the ability selects_pairs.'
         raise guards.fault(selection, "selects single limits, and these are pairs", remedy)
     answer = guards.call(selection, lambda: selection.model.select(indication))
     factors = guards.checked(selection, "the factors", answer, indication.limits.shape)
-    selected = dict(zip(indication.filed, round_half_up(factors, indication.decimals).tolist(), strict=True))
-    if selected[indication.basic] != 1:
+    selected = dict(
+        zip(map(Cover.of, indication.filed), round_half_up(factors, indication.decimals).tolist(), strict=True)
+    )
+    if selected[Cover.of(indication.basic)] != 1:
         raise guards.fault(selection, "moved the factor at the basic limit away from 1")
     return selected
 
 
 def standing_overrides(
-    filing: Filing, table: TableInputs, indicated: Mapping[Limit, float]
+    filing: Filing, table: TableInputs, indicated: Mapping[Cover, float]
 ) -> tuple[tuple[Override, ...], tuple[Finding, ...]]:
     """The overrides that hold, and a finding for each inherited one that doesn't. One's own must hold."""
     standing = []
@@ -51,7 +53,7 @@ def standing_overrides(
     return tuple(standing), tuple(findings)
 
 
-def _why_stale(override: Override, filing: Filing, table: TableInputs, indicated: Mapping[Limit, float]) -> str | None:
+def _why_stale(override: Override, filing: Filing, table: TableInputs, indicated: Mapping[Cover, float]) -> str | None:
     """An override holds only for the curve and the indication that it was judged on."""
     history = table.filed.override_history
     benchmark_stands = table.filed.estimated and not table.estimate

@@ -8,8 +8,8 @@ from ilfkit.claims.counts import Counts
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
+from ilfkit.plugin_api.cover import Cover, first_limits
 from ilfkit.plugin_api.numerics import rounded_shares
-from ilfkit.plugin_api.pairs import Limit, Pair, first_limits, only_pairs
 
 WEIGHT_DECIMALS = 4
 #: An unlimited policy is priced to here or to the top of the layers, where even a curve with no mean has a value.
@@ -29,7 +29,7 @@ def table_weights(filing: Filing, counts: Counts | None) -> list[float | None]:
     return list(rounded_shares(losses, WEIGHT_DECIMALS))
 
 
-def limit_weights(table: FiledTable, index: int, counts: Counts | None, exhibit: Sequence[Limit]) -> dict[Limit, float]:
+def limit_weights(table: FiledTable, index: int, counts: Counts | None, exhibit: Sequence[Cover]) -> dict[Cover, float]:
     declared = table.declared.limit_weights
     if declared:
         return {limit: weight for limit, weight in declared.items() if weight or limit in exhibit}
@@ -42,17 +42,16 @@ def limit_weights(table: FiledTable, index: int, counts: Counts | None, exhibit:
     # A policy counts towards the lowest exhibit limit that covers it, or else the highest.
     sizes = first_limits(exhibit)
     covering = np.minimum(np.searchsorted(sizes, claims.limit[own]), len(sizes) - 1)
-    weighted: Sequence[Limit] = sizes
+    weighted: Sequence[Cover] = [Cover(size) for size in sizes]
     if claims.aggregate[own].all():
-        pairs = only_pairs(exhibit)
         policies = zip(covering, claims.aggregate[own], strict=True)
-        covering = np.array([_covering_pair(pairs, sizes[n], aggregate) for n, aggregate in policies])
-        weighted = pairs
+        covering = np.array([_covering_pair(exhibit, sizes[n], aggregate) for n, aggregate in policies])
+        weighted = exhibit
     losses = np.bincount(covering, claims.basic_losses[own], len(weighted))
     return dict(zip(weighted, rounded_shares(losses, WEIGHT_DECIMALS), strict=True))
 
 
-def _covering_pair(pairs: list[Pair], limit: int, aggregate: float) -> int:
+def _covering_pair(pairs: Sequence[Cover], limit: float, aggregate: float) -> int:
     """Of the pairs with this first limit, the position of the lowest that covers the aggregate, or of the highest."""
     positions = [n for n, pair in enumerate(pairs) if pair.limit == limit]
     return next((n for n in positions if pairs[n].aggregate >= aggregate), positions[-1])

@@ -104,7 +104,7 @@ class Meyers:
         from_frequency = self.nbarc * self.c * expected_product
         return np.asarray(2 * self.selected_lambda * (from_severity + from_frequency))
 
-    def limits_sold(self, basis: Basis) -> Mapping[int, float]:
+    def limits_sold(self, basis: Basis) -> Mapping[Any, float]:
         """Each L_j, with its weight p_j."""
         sold = self.limit_weights or basis.limit_weights
         if not sold:

@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from ilfkit import Indication, OptionError
-from ilfkit.plugin_api.pairs import Pair, first_of, only_pairs
+from ilfkit.plugin_api.cover import Cover, Pair
 from ilfkit_iso.selection import Consistent
 from ilfkit_textbook.capped import Capped
 
@@ -29,14 +29,14 @@ def indication(limits, last_current=1.0):
     current = dict(zip(limits, unrounded.round(3).tolist(), strict=True))
     current[limits[-1]] *= last_current
     return Indication(
-        limits=[float(first_of(limit)) for limit in limits],
+        limits=[float(Cover.of(limit).limit) for limit in limits],
         indicated=unrounded.round(3),
         unrounded=unrounded,
         in_exhibit=np.ones(len(limits), bool),
         basic=limits[0],
         decimals=3,
         current=current,
-        pairs=only_pairs(limits),
+        pairs=[limit for limit in limits if isinstance(limit, Pair)],
     )
 
 

@@ -63,3 +63,10 @@ def test_filings_that_do_not_follow_one_another_are_refused(tmp_path, effective,
 def test_another_date_for_renewals_gets_a_warning(tmp_path):
     path = filing(tmp_path, "a", "2022-01-01", more=", renewal_effective = 2022-03-01")
     assert "renewals" in cli("export", path, "--out", tmp_path / "rates.csv").stderr
+
+
+def test_a_workbook_with_too_many_rows_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("ilfkit.size_limits.EXPORT_ROWS", 100)
+    done = cli("export", "wisconsin-2020", "--out", tmp_path / "rates.xlsx")
+    assert "would have 105 rows, above the limit of 100" in done.stderr
+    assert not (tmp_path / "rates.xlsx").exists()

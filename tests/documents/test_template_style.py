@@ -5,7 +5,7 @@ import pytest
 from jinja2 import nodes
 
 from ilfkit.documents.variables.subjects import agree, best_told_as
-from ilfkit.plugin_api.pairs import Pair
+from ilfkit.plugin_api.cover import Pair
 from tests.documents.helpers import build
 from tests.support import ROOT
 

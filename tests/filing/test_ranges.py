@@ -12,6 +12,8 @@ import ilfkit
 from ilfkit.inheritance.load import load
 from ilfkit.inheritance.parents import read_chain
 from ilfkit.models.registry import load_registry
+from ilfkit.plugin_api.cover import Cover
+from ilfkit.plugin_api.plain import plain
 from ilfkit.tabular import cell_book
 from tests.support import NO_COSTS, STANDALONE, extending, write
 
@@ -39,12 +41,16 @@ def loaded(path, plugins=()):
     return load(read_chain(path), load_registry(plugins))
 
 
+def warnings_of(filing):
+    return tuple(map(str, filing.findings))
+
+
 def fleet(folder, line):
     return loaded(write(folder, STANDALONE.replace(TYPED_CURVE, f"{TYPED_CURVE}\n{line}")))
 
 
 def current(folder, address="A2:A4,B2:B4", more="", file="in.xlsx"):
-    return fleet(folder, f"current = {cells(address, more, file)}").tables["fleet"].declared.current
+    return plain(fleet(folder, f"current = {cells(address, more, file)}").tables["fleet"].declared.current)
 
 
 def with_curve(folder, means="A2:A4", weights="B2:B4", file="in.xlsx"):
@@ -85,7 +91,7 @@ def test_a_range_gives_the_factors_of_its_values_and_is_recorded(tmp_path):
 def test_the_forms_of_a_list(tmp_path, rows, means, weights):
     book(tmp_path, rows)
     assert curve(with_curve(tmp_path, means, weights)) == CURVE
-    assert loaded(tmp_path / "filing.toml").warnings == ()
+    assert warnings_of(loaded(tmp_path / "filing.toml")) == ()
 
 
 @pytest.mark.parametrize(
@@ -107,7 +113,10 @@ def test_commas_in_a_csv_files_numbers_never_split_them(tmp_path):
     assert "in.csv row 2 has more fields" in refusal(loaded, with_curve(tmp_path, file="in.csv"))
     write(tmp_path, "Limit\n100,000\n1,000,000\n", "in.csv")
     text = STANDALONE.replace("[100_000, 500_000, 1_000_000]", cells("A2:A", file="in.csv"))
-    assert loaded(write(tmp_path, text.replace("limit_weights", "#"))).sections.limits.exhibit == (100_000, 1_000_000)
+    assert loaded(write(tmp_path, text.replace("limit_weights", "#"))).sections.limits.exhibit == (
+        Cover(100_000),
+        Cover(1_000_000),
+    )
 
 
 def test_xls(tmp_path):
@@ -229,7 +238,7 @@ def test_a_models_own_refusal_names_the_range(tmp_path):
 @pytest.mark.parametrize(("address", "left_out"), [("A2:A3,B2:B3", "A4"), ("A3:A4,B3:B4", "A2")])
 def test_figures_beyond_a_ranges_end_get_a_warning(tmp_path, address, left_out):
     book(tmp_path, FACTORS)
-    [warning] = fleet(tmp_path, f"current = {cells(address)}").warnings
+    [warning] = warnings_of(fleet(tmp_path, f"current = {cells(address)}"))
     assert f"cell {left_out}: holds one more figure" in warning
 
 
@@ -240,7 +249,7 @@ def test_a_hidden_row_is_read_with_a_warning(tmp_path):
             sheet.write_row(row, 0, values)
         sheet.set_row(2, options={"hidden": True})
     assert current(tmp_path) == CURRENT
-    assert "cell B3: is in a hidden row" in loaded(tmp_path / "filing.toml").warnings[0]
+    assert "cell B3: is in a hidden row" in warnings_of(loaded(tmp_path / "filing.toml"))[0]
 
 
 def test_a_table_reads_the_sheet_of_its_key(tmp_path):
@@ -252,7 +261,7 @@ def test_a_table_reads_the_sheet_of_its_key(tmp_path):
     assert 'has no sheet called "fleet"' in refusal(current, tmp_path)
 
 
-PAIRS = {(1_000_000, 1_000_000): 1, (1_000_000, 2_000_000): 1.1, (2_000_000, 2_000_000): 1.3}
+PAIRS = {Cover(1_000_000, 1_000_000): 1, Cover(1_000_000, 2_000_000): 1.1, Cover(2_000_000, 2_000_000): 1.3}
 GRID = [[None, 1000, 2000], [1000, 1, 1.1], [2000, "—", 1.3]]
 THOUSANDS = ', limits_in = "thousands"'
 
@@ -277,7 +286,7 @@ def test_pairs_as_text_as_three_ranges_and_as_a_grid(tmp_path, rows, address, mo
     filing = of_pairs(tmp_path, address, more, limits)
     assert filing.tables["a"].declared.factors == PAIRS
     assert filing.sections.limits.exhibit == tuple(PAIRS)
-    assert filing.warnings == ()
+    assert warnings_of(filing) == ()
 
 
 def test_a_grid_cant_be_read_transposed_askew_or_cut_short(tmp_path):
@@ -285,13 +294,18 @@ def test_a_grid_cant_be_read_transposed_askew_or_cut_short(tmp_path):
     assert "cells C1 and A2: the second limit, 1,000,000, is below" in refusal(of_pairs, tmp_path, "B1:C1,A2:A3,B2:C3")
     assert "doesn't line up" in refusal(of_pairs, tmp_path, "A2:A3,B1:C1,B3:C4")
     book(tmp_path, [[*GRID[0], 3000], [*GRID[1], 1.2], GRID[2]])
-    assert "cell D1: holds one more figure" in of_pairs(tmp_path, "A2:A3,B1:C1,B2:C3").warnings[0]
+    assert "cell D1: holds one more figure" in warnings_of(of_pairs(tmp_path, "A2:A3,B1:C1,B2:C3"))[0]
 
 
 def test_a_list_of_tables_has_its_keys_in_the_first_row(tmp_path):
     book(tmp_path, [["Limit", "Factor", "Indicated", "Reason"], [500, 1.4, 1.41, "Judgment"]])
     [override] = fleet(tmp_path, f"overrides = {cells('A1:D9', THOUSANDS)}").tables["fleet"].declared.overrides
-    assert (override.limit, override.factor, override.indicated, override.reason) == (500_000, 1.4, 1.41, "Judgment")
+    assert (override.limit.limit, override.factor, override.indicated, override.reason) == (
+        500_000,
+        1.4,
+        1.41,
+        "Judgment",
+    )
 
 
 def test_a_range_and_a_typed_table_merge_by_limit_and_keep_their_owners(tmp_path):

@@ -8,7 +8,7 @@ import pytest
 
 from ilfkit import Indication, OptionError, inconsistent_limits
 from ilfkit.plugin_api.consistency import inconsistent_at
-from ilfkit.plugin_api.pairs import Pair
+from ilfkit.plugin_api.cover import Cover, Pair
 from ilfkit_iso.selection import Consistent
 from ilfkit_textbook.capped import Capped
 
@@ -72,7 +72,8 @@ def test_single_limits_fail_at_the_same_places_by_either_function():
     for _ in range(200):
         limits = np.cumsum(random.integers(1, 5, 6)).tolist()
         factors = np.cumsum(random.integers(-1, 4, 6)).tolist()
-        assert inconsistent_at(dict(zip(limits, factors, strict=True)), 0) == inconsistent_limits(limits, factors, 0)
+        failures = inconsistent_at(dict(zip(map(Cover, limits), factors, strict=True)), 0)
+        assert [cover.limit for cover in failures] == inconsistent_limits(limits, factors, 0)
 
 
 @pytest.mark.parametrize("seed", range(20))

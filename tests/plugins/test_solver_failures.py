@@ -4,7 +4,7 @@ import pytest
 import scipy.optimize
 
 import ilfkit
-from ilfkit.plugin_api.pairs import Pair
+from ilfkit.plugin_api.cover import Pair
 from ilfkit_iso.selection import Consistent
 from ilfkit_textbook.capped import Capped
 from tests.plugins.test_grid_selection import indication

@@ -63,7 +63,7 @@ class Inspection:
         settled = self.settled_rows()
         if settled:
             findings += self._of_dates(settled, counts)
-            findings += sizes.limits_in_thousands(settled, self._filing.sections.limits.basic_size)
+            findings += sizes.limits_in_thousands(settled, self._filing.sections.limits.basic.limit)
         return findings + self._of_sizes(self.payments(), counts)
 
     def settled_rows(self) -> Rows | None:
@@ -93,7 +93,7 @@ class Inspection:
         # Each of these would also put the claims far from the benchmark.
         findings = [
             *sizes.large_losses_only(paid, self._claims.threshold),
-            *sizes.amounts_in_thousands(paid, self._filing.sections.limits.basic_size),
+            *sizes.amounts_in_thousands(paid, self._filing.sections.limits.basic.limit),
         ]
         if not findings and not counts.hidden_layers:
             findings += sizes.far_from_benchmark(self._filing, counts)

@@ -65,7 +65,7 @@ def _two_figures(amount: float) -> float:
     return math.floor(amount / unit) * unit
 
 
-def limits_in_thousands(rows: Rows, basic_limit: int) -> Iterator[Finding]:
+def limits_in_thousands(rows: Rows, basic_limit: float) -> Iterator[Finding]:
     limits = rows.limit[np.isfinite(rows.limit)]
     if len(limits) >= _FEWEST_CLAIMS and np.median(limits) <= basic_limit / 20:
         yield Finding(
@@ -77,7 +77,7 @@ def limits_in_thousands(rows: Rows, basic_limit: int) -> Iterator[Finding]:
         )
 
 
-def amounts_in_thousands(paid: Array, basic_limit: int) -> Iterator[Finding]:
+def amounts_in_thousands(paid: Array, basic_limit: float) -> Iterator[Finding]:
     if len(paid) < _FEWEST_CLAIMS:
         return
     large = np.quantile(paid, 0.99)
@@ -93,7 +93,7 @@ def amounts_in_thousands(paid: Array, basic_limit: int) -> Iterator[Finding]:
 
 def far_from_benchmark(filing: Filing, counts: Counts) -> Iterator[Finding]:
     """Compares severity at the basic limit, which a few large claims can't sway."""
-    basic_limit = np.array([filing.sections.limits.basic_size], float)
+    basic_limit = np.array([filing.sections.limits.basic.limit], float)
     claims = counts.by_limit
     tables = []
     occurrences = 0.0

@@ -26,8 +26,8 @@ from ilfkit.documents.words import input_name
 from ilfkit.inheritance.typed_values import hinted_values
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.options import unwrap
-from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.tabular.grid import Cell
 from ilfkit.text import fold
 
@@ -117,7 +117,7 @@ def input_sheets(file: Node, registry: Registry, has_pairs: bool) -> list[InputS
         holder = file.at("tables", table) if table else file
         groups: dict[KeyPath, list[Figure]] = {}
         for figure in sorted(figures[table], key=_order):
-            if isinstance(figure.value, tuple | list | dict) and not isinstance(figure.value, Pair):
+            if isinstance(figure.value, tuple | list | dict) and not isinstance(figure.value, Cover):
                 groups.setdefault(_group_of(figure), []).append(figure)
             else:
                 _add_single(sheet, figure, _title(holder, figure))
@@ -198,7 +198,7 @@ def _words(key: object) -> str:
 def _add_single(sheet: InputSheet, figure: Figure, title: str) -> None:
     _, option = unwrap(figure.hint)
     name = f"{title}, {str(figure.path[-1]).replace('_', ' ')}" if len(figure.path) > 1 else title
-    unit = _unit(figure.hint) if bare_type(figure.hint) == Limit else {}
+    unit = _unit(figure.hint) if bare_type(figure.hint) == Cover else {}
     if option.unit == "dollars" and not unit:
         name += ", in dollars"
     sheet.ranges[figure.node] = {"cells": str(Cell(FIRST_SINGLE_ROW + len(sheet.singles), 0)), **unit}
@@ -213,7 +213,7 @@ def _add_columns(sheet: InputSheet, figures: Sequence[Figure], title: str, has_p
 
     def add(heading: str, values: Iterable[Any], hint: Any) -> str:
         cells = [_for_cell(value, hint) for value in values]
-        holds_pairs = has_pairs and bare_type(hint) == Limit
+        holds_pairs = has_pairs and bare_type(hint) == Cover
         columns.append(Column(start + len(columns), None if columns else title, heading, cells, holds_pairs))
         first = Cell(sheet.first_row, columns[-1].number)
         return f"{first}:{first.letters}"
@@ -247,8 +247,9 @@ def _unit(hint: Any) -> dict[str, str]:
 
 
 def _for_cell(value: Any, hint: Any) -> Any:
-    if isinstance(value, Pair):
-        return "/".join(f"{part / 1e6:.12g}M" if part >= 1e6 else f"{part / 1e3:.12g}k" for part in value)
+    if isinstance(value, Cover):
+        parts = [f"{part / 1e6:.12g}M" if part >= 1e6 else f"{part / 1e3:.12g}k" for part in value[:2]]
+        return "/".join(parts) if value.aggregate else value.limit
     if unwrap(hint)[1].unit == "rate" and isinstance(value, float) and abs(value) >= 1:
         return f"{value * 100:.12g}%"  # as a bare number it would be refused
     return value

@@ -8,7 +8,7 @@ import attrs
 from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.cli.terminal import change, columns, number
-from ilfkit.plugin_api.pairs import Limit
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.pricing.changes import Factors
 
 
@@ -21,7 +21,7 @@ class Row(NamedTuple):
 @attrs.frozen
 class TableFigures:
     name: str
-    rows: dict[Limit, Row] = attrs.Factory(dict)
+    rows: dict[Cover, Row] = attrs.Factory(dict)
     average: Row = attrs.Factory(Row)
 
 
@@ -41,7 +41,7 @@ def figures_of(review: FullReview) -> Figures:
 
     tables = {}
     for key, table in review.tables.items():
-        rows: dict[Limit, Row] = {}
+        rows: dict[Cover, Row] = {}
         for limit in sections.limits.filed:
             indicated = None if table.filed.is_only_factors else table.rows[limit].indicated
             rows[limit] = Row(indicated, table.rows[limit].selected, sections.rounding.factors)
@@ -78,16 +78,11 @@ def lines_since(last: Figures, new: Figures) -> Iterator[str]:
 
 def _table_lines(last: TableFigures, new: TableFigures) -> Iterator[str]:
     rows = [["Limit", "Last indicated", "New indicated", "Last selected", "New selected", "Change"]]
-    for limit in _in_order(last, new):
+    for limit in sorted(last.rows | new.rows):
         rows.append([f"{limit:,}", *_cells(last.rows.get(limit, Row()), new.rows.get(limit, Row()))])
     if last.average.selected or new.average.selected:
         rows.append(["Average", *_cells(last.average, new.average)])
     return columns(rows)
-
-
-def _in_order(last: TableFigures, new: TableFigures) -> list[Limit]:
-    """One run may have single limits and the other pairs."""
-    return sorted(last.rows | new.rows, key=lambda limit: limit if isinstance(limit, tuple) else (limit,))
 
 
 def _cells(last: Row, new: Row) -> list[str]:

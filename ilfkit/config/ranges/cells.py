@@ -10,8 +10,8 @@ import attrs
 from ilfkit.config.declared_types import alternatives, bare_type, is_number
 from ilfkit.config.scalars import parse_dollars
 from ilfkit.config.structure import choices_of, is_choice
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.options import unwrap
-from ilfkit.plugin_api.pairs import Limit
 from ilfkit.tabular.cell_values import BadCell, CellValues
 from ilfkit.tabular.datafile import DataFile
 from ilfkit.tabular.grid import Cell
@@ -23,7 +23,7 @@ _DATE_REMEDY = 'Excel turns 1/2 or 10/20 into a date. Format the cells as Text, 
 
 def is_dollars(hint: Any) -> bool:
     bare, option = unwrap(hint)
-    return bare == Limit or option.unit == "dollars"
+    return bare == Cover or option.unit == "dollars"
 
 
 @attrs.frozen
@@ -50,7 +50,7 @@ class CellReader:
     def limit(self, cell: Cell, hint: Any) -> Any:
         """As `value`, in dollars. A limit with a unit of its own keeps it."""
         text = self.values.text(cell)
-        if bare_type(hint) == Limit and _is_pair(text):
+        if bare_type(hint) == Cover and _is_pair(text):
             first, second = text.split("/")
             return f"{self._with_unit(first)}/{self._with_unit(second)}"
         value = self.value(cell, hint)
@@ -63,7 +63,7 @@ class CellReader:
         """One of the two limits of a pair."""
         if _is_pair(self.values.text(cell)):
             raise BadCell(cell, "holds a whole pair of limits", "Pairs like 1M/2M take one range, and not two.")
-        amount = self.limit(cell, Limit)
+        amount = self.limit(cell, Cover)
         if not isinstance(amount, int) or amount <= 0:
             raise BadCell(cell, f"{amount:g} isn't a limit", "Name the first limits, and then the second limits.")
         return amount
@@ -81,7 +81,7 @@ class CellReader:
     def _no_number(self, cell: Cell, hint: Any) -> BadCell:
         text = excerpt(self.values.text(cell))
         if self.values.looks_like_date(cell):
-            remedy = _DATE_REMEDY if bare_type(hint) == Limit else "Format it as a number, and type it again."
+            remedy = _DATE_REMEDY if bare_type(hint) == Cover else "Format it as a number, and type it again."
             return BadCell(cell, f"holds a date, {self.values.date(cell) or text}", remedy)
         if self.values.is_dash(cell):
             return BadCell(cell, f'"{text}" isn\'t a number', "Write 0 if that is what it means, or else take it out.")

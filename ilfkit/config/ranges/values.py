@@ -23,8 +23,8 @@ from ilfkit.config.ranges.layout import Entry, RangeLayout
 from ilfkit.config.scalars import shown
 from ilfkit.config.source import Node
 from ilfkit.config.structure import BAD, Structurer
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.options import fields_of
-from ilfkit.plugin_api.pairs import Limit, Pair
 from ilfkit.tabular.areas import Area, parse_areas
 from ilfkit.tabular.cell_book import Sheet
 from ilfkit.tabular.cell_values import BadCell, CellValues
@@ -96,7 +96,7 @@ class _Range:
     def _mapping(self, key_hint: Any, value_hint: Any) -> dict[str, Node]:
         if _is_compound(value_hint):
             raise BadCell(self._address, "can't fill a table of lists or tables", "Give each key a range of its own.")
-        if len(self._areas) not in ((2, 3) if bare_type(key_hint) == Limit else (2,)):
+        if len(self._areas) not in ((2, 3) if bare_type(key_hint) == Cover else (2,)):
             remedy = 'Name the limits or other keys, and then their values: "A5:A18,C5:C18".'
             raise BadCell(self._address, "isn't a range of keys and one of values", remedy)
         entries = self._entries()
@@ -113,7 +113,7 @@ class _Range:
 
     def _list(self, hint: Any) -> list[Node]:
         entry_hint = item_hint(hint)
-        if len(self._areas) not in ((1, 2, 3) if bare_type(entry_hint) == Limit else (1,)):
+        if len(self._areas) not in ((1, 2, 3) if bare_type(entry_hint) == Cover else (1,)):
             raise BadCell(self._address, "are several ranges, where a list belongs", 'Name one: "B5:B13".')
         if _is_compound(entry_hint):
             return self._rows(entry_hint)
@@ -154,7 +154,7 @@ class _Range:
             if field is None or field.key in record:
                 remedy = f"Head each column with one of these keys: {', '.join(one.key for one in fields.values())}."
                 raise BadCell(heading, "isn't a key, or repeats one", remedy)
-            read = self.reader.limit if bare_type(field.hint) == Limit else self.reader.value
+            read = self.reader.limit if bare_type(field.hint) == Cover else self.reader.value
             record[field.key] = self._node(read(cell, field.hint), cell, index, field.key)
         return self._node(record, f"{row[0]}:{row[-1]}", index)
 
@@ -178,7 +178,7 @@ class _Range:
     def _limits(self, entries: Sequence[Entry], hint: Any) -> list[Any]:
         """Or other keys. They are checked here, where the cell of each is known."""
         spelled = [self._limit(entry, hint) for entry in entries]
-        may_be_small = self.reader.limits_in == "dollars" and bare_type(hint) != Limit  # as deductibles are
+        may_be_small = self.reader.limits_in == "dollars" and bare_type(hint) != Cover  # as deductibles are
         if is_limit(hint) and not may_be_small:
             self._check_unit([cell for entry in entries for cell in entry if self.reader.is_bare_number(cell)])
         places: dict[Any, Entry] = {}
@@ -190,7 +190,7 @@ class _Range:
             if limit in places:
                 raise BadCell(listing(entry), f"repeats {listing(places[limit])}", "Give each one once.")
             places[limit] = entry
-        singles = [entry for limit, entry in places.items() if not isinstance(limit, Pair)]
+        singles = [entry for limit, entry in places.items() if not getattr(limit, "aggregate", 0)]
         if 0 < len(singles) < len(places):
             remedy = 'Write it as a pair, like "1M/1M". If you typed a pair, Excel may have taken it for a date.'
             raise BadCell(listing(singles[0]), "is a single limit among pairs", remedy)

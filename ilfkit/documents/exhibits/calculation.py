@@ -21,8 +21,8 @@ from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import limit_axis
 from ilfkit.models import members
 from ilfkit.plugin_api.consistency import Condition, conditions
+from ilfkit.plugin_api.cover import Cover, widest_covers
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
-from ilfkit.plugin_api.pairs import Limit, Pair, highest_pairs
 from ilfkit.pricing.costs import Costs
 from ilfkit.pricing.factors import PricedTable, Row
 
@@ -50,7 +50,7 @@ def calculation_exhibit(review: FullReview, table: PricedTable) -> Exhibit:
     formulas = _cost_formulas(table)
     parts: list[Grid | Chart] = [Grid(_COLUMNS, [_limit_row(sections, table, limit, formulas) for limit in table.rows])]
     if sections.limits.pairs and table.costs:
-        parts.append(_first_limits_grid(sections, table.key, table.costs, formulas))
+        parts.append(_first_limits_grid(sections, table, table.costs, formulas))
     parts.append(_consistency_grid(sections, table))
     parts.append(_cost_chart(table, sections.limits))
     return Exhibit(f"Calculation of factors: {table.name}", parts, notes=_notes(review, table))
@@ -87,13 +87,13 @@ def _cost_formulas(table: PricedTable) -> dict[str, _CostFormula]:
 
 
 def _limit_row(
-    sections: Sections, table: PricedTable, limit: Limit, formulas: Mapping[str, _CostFormula]
+    sections: Sections, table: PricedTable, limit: Cover, formulas: Mapping[str, _CostFormula]
 ) -> list[Cell]:
     row = table.rows[limit]
     cost_decimals = sections.rounding.costs
     factor_format = decimals_format(sections.rounding.factors)
 
-    if isinstance(limit, Pair):
+    if limit.aggregate:
         cells = [row_label(limit)]
         formulas = _of_pair(formulas, limit, row, table)
     else:
@@ -105,7 +105,9 @@ def _limit_row(
     return [attrs.evolve(cell, table=table.key, limit=limit) for cell in cells]
 
 
-def _of_pair(formulas: Mapping[str, _CostFormula], pair: Pair, row: Row, table: PricedTable) -> dict[str, _CostFormula]:
+def _of_pair(
+    formulas: Mapping[str, _CostFormula], pair: Cover, row: Row, table: PricedTable
+) -> dict[str, _CostFormula]:
     """No formula gives the LAS under two limits, and the risk load is that of the first."""
     [without_aggregate] = table.basis.las[table.basis.limits == pair.limit].tolist()
     las = while_unchanged(reference(f"las@{pair.limit}"), without_aggregate, row.las or 0)
@@ -115,13 +117,15 @@ def _of_pair(formulas: Mapping[str, _CostFormula], pair: Pair, row: Row, table: 
     return of_pair
 
 
-def _first_limits_grid(sections: Sections, key: str, costs: Costs, formulas: Mapping[str, _CostFormula]) -> Grid:
+def _first_limits_grid(
+    sections: Sections, table: PricedTable, costs: Costs, formulas: Mapping[str, _CostFormula]
+) -> Grid:
     rows = []
-    for n, size in enumerate(costs.basis.limits.tolist()):
-        cells = [attrs.evolve(row_label(round(size)), name="limit")]
+    for n, size in enumerate(table.sizes):
+        cells = [attrs.evolve(row_label(size), name="limit")]
         for cost, formula in formulas.items():
-            cells.append(_cost_cell(float(costs.columns[cost][n]), cost, formula, sections.rounding.costs))
-        rows.append([attrs.evolve(cell, table=key, limit=round(size)) for cell in cells])
+            cells.append(_cost_cell(float(getattr(costs, cost)[n]), cost, formula, sections.rounding.costs))
+        rows.append([attrs.evolve(cell, table=table.key, limit=size) for cell in cells])
     return Grid(["Limit", *_COST_HEADS.values()], rows, title="Costs under the first limit alone")
 
 
@@ -142,7 +146,7 @@ def _selected_formula(row: Row) -> str:
 
 def _consistency_grid(sections: Sections, table: PricedTable) -> Grid:
     """The consistency test as formulas, at each limit that is held against a lower one."""
-    tests: dict[Limit, list[str]] = {}
+    tests: dict[Cover, list[str]] = {}
     for condition in conditions(sections.limits.filed):
         tests.setdefault(condition.at, []).append(_condition_formula(condition, sections.rounding.factors))
     rows = []
@@ -162,7 +166,7 @@ def _condition_formula(condition: Condition, decimals: int) -> str:
 
 
 def _cost_chart(table: PricedTable, limits: Limits) -> Chart:
-    rows = {size: table.rows[limit] for size, limit in highest_pairs(limits.exhibit).items()}
+    rows = {size: table.rows[limit] for size, limit in widest_covers(limits.exhibit).items()}
     series = []
     for cost, head in _COST_HEADS.items():
         dollars = [getattr(row, cost) for row in rows.values()]

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.exhibits import Cell, Grid
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.pairs import Pair
 from ilfkit.plugin_api.values import Empirical
 
 CHANGE_FORMAT = "+0.0%"
@@ -13,11 +13,10 @@ CHANGE_FORMAT = "+0.0%"
 GridRow = list[Cell | str]
 
 
-def row_label(amount: float | Pair) -> Cell:
+def row_label(amount: float | Cover) -> Cell:
     """A limit or a size that heads a row. Its formula keeps the workbook from marking it as an input."""
-    if isinstance(amount, Pair):
-        return Cell(f"{amount:,}")
-    return Cell(amount, "#,##0", formula=str(amount))
+    cover = Cover.of(amount)
+    return Cell(f"{cover:,}") if cover.aggregate else Cell(cover.limit, "#,##0", formula=str(cover))
 
 
 def computed_cell(number: float | None, number_format: str = "#,##0") -> Cell:

@@ -9,9 +9,9 @@ from ilfkit.config.sections import Sections
 from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
 from ilfkit.documents.exhibits.formulas import reference, while_unchanged
 from ilfkit.documents.numbers import decimals_format
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
-from ilfkit.plugin_api.pairs import Limit
-from ilfkit.pricing.costs import COST_KEYS, costs_at
+from ilfkit.pricing.costs import COST_KEYS, costs_of
 from ilfkit.pricing.deductibles import CREDIT_DECIMALS
 from ilfkit.pricing.factors import DeductibleFactor, PricedTable
 from ilfkit.text import counted
@@ -34,10 +34,11 @@ def deductibles_exhibit(review: FullReview) -> Exhibit | None:
 
 
 def _raised_note(table: PricedTable) -> str | None:
-    places = [f"${limit:,} with ${amount:,}" for (limit, amount), entry in table.deductibles.items() if entry.is_raised]
+    places = [cover for cover, entry in table.deductibles.items() if entry.is_raised]
     if not places:
         return None
-    where = "; ".join(places) if len(places) <= _MOST_LISTED else counted(len(places), "place")
+    spelled = [f"${cover.ground_up:,} with ${cover.deductible:,}" for cover in places]
+    where = "; ".join(spelled) if len(places) <= _MOST_LISTED else counted(len(places), "place")
     return f"For {table.short_name} that is raised to a lesser cover's factor at {where}."
 
 
@@ -48,10 +49,10 @@ def credit_name(deductible: int) -> str:
 def _grids(sections: Sections, table: PricedTable) -> Iterator[Grid]:
     credit_format = decimals_format(sections.rounding.factors + CREDIT_DECIMALS)
 
-    def indemnity(limit: Limit, amount: int, entry: DeductibleFactor) -> Cell:
+    def indemnity(limit: Cover, amount: int, entry: DeductibleFactor) -> Cell:
         return computed_cell(entry.indemnity, decimals_format(sections.rounding.costs))
 
-    def credit(limit: Limit, amount: int, entry: DeductibleFactor) -> Cell:
+    def credit(limit: Cover, amount: int, entry: DeductibleFactor) -> Cell:
         cost = sum(getattr(table.rows[limit], key) for key in COST_KEYS)
         formula = while_unchanged("+".join(map(reference, COST_KEYS)), cost, entry.credit)
         return Cell(
@@ -65,26 +66,26 @@ def _grids(sections: Sections, table: PricedTable) -> Iterator[Grid]:
 
 def _costs_grid(sections: Sections, table: PricedTable) -> Grid:
     amounts = sections.deductibles.amounts
-    costs = costs_at(table.inputs, amounts)
+    costs = costs_of(table.inputs, [Cover(amount) for amount in amounts])
     shares = table.basis.curve.survival(np.array(amounts, float))
     cost_format = decimals_format(sections.rounding.costs)
     rows = []
     for n, amount in enumerate(amounts):
-        cells = [computed_cell(column[n], cost_format) for column in costs.columns.values()]
+        cells = [computed_cell(column[n], cost_format) for column in costs]
         rows.append([row_label(amount), computed_cell(shares[n], "0.0000"), *cells])
     heads = ["Deductible", "Share of claims above it", "LAS", "ALAE", "ULAE", "Process risk", "Parameter risk"]
     return Grid(heads, rows, title=f"{table.short_name}: costs of a limit of each deductible's size")
 
 
 def _by_limit_and_amount(
-    sections: Sections, table: PricedTable, cell_of: Callable[[Limit, int, DeductibleFactor], Cell], title: str
+    sections: Sections, table: PricedTable, cell_of: Callable[[Cover, int, DeductibleFactor], Cell], title: str
 ) -> Grid:
     amounts = sections.deductibles.amounts
     rows = []
     for limit in sections.limits.on_manual_page:
         row: GridRow = [row_label(limit)]
         for amount in amounts:
-            entry = table.deductibles.get((limit, amount))
+            entry = table.deductibles.get(limit._replace(deductible=amount))
             row.append(cell_of(limit, amount, entry) if entry else Cell(None))
         rows.append(row)
     return Grid(["Limit", *(f"${amount:,}" for amount in amounts)], rows, title=title)

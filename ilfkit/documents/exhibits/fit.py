@@ -12,9 +12,9 @@ from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import origins_words
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.models.guards import curve_of
+from ilfkit.plugin_api.cover import first_limits
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import rounded
-from ilfkit.plugin_api.pairs import first_limits
 from ilfkit.pricing.factors import PricedTable
 
 _LEAST_SURVIVAL = 1e-12  # a log scale has no zero
@@ -77,7 +77,7 @@ def _las_grid(sections: Sections, table: PricedTable) -> Grid:
     return Grid(["Limit", "Claims alone", "Blend", "Fitted", "Difference"], rows, title=table.short_name)
 
 
-def _fitted_las(sections: Sections, table: PricedTable, limit: int) -> tuple[float, str]:
+def _fitted_las(sections: Sections, table: PricedTable, limit: float) -> tuple[float, str]:
     """The figure and its formula. A declared empirical LAS is at the cost level of the curve as it was declared."""
     severity = table.components["severity"]
     as_declared = curve_of(severity.projected_by(1))

@@ -7,7 +7,6 @@ from ilfkit.analysis.impact import ChangeBand, Impact, LimitImpact
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label, rows_grid
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
-from ilfkit.plugin_api.pairs import Pair
 
 _DOLLARS = "#,##0"
 
@@ -116,6 +115,6 @@ def _limit_row(review: FullReview, group: LimitImpact) -> GridRow:
         Cell(group.change, CHANGE_FORMAT, formula="{new}/{old}-1"),
         Cell(group.premium * group.change, _DOLLARS, name="premium_change", formula="{premium}*({new}/{old}-1)"),
     ]
-    limit = group.limit if isinstance(group.limit, Pair) else round(group.limit)
+    limit = group.limit._replace(limit=round(group.limit.limit))
     figures = [attrs.evolve(cell, table=group.table, limit=group.limit) for cell in cells]
     return [review.tables[group.table].short_name, row_label(limit), computed_cell(group.rows), *figures]

@@ -6,8 +6,8 @@ from ilfkit.config.sections import Sections
 from ilfkit.documents.exhibits.cells import computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import limit_axis
+from ilfkit.plugin_api.cover import widest_covers
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
-from ilfkit.plugin_api.pairs import highest_pairs
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import listing
 
@@ -66,7 +66,7 @@ def _intervals_grid(sections: Sections, table: PricedTable, intervals: Intervals
 
 
 def _intervals_chart(sections: Sections, table: PricedTable, intervals: Intervals) -> Chart:
-    limits = highest_pairs(sections.limits.exhibit)
+    limits = widest_covers(sections.limits.exhibit)
     positions = [sections.limits.filed.index(limit) for limit in limits.values()]
     low, high = intervals.factor[:, positions].tolist()
     series = [

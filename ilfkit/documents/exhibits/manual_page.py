@@ -12,9 +12,8 @@ from ilfkit.documents.exhibits.formulas import reference, rounding
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import PAIR_NAMES
 from ilfkit.filing.model import Filing
+from ilfkit.plugin_api.cover import Cover, first_limits
 from ilfkit.plugin_api.exhibits import Cell, Grid, Revised
-from ilfkit.plugin_api.pairs import Limit, Pair, first_limits, only_pairs
-from ilfkit.pricing.deductibles import current_with_deductible
 from ilfkit.pricing.factors import PricedTable
 
 _MOST_TABLES_IN_A_GRID = 6
@@ -40,7 +39,7 @@ def _in_even_groups(tables: dict[int, PricedTable]) -> list[dict[int, PricedTabl
     return [dict(numbered[start : start + in_each]) for start in range(0, len(numbered), in_each)]
 
 
-def withdrawn_limits(filing: Filing) -> list[Limit]:
+def withdrawn_limits(filing: Filing) -> list[Cover]:
     """Those on the page in force that the new one lacks."""
     if not filing.in_force or not filing.in_force.factors:
         return []
@@ -48,9 +47,9 @@ def withdrawn_limits(filing: Filing) -> list[Limit]:
 
 
 def withdrawn_deductibles(filing: Filing) -> list[int]:
-    old_tables = filing.in_force.deductibles.values() if filing.in_force else ()
-    old = {deductible for factors in old_tables for _, deductible in factors}
-    return sorted(old - set(filing.sections.deductibles.amounts))
+    old_tables = filing.in_force.factors.values() if filing.in_force else ()
+    old = {round(cover.deductible) for factors in old_tables for cover in factors}
+    return sorted(old - {0, *filing.sections.deductibles.amounts})
 
 
 @attrs.frozen
@@ -59,7 +58,7 @@ class _Page:
     marked: bool
 
     @property
-    def limits(self) -> list[Limit]:
+    def limits(self) -> list[Cover]:
         withdrawn = withdrawn_limits(self.filing) if self.marked else []
         return sorted([*self.filing.sections.limits.on_manual_page, *withdrawn])
 
@@ -82,15 +81,15 @@ class _Page:
 
     def grid_of_pairs(self, number: int, table: PricedTable) -> Grid:
         """A column for each first limit, and a row for each second."""
-        pairs = only_pairs(self.limits)
+        pairs = self.limits
         unit = _unit(pairs)
         first_name, second_name = PAIR_NAMES[self.filing.sections.limits.pairs]
         firsts = first_limits(pairs)
         rows = []
         for aggregate in sorted({pair.aggregate for pair in pairs}):
-            row: GridRow = [_label(aggregate, unit)]
+            row: GridRow = [_label(Cover(aggregate), unit)]
             for first in firsts:
-                pair = Pair(first, aggregate)
+                pair = Cover(first, aggregate)
                 row.append(self._factor(table, pair) if pair in pairs else Cell(None))
             rows.append(row)
         heads = [_in_unit(second_name.capitalize(), unit), *(f"{first // unit:,}" for first in firsts)]
@@ -106,7 +105,7 @@ class _Page:
         heads = [_in_unit("Limit", unit), *(f"${amount:,}" for amount in amounts)]
         return Grid(heads, rows, title=f"{number}. {table.name}, by deductible")
 
-    def _factor(self, table: PricedTable, limit: Limit) -> Cell:
+    def _factor(self, table: PricedTable, limit: Cover) -> Cell:
         if limit not in self.filing.sections.limits.on_manual_page:
             return Revised(None, self._factor_format, old=table.filed.declared.current.get(limit))
         row = table.rows[limit]
@@ -114,10 +113,11 @@ class _Page:
             return Revised(row.selected, self._factor_format, old=row.current)
         return Cell(row.selected, self._factor_format, table=table.key, limit=limit, formula="{selected}")
 
-    def _with_deductible(self, table: PricedTable, limit: Limit, deductible: int) -> Cell:
-        entry = table.deductibles.get((limit, deductible))
+    def _with_deductible(self, table: PricedTable, limit: Cover, deductible: int) -> Cell:
+        cover = limit._replace(deductible=deductible)
+        entry = table.deductibles.get(cover)
         factor = entry.factor if entry else None
-        old = current_with_deductible(self.filing, table.key, limit, deductible)
+        old = self.filing.factor_in_force(table.key, cover)
         if self.marked and old != factor:
             return Revised(factor, self._factor_format, old=old)
         if entry is None or entry.is_raised:
@@ -126,16 +126,13 @@ class _Page:
         return Cell(factor, self._factor_format, table=table.key, limit=limit, formula=formula)
 
 
-def _unit(limits: Collection[Limit]) -> int:
-    amounts = [amount for limit in limits for amount in (limit if isinstance(limit, Pair) else [limit])]
-    return 1000 if all(amount % 1000 == 0 for amount in amounts) else 1
+def _unit(limits: Collection[Cover]) -> int:
+    return 1000 if all(amount % 1000 == 0 for limit in limits for amount in limit) else 1
 
 
 def _in_unit(head: str, unit: int) -> str:
     return f"{head} (thousands)" if unit == 1000 else head
 
 
-def _label(limit: Limit, unit: int) -> Cell:
-    if isinstance(limit, Pair):
-        return row_label(Pair(limit.limit // unit, limit.aggregate // unit))
-    return row_label(limit // unit)
+def _label(limit: Cover, unit: int) -> Cell:
+    return row_label(Cover(limit.limit // unit, limit.aggregate // unit))

@@ -5,8 +5,8 @@ from ilfkit.analysis.provenance import sources_of
 from ilfkit.documents.exhibits.cells import row_label
 from ilfkit.documents.exhibits.formulas import reference
 from ilfkit.documents.words import origins_words
+from ilfkit.plugin_api.cover import first_limits
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
-from ilfkit.plugin_api.pairs import first_limits, first_of
 from ilfkit.pricing.factors import PricedTable
 
 
@@ -35,9 +35,9 @@ def market_weights_exhibit(review: FullReview) -> Exhibit | None:
     return Exhibit("Limit weights within the costs", [grid], notes=notes)
 
 
-def _sum_over_pairs(table: PricedTable, limit: int) -> str | None:
+def _sum_over_pairs(table: PricedTable, limit: float) -> str | None:
     """Where the summary has these weights by pair, those are the inputs."""
     if table.book or not table.limit_weights:
         return None
-    pairs = [pair for pair in table.limit_weights if first_of(pair) == limit]
+    pairs = [pair for pair in table.limit_weights if pair.limit == limit]
     return "+".join(reference(f"shown_weight@{pair}") for pair in pairs) or "0"

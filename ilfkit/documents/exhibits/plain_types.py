@@ -10,8 +10,8 @@ import attrs
 import numpy as np
 
 from ilfkit.documents.numbers import formatted
+from ilfkit.plugin_api.cover import Pair
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
-from ilfkit.plugin_api.pairs import Pair
 from ilfkit.plugin_api.plain import in_words, plain
 
 _FIRST_EXCEL_YEAR = 1900

@@ -61,7 +61,7 @@ def projection_exhibit(review: FullReview) -> Exhibit | None:
     # For each run of periods, the tables whose curves it moves, and the tables whose amounts it moves by themselves.
     moved: dict[Periods, dict[str, list[PricedTable]]] = {}
     for table in review.tables.values():
-        for kind, projection in _projections(review, table):
+        for kind, projection in _projections(table):
             moved.setdefault(periods_of(projection), {}).setdefault(kind, []).append(table)
     if not moved:
         return None
@@ -78,10 +78,10 @@ def projection_exhibit(review: FullReview) -> Exhibit | None:
     return Exhibit("Projection to the cost level", grids, notes=notes)
 
 
-def _projections(review: FullReview, table: PricedTable) -> Iterator[tuple[str, Projection | None]]:
+def _projections(table: PricedTable) -> Iterator[tuple[str, Projection | None]]:
     if table.inputs.is_projected:
         yield "severity", table.inputs.projection
-    for cost in amounts_moved_apart(table.inputs, review.filing.sections.limits.sizes):
+    for cost in amounts_moved_apart(table.inputs):
         yield cost.kind, cost.projection
 
 

@@ -11,8 +11,8 @@ from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, row_label
 from ilfkit.documents.exhibits.formulas import factor_formula, reference, rounding
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import limit_axis, origins_words
+from ilfkit.plugin_api.cover import Cover, widest_covers
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
-from ilfkit.plugin_api.pairs import Limit, highest_pairs
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
 from ilfkit.pricing.factors import PricedTable
 
@@ -48,7 +48,7 @@ class _FactorColumns:
         prefix: str,
         formula_of: Callable[[str], str | None],
         table_key: str | None = None,
-        limit: Limit | None = None,
+        limit: Cover | None = None,
     ) -> list[Cell]:
         """Other formulas call these cells PREFIX_current, PREFIX_indicated and PREFIX_selected."""
         is_average = limit is None
@@ -125,7 +125,7 @@ def _weight_notes(review: FullReview) -> list[str]:
 
 def _weight_name(table: PricedTable) -> str:
     """Models' formulas know the market's weights as {weight}. With a book or pairs, those have a grid of their own."""
-    return "shown_weight" if table.book or table.inputs.has_pairs else "weight"
+    return "shown_weight" if table.book or table.inputs.basic.aggregate else "weight"
 
 
 def _weight_head(review: FullReview) -> str:
@@ -136,7 +136,7 @@ def has_current_factors(review: FullReview) -> bool:
     return any(row.current is not None for table in review.tables.values() for row in table.rows.values())
 
 
-def _shown_limits(review: FullReview, table: PricedTable) -> list[Limit]:
+def _shown_limits(review: FullReview, table: PricedTable) -> list[Cover]:
     """Any limit that carries weight is shown too, or the total wouldn't follow from the rows."""
     limits = review.filing.sections.limits
     on_manual_page = limits.on_manual_page if review.filing.is_companys else ()
@@ -151,7 +151,7 @@ def _table_grid(review: FullReview, table: PricedTable, columns: _FactorColumns)
     return Grid(["Limit", _weight_head(review), *columns.heads], rows, title=table.name, totals=1)
 
 
-def _limit_row(table: PricedTable, limit: Limit, columns: _FactorColumns) -> GridRow:
+def _limit_row(table: PricedTable, limit: Cover, columns: _FactorColumns) -> GridRow:
     def from_calculation(factor: str) -> str | None:
         if factor == "current":
             return None  # an input
@@ -234,7 +234,7 @@ def _risk_load_share_grid(review: FullReview) -> Grid:
 
 def _factor_chart(review: FullReview, table: PricedTable) -> Chart:
     limits = review.filing.sections.limits
-    rows = {size: table.rows[limit] for size, limit in highest_pairs(limits.exhibit).items()}
+    rows = {size: table.rows[limit] for size, limit in widest_covers(limits.exhibit).items()}
     series = [Series("Selected", list(rows), [row.selected for row in rows.values()])]
     current = {size: row.current for size, row in rows.items() if row.current}
     if current:

@@ -6,7 +6,6 @@ from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import FIGURE_NAMES
 from ilfkit.plugin_api.exhibits import Exhibit, Grid
-from ilfkit.plugin_api.pairs import Pair
 from ilfkit.pricing.compound import TOLERANCE
 from ilfkit.text import listing
 
@@ -29,7 +28,7 @@ def tie_out_exhibit(review: FullReview) -> Exhibit | None:
         "A figure agrees if the two are the same at the decimals to which it was published, "
         "whether the recomputation rounds each column as it goes or only at the end."
     ]
-    if any(isinstance(tie.limit, Pair) for tie in ties):
+    if any(tie.limit.aggregate for tie in ties):
         notes.append(f"A pair's figure is also allowed the {TOLERANCE:.3%} to which it is computed.")
     if any(_is_overridden(tied, tie) for tied in review.tie_outs for tie in tied.ties):
         notes.append("A selected factor that is set by judgment is compared as it was set, and not recomputed.")

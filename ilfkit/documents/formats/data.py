@@ -18,7 +18,6 @@ from ilfkit.estimation.lag import lag_weights
 from ilfkit.models import members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.options import fields_of, values_of
-from ilfkit.plugin_api.pairs import aggregate_of, both_limits
 from ilfkit.plugin_api.plain import flattened, plain
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
@@ -44,8 +43,8 @@ def to_dict(review: FullReview) -> dict[str, Any]:
     sections = review.filing.sections
     filing = {key: getattr(sections.filing, key) for key in _FILING_KEYS}
     filing["owner"] = review.filing.origin.owner
-    filing["basic_limit"] = sections.limits.basic_size
-    filing["basic_aggregate"] = aggregate_of(sections.limits.basic)
+    filing["basic_limit"] = sections.limits.basic.limit
+    filing["basic_aggregate"] = sections.limits.basic.aggregate or None
     filing["pairs"] = sections.limits.pairs
     filing["deductibles"] = sections.deductibles if sections.deductibles.amounts else None
     filing["manual_limits"] = sections.limits.on_manual_page
@@ -94,7 +93,7 @@ def rows_of(review: FullReview, table: PricedTable) -> list[dict[str, Any]]:
     keys = (*COST_KEYS, *_FACTOR_KEYS, *_CHANGE_KEYS, "remaining_change", "unrounded")
     rows = []
     for n, limit in enumerate(review.filing.sections.limits.filed):
-        row = both_limits(limit) | {key: getattr(table.rows[limit], key) for key in keys}
+        row = limit.limits_by_key | {key: getattr(table.rows[limit], key) for key in keys}
         if review.intervals:
             row |= _interval_ends(review.intervals.get(table.key), n)
         rows.append(row)
@@ -158,10 +157,10 @@ def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
 
 def _deductibles(table: PricedTable) -> list[dict[str, Any]]:
     rows = []
-    for (limit, deductible), entry in table.deductibles.items():
+    for cover, entry in table.deductibles.items():
         rows.append(
-            both_limits(limit)
-            | {"deductible": deductible, "credit": entry.credit, "factor": entry.factor, "current": entry.current}
+            cover.limits_by_key
+            | {"deductible": cover.deductible, "credit": entry.credit, "factor": entry.factor, "current": entry.current}
         )
     return rows
 
@@ -266,7 +265,10 @@ def impact_figures(impact: Impact) -> dict[str, Any]:
         }
         for band in impact.bands
     ]
-    by_limit = [attrs.asdict(group) | both_limits(group.limit) | {"change": group.change} for group in impact.by_limit]
+    by_limit = [
+        attrs.asdict(group, recurse=False) | group.limit.limits_by_key | {"change": group.change}
+        for group in impact.by_limit
+    ]
     policies = impact.policies
     return {
         "written_premium": impact.written_premium,
@@ -288,7 +290,7 @@ def _scenario(name: str, review: Review) -> dict[str, Any]:
     tables = {}
     for key, table in review.tables.items():
         rows = [table.rows[limit] for limit in review.filing.sections.limits.filed]
-        tables[key] = [both_limits(row.limit) | {name: getattr(row, name) for name in _SCENARIO_KEYS} for row in rows]
+        tables[key] = [row.limit.limits_by_key | {name: getattr(row, name) for name in _SCENARIO_KEYS} for row in rows]
     return {
         "name": name,
         "changes": dict(flattened("", changes.plain() if changes else {})),

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from ilfkit import size_limits
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError, refuse
-from ilfkit.plugin_api.pairs import Limit, aggregate_of, first_of
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
 from ilfkit.text import csv_text, listing
@@ -36,6 +37,9 @@ def export_file(reviews: Sequence[Review], path: Path) -> bytes:
     rows = _rows(reviews)
     decimals = max(review.filing.sections.rounding.factors for review in reviews)
     heads = ExportRow._fields if any(row.deductible for row in rows) else ExportRow._fields[:-1]
+    if path.suffix.lower() == ".xlsx" and len(rows) > size_limits.EXPORT_ROWS:
+        message = f"would have {len(rows):,} rows, above the limit of {size_limits.EXPORT_ROWS:,} for a workbook"
+        raise refuse(message, "End the name with .csv, or export fewer filings at a time.", path)
     write = _as_csv if path.suffix.lower() == ".csv" else _as_xlsx
     return write(heads, [row[: len(heads)] for row in rows], decimals)
 
@@ -64,15 +68,16 @@ def _rows(reviews: Sequence[Review]) -> list[ExportRow]:
         state, effective, designation = _identity(review)
         expires = _expiry(review, following)
         for key, table in review.tables.items():
-            for (limit, deductible), factor in _manual_page(review, table).items():
-                cover = (first_of(limit), aggregate_of(limit))
-                rows.append(ExportRow(state, key, *cover, factor, effective, expires, designation, deductible))
+            for cover, factor in _manual_page(review, table).items():
+                limits = (round(cover.limit), cover.aggregate or None)
+                rows.append(
+                    ExportRow(state, key, *limits, factor, effective, expires, designation, round(cover.deductible))
+                )
     return rows
 
 
-def _manual_page(review: Review, table: PricedTable) -> dict[tuple[Limit, int], float]:
-    """Its factors by limit and deductible."""
-    factors = {(limit, 0): table.rows[limit].selected for limit in review.filing.sections.limits.on_manual_page}
+def _manual_page(review: Review, table: PricedTable) -> dict[Cover, float]:
+    factors = {limit: table.rows[limit].selected for limit in review.filing.sections.limits.on_manual_page}
     return factors | {cover: entry.factor for cover, entry in table.deductibles.items()}
 
 

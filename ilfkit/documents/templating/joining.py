@@ -14,7 +14,7 @@ from jinja2 import filters
 from markupsafe import Markup
 
 from ilfkit.documents.text import escape_markdown
-from ilfkit.plugin_api.pairs import Pair
+from ilfkit.plugin_api.cover import Pair
 from ilfkit.text import listing, long_date
 
 #: The methods that put other texts into a text.

@@ -28,7 +28,7 @@ from ilfkit.documents.templating.joining import (
 )
 from ilfkit.documents.templating.shipped_templates import use_our_names
 from ilfkit.documents.text import escape_markdown
-from ilfkit.plugin_api.pairs import Pair
+from ilfkit.plugin_api.cover import Pair
 from ilfkit.text import counted
 
 _STEPS_AN_INCLUDE = 20

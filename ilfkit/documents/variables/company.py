@@ -18,7 +18,7 @@ from ilfkit.documents.templating.joining import printed
 from ilfkit.documents.words import changes_of_deductible_terms, input_name, model_words, origin_words, some_tables
 from ilfkit.filing.in_force import InForce, method_of
 from ilfkit.plugin_api.components import COSTS, KINDS
-from ilfkit.plugin_api.pairs import first_limits
+from ilfkit.plugin_api.cover import first_limits
 from ilfkit.plugin_api.plain import plain
 
 #: How a marked blank starts in Markdown. A memorandum that holds one is a draft.
@@ -67,10 +67,10 @@ def _in_force(review: FullReview) -> dict[str, Any] | None:
         "words": origin_words(origin),
         "computed": in_force.computed,
         "method_changes": _method_changes(review, in_force),
-        "withdrawn": withdrawn_limits(review.filing),
+        "withdrawn": plain(withdrawn_limits(review.filing)),
         "withdrawn_deductibles": withdrawn_deductibles(review.filing),
         "has_deductible_terms": bool(terms.amounts) and terms.limit_applies == sections.deductibles.limit_applies,
-        "basic_limit": in_force.basic_limit,
+        "basic_limit": plain(in_force.basic_limit),
         "pairs": in_force.pairs,
         "on_another_basis": (in_force.basic_limit, in_force.pairs) != (sections.limits.basic, sections.limits.pairs),
     }

@@ -36,7 +36,7 @@ from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.consistency import inconsistent_at
 from ilfkit.plugin_api.plain import plain
 from ilfkit.pricing.compound import TOLERANCE
-from ilfkit.pricing.covers import has_fixed_expense
+from ilfkit.pricing.costs import has_fixed_expense
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.findings import HIGHEST_SOUND_LIMIT
 
@@ -94,7 +94,7 @@ def _limits(sections: Sections) -> dict[str, Any]:
     first_name, second_name = PAIR_NAMES.get(sections.limits.pairs, (None, None))
     return {
         **plain(sections.limits),
-        "manual": list(sections.limits.on_manual_page),
+        "manual": plain(sections.limits.on_manual_page),
         "sound": HIGHEST_SOUND_LIMIT,
         "first_name": first_name,
         "second_name": second_name,
@@ -107,7 +107,7 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
     filed = table.filed
     rows = plain(rows_of(review, table))
     for row, limit in zip(rows, review.filing.sections.limits.filed, strict=True):
-        row["limit"] = limit  # so that a template written for single limits prints the whole pair
+        row["limit"] = limit.for_plugins()  # so that a template written for single limits prints the whole pair
     fell_back_on_benchmark = filed.estimated and table.estimate is None
     steps = steps_of(review, table)
     described = [kind for kind, part in table.components.items() if kind not in steps and part.supplied.name != "none"]
@@ -134,14 +134,14 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "departures": departures,
         "moved_by_cap": [row["limit"] for row in departures if capped and not row["reason"]],
         "exceptions": [row for row in departures if row["reason"] or not capped],
-        "for_consistency": _selection_made_it_consistent(review, table, rows),
-        "inconsistent": list(table.inconsistent_limits),
+        "for_consistency": _selection_made_it_consistent(review, table),
+        "inconsistent": plain(table.inconsistent_limits),
     }
 
 
 def _departures(review: FullReview, table: PricedTable, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """The rows whose selected factor isn't the indicated one."""
-    reasons = {override.limit: override.reason for override in table.overrides}
+    reasons = {override.limit.for_plugins(): override.reason for override in table.overrides}
     if table.overrides and review.filing.is_anothers("tables", table.key, "overrides"):
         origin = review.filing.origin_of(table.filed.node.at("overrides"))
         reasons = dict.fromkeys(reasons, f"Kept as selected by {origin_words(origin)}.")
@@ -152,10 +152,10 @@ def _departures(review: FullReview, table: PricedTable, rows: list[dict[str, Any
     return departures
 
 
-def _selection_made_it_consistent(review: FullReview, table: PricedTable, rows: list[dict[str, Any]]) -> bool:
+def _selection_made_it_consistent(review: FullReview, table: PricedTable) -> bool:
     if table.inconsistent_limits:
         return False
-    indicated = {row["limit"]: row["indicated"] for row in rows}
+    indicated = {limit: table.rows[limit].indicated for limit in review.filing.sections.limits.filed}
     return bool(inconsistent_at(indicated, review.filing.sections.rounding.factors))
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Sized
 from typing import Any
 
-from ilfkit.plugin_api.pairs import Pair
+from ilfkit.plugin_api.cover import Pair
 
 _MOST_PAIRS_LISTED = 6
 

@@ -9,8 +9,8 @@ from xlsxwriter.utility import xl_range_abs
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, projection_name
 from ilfkit.documents.formats.excel.sheets import ExhibitSheet, Place
 from ilfkit.documents.formats.excel.syntax import QUOTED
+from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.exhibits import Cell
-from ilfkit.plugin_api.pairs import Pair
 from ilfkit.text import counted
 
 _REFERENCE = re.compile(
@@ -35,7 +35,7 @@ class CellNames:
                 if cell.name:
                     address = Place(sheet.name, placed.row, placed.column)
                     self._cells[sheet.scope, cell.name].append((cell, address))
-                    self._owned[sheet.scope, cell.name, cell.table, cell.limit].append(address)
+                    self._owned[sheet.scope, cell.name, cell.table, _cover_of(cell)].append(address)
 
     def with_addresses(self, formula: str, scope: str, cell: Cell, sheet: str, argument: str = "") -> str:
         """In a curve's formula, {x} is the `argument`. Raises LookupError for a name that has no cells."""
@@ -55,11 +55,9 @@ class CellNames:
             name = projection_name(scope)
             if not any(named.table == cell.table for named, _ in self._cells[ENGINE_SCOPE, name]):
                 return "1"
-        limit = cell.limit
-        if reference["aggregate"]:
-            limit = Pair(int(reference["limit"]), int(reference["aggregate"]))
-        elif reference["limit"]:
-            limit = int(reference["limit"])
+        limit = (
+            Cover(int(reference["limit"]), int(reference["aggregate"] or 0)) if reference["limit"] else _cover_of(cell)
+        )
         addresses = _subscripted(self._look_up(scope, name, cell.table, limit), reference)
 
         first = addresses[0]
@@ -72,9 +70,9 @@ class CellNames:
             return span
         return f"'{first.sheet}'!{span}"
 
-    def _look_up(self, scope: str, name: str, table: str | None, limit: float | Pair | None) -> list[Place]:
+    def _look_up(self, scope: str, name: str, table: str | None, limit: Cover | None) -> list[Place]:
         """The nearest cells of that name: the model's before the engine's, and the limit's before the table's."""
-        first_limit = limit.limit if isinstance(limit, Pair) else limit
+        first_limit = limit and Cover(limit.limit)
         for within in (scope, ENGINE_SCOPE):
             named = self._cells[within, name]
             for owner in ((table, limit), (table, first_limit), (table, None), (None, None)):
@@ -85,10 +83,14 @@ class CellNames:
                 continue
             # Asked for without a limit or a table, a name is the range over them.
             ranged = [(cell, address) for cell, address in named if table in (None, cell.table)]
-            of_single_limits = [address for cell, address in ranged if not isinstance(cell.limit, Pair)]
+            of_single_limits = [address for cell, address in ranged if not Cover.of(cell.limit or 0).aggregate]
             if ranged:
                 return of_single_limits or [address for _, address in ranged]
         raise LookupError(f"no cell is named {name}")
+
+
+def _cover_of(cell: Cell) -> Cover | None:
+    return None if cell.limit is None else Cover.of(cell.limit)
 
 
 def _subscripted(addresses: list[Place], reference: re.Match[str]) -> list[Place]:

@@ -13,7 +13,7 @@ from xlsxwriter.worksheet import Worksheet
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.config.states import state_name
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
-from ilfkit.documents.formats.excel.check import Finding, has_checker, malformed, recalculated
+from ilfkit.documents.formats.excel.formula_check import FormulaFault, has_checker, malformed, recalculated
 from ilfkit.documents.formats.excel.formulas import Formula, outside_models, workbook_formulas
 from ilfkit.documents.formats.excel.page_layout import (
     column_widths,
@@ -48,27 +48,27 @@ _UNDATED = datetime.date(2000, 1, 1)
 _LETTER_PAPER = 1
 
 
-def to_xlsx(review: FullReview, exhibits: Sequence[NumberedExhibit]) -> tuple[bytes, list[Finding]]:
+def to_xlsx(review: FullReview, exhibits: Sequence[NumberedExhibit]) -> tuple[bytes, list[FormulaFault]]:
     """The file, and what is amiss in outside plugins' formulas. In place of a wrong one, it holds the value."""
     sheets = exhibit_sheets(review, exhibits)
     formulas = workbook_formulas(review, sheets)
-    findings = malformed(formulas)
-    formulas = _without_wrong(formulas, findings)
+    faults = malformed(formulas)
+    formulas = _without_wrong(formulas, faults)
 
     models = outside_models(review)
     if not models or not has_checker():
         has_unchecked = any(formula.sources for formula in formulas.values())
-        return _written(review, sheets, formulas, has_unchecked), findings
+        return _written(review, sheets, formulas, has_unchecked), faults
     workbook = _written(review, sheets, formulas, has_unchecked=False)
     differences = recalculated(workbook, formulas, models)
     if differences:
-        has_unchecked = any(not finding.wrong_cells for finding in differences)
+        has_unchecked = any(not fault.wrong_cells for fault in differences)
         workbook = _written(review, sheets, _without_wrong(formulas, differences), has_unchecked)
-    return workbook, findings + differences
+    return workbook, faults + differences
 
 
-def _without_wrong(formulas: Mapping[Place, Formula], findings: Sequence[Finding]) -> dict[Place, Formula]:
-    wrong = {place for finding in findings for place in finding.wrong_cells}
+def _without_wrong(formulas: Mapping[Place, Formula], faults: Sequence[FormulaFault]) -> dict[Place, Formula]:
+    wrong = {place for fault in faults for place in fault.wrong_cells}
     return {place: formula for place, formula in formulas.items() if place not in wrong}
 
 

@@ -16,6 +16,7 @@ from ilfkit.documents.formats.excel.formulas import Formula, Source
 from ilfkit.documents.formats.excel.sheets import Place
 from ilfkit.documents.formats.excel.syntax import functions_in, references_in, unmatched
 from ilfkit.models.component import Component
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.text import counted, excerpt, listing
 
 _TOLERANCE = 1e-6
@@ -25,7 +26,7 @@ _MEANINGS = {"#ERROR!": "an error of syntax", "#CIRC!": "a circular reference"}
 
 
 @attrs.frozen
-class Finding:
+class FormulaFault:
     #: The models that it may be laid to.
     owners: Sequence[Component]
     detail: str
@@ -41,53 +42,50 @@ class Finding:
 
     @property
     def who(self) -> str:
-        names = []
-        for owner in self.owners:
-            names.append(owner.label)
-        return listing(dict.fromkeys(names), "or")
+        return listing(dict.fromkeys(owner.label for owner in self.owners), "or")
 
 
-def formula_cautions(stem: str, findings: Sequence[Finding]) -> list[str]:
+def formula_findings(stem: str, faults: Sequence[FormulaFault]) -> list[Finding]:
     """For each model, its first wrong formula and its first unchecked one."""
-    cautions: dict[tuple[str, bool], str] = {}
-    for finding in findings:
-        is_wrong = bool(finding.wrong_cells)
-        if is_wrong:
-            cells = sum(len(other.wrong_cells) for other in findings if other.who == finding.who)
-            outcome = (
-                f"The workbook has the right values in place of the formulas of {counted(cells, 'cell')}, "
-                "so these don't follow the inputs. Mend the plugin."
-            )
+    findings: dict[tuple[str, str], Finding] = {}
+    for fault in faults:
+        text = f"{stem}: {fault.who} {fault.message}."
+        if fault.wrong_cells:
+            cells = counted(sum(len(other.wrong_cells) for other in faults if other.who == fault.who), "cell")
+            text += f" The workbook has the right values in place of the formulas of {cells},"
+            text += " so these don't follow the inputs."
+            finding = Finding("wrong_formula", text, advice="Mend the plugin.")
         else:
-            outcome = "The workbook has the formula as it was given. Recalculate it in Excel, and compare the figures."
-        cautions.setdefault((finding.who, is_wrong), f"{stem}: {finding.who} {finding.message}. {outcome}")
-    return list(cautions.values())
+            text += " The workbook has the formula as it was given."
+            finding = Finding("unchecked_formula", text, advice="Recalculate it in Excel, and compare the figures.")
+        findings.setdefault((fault.who, finding.code), finding)
+    return list(findings.values())
 
 
 def has_checker() -> bool:
     return importlib.util.find_spec("ironcalc") is not None
 
 
-def malformed(formulas: Mapping[Place, Formula]) -> list[Finding]:
+def malformed(formulas: Mapping[Place, Formula]) -> list[FormulaFault]:
     """These need no checker."""
-    findings: dict[Source, Finding] = {}
+    faults: dict[Source, FormulaFault] = {}
     for place, formula in formulas.items():
         for source in formula.sources:
             fault = unmatched(source.text)
-            if fault and source not in findings:
+            if fault and source not in faults:
                 detail = f"in {place}, {fault}{_quoted([source])}"
-                findings[source] = Finding([source.owner], detail, _cells_with([source], formulas))
-    return list(findings.values())
+                faults[source] = FormulaFault([source.owner], detail, _cells_with([source], formulas))
+    return list(faults.values())
 
 
-def recalculated(workbook: bytes, formulas: Mapping[Place, Formula], models: Sequence[Component]) -> list[Finding]:
+def recalculated(workbook: bytes, formulas: Mapping[Place, Formula], models: Sequence[Component]) -> list[FormulaFault]:
     """What a recalculation shows. `models` are the outside ones, which answer for the engine's own cells too."""
     try:
-        return _Check(workbook, formulas, models).findings()
+        return _Check(workbook, formulas, models).faults()
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a failure inside the checker isn't an Exception
-        return [Finding(models, f"the checker failed with {excerpt(error)}")]
+        return [FormulaFault(models, f"the checker failed with {excerpt(error)}")]
 
 
 class _Check:
@@ -102,8 +100,8 @@ class _Check:
             self.book = _checker().load_from_xlsx(str(path), "en", "UTC")
         self.sheets = {sheet["name"]: n for n, sheet in enumerate(self.book.get_worksheets_properties())}
 
-    def findings(self) -> list[Finding]:
-        findings = self.with_unknown_functions()
+    def faults(self) -> list[FormulaFault]:
+        faults = self.with_unknown_functions()
         while True:
             self.book.evaluate()
             results = {place: self.book.get_cell_value(*self.position(place)) for place in self.live}
@@ -111,23 +109,23 @@ class _Check:
                 place: result for place, result in results.items() if not _same(result, self.live[place].value)
             }
             if not differing:
-                return findings
+                return faults
             for place in self.causes(differing):
                 if place in self.live:
-                    findings.append(self.judge(place, differing[place]))
+                    faults.append(self.judge(place, differing[place]))
 
-    def with_unknown_functions(self) -> list[Finding]:
+    def with_unknown_functions(self) -> list[FormulaFault]:
         """Found by name, since IFERROR would turn the checker's ignorance into a figure."""
-        findings = []
+        faults = []
         for place, formula in list(self.live.items()):
             names = functions_in(formula.text) if formula.sources else set()
             unknown = sorted(name for name in names if not _checker_has(name))
             if unknown:
                 calling = [source for source in formula.sources if functions_in(source.text) & set(unknown)]
                 detail = f"{place} calls {listing(unknown)}, which the checker lacks"
-                findings.append(Finding([source.owner for source in calling], detail))
+                faults.append(FormulaFault([source.owner for source in calling], detail))
                 self.settle(place)
-        return findings
+        return faults
 
     def causes(self, differing: Mapping[Place, object]) -> list[Place]:
         """Those that rest on no other differing cell. A formula of one plugin's comes before a mix of two."""
@@ -139,20 +137,20 @@ class _Check:
             causes = (circling or list(differing))[:1]
         return sorted(causes, key=lambda place: len(self.live[place].sources))
 
-    def judge(self, place: Place, result: object) -> Finding:
+    def judge(self, place: Place, result: object) -> FormulaFault:
         formula = self.live[place]
         owners = [source.owner for source in formula.sources] or self.models
         # Excel applies any function to each cell of a range. The checker does so only for some.
         is_beyond_checker = result == "#N/IMPL!" or (result == "#VALUE!" and formula.is_array)
         if is_beyond_checker:
             self.settle(place)
-            return Finding(owners, f"{place} uses a function in a way that the checker lacks")
+            return FormulaFault(owners, f"{place} uses a function in a way that the checker lacks")
 
         cells = _cells_with(formula.sources, self.live) if formula.sources else frozenset([place])
         for cell in cells:
             self.settle(cell)
         detail = f"{place} gives {_shown(result)}, where the model gave {_shown(formula.value)}"
-        return Finding(owners, detail + _quoted(formula.sources), cells)
+        return FormulaFault(owners, detail + _quoted(formula.sources), cells)
 
     def settle(self, place: Place) -> None:
         value = self.live.pop(place).value
