@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ilfkit import size_limits
-from ilfkit.analysis.comparison import compare_reviews
 from ilfkit.config.dicts import read_dict
 from ilfkit.config.limits import to_limit
 from ilfkit.config.scalars import Unfit, to_number
@@ -129,6 +128,8 @@ def compare(a: AnyFiling, b: AnyFiling) -> dict[str, Any]:
         a: The filing or Result to start from. Its weights are used.
         b: The filing or Result that it is compared with.
     """
+    from ilfkit.analysis.comparison import compare_reviews  # only this command needs it
+
     comparison = compare_reviews(_result(a)._review, _result(b)._review)
     tables = {}
     for key, effect in comparison.table_effects.items():

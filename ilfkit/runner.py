@@ -9,7 +9,6 @@ import attrs
 
 from ilfkit import size_limits
 from ilfkit.analysis.book_weights import on_book_weights
-from ilfkit.analysis.deviation import compare_with_base
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact, book_findings, book_impact
 from ilfkit.analysis.intervals import Intervals, bootstrap, interval_findings
@@ -70,10 +69,10 @@ class Runner:
             review = on_book_weights(review, impact)
             scenarios = {name: on_book_weights(scenario, impact) for name, scenario in scenarios.items()}
         intervals = {} if factors_only else self._intervals(review)
-        find_tie_out = functools.cache(lambda figures: tie_out(review, figures, review_related))
+        users_figures = [figures for figures in filing.printed if not figures.source.is_shipped]
 
         findings = [
-            *tie_out_findings([find_tie_out(figures) for figures in filing.printed if not figures.source.is_shipped]),
+            *tie_out_findings([tie_out(review, figures, review_related) for figures in users_figures]),
             *missing_replaces(review, review_related),
             *review.findings,
             *scenario_findings(review, scenarios),
@@ -87,8 +86,7 @@ class Runner:
             scenarios=scenarios,
             intervals=intervals,
             impact=impact,
-            find_base=functools.cache(lambda: compare_with_base(review, review_related)),
-            find_tie_out=find_tie_out,
+            review_related=review_related,
         )
         return Result(full_review)
 

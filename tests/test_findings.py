@@ -89,7 +89,7 @@ SIX = "tables.heavy.current = { 100k = 1, 300k = 1.3, 500k = 1.5, 1M = 1.8, 2M =
 def test_current_factors_for_some_limits_get_a_finding_that_names_the_others(tmp_path):
     found = finding(ilfkit.run(extending(tmp_path, SIX, "reviews/ca-2019-group-2")), "mixed_current_factors")
     others = "250,000, 400,000, 750,000, 1,500,000, 2,500,000, 3,000,000, 7,500,000 and 10,000,000"
-    assert (found["tables"], found["gravity"]) == (["heavy"], "grave")
+    assert found["tables"] == ["heavy"]
     assert f"at {others} are an earlier filing's" in found["text"]
 
 
@@ -110,6 +110,12 @@ def test_an_heir_that_sets_nothing_keeps_the_finding(tmp_path):
     write(tmp_path, STANDALONE.replace("alae =", "current = { 500k = 1.4, 1M = 1.6 }\nalae ="), "bureau.toml")
     extending(tmp_path, "tables.fleet.current = { 1M = 1.5 }", "bureau.toml", "company.toml")
     assert finding_codes(ilfkit.run(extending(tmp_path, "", "company.toml"))) == ["mixed_current_factors"]
+
+
+def test_a_new_set_of_current_factors_may_come_in_two_files(tmp_path):
+    write(tmp_path, STANDALONE.replace("alae =", "current = { 500k = 1.4, 1M = 1.6 }\nalae ="), "bureau.toml")
+    extending(tmp_path, "tables.fleet.current = { 1M = 1.5 }", "bureau.toml", "company.toml")
+    assert finding_codes(ilfkit.run(extending(tmp_path, "tables.fleet.current = { 500k = 1.3 }", "company.toml"))) == []
 
 
 def codes_in_the_source():

@@ -26,6 +26,15 @@ class Comparison:
     table_effects: Mapping[str, float | None]
     warnings: tuple[str, ...]
 
+    @property
+    def factors_differ(self) -> bool:
+        for key in self.table_effects:
+            old_rows = self.a.tables[key].rows
+            for limit, row in self.b.tables[key].rows.items():
+                if limit in old_rows and row.selected != old_rows[limit].selected:
+                    return True
+        return False
+
 
 @attrs.frozen
 class _Weights:

@@ -1,16 +1,20 @@
 """A review with the answers to the questions that its filing asks: all that documents are drawn from."""
 
+import functools
 from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
 
 import attrs
 
-from ilfkit.analysis.comparison import Comparison
-from ilfkit.analysis.deviation import factors_differ
 from ilfkit.analysis.impact import Impact
 from ilfkit.analysis.intervals import Intervals
-from ilfkit.analysis.tie_out import TieOut
-from ilfkit.filing.model import PrintedFigures
+from ilfkit.analysis.tie_out import TieOut, tie_out
+from ilfkit.filing.model import Filing
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.review import Review
+
+if TYPE_CHECKING:
+    from ilfkit.analysis.comparison import Comparison
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -18,21 +22,26 @@ class FullReview(Review):
     intervals: Mapping[str, Intervals]
     scenarios: Mapping[str, Review]
     impact: Impact | None
-    #: Reviews the filing that this one rests on, which only the documents need.
-    find_base: Callable[[], Comparison | None]
-    #: Ties out one file's published figures. Only `check` and the documents need those of a shipped file.
-    find_tie_out: Callable[[PrintedFigures], TieOut]
+    #: Reviews a filing that this one rests on. Only `check` and the documents need most of those.
+    review_related: Callable[[Filing], Review]
 
-    @property
+    @functools.cached_property
     def tie_outs(self) -> list[TieOut]:
-        return [self.find_tie_out(file) for file in self.filing.printed]
+        return [tie_out(self, figures, self.review_related) for figures in self.filing.printed]
+
+    @functools.cached_property
+    def base(self) -> "Comparison | None":
+        """The comparison from the filing that this one rests on, to this one."""
+        from ilfkit.analysis.comparison import compare_reviews  # `factors` starts sooner without it
+
+        for base in self.filing.bases:
+            try:
+                return compare_reviews(self.review_related(base()), self)
+            except InputError:  # a fragment that isn't a filing by itself has no factors to depart from
+                continue
+        return None
 
     @property
-    def base(self) -> Comparison | None:
-        """From the filing that this one rests on, to this one."""
-        return self.find_base()
-
-    @property
-    def deviation(self) -> Comparison | None:
+    def deviation(self) -> "Comparison | None":
         """The same, if any factor differs."""
-        return self.base if self.base and factors_differ(self.base) else None
+        return self.base if self.base and self.base.factors_differ else None

@@ -66,11 +66,14 @@ class Timeline:
         if not moves_curves(self.chain):
             return []
         moves = []
+        so_far: list[Node] = []
         for depth in range(len(self.chain)):
             files = lineage(self.chain, depth)
-            trend = self._trend(files) if moves_curves(files) and self._is_filing(files) else None
-            if trend:
-                moves.append(Move(depth, trend))
+            if moves_curves(files) and self._is_filing(files):
+                # Of two parents, the later goes on from the earlier one's trend, and not from the one it inherited.
+                so_far = [file for file in self.chain if file in files or file in so_far]
+                trend = self._trend(so_far)
+                moves += [Move(depth, trend)] if trend else []
         return moves
 
     def _is_filing(self, files: Sequence[Node]) -> bool:

@@ -19,12 +19,13 @@ from ilfkit.inheritance.choices import choose
 from ilfkit.inheritance.components import ComponentBuilder
 from ilfkit.inheritance.data_frames import with_claims_frame
 from ilfkit.inheritance.merge import merged
+from ilfkit.inheritance.mixed_current import mixed_current_factors
 from ilfkit.inheritance.origins import origins_of
 from ilfkit.inheritance.outdated_keys import without_single_limits
 from ilfkit.inheritance.own_details import with_own_details
 from ilfkit.inheritance.projecting import Projector, check_projection
 from ilfkit.inheritance.related import Load, printed_figures, with_related_filings
-from ilfkit.inheritance.replacing import mixed_current_factors, replacing
+from ilfkit.inheritance.replacing import replacing
 from ilfkit.inheritance.scenarios import scenario_files
 from ilfkit.inheritance.shapes import check_shapes
 from ilfkit.inheritance.tables import TableBuilder

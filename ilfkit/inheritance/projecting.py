@@ -31,6 +31,8 @@ class Projector:
     #: The dates at which the trend had no factor.
     _untrended: list[datetime.date] = attrs.Factory(list)
     _findings: list[Finding] = attrs.Factory(list)
+    #: The date of each trend, by the trend's id. Asking for one makes the model work out all its facts.
+    _dates: dict[int, datetime.date | None] = attrs.Factory(dict)
 
     @property
     def _chain(self) -> Sequence[Node]:
@@ -60,7 +62,7 @@ class Projector:
             return attrs.evolve(component, projection=of_priced_curve)
         if kind not in COSTS:
             return component
-        projections = {depth: self._of_amount(depth, curve, estimated) for depth in self._amount_files(component)}
+        projections = {depth: self._of_amount(depth, curve) for depth in self._amount_files(component)}
         if len({projection.factor for projection in projections.values()}) > 1:
             self._findings.append(_mixed_amounts(component))
         return attrs.evolve(component, projection=projections[max(projections)] if projections else of_priced_curve)
@@ -107,8 +109,10 @@ class Projector:
         return [*moves, Move(len(self._chain) - 1, self.table.trend)] if last else moves
 
     def _date(self, trend: Component) -> datetime.date | None:
-        severity = self.table.declared_curve or self.table.components["severity"]
-        return self.table.trend_date(trend, severity, self.filing.sections.limits)
+        if id(trend) not in self._dates:
+            severity = self.table.declared_curve or self.table.components["severity"]
+            self._dates[id(trend)] = self.table.trend_date(trend, severity, self.filing.sections.limits)
+        return self._dates[id(trend)]
 
     def _may_use_curve(self) -> bool:
         return not self.table.estimated or self.table.components["credibility"].supplied.name != "none"
@@ -148,20 +152,20 @@ class Projector:
             return {min(depths.values())}
         return {depths[key] for key in cost.amounts}
 
-    def _of_amount(self, depth: int, curve: Projection, estimated: bool) -> Projection:
+    def _of_amount(self, depth: int, curve: Projection) -> Projection:
         """An amount is at the cost level of the curve or the claims that it is written beside."""
         curves = self.timeline.curves
         declared_at = [dating.declared_at for dating in curves]
         if depth in declared_at[-1:] and curve.declared_level:
             return curve
-        if depth in declared_at or not (estimated and first_to_set(self._chain, "claims") <= depth):
+        if depth in declared_at or depth < first_to_set(self._chain, "claims"):
             standing = max((n for n, at in enumerate(declared_at) if at <= depth), default=0)
             for dating in curves[standing:]:  # the first of them that has a date
                 level = self._curve_before(dating, depth).cost_level
                 if level:
                     return self._project(level, self._moves_since(max(depth, dating.dated_at)), is_assumed=True)
         first = next((move for move in self.timeline.moves if move.depth >= depth), None)
-        level = self._date(first.trend) if first and estimated else None
+        level = self._date(first.trend) if first and self.filing.uses_claims else None
         return self._project(level, self._moves_since(depth), is_assumed=True)
 
     # What to know about the curve's projection.

@@ -1,6 +1,6 @@
-"""Settles a filing's current factors and its prior revision, most often from the filing that it replaces."""
+"""Takes a filing's current factors and its prior revision from the filing that it replaces."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import attrs
 
@@ -8,12 +8,8 @@ from ilfkit.config.source import Node
 from ilfkit.config.structure import Structurer
 from ilfkit.filing.in_force import InForce
 from ilfkit.filing.model import Filing
-from ilfkit.filing.table import FiledTable
-from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
-from ilfkit.inheritance.chain import depth_of, last_to_set, lineage
-from ilfkit.inheritance.merge import as_limit, merge
+from ilfkit.inheritance.chain import last_to_set, lineage
 from ilfkit.inheritance.related import state_of
-from ilfkit.plugin_api.findings import Finding, Gravity
 from ilfkit.text import fold, listing
 
 
@@ -86,38 +82,3 @@ def _check(filing: Filing, in_force: InForce, structurer: Structurer) -> None:
     if dropped_tables:
         message = f"also has {listing(dropped_tables)}, which this filing lacks"
         structurer.warn("replaces_other_tables", link, message, "Check the keys.")
-
-
-def mixed_current_factors(filing: Filing, chain: Sequence[Node], table: FiledTable) -> Iterator[Finding]:
-    """Tables merge key by key, so a file that gives some current factors anew leaves the old ones at other limits."""
-    current = table.node.at("current")
-    if not current.children or all(node.source is current.source for node in current.children.values()):
-        return
-    depth = depth_of(chain, current)
-    inherited = attrs.evolve(current, value={})
-    for file in chain[:depth]:
-        inherited = merge(inherited, file.at("tables", table.key, "current"))
-    old = _by_limit(inherited)
-    given = _by_limit(chain[depth].at("tables", table.key, "current"))
-    limits = filing.sections.limits
-    in_use = {*limits.filed, *table.declared.limit_weights} - {limits.basic}
-    standing = _by_limit(current)
-    left = {limit: standing[limit] for limit in sorted(in_use) if limit in standing and limit not in given}
-
-    # A bureau's state file may simply add limits to those of its review.
-    disagrees = any(_factor(given[limit]) != _factor(old[limit]) for limit in given if limit in old)
-    owners = {filing.origin_of(node).own for node in (current, *left.values())}
-    if given and left and (disagrees or (filing.is_companys and len(owners) > 1)):
-        text = f"the current factors at {FIGURE} are an earlier filing's, though those at other limits were given anew."
-        advice = "Changes and caps are measured from them. Give current at every filed limit."
-        figure = listing(f"{limit:,}" for limit in left)
-        gravity: Gravity = "grave" if disagrees else "doubtful"
-        yield FindingWithFigure("mixed_current_factors", text, figure, advice=advice, gravity=gravity)
-
-
-def _by_limit(current: Node) -> dict[object, Node]:
-    return {as_limit(key): node for key, node in current.children.items()}
-
-
-def _factor(node: Node) -> object:
-    return Structurer().value(node, float)

@@ -6,7 +6,6 @@ import pytest
 
 from tests.invariants.draws import draw
 from tests.invariants.flattening import flattened, merged
-from tests.invariants.known_faults import meets_no_known_fault
 from tests.invariants.results import by_path, column, figures, finding_codes, same
 
 #: A fit keeps whole-dollar means and six-decimal weights, so the last bit of a benchmark can move it by this much.
@@ -19,16 +18,12 @@ def inherits_no_override(chain):
     return not any("overrides" in table for file in ancestors for table in file.get("tables", {}).values())
 
 
-def can_be_flattened(chain):
-    return inherits_no_override(chain) and meets_no_known_fault(chain)
-
-
 def is_unblended(chain):
-    return can_be_flattened(chain) and "credibility" not in merged(chain.files.values())
+    return inherits_no_override(chain) and "credibility" not in merged(chain.files.values())
 
 
 def is_blended(chain):
-    return can_be_flattened(chain) and "credibility" in merged(chain.files.values())
+    return inherits_no_override(chain) and "credibility" in merged(chain.files.values())
 
 
 def has_parents(chain):

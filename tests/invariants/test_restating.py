@@ -8,7 +8,6 @@ from tests.invariants.curves import weighted_las
 from tests.invariants.draws import draw
 from tests.invariants.features import Draft, claims
 from tests.invariants.flattening import flattened, merged, projects, written_alae
-from tests.invariants.known_faults import meets_no_known_fault
 from tests.invariants.results import column, same
 
 #: A fit that is further than this from the empirical LAS is called poor.
@@ -17,7 +16,7 @@ ERROR_OF_A_FIT = 0.015
 
 def is_projected(chain):
     filing = merged(chain.files.values())
-    return projects(filing) and "claims" not in filing and meets_no_known_fault(chain)
+    return projects(filing) and "claims" not in filing
 
 
 def has_alae_in_dollars(chain):

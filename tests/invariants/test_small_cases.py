@@ -1,4 +1,4 @@
-"""The smallest filing for each fault that a draw has found. Expected values are by hand."""
+"""The smallest filing for each kind of fault that the draws are meant to catch. Expected values are by hand."""
 
 import datetime
 
@@ -19,7 +19,6 @@ BASE = {
 A_YEAR_ON = {"rate": 0.1, "to": datetime.date(2022, 4, 1)}
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the empty parent projects back to 2021 at 5%")
 def test_a_second_parent_that_sets_nothing_adds_no_projection(run):
     files = {
         "base.toml": BASE | {"curves": {"project": True}},
@@ -30,7 +29,6 @@ def test_a_second_parent_that_sets_nothing_adds_no_projection(run):
     assert run(Chain(files))["tables"]["heavy"]["projection"]["factor"] == pytest.approx(1.1)
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="for the kept curve, the amount is projected from 2021")
 def test_an_amount_beside_claims_is_at_their_date_for_a_table_that_keeps_its_curve(run):
     company = {
         "extends": ["base.toml"],
