@@ -19,6 +19,6 @@ def build_documents(reviews: Sequence[FullReview], out: Path, formats: Collectio
         digest = sha256(files.get("result.json") or to_json(review).encode())
         builds.append(Build(review.filing.stem, source.path, source.sha256, digest, files))
         cautions += about_documents
-    index = render_index(reviews, formats) if len(reviews) > 1 else None
+    index = render_index(reviews, {build.stem: build.files for build in builds}) if len(reviews) > 1 else None
     paths, about_folders = write_build(out, builds, index)
     return paths, [*cautions, *about_folders]

@@ -30,10 +30,11 @@ from ilfkit.plugin_api.findings import Finding
 from ilfkit.text import excerpt
 
 #: The documents that come from templates, and the formats that each can have.
-_PROSE_FORMATS = ("pdf", "docx", "html", "md")
-_BUREAUS_PROSE = {"circular": ("pdf", "html", "md"), "manual-page": _PROSE_FORMATS}
-_COMPANYS_PROSE = {"memorandum": _PROSE_FORMATS, "manual-page": _PROSE_FORMATS}
-_DATA_FILES = {"xlsx": "exhibits.xlsx", "csv": "factors.csv", "json": "result.json"}
+_PROSE_FORMATS = {
+    "circular": ("pdf", "html", "md"),
+    "memorandum": ("pdf", "docx", "html", "md"),
+    "manual-page": ("pdf", "docx", "html", "md"),
+}
 
 #: Documents are very many small objects, and Python's usual sweeps for garbage would take a tenth of the time.
 _OBJECTS_BETWEEN_SWEEPS = 100_000
@@ -68,34 +69,34 @@ def _finished(files: _Files) -> dict[str, bytes]:
 
 
 def _begin(review: FullReview, formats: Collection[str], background: Executor) -> tuple[_Files, list[str]]:
-    wants_prose = any(suffix in formats for suffix in _PROSE_FORMATS)
+    prose = _prose_to_make(review.filing, formats)
     exhibits = []
-    if wants_prose or "xlsx" in formats:
+    if prose or "xlsx" in formats:
         exhibits = numbered_exhibits(review)
 
     files: _Files = {}
     findings: list[Finding] = []
-    if wants_prose:
-        files, findings = _render_prose(review, exhibits, formats, background)
+    if prose:
+        files, findings = _render_prose(review, exhibits, prose, background)
     if "xlsx" in formats:
         from ilfkit.documents.formats.excel.formula_check import formula_findings
         from ilfkit.documents.formats.excel.workbook import to_xlsx
 
-        files[_DATA_FILES["xlsx"]], faults = to_xlsx(review, exhibits)
+        files["exhibits.xlsx"], faults = to_xlsx(review, exhibits)
         findings += formula_findings(review.filing.stem, faults)
     if "csv" in formats:
-        files[_DATA_FILES["csv"]] = to_csv(review).encode()
+        files["factors.csv"] = to_csv(review).encode()
     if "json" in formats:
-        files[_DATA_FILES["json"]] = to_json(review).encode()
+        files["result.json"] = to_json(review).encode()
     return files, [str(finding) for finding in findings]
 
 
-def render_index(reviews: Sequence[FullReview], formats: Collection[str]) -> bytes:
-    """A page that compares several filings, and links to their files in these formats."""
+def render_index(reviews: Sequence[FullReview], file_names: Mapping[str, Collection[str]]) -> bytes:
+    """A page that compares several filings and links to their files, whose names are given by the filing's stem."""
     filings = []
     for review in reviews:
         stem = review.filing.stem
-        links = {name: Markup(f"{quote(stem)}/{name}") for name in _file_names(review.filing, formats)}
+        links = {name: Markup(f"{quote(stem)}/{name}") for name in file_names[stem]}
         filings.append(summary_variables(review) | {"stem": stem, "files": links})
 
     parts = Parts()
@@ -106,20 +107,14 @@ def render_index(reviews: Sequence[FullReview], formats: Collection[str]) -> byt
     return to_html(parse_document(text, parts, look), local_links=True)
 
 
-def _prose_of(filing: Filing) -> Mapping[str, Sequence[str]]:
-    return _COMPANYS_PROSE if filing.is_companys else _BUREAUS_PROSE
-
-
-def _file_names(filing: Filing, formats: Collection[str]) -> list[str]:
-    names = []
-    for name, possible_formats in _prose_of(filing).items():
-        names += [f"{name}.{suffix}" for suffix in possible_formats if suffix in formats]
-    names += [name for suffix, name in _DATA_FILES.items() if suffix in formats]
-    return names
+def _prose_to_make(filing: Filing, formats: Collection[str]) -> list[tuple[str, str]]:
+    """The name and the suffix of each file that comes from a template."""
+    names = ["memorandum" if filing.is_companys else "circular", "manual-page"]
+    return [(name, suffix) for name in names for suffix in _PROSE_FORMATS[name] if suffix in formats]
 
 
 def _render_prose(
-    review: FullReview, exhibits: Sequence[NumberedExhibit], formats: Collection[str], background: Executor
+    review: FullReview, exhibits: Sequence[NumberedExhibit], prose: list[tuple[str, str]], background: Executor
 ) -> tuple[_Files, list[Finding]]:
     filing = review.filing
     templates = _templates_of(filing)
@@ -129,27 +124,23 @@ def _render_prose(
 
     documents = {}
     blanks: list[str] = []
-    for name, possible_formats in _prose_of(filing).items():
-        if set(possible_formats).isdisjoint(formats):
-            continue
+    for name in dict.fromkeys(name for name, _ in prose):
         text, its_blanks = _text_and_blanks(name, templates, variables, look.draft)
         blanks += its_blanks
         documents[name] = parse_document(text, parts, attrs.evolve(look, draft=look.draft or bool(its_blanks)))
         _check_formulas(documents[name], templates)
-    if "pdf" in formats:
+    if any(suffix == "pdf" for _, suffix in prose):
         check_pdfs(filing, documents.values())
 
     issued = filing.sections.filing.issued
     files: _Files = {}
     not_in_pdf: set[str] = set()
-    for name, document in documents.items():
-        suffixes = [suffix for suffix in _prose_of(filing)[name] if suffix in formats]
-        for suffix in suffixes:
-            if suffix == "pdf":
-                files[f"{name}.pdf"], letters = _begin_pdf(document, issued, background)
-                not_in_pdf.update(letters)
-            else:
-                files[f"{name}.{suffix}"] = _in_format(document, suffix, issued)
+    for name, suffix in prose:
+        if suffix == "pdf":
+            files[f"{name}.pdf"], letters = _begin_pdf(documents[name], issued, background)
+            not_in_pdf.update(letters)
+        else:
+            files[f"{name}.{suffix}"] = _in_format(documents[name], suffix, issued)
     return files, document_findings(review, templates, sorted(not_in_pdf), blanks)
 
 

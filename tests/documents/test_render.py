@@ -30,7 +30,8 @@ def test_names_stay_text(tmp_path):
 
 def test_the_index_compares_the_states(wisconsin_result):
     reviews = [wisconsin_result._review, ilfkit.run("connecticut-2020")._review]
-    page = render_index(reviews, ["pdf"]).decode()
+    file_names = {review.filing.stem: ["circular.pdf", "manual-page.pdf"] for review in reviews}
+    page = render_index(reviews, file_names).decode()
     cells = [re.findall(r"<t[dh][^>]*>(.*?)</t[dh]>", row) for row in page.split("<tr>")]
     assert ["Limit", "Wisconsin", "Connecticut"] in cells
     assert ["60,000", "0.86", "–"] in cells
