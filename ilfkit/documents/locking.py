@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ilfkit.plugin_api.errors import refuse
@@ -21,7 +21,7 @@ def locked(folder: Path) -> Iterator[None]:
     new_folders = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     with contextlib.ExitStack() as undo:
         for path in reversed(new_folders):
-            undo.callback(_remove_if_empty, path)
+            undo.callback(if_possible, path.rmdir)
         try:
             undo.enter_context(lock)
         except filelock.Timeout:
@@ -31,15 +31,11 @@ def locked(folder: Path) -> Iterator[None]:
             pass  # some network drives have no locks, and any other fault is reported with the file that it stops
         # The file goes while it is still locked, or it might be the next build's by then. Windows refuses to remove
         # an open file, and there filelock removes it on release.
-        undo.callback(_remove_lock_file, folder / LOCK)
+        undo.callback(if_possible, (folder / LOCK).unlink)
         yield
 
 
-def _remove_lock_file(path: Path) -> None:
+def if_possible(remove: Callable[[], None]) -> None:
+    """A file that is gone or in use, or a folder that isn't empty, is no reason to fail."""
     with contextlib.suppress(OSError):
-        path.unlink()
-
-
-def _remove_if_empty(folder: Path) -> None:
-    with contextlib.suppress(OSError):
-        folder.rmdir()
+        remove()

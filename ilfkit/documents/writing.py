@@ -15,7 +15,7 @@ from typing import BinaryIO
 import attrs
 
 from ilfkit.config.source import SHIPPED
-from ilfkit.documents.locking import LOCK, locked
+from ilfkit.documents.locking import LOCK, if_possible, locked
 from ilfkit.documents.manifest import MANIFEST, Manifest, Written, sha256
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 from ilfkit.text import listing
@@ -211,8 +211,7 @@ def _remove_leftovers(path: Path) -> None:
     any_token = "[0-9a-f]" * 8
     for ending in ("new", "old"):
         for leftover in path.parent.glob(f".{glob.escape(path.name)}.{any_token}.{ending}"):
-            with contextlib.suppress(OSError):
-                leftover.unlink()
+            if_possible(leftover.unlink)
 
 
 class _Staging:
@@ -223,7 +222,6 @@ class _Staging:
         self._token = os.urandom(4).hex()
         self._made_folders: list[Path] = []
         self._swapped: list[Path] = []
-        self._stranded: list[Path] = []
 
     def _new(self, path: Path) -> Path:
         return path.with_name(f".{path.name}.{self._token}.new")
@@ -255,6 +253,7 @@ class _Staging:
 
     def put_back(self) -> list[Problem]:
         """Undoes the swaps. Returns a problem for each that can't be undone."""
+        stranded = []
         for path in self._swapped:
             if self._new(path).exists():  # this swap didn't happen
                 continue
@@ -264,9 +263,10 @@ class _Staging:
                 else:
                     path.unlink()
             except OSError:
-                self._stranded.append(path)
+                stranded.append(path)
+                self.staged.remove(path)  # so that its earlier version isn't tidied away
         remedy = f"Any earlier version is beside it, as a hidden file that ends in .{self._token}.old."
-        return [Problem("couldn't be put back as it was", remedy, str(path)) for path in self._stranded]
+        return [Problem("couldn't be put back as it was", remedy, str(path)) for path in stranded]
 
     def close(self) -> None:
         try:
@@ -277,14 +277,10 @@ class _Staging:
 
     def _tidy(self) -> None:
         for path in self.staged:
-            if path in self._stranded:
-                continue
-            for leftover in (self._new(path), self._old(path)):
-                with contextlib.suppress(OSError):
-                    leftover.unlink()
+            if_possible(self._new(path).unlink)
+            if_possible(self._old(path).unlink)
         for folder in reversed(self._made_folders):
-            with contextlib.suppress(OSError):
-                folder.rmdir()  # succeeds only where a failure left it empty
+            if_possible(folder.rmdir)  # succeeds only where a failure left it empty
 
 
 def _trouble(path: Path, error: OSError) -> Problem:
