@@ -6,7 +6,7 @@ import attrs
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.config.sections import Limits, Sections
-from ilfkit.documents.exhibits.cells import row_label
+from ilfkit.documents.exhibits.cells import limit_row, row_label
 from ilfkit.documents.exhibits.formulas import (
     ENGINE_SCOPE,
     CostCell,
@@ -48,7 +48,7 @@ def calculation_exhibit(review: FullReview, table: PricedTable) -> Exhibit:
     if table.filed.is_only_factors:
         return _declared_factors_exhibit(sections, table)
     formulas = _cost_formulas(table)
-    parts: list[Grid | Chart] = [Grid(_COLUMNS, [_limit_row(sections, table, limit, formulas) for limit in table.rows])]
+    parts: list[Grid | Chart] = [Grid(_COLUMNS, [_costs_row(sections, table, limit, formulas) for limit in table.rows])]
     if sections.limits.pairs and table.costs:
         parts.append(_first_limits_grid(sections, table, table.costs, formulas))
     parts.append(_consistency_grid(sections, table))
@@ -60,11 +60,9 @@ def _declared_factors_exhibit(sections: Sections, table: PricedTable) -> Exhibit
     factor_format = decimals_format(sections.rounding.factors)
     rows = []
     for limit, row in table.rows.items():
-        declared = Cell(row.indicated, factor_format, name="indicated", table=table.key, limit=limit)
-        selected = Cell(
-            row.selected, factor_format, name="selected", table=table.key, limit=limit, formula="{indicated}"
-        )
-        rows.append([row_label(limit), declared, selected])
+        declared = Cell(row.indicated, factor_format, name="indicated")
+        selected = Cell(row.selected, factor_format, name="selected", formula="{indicated}")
+        rows.append(limit_row(table.key, limit, [declared, selected]))
     grids = [Grid(["Limit", "Declared factor", "Selected factor"], rows), _consistency_grid(sections, table)]
     notes = ["These factors are declared, and rest on no curve here. In averages they count as the indicated ones."]
     return Exhibit(f"Declared factors: {table.name}", grids, notes=notes)
@@ -86,7 +84,7 @@ def _cost_formulas(table: PricedTable) -> dict[str, _CostFormula]:
     }
 
 
-def _limit_row(
+def _costs_row(
     sections: Sections, table: PricedTable, limit: Cover, formulas: Mapping[str, _CostFormula]
 ) -> list[Cell]:
     row = table.rows[limit]

@@ -1,6 +1,8 @@
 """The cells and grids that several exhibits have."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+
+import attrs
 
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.exhibits import Cell, Grid
@@ -17,6 +19,11 @@ def row_label(amount: float | Cover) -> Cell:
     """A limit or a size that heads a row. Its formula keeps the workbook from marking it as an input."""
     cover = Cover.of(amount)
     return Cell(f"{cover:,}") if cover.aggregate else Cell(cover.limit, "#,##0", formula=str(cover))
+
+
+def limit_row(table_key: str, limit: float | Cover, cells: Iterable[Cell]) -> list[Cell]:
+    """The limit's label, and then the cells, whose names and formulas become those of this table at this limit."""
+    return [row_label(limit), *(attrs.evolve(cell, table=table_key, limit=limit) for cell in cells)]
 
 
 def computed_cell(number: float | None, number_format: str = "#,##0") -> Cell:

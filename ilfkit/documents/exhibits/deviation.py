@@ -3,7 +3,7 @@
 from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.departures import departures
-from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, row_label
+from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, limit_row
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import PART_TITLES, origin_words
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
@@ -69,13 +69,10 @@ def _factors_grid(deviation: Comparison, key: str) -> Grid:
         if not base_row or not base_row.selected:
             continue
         selected = this.tables[key].rows[limit].selected
-        change = selected / base_row.selected - 1
-        rows.append(
-            [
-                row_label(limit),
-                Cell(base_row.selected, factor_format, name="base", table=key, limit=limit),
-                Cell(selected, factor_format, table=key, limit=limit, formula="{selected}"),
-                Cell(change, CHANGE_FORMAT, table=key, limit=limit, formula="{selected}/{base}-1"),
-            ]
-        )
+        cells = [
+            Cell(base_row.selected, factor_format, name="base"),
+            Cell(selected, factor_format, formula="{selected}"),
+            Cell(selected / base_row.selected - 1, CHANGE_FORMAT, formula="{selected}/{base}-1"),
+        ]
+        rows.append(limit_row(key, limit, cells))
     return Grid(["Limit", "Base", "This filing", "Change"], rows, title=this.tables[key].short_name)

@@ -5,7 +5,7 @@ import numpy as np
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import curve_origin
 from ilfkit.config.sections import Sections
-from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
+from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, limit_row
 from ilfkit.documents.exhibits.formulas import rounding
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.numbers import decimals_format
@@ -60,14 +60,12 @@ def _las_grid(sections: Sections, table: PricedTable) -> Grid:
     for limit in limits:
         empirical = empirical_las[limit]
         fitted, formula = _fitted_las(sections, table, limit)
-        rows.append(
-            [
-                row_label(limit),
-                Cell(empirical, cost_format, name="empirical", table=table.key, limit=limit, computed=estimated),
-                Cell(fitted, cost_format, table=table.key, limit=limit, name="fitted", formula=formula),
-                Cell(fitted / empirical - 1, "+0.00%", table=table.key, limit=limit, formula="{fitted}/{empirical}-1"),
-            ]
-        )
+        cells = [
+            Cell(empirical, cost_format, name="empirical", computed=estimated),
+            Cell(fitted, cost_format, name="fitted", formula=formula),
+            Cell(fitted / empirical - 1, "+0.00%", formula="{fitted}/{empirical}-1"),
+        ]
+        rows.append(limit_row(table.key, limit, cells))
     if not table.estimate or not table.estimate.blended:
         return Grid(["Limit", "Empirical", "Fitted", "Difference"], rows, title=table.short_name)
 

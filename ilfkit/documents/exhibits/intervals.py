@@ -3,7 +3,7 @@
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.intervals import Intervals, draws_benchmarks
 from ilfkit.config.sections import Sections
-from ilfkit.documents.exhibits.cells import computed_cell, row_label
+from ilfkit.documents.exhibits.cells import computed_cell, limit_row
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import limit_axis
 from ilfkit.plugin_api.cover import widest_covers
@@ -50,17 +50,15 @@ def _intervals_grid(sections: Sections, table: PricedTable, intervals: Intervals
         position = sections.limits.filed.index(limit)
         las_low, las_high = intervals.las[:, position]
         factor_low, factor_high = intervals.factor[:, position]
-        rows.append(
-            [
-                row_label(limit),
-                Cell(table.rows[limit].las, cost_format, table=table.key, limit=limit, formula="{las}"),
-                computed_cell(las_low, cost_format),
-                computed_cell(las_high, cost_format),
-                Cell(table.rows[limit].indicated, factor_format, table=table.key, limit=limit, formula="{indicated}"),
-                computed_cell(factor_low, factor_format),
-                computed_cell(factor_high, factor_format),
-            ]
-        )
+        cells = [
+            Cell(table.rows[limit].las, cost_format, formula="{las}"),
+            computed_cell(las_low, cost_format),
+            computed_cell(las_high, cost_format),
+            Cell(table.rows[limit].indicated, factor_format, formula="{indicated}"),
+            computed_cell(factor_low, factor_format),
+            computed_cell(factor_high, factor_format),
+        ]
+        rows.append(limit_row(table.key, limit, cells))
     columns = ["Limit", "LAS", "LAS, low", "LAS, high", "Indicated factor", "Factor, low", "Factor, high"]
     return Grid(columns, rows, title=f"{table.name}: {intervals.replicates:,} resamples")
 

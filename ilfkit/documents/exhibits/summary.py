@@ -1,13 +1,9 @@
 """Exhibit 1: each table's factors, their changes from the current ones, and their averages."""
 
-from collections.abc import Callable
-
-import attrs
-
 from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims, sources_of
-from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, row_label
+from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, limit_row
 from ilfkit.documents.exhibits.formulas import factor_formula, reference, rounding
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import limit_axis, origins_words
@@ -16,89 +12,28 @@ from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.pricing.changes import CHANGE_DECIMALS, Factors
 from ilfkit.pricing.factors import PricedTable
 
-_WEIGHT_HEAD = "Basic-limit loss weight"
 _WEIGHT_FORMAT = "0.0000"
-
-
-@attrs.frozen
-class _FactorColumns:
-    """The columns that every grid of factors ends with."""
-
-    #: Whether there are current factors to compare with.
-    with_changes: bool
-    #: Whether a cap holds back some of the change.
-    with_caps: bool
-    #: Whether any factor was computed, and not just declared.
-    with_indications: bool
-    decimals: int
-    average_decimals: int
-
-    @property
-    def heads(self) -> list[str]:
-        heads = ["Current factor", "Indicated factor", "Indicated change", "Selected factor", "Selected change"]
-        if not self.with_changes:
-            heads = ["Indicated factor", "Selected factor"]
-        elif self.with_caps:
-            heads.append("Not taken")
-        return [head for head in heads if self.with_indications or not head.startswith("Indicated")]
-
-    def cells(
-        self,
-        factors: Factors,
-        prefix: str,
-        formula_of: Callable[[str], str | None],
-        table_key: str | None = None,
-        limit: Cover | None = None,
-    ) -> list[Cell]:
-        """Other formulas call these cells PREFIX_current, PREFIX_indicated and PREFIX_selected."""
-        is_average = limit is None
-        factor_format = decimals_format(self.average_decimals if is_average else self.decimals)
-
-        def factor_cell(factor: str, figure: float | None) -> Cell:
-            name = f"{prefix}_{factor}"
-            return Cell(figure, factor_format, name=name, formula=formula_of(factor), table=table_key, limit=limit)
-
-        def change_cell(factor: str, figure: float | None, since: str = "current") -> Cell:
-            new = reference(f"{prefix}_{factor}")
-            old = reference(f"{prefix}_{since}")
-            formula = rounding(f"{new}/{old}-1", CHANGE_DECIMALS)
-            return Cell(figure, CHANGE_FORMAT, formula=formula, table=table_key, limit=limit)
-
-        cells = {
-            "Current factor": factor_cell("current", factors.current),
-            "Indicated factor": factor_cell("indicated", factors.indicated),
-            "Indicated change": change_cell("indicated", factors.indicated_change),
-            "Selected factor": factor_cell("selected", factors.selected),
-            "Selected change": change_cell("selected", factors.selected_change),
-            "Not taken": change_cell("indicated", factors.remaining_change, since="selected"),
-        }
-        return [cells[head] for head in self.heads]
+_FACTORS = ("current", "indicated", "selected")
 
 
 def summary_exhibit(review: FullReview) -> Exhibit:
     tables = review.tables.values()
-    columns = _FactorColumns(
-        with_changes=has_current_factors(review),
-        with_caps=review.is_capped,
-        with_indications=any(table.costs for table in tables),
-        decimals=review.filing.sections.rounding.factors,
-        average_decimals=average_decimals(review),
-    )
-    grids = [_table_grid(review, table, columns) for table in tables]
+    heads = _factor_heads(review)
+    grids = [_table_grid(review, table, heads) for table in tables]
     charts = [_factor_chart(review, table) for table in tables]
     workings = [_unloaded_grid(review, table) for table in tables if table.limit_weights and table.costs]
     if review.overall.selected is not None:
-        grids.append(_overall_grid(review, columns))
+        grids.append(_overall_grid(review, heads))
     if review.overall.unloaded is not None:
         workings.append(_risk_load_share_grid(review))
 
     title = "Increased limit factors"
-    if columns.with_changes:
+    if has_current_factors(review):
         title += " and changes"
     notes = []
     if any(table.limit_weights for table in tables):
         notes.append("A total is the weighted sum of the rounded factors above it.")
-    if columns.with_caps:
+    if review.is_capped:
         notes.append("What is not taken is the indicated factor over the selected one, less 1.")
     notes += _weight_notes(review)
     return Exhibit(title, [*grids, *charts, *workings], notes=notes)
@@ -129,7 +64,8 @@ def _weight_name(table: PricedTable) -> str:
 
 
 def _weight_head(review: FullReview) -> str:
-    return "Basic-limit premium weight" if any(table.book for table in review.tables.values()) else _WEIGHT_HEAD
+    basis = "premium" if any(table.book for table in review.tables.values()) else "loss"
+    return f"Basic-limit {basis} weight"
 
 
 def has_current_factors(review: FullReview) -> bool:
@@ -143,58 +79,79 @@ def _shown_limits(review: FullReview, table: PricedTable) -> list[Cover]:
     return sorted({*limits.exhibit, *on_manual_page, *table.limit_weights})
 
 
-def _table_grid(review: FullReview, table: PricedTable, columns: _FactorColumns) -> Grid:
-    rows = [_limit_row(table, limit, columns) for limit in _shown_limits(review, table)]
+def _factor_heads(review: FullReview) -> list[str]:
+    """The columns that every grid of factors ends with."""
+    heads = ["Current factor", "Indicated factor", "Indicated change", "Selected factor", "Selected change"]
+    if not has_current_factors(review):
+        heads = ["Indicated factor", "Selected factor"]
+    elif review.is_capped:
+        heads.append("Not taken")
+    is_computed = any(table.costs for table in review.tables.values())
+    return [head for head in heads if is_computed or not head.startswith("Indicated")]
+
+
+def _factor_cells(
+    heads: list[str], factors: Factors, decimals: int, prefix: str, formulas: dict[str, str], key: str | None = None
+) -> list[Cell]:
+    """Other formulas call these cells PREFIX_current, PREFIX_indicated and PREFIX_selected."""
+    factor_format = decimals_format(decimals)
+
+    def factor_cell(factor: str, figure: float | None) -> Cell:
+        return Cell(figure, factor_format, name=f"{prefix}_{factor}", formula=formulas.get(factor), table=key)
+
+    def change_cell(factor: str, figure: float | None, since: str = "current") -> Cell:
+        new = reference(f"{prefix}_{factor}")
+        old = reference(f"{prefix}_{since}")
+        return Cell(figure, CHANGE_FORMAT, formula=rounding(f"{new}/{old}-1", CHANGE_DECIMALS), table=key)
+
+    cells = {
+        "Current factor": factor_cell("current", factors.current),
+        "Indicated factor": factor_cell("indicated", factors.indicated),
+        "Indicated change": change_cell("indicated", factors.indicated_change),
+        "Selected factor": factor_cell("selected", factors.selected),
+        "Selected change": change_cell("selected", factors.selected_change),
+        "Not taken": change_cell("indicated", factors.remaining_change, since="selected"),
+    }
+    return [cells[head] for head in heads]
+
+
+def _table_grid(review: FullReview, table: PricedTable, heads: list[str]) -> Grid:
+    decimals = review.filing.sections.rounding.factors
+    weights = _weight_name(table)
+    from_calculation = {"indicated": "{indicated}", "selected": "{selected}"}  # the current factor is an input
+    rows = []
+    for limit in _shown_limits(review, table):
+        cells = _factor_cells(heads, table.rows[limit], decimals, "shown", from_calculation)
+        if table.limit_weights:
+            cells.insert(0, Cell(table.limit_weights.get(limit, 0), _WEIGHT_FORMAT, name=weights))
+        rows.append(limit_row(table.key, limit, cells))
     if not table.limit_weights:
-        return Grid(["Limit", *columns.heads], rows, title=table.name)
-    rows.append(_table_total_row(review, table, columns))
-    return Grid(["Limit", _weight_head(review), *columns.heads], rows, title=table.name, totals=1)
+        return Grid(["Limit", *heads], rows, title=table.name)
+
+    over_limits = {factor: _weighted_sum(review, weights, f"shown_{factor}") for factor in _FACTORS}
+    averages = _factor_cells(heads, table.average, average_decimals(review), "average", over_limits, table.key)
+    total_weight = sum(table.limit_weights.values())
+    weight = Cell(total_weight, _WEIGHT_FORMAT, table=table.key, formula=f"SUM({reference(weights)})")
+    rows.append([Cell("Total"), weight, *averages])
+    return Grid(["Limit", _weight_head(review), *heads], rows, title=table.name, totals=1)
 
 
-def _limit_row(table: PricedTable, limit: Cover, columns: _FactorColumns) -> GridRow:
-    def from_calculation(factor: str) -> str | None:
-        if factor == "current":
-            return None  # an input
-        return reference(factor)
-
-    row: GridRow = [row_label(limit)]
-    if table.limit_weights:
-        weight = table.limit_weights.get(limit, 0)
-        row.append(Cell(weight, _WEIGHT_FORMAT, name=_weight_name(table), table=table.key, limit=limit))
-    return [*row, *columns.cells(table.rows[limit], "shown", from_calculation, table.key, limit)]
-
-
-def _table_total_row(review: FullReview, table: PricedTable, columns: _FactorColumns) -> GridRow:
-    def average_over_limits(factor: str) -> str:
-        return _weighted_sum(review, _weight_name(table), f"shown_{factor}")
-
-    weight = Cell(
-        sum(table.limit_weights.values()),
-        _WEIGHT_FORMAT,
-        table=table.key,
-        formula=f"SUM({reference(_weight_name(table))})",
-    )
-    return ["Total", weight, *columns.cells(table.average, "average", average_over_limits, table.key)]
-
-
-def _overall_grid(review: FullReview, columns: _FactorColumns) -> Grid:
-    def from_table_total(factor: str) -> str:
-        return reference(f"average_{factor}")
-
-    def average_over_tables(factor: str) -> str:
-        return _weighted_sum(review, "table_weight", f"table_{factor}")
-
+def _overall_grid(review: FullReview, heads: list[str]) -> Grid:
+    decimals = average_decimals(review)
+    from_table_total = {factor: reference(f"average_{factor}") for factor in _FACTORS}
     rows: list[GridRow] = []
     for key, table in review.tables.items():
         weight = Cell(table.weight, _WEIGHT_FORMAT, name="table_weight", table=key)
-        rows.append([table.short_name, weight, *columns.cells(table.average, "table", from_table_total, key)])
+        averages = _factor_cells(heads, table.average, decimals, "table", from_table_total, key)
+        rows.append([table.short_name, weight, *averages])
 
+    over_tables = {factor: _weighted_sum(review, "table_weight", f"table_{factor}") for factor in _FACTORS}
     total_weight = sum(table.weight or 0 for table in review.tables.values())
     weight = Cell(total_weight, _WEIGHT_FORMAT, formula="SUM({table_weight})")
-    rows.append(["Total", weight, *columns.cells(review.overall, "overall", average_over_tables)])
+    rows.append(["Total", weight, *_factor_cells(heads, review.overall, decimals, "overall", over_tables)])
 
-    heads = ["Table", _weight_head(review), *columns.heads]
-    return Grid(heads, rows, title="Summary", totals=1, workbook_only=len(review.tables) == 1)
+    columns = ["Table", _weight_head(review), *heads]
+    return Grid(columns, rows, title="Summary", totals=1, workbook_only=len(review.tables) == 1)
 
 
 def _weighted_sum(review: FullReview, weights: str, factors: str) -> str:
@@ -207,9 +164,8 @@ def _unloaded_grid(review: FullReview, table: PricedTable) -> Grid:
     formula = factor_formula(["las", "alae", "ulae"], sections)
     rows = []
     for limit in _shown_limits(review, table):
-        unloaded = table.rows[limit].unloaded
-        factor = Cell(unloaded, factor_format, name="unloaded", table=table.key, limit=limit, formula=formula)
-        rows.append([row_label(limit), factor])
+        factor = Cell(table.rows[limit].unloaded, factor_format, name="unloaded", formula=formula)
+        rows.append(limit_row(table.key, limit, [factor]))
     return Grid(["Limit", "Factor"], rows, title=f"{table.short_name}, without risk load", workbook_only=True)
 
 
