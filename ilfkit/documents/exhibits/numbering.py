@@ -5,7 +5,6 @@ import attrs
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.account import account_exhibit
 from ilfkit.documents.exhibits.calculation import calculation_exhibit
-from ilfkit.documents.exhibits.count_effect import count_effect_exhibit
 from ilfkit.documents.exhibits.credibility import credibility_exhibit
 from ilfkit.documents.exhibits.deductibles import deductibles_exhibit
 from ilfkit.documents.exhibits.deviation import deviation_exhibit
@@ -16,7 +15,7 @@ from ilfkit.documents.exhibits.intervals import intervals_exhibit
 from ilfkit.documents.exhibits.market_weights import market_weights_exhibit
 from ilfkit.documents.exhibits.models import model_exhibits, models_in_use, projecting_trends
 from ilfkit.documents.exhibits.projection import projection_exhibit
-from ilfkit.documents.exhibits.sensitivity import sensitivity_exhibit
+from ilfkit.documents.exhibits.sensitivity import count_effect_exhibit, sensitivity_exhibit
 from ilfkit.documents.exhibits.source_notes import model_notes
 from ilfkit.documents.exhibits.summary import summary_exhibit
 from ilfkit.documents.exhibits.tie_out import tie_out_exhibit
