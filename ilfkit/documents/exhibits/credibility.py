@@ -12,20 +12,6 @@ from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.factors import PricedTable
 
-_COLUMN_FORMATS = {
-    "Claims": "#,##0",
-    "Z": "0.000",
-    "Own survival": "0.000000",
-    "Benchmark survival": "0.000000",
-    "Blended survival": "0.000000",
-    "Own LAS": "#,##0",
-    "Benchmark LAS": "#,##0",
-    "Blended LAS": "#,##0",
-}
-
-#: By a column's head, and then by a layer's upper boundary.
-_Figures = dict[str, dict[float, float]]
-
 
 def credibility_exhibit(review: FullReview) -> Exhibit | None:
     grids = []
@@ -35,10 +21,9 @@ def credibility_exhibit(review: FullReview) -> Exhibit | None:
         estimate = table.estimate
         if not estimate or not estimate.blended or estimate.z is None:
             continue
-        figures = _figures(table, estimate.own, estimate.blended, estimate.z)
         origins.append(curve_origin(review.filing, table))
-        grids.append(_layers_grid(table, estimate, figures))
-        charts.append(_blend_chart(table, estimate, figures))
+        grids.append(_layers_grid(table, estimate, estimate.blended, estimate.z))
+        charts.append(_blend_chart(table, estimate, estimate.blended))
     if not grids:
         return None
     notes = [
@@ -52,33 +37,32 @@ def credibility_exhibit(review: FullReview) -> Exhibit | None:
     return Exhibit("Own, benchmark and blended curves", [*grids, *charts], notes=notes)
 
 
-def _figures(table: PricedTable, own: Empirical, blended: Empirical, z: Array) -> _Figures:
+def _layers_grid(table: PricedTable, estimate: Estimate, blended: Empirical, z: Array) -> Grid:
+    own = estimate.own
     benchmark = curve_of(table.filed.benchmark["severity"])
-    return {
-        "Claims": by_boundary(own, own.claims),
-        "Z": by_boundary(blended, z),
-        "Own survival": by_boundary(own, own.survival),
-        "Benchmark survival": by_boundary(blended, benchmark.survival(blended.boundaries)),
-        "Blended survival": by_boundary(blended, blended.survival),
-        "Own LAS": by_boundary(own, own.las),
-        "Benchmark LAS": by_boundary(blended, benchmark.las(blended.boundaries)),
-        "Blended LAS": by_boundary(blended, blended.las),
+    columns = {
+        "Claims": (by_boundary(own, own.claims), "#,##0"),
+        "Z": (by_boundary(blended, z), "0.000"),
+        "Own survival": (by_boundary(own, own.survival), "0.000000"),
+        "Benchmark survival": (by_boundary(blended, benchmark.survival(blended.boundaries)), "0.000000"),
+        "Blended survival": (by_boundary(blended, blended.survival), "0.000000"),
+        "Own LAS": (by_boundary(own, own.las), "#,##0"),
+        "Benchmark LAS": (by_boundary(blended, benchmark.las(blended.boundaries)), "#,##0"),
+        "Blended LAS": (by_boundary(blended, blended.las), "#,##0"),
     }
-
-
-def _layers_grid(table: PricedTable, estimate: Estimate, figures: _Figures) -> Grid:
     rows = []
     for size in plotted_sizes(estimate):
-        row = [row_label(round(size))]
-        for head, number_format in _COLUMN_FORMATS.items():
-            row.append(computed_cell(figures[head].get(size), number_format))
-        rows.append(row)
-    return Grid(["Layer to", *_COLUMN_FORMATS], rows, title=table.name)
+        cells = [computed_cell(figures.get(size), number_format) for figures, number_format in columns.values()]
+        rows.append([row_label(round(size)), *cells])
+    return Grid(["Layer to", *columns], rows, title=table.name)
 
 
-def _blend_chart(table: PricedTable, estimate: Estimate, figures: _Figures) -> Chart:
-    sizes = plotted_sizes(estimate).tolist()
-    benchmark = [figures["Benchmark survival"][size] for size in sizes]
-    blended = [figures["Blended survival"][size] for size in sizes]
-    curves = [Series("Benchmark", sizes, benchmark, "dashed"), Series("Blended", sizes, blended)]
+def _blend_chart(table: PricedTable, estimate: Estimate, blended: Empirical) -> Chart:
+    sizes = plotted_sizes(estimate)
+    benchmark = curve_of(table.filed.benchmark["severity"]).survival(sizes)
+    survival = by_boundary(blended, blended.survival)
+    curves = [
+        Series("Benchmark", sizes.tolist(), benchmark.tolist(), "dashed"),
+        Series("Blended", sizes.tolist(), [survival[size] for size in sizes]),
+    ]
     return survival_chart(table.short_name, estimate, curves)
