@@ -1,5 +1,7 @@
 """Puts the engine's exhibits and the models' in the circular's order, and numbers them."""
 
+from collections.abc import Callable
+
 import attrs
 
 from ilfkit.analysis.full_review import FullReview
@@ -45,7 +47,7 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
 
     def add(key: str, exhibit: Exhibit | None, scope: str = ENGINE_SCOPE) -> None:
         if exhibit:  # None where the review has nothing to show
-            shown = _with_numbered_columns(exhibit) if review.filing.is_companys else exhibit
+            shown = _with_each_grid(exhibit, _with_numbered_columns) if review.filing.is_companys else exhibit
             exhibits.append(NumberedExhibit(len(exhibits) + 1, key, scope, shown))
 
     def add_models(kind: str) -> None:
@@ -55,7 +57,7 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
         for model in models:
             scope = scope_of(model.components[0])
             for n, exhibit in enumerate(model_exhibits(review, model), 1):
-                exhibit = _without_inputs(exhibit) if kind == "frequency" else exhibit
+                exhibit = _with_each_grid(exhibit, _without_inputs) if kind == "frequency" else exhibit
                 key = scope if n == 1 else f"{scope}:{n}"
                 add(key, attrs.evolve(exhibit, notes=[*exhibit.notes, *model_notes(review, model)]), scope)
 
@@ -82,21 +84,16 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     return exhibits
 
 
-def _without_inputs(exhibit: Exhibit) -> Exhibit:
+def _with_each_grid(exhibit: Exhibit, changed: Callable[[Grid], Grid]) -> Exhibit:
+    parts = [changed(part) if isinstance(part, Grid) else part for part in exhibit.parts]
+    return attrs.evolve(exhibit, parts=parts)
+
+
+def _without_inputs(grid: Grid) -> Grid:
     """No formula reads the claim count, so the workbook must not invite a change to it."""
-    parts = []
-    for part in exhibit.parts:
-        if isinstance(part, Grid):
-            part = attrs.evolve(part, rows=[[attrs.evolve(cell, computed=True) for cell in row] for row in part.rows])
-        parts.append(part)
-    return attrs.evolve(exhibit, parts=parts)
+    return attrs.evolve(grid, rows=[[attrs.evolve(cell, computed=True) for cell in row] for row in grid.rows])
 
 
-def _with_numbered_columns(exhibit: Exhibit) -> Exhibit:
+def _with_numbered_columns(grid: Grid) -> Grid:
     """So that a reviewer's question can name a column."""
-    parts = []
-    for part in exhibit.parts:
-        if isinstance(part, Grid):
-            part = attrs.evolve(part, columns=[f"({n}) {head}" for n, head in enumerate(part.columns, 1)])
-        parts.append(part)
-    return attrs.evolve(exhibit, parts=parts)
+    return attrs.evolve(grid, columns=[f"({n}) {head}" for n, head in enumerate(grid.columns, 1)])
