@@ -15,7 +15,7 @@ from ilfkit.documents.exhibits.manual_page import withdrawn_deductibles, withdra
 from ilfkit.documents.formats.data import impact_figures, table_figures
 from ilfkit.documents.parts import Parts
 from ilfkit.documents.templating.joining import printed
-from ilfkit.documents.words import changes_of_deductible_terms, input_name, model_words, origin_words, some_tables
+from ilfkit.documents.words import changes_of_deductible_terms, input_name, model_words, some_tables
 from ilfkit.filing.in_force import InForce, method_of
 from ilfkit.plugin_api.components import COSTS, KINDS
 from ilfkit.plugin_api.cover import first_limits
@@ -64,7 +64,6 @@ def _in_force(review: FullReview) -> dict[str, Any] | None:
         "effective": in_force.prior.implemented,
         "owner": origin.owner,
         "own": origin.own,
-        "words": origin_words(origin),
         "computed": in_force.computed,
         "method_changes": _method_changes(review, in_force),
         "withdrawn": plain(withdrawn_limits(review.filing)),

@@ -128,7 +128,6 @@ def _base(review: FullReview) -> dict[str, Any] | None:
         "owner": origin.owner,
         "designation": base_designation(comparison),
         "circular": base.filing.sections.filing.circular,
-        "effective": base.filing.sections.filing.effective,
         "cost_level": levels.pop() if len(levels) == 1 else None,
         "is_current": _has_the_current_factors(comparison),
         "is_computed": any(table.costs for table in base.tables.values()),

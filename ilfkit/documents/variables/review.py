@@ -126,7 +126,6 @@ def _table(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "steps": steps,
         # The steps of a declared curve's making that the filing describes.
         "described": ["survival", "severity", *described],
-        "cost_level": table.inputs.cost_level,
         "capped": capped,
         "from_experience": filed.from_experience and not fell_back_on_benchmark,
         "average": factors_of(review, table.average),
