@@ -2,7 +2,6 @@
 
 import datetime
 
-import attrs
 from docx.shared import Pt, RGBColor
 from docx.text.paragraph import Paragraph
 from markdown_it.tree import SyntaxTreeNode
@@ -34,15 +33,6 @@ def to_docx(document: Document, issued: datetime.date | None) -> bytes:
     return file.to_bytes()
 
 
-@attrs.frozen
-class _Place:
-    """What a block stands inside."""
-
-    style: str = "Normal"
-    #: How many lists.
-    depth: int = 0
-
-
 class _WordWriter:
     def __init__(self, file: WordFile) -> None:
         self.file = file
@@ -59,7 +49,7 @@ class _WordWriter:
             self.page_break_due = False
             first = len(self.body) - 1  # the last child holds the section's settings
             for block in section.blocks:
-                self.block(block, _Place())
+                self.block(block)
             if len(self.body) - 1 == first:
                 self.paragraph("Normal")  # a section needs one
             if section is not self.sections[-1]:
@@ -78,7 +68,7 @@ class _WordWriter:
         self.number_due = None
         return paragraph
 
-    def block(self, block: DocumentBlock, place: _Place) -> None:
+    def block(self, block: DocumentBlock) -> None:
         match block:
             case PageBreak():
                 self.page_break_due = True
@@ -89,35 +79,36 @@ class _WordWriter:
             case Band():
                 self.band(block)
             case SyntaxTreeNode():
-                self.node(block, place)
+                self.node(block, "Normal", depth=0)
 
-    def node(self, node: SyntaxTreeNode, place: _Place) -> None:
+    def node(self, node: SyntaxTreeNode, style: str, depth: int) -> None:
+        """`depth` is the number of lists that it stands inside."""
         match node.type:
             case "table":
                 self.band(written_band(node))
             case "heading":
-                self.heading(node, place)
+                self.heading(node, depth)
             case "bullet_list" | "ordered_list":
-                self.list_items(node, place)
+                self.list_items(node, "List Paragraph" if style == "Normal" else style, depth)
             case "blockquote":
                 for child in node.children:
-                    self.node(child, _Place("Quote", place.depth))
+                    self.node(child, "Quote", depth)
             case "fence" | "code_block":
                 code = text_runs(self.file, node.content.rstrip("\n"), Setting())
-                self.paragraph("Code", place.depth)._p.extend(code)
+                self.paragraph("Code", depth)._p.extend(code)
             case "hr":
-                _rule_below(self.paragraph("Normal", place.depth), "auto", eighths_of_a_point=4)
+                _rule_below(self.paragraph("Normal", depth), "auto", eighths_of_a_point=4)
             case _:
-                self.text(node, place)
+                self.text(node, style, depth)
 
-    def text(self, node: SyntaxTreeNode, place: _Place) -> None:
-        paragraph = self.paragraph(place.style, place.depth)
+    def text(self, node: SyntaxTreeNode, style: str, depth: int) -> None:
+        paragraph = self.paragraph(style, depth)
         paragraph.paragraph_format.keep_with_next = leads_in(node) or None
         self.fill(paragraph, node)
 
-    def heading(self, node: SyntaxTreeNode, place: _Place) -> None:
+    def heading(self, node: SyntaxTreeNode, depth: int) -> None:
         heading = self.file.document.headings[node]
-        paragraph = self.paragraph(f"Heading {heading.level}", place.depth)
+        paragraph = self.paragraph(f"Heading {heading.level}", depth)
         start, end = self.file.bookmark(self.file.bookmark_of(heading))
         paragraph._p.append(start)
         self.fill(paragraph, node)
@@ -130,14 +121,13 @@ class _WordWriter:
         if is_all_new:  # so is its end, or rejecting the change would leave an empty paragraph
             paragraph._p.get_or_add_pPr().append(element("rPr", self.file.tracked("ins")))
 
-    def list_items(self, node: SyntaxTreeNode, place: _Place) -> None:
-        style = "List Paragraph" if place.style == "Normal" else place.style
+    def list_items(self, node: SyntaxTreeNode, style: str, depth: int) -> None:
         self.settle_number()
-        numbering = new_numbering(self.file, node, place.depth)
+        numbering = new_numbering(self.file, node, depth)
         for item in node.children:
             self.number_due = numbering
             for child in item.children:
-                self.node(child, _Place(style, place.depth + 1))
+                self.node(child, style, depth + 1)
             self.settle_number()
 
     def settle_number(self) -> None:
