@@ -1,19 +1,19 @@
 """The exhibit of the credits from which the factors with a deductible follow."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.config.sections import Sections
-from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
+from ilfkit.documents.exhibits.cells import computed_cell, limit_row, row_label
 from ilfkit.documents.exhibits.formulas import reference, while_unchanged
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.pricing.costs import COST_KEYS, costs_of
 from ilfkit.pricing.deductibles import CREDIT_DECIMALS
-from ilfkit.pricing.factors import DeductibleFactor, PricedTable
+from ilfkit.pricing.factors import DeductibleFactor, PricedTable, Row
 from ilfkit.text import counted
 
 _MOST_LISTED = 4
@@ -47,21 +47,30 @@ def credit_name(deductible: int) -> str:
 
 
 def _grids(sections: Sections, table: PricedTable) -> Iterator[Grid]:
-    credit_format = decimals_format(sections.rounding.factors + CREDIT_DECIMALS)
+    amounts = sections.deductibles.amounts
+    cost_format = decimals_format(sections.rounding.costs)
+    indemnity_rows = []
+    credit_rows = []
+    for limit in sections.limits.on_manual_page:
+        entries = {amount: table.deductibles.get(limit._replace(deductible=amount)) for amount in amounts}
+        paid = [computed_cell(entry.indemnity, cost_format) if entry else Cell(None) for entry in entries.values()]
+        credits = [_credit_cell(sections, table.rows[limit], amount, entry) for amount, entry in entries.items()]
+        indemnity_rows.append(limit_row(table.key, limit, paid))
+        credit_rows.append(limit_row(table.key, limit, credits))
 
-    def indemnity(limit: Cover, amount: int, entry: DeductibleFactor) -> Cell:
-        return computed_cell(entry.indemnity, decimals_format(sections.rounding.costs))
-
-    def credit(limit: Cover, amount: int, entry: DeductibleFactor) -> Cell:
-        cost = sum(getattr(table.rows[limit], key) for key in COST_KEYS)
-        formula = while_unchanged("+".join(map(reference, COST_KEYS)), cost, entry.credit)
-        return Cell(
-            entry.credit, credit_format, name=credit_name(amount), table=table.key, limit=limit, formula=formula
-        )
-
+    heads = ["Limit", *(f"${amount:,}" for amount in amounts)]
     yield _costs_grid(sections, table)
-    yield _by_limit_and_amount(sections, table, indemnity, f"{table.short_name}: indemnity, by deductible")
-    yield _by_limit_and_amount(sections, table, credit, f"{table.short_name}: credits, by deductible")
+    yield Grid(heads, indemnity_rows, title=f"{table.short_name}: indemnity, by deductible")
+    yield Grid(heads, credit_rows, title=f"{table.short_name}: credits, by deductible")
+
+
+def _credit_cell(sections: Sections, row: Row, amount: int, entry: DeductibleFactor | None) -> Cell:
+    if not entry:
+        return Cell(None)
+    cost = sum(getattr(row, key) for key in COST_KEYS)
+    formula = while_unchanged("+".join(map(reference, COST_KEYS)), cost, entry.credit)
+    credit_format = decimals_format(sections.rounding.factors + CREDIT_DECIMALS)
+    return Cell(entry.credit, credit_format, name=credit_name(amount), formula=formula)
 
 
 def _costs_grid(sections: Sections, table: PricedTable) -> Grid:
@@ -75,17 +84,3 @@ def _costs_grid(sections: Sections, table: PricedTable) -> Grid:
         rows.append([row_label(amount), computed_cell(shares[n], "0.0000"), *cells])
     heads = ["Deductible", "Share of claims above it", "LAS", "ALAE", "ULAE", "Process risk", "Parameter risk"]
     return Grid(heads, rows, title=f"{table.short_name}: costs of a limit of each deductible's size")
-
-
-def _by_limit_and_amount(
-    sections: Sections, table: PricedTable, cell_of: Callable[[Cover, int, DeductibleFactor], Cell], title: str
-) -> Grid:
-    amounts = sections.deductibles.amounts
-    rows = []
-    for limit in sections.limits.on_manual_page:
-        row: GridRow = [row_label(limit)]
-        for amount in amounts:
-            entry = table.deductibles.get(limit._replace(deductible=amount))
-            row.append(cell_of(limit, amount, entry) if entry else Cell(None))
-        rows.append(row)
-    return Grid(["Limit", *(f"${amount:,}" for amount in amounts)], rows, title=title)
