@@ -4,7 +4,7 @@ import jinja2
 import pytest
 from jinja2 import nodes
 
-from ilfkit.documents.variables.subjects import agree, best_told_as
+from ilfkit.documents.variables.facts import agree, best_told_as
 from ilfkit.plugin_api.cover import Pair
 from tests.documents.helpers import build
 from tests.support import ROOT

@@ -26,9 +26,8 @@ from ilfkit.documents.templating.templates import Templates
 from ilfkit.documents.text import anchor
 from ilfkit.documents.variables.company import company_variables
 from ilfkit.documents.variables.explanations import explanations
-from ilfkit.documents.variables.facts import facts_of
+from ilfkit.documents.variables.facts import wording_variables
 from ilfkit.documents.variables.provenance import provenance_variables
-from ilfkit.documents.variables.subjects import agree, among, best_told_as, only_some
 from ilfkit.documents.words import PAIR_NAMES, origin_words, percent
 from ilfkit.models import members
 from ilfkit.models.registry import Supplier
@@ -85,9 +84,8 @@ def document_variables(
         "record": _record(review),
         **provenance_variables(review),
         **company_variables(review, parts),
-        **{function.__name__: function for function in (agree, among, best_told_as, only_some)},
     }
-    return variables | {"facts": facts_of(variables)}
+    return variables | wording_variables(variables)
 
 
 def _limits(sections: Sections) -> dict[str, Any]:
