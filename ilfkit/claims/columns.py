@@ -13,6 +13,7 @@ from ilfkit.text import fold
 #: The columns that can give each time, the most exact first.
 ACCIDENT = ("accident_date", "accident_year")
 PAYMENT = ("payment_date", "payment_year", "lag")
+DATES = ("accident_date", "payment_date", "valued")
 
 
 def time_columns(names: Collection[str]) -> tuple[str | None, str | None]:
@@ -52,7 +53,7 @@ def claims_request(filing: Filing, claims: Claims) -> Request:
         headers={name: name for name in needed} | usual | named | filters,
         required=list(dict.fromkeys(["indemnity", *named, *needed, *filters])),
         amounts=["indemnity", "alae"],
-        dates=["accident_date", "payment_date", "valued"],
+        dates=DATES,
         sheets=claims.sheets,
         encoding=claims.encoding,
         missing_remedy=(

@@ -1,14 +1,12 @@
 """What the cells of each claim column mean. An absent column gives every row its default."""
 
-from collections.abc import Collection
-
 import attrs
 import numpy as np
 import polars as pl
 
 from ilfkit import size_limits
 from ilfkit.claims.codes import TableCodes, looked_up
-from ilfkit.claims.columns import only_name
+from ilfkit.claims.columns import DATES
 from ilfkit.claims.conventions import Conventions
 from ilfkit.claims.limit_pairs import read_both_limits
 from ilfkit.claims.period_days import accident_days, payment_days
@@ -23,10 +21,8 @@ from ilfkit.tabular import dates
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.cells import BAD, BLANKS, as_text
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR
-from ilfkit.tabular.numbers import is_point, read_numbers
+from ilfkit.tabular.numbers import read_numbers
 from ilfkit.text import fold
-
-_SAMPLE = 200
 
 #: A table or a state that has no meaning to us.
 UNKNOWN = -1
@@ -44,27 +40,11 @@ class Fields:
     filing: Filing
     claims: Claims
     conventions: Conventions
-    #: The columns that have to be read as text, since they hold the likes of $1,000 or 6/30/2018.
-    _text_columns: frozenset[str] = frozenset({"table", "state", "status", "occurrence_id"})
-
-    def types(self, names: Collection[str]) -> dict[str, pl.DataType]:
-        """The types in which these columns' cells have only one meaning, by what the file has shown so far."""
-        number = pl.Float64() if is_point(self.conventions.decimal) else pl.Int64()
-        text_columns = {*self._text_columns, *map(only_name, self.claims.only)}
-        if self._no_limit_words() or self.claims.limit_pairs:
-            text_columns.add("policy_limit")
-        if self._no_limit_words():
-            text_columns.add("aggregate")
-        types: dict[str, pl.DataType] = {}
-        for name in names:
-            if name not in text_columns:
-                types[name] = pl.Date() if _holds_dates(name) else number
-        return types
 
     def numbers(self, block: Block, name: str, blank: float) -> Array:
         if not block.has(name):
             return np.full(len(block.lines), blank, float)
-        values = self._read_numbers(block, self._cells(block, name))
+        values = self._read_numbers(block, block.column(name))
         gaps = np.isnan(values)
         return np.where(gaps, blank, values) if gaps.any() else values
 
@@ -77,9 +57,9 @@ class Fields:
         if name is None:
             return np.full(len(block.lines), np.nan)
         start = self.experience.year_start
-        if _holds_dates(name):
+        if name in DATES:
             order = self.conventions.date_order
-            periods = dates.read_periods(self._cells(block, name), order, block.label, block.lines, start)
+            periods = dates.read_periods(block.column(name), order, block.label, block.lines, start)
             if name == "accident_date":
                 return accident_days(periods, self.experience)
             return payment_days(periods, accident) if name == "payment_date" else periods.last
@@ -100,12 +80,12 @@ class Fields:
             blank = np.isnan(limits)
             return np.where(blank, np.inf, limits) if blank.any() else limits
 
-        cells = self._cells(block, "policy_limit")
+        cells = block.column("policy_limit")
         if not self.claims.limit_pairs:
             return read_singles(cells), None
         own_column = None
         if block.has("aggregate"):
-            own_column = self._amounts_or_unlimited(block, self._cells(block, "aggregate"))
+            own_column = self._amounts_or_unlimited(block, block.column("aggregate"))
         return read_both_limits(cells, self.claims.limit_pairs, read_singles, own_column)
 
     def _amounts_or_unlimited(self, block: Block, cells: pl.Series) -> Array:
@@ -175,20 +155,6 @@ class Fields:
 
     def _read_numbers(self, block: Block, cells: pl.Series) -> Array:
         return read_numbers(cells, self.conventions.decimal, block.label, block.lines, block.commas)
-
-    def _cells(self, block: Block, name: str) -> pl.Series:
-        """The column. Notes whether later blocks must keep it as text."""
-        cells = block.column(name)
-        if cells.dtype == pl.String:
-            sample = cells.head(_SAMPLE)
-            plain = dates.as_iso(sample) if _holds_dates(name) else sample.cast(pl.Float64, strict=False)
-            if plain.dtype == pl.String or plain.null_count() > sample.null_count():
-                self._text_columns |= {name}
-        return cells
-
-
-def _holds_dates(name: str) -> bool:
-    return name in ("accident_date", "payment_date", "valued")
 
 
 def _whole_or_bad(values: Array, least: int, most: int) -> Array:

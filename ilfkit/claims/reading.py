@@ -72,7 +72,6 @@ def count_claims(
             while True:
                 account = Account("claims", is_frame=not paths, unreadable_list=unreadable_list)
                 with closing(_Reading(filing, claims, conventions, account, extra_boundaries)) as reading:
-                    request = attrs.evolve(request, types=reading.types)
                     blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, _FRAME))
                     if whole_rows:
                         reading.inspection.see_first_rows(whole_rows)
@@ -130,11 +129,6 @@ class _Reading:
         self.columns: set[str] = set()
         self.inspection = Inspection(filing, claims, self.calendar)
         self.valued: datetime.date | None = None
-
-    def types(self, label: str) -> dict[str, pl.DataType]:
-        if label not in self.readers:
-            return {}
-        return self.readers[label].fields.types(self.columns)
 
     def take(self, blocks: Shaped, advance: Callable[[float], None]) -> None:
         """Three steps overlap: splitting into cells, reading their values, and counting."""

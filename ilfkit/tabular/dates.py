@@ -14,7 +14,6 @@ from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR, cell_date, in_range
 from ilfkit.tabular.period_text import calendar_period, fiscal_year
 
-ISO = "%Y-%m-%d"
 FIRST_DATE = datetime.date(FIRST_YEAR, 1, 1)
 _LAST_DATE = datetime.date(LAST_YEAR, 12, 31)
 
@@ -47,7 +46,7 @@ def read_periods(
 ) -> Periods:
     """Days, or longer periods that lie within one fiscal year. Those start on the month and day of `year_start`."""
     if cells.dtype == pl.String:
-        cells = as_iso(cells)
+        cells = _as_iso(cells)
     if cells.dtype != pl.Date:
         return _spelled(cells, order, label, lines, year_start)
     days = cells.to_physical().to_numpy().astype(float)
@@ -66,10 +65,10 @@ def read_named_years(cells: pl.Series, year_start: tuple[int, int]) -> Array:
     return years.take(text_of_row)
 
 
-def as_iso(cells: pl.Series) -> pl.Series:
+def _as_iso(cells: pl.Series) -> pl.Series:
     """The dates, if every cell is one written 2018-06-30. Otherwise the cells as they are."""
     for part in (cells.head(10), cells):  # the first few cells usually show if it is no use
-        dates = part.str.to_date(ISO, strict=False, cache=False)
+        dates = part.str.to_date("%Y-%m-%d", strict=False, cache=False)
         # polars would take 01-02-03 for a day of the year 1.
         if dates.null_count() > part.null_count() or (dates < FIRST_DATE).any():
             return cells

@@ -4,7 +4,7 @@ import itertools
 import os
 import re
 import statistics
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import BinaryIO
 
 import attrs
@@ -16,13 +16,11 @@ from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header
 from ilfkit.tabular.partitions import Partitions, not_among, with_partitions
 from ilfkit.tabular.quotes import Layout, records
-from ilfkit.tabular.read_ahead import mapped
-from ilfkit.tabular.splitting import Split, Types, split_as_text, split_as_types, split_by_row
+from ilfkit.tabular.splitting import Split, split_by_row, split_rows
 from ilfkit.tabular.text_stream import pieces
 from ilfkit.text import counted
 
 _DELIMITERS = ";,\t|"  # a lone column gets the first, so that commas stay inside its numbers
-_MISSES = 3
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table|meta|head|style)\b", re.IGNORECASE)
 
 
@@ -56,10 +54,7 @@ def read_delimited(file: BinaryIO, request: Request, label: str, partitions: Par
     # A lone column has quotes only if its writer would have parted fields with commas.
     commas = layout.delimiter == "," or (layout.named == 1 and b'"' in first_rows)
 
-    def types() -> Types:
-        return {header.positions[name]: kind for name, kind in request.types(label).items()}
-
-    for split in _splits(first_rows, source, layout, types):
+    for split in _splits(itertools.chain([first_rows], source), layout):
         yield Block(
             label=label,
             header=header,
@@ -110,36 +105,18 @@ def _row_width(rows: list[list[str]], named: int) -> int:
     return max(named, min(usual, size_limits.COLUMNS))
 
 
-def _splits(first: bytes, source: Iterator[bytes], layout: Layout, types: Callable[[], Types]) -> Iterator[Split]:
-    """All the rows of the first piece and the rest. Other threads try the rest as types beforehand."""
-    misses: list[Types] = []
-
-    def try_types(piece: bytes) -> tuple[bytes, Split | None]:
-        wanted = types()
-        keeps_missing = misses[-_MISSES:].count(wanted) == _MISSES  # such a file isn't read twice over
-        if not wanted or keeps_missing:
-            return piece, None
-        split = split_as_types(piece, layout, wanted)
-        if split:
-            misses.clear()
-        else:
-            misses.append(wanted)
-        return piece, split
-
+def _splits(source: Iterator[bytes], layout: Layout) -> Iterator[Split]:
     yield split_by_row(b"", layout, final=True)  # so that a table without rows still shows its header
     unsplit = b""
-    for piece, typed in itertools.chain([(first, None)], mapped(try_types, source)):
-        if typed and not unsplit:  # otherwise the piece starts inside a row
-            yield typed
-            piece = piece[typed.byte_count :]
+    for piece in source:
         unsplit += piece
         while unsplit:
-            split = split_as_text(unsplit, layout, final=False)
+            split = split_rows(unsplit, layout, final=False)
             if not split.byte_count:  # a quoted field goes on in the next piece
                 break
             yield split
             unsplit = unsplit[split.byte_count :]
     while unsplit:
-        split = split_as_text(unsplit, layout, final=True)
+        split = split_rows(unsplit, layout, final=True)
         yield split
         unsplit = unsplit[split.byte_count :]

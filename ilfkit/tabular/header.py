@@ -1,9 +1,8 @@
 """Finds a table's header among its first rows."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
-import polars as pl
 
 from ilfkit import size_limits
 from ilfkit.plugin_api.errors import InputError, refuse
@@ -35,8 +34,6 @@ class Request:
     encoding: str | None = None
     #: Otherwise an xlsx file's numbers come with nine decimals at most, which is quicker and enough for dollars.
     every_digit: bool = False
-    #: Given a file's label, the types that its columns can be read as without changing any cell's meaning.
-    types: Callable[[str], Mapping[str, pl.DataType]] = lambda label: {}
     missing_remedy: str = "Give the table a header row with these names."
     sheets_remedy: str = "Keep the table on one sheet."
 

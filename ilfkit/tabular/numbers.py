@@ -25,7 +25,7 @@ def decimal_mark(declared: str | None, remedy: str) -> Convention:
     return Convention("decimal", "decimal mark", remedy, declared or ".", declared is not None)
 
 
-def is_point(mark: Convention) -> bool:
+def _is_point(mark: Convention) -> bool:
     """Whether the decimal mark is known to be a point."""
     return mark.known and mark.choice == "."
 
@@ -62,11 +62,11 @@ def read_numbers(cells: pl.Series, mark: Convention, label: str, lines: Indices,
     if plain.null_count() == cells.null_count() and plain.is_finite().all() and _points_are_settled(cells, mark):
         return plain.to_numpy()
     needs_care = cells.is_not_null() & ~plain.is_finite().fill_null(False)
-    if not is_point(mark):
+    if not _is_point(mark):
         pointed = cells.str.contains(".", literal=True).fill_null(False)
         sample = pointed.arg_true().head(20).to_numpy()  # usually enough to spare the rest a close look
         _spelled(cells.gather(sample), mark, label, lines[sample], commas)
-        if not is_point(mark):
+        if not _is_point(mark):
             needs_care |= pointed
     values = plain.to_numpy(writable=True)
     rows = needs_care.arg_true().to_numpy()
@@ -75,7 +75,7 @@ def read_numbers(cells: pl.Series, mark: Convention, label: str, lines: Indices,
 
 
 def _points_are_settled(cells: pl.Series, mark: Convention) -> bool:
-    return is_point(mark) or not cells.str.contains(".", literal=True).any()
+    return _is_point(mark) or not cells.str.contains(".", literal=True).any()
 
 
 def _spelled(cells: pl.Series, mark: Convention, label: str, lines: Indices, commas: bool) -> Array:

@@ -1,7 +1,5 @@
 """Splits a stretch of delimited text into cells: with polars if it is regular, and otherwise row by row."""
 
-from collections.abc import Mapping
-
 import attrs
 import numpy as np
 import polars as pl
@@ -9,13 +7,9 @@ import polars as pl
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.blocks import CELLS, Fault
 from ilfkit.tabular.quotes import Layout, has_escaped_quote, is_plain_row, records, rows_inside
-from ilfkit.tabular.typed_csv import read_cells
 
 _BLOCK_CELLS = CELLS
 _LINES_SEARCHED_FOR_QUOTE = 100
-
-#: By position, for the columns that needn't be text.
-Types = Mapping[int, pl.DataType]
 
 
 @attrs.frozen(eq=False)
@@ -40,23 +34,11 @@ class _Lines:
     ends_inside_quotes: bool = False
 
 
-def split_as_types(data: bytes, layout: Layout, types: Types) -> Split | None:
-    """None unless every row is regular and every cell fits its type."""
-    if b'"' not in data:  # then each line is a row, so the lines needn't be counted
-        most_rows = _BLOCK_CELLS // layout.width
-        cells = _named_cells(data, layout, types, most_rows + 1)
-        if cells is None:
-            return None
-        if cells.height <= most_rows:
-            return Split(cells, np.arange(cells.height), {}, cells.height, len(data))
-    return _at_once(_first_lines(data, layout.width), layout, types)
-
-
-def split_as_text(data: bytes, layout: Layout, final: bool) -> Split:
+def split_rows(data: bytes, layout: Layout, final: bool) -> Split:
     """No rows are split if a quoted field goes on beyond the data, unless the data is the file's last."""
     part = _first_lines(data, layout.width)
     is_all = len(part.data) == len(data)
-    split = _at_once(part, layout, {})
+    split = _at_once(part, layout)
     if split is None:
         split = split_by_row(part.data, layout, final and is_all)
     if split.byte_count or is_all:
@@ -131,21 +113,19 @@ def _has_open_quote(data: bytes) -> bool:
     return b'"' in data and data.count(b'"') % 2 == 1  # looking is much quicker than counting
 
 
-def _at_once(lines: _Lines, layout: Layout, types: Types) -> Split | None:
+def _at_once(lines: _Lines, layout: Layout) -> Split | None:
     """None if polars might not split the lines as `split_by_row` would."""
     spaced_quote = f'{layout.delimiter} "'.encode()
     if lines.ends_inside_quotes or (b'"' in lines.data and spaced_quote in lines.data):
         return None
     if has_escaped_quote(lines.data):
         return None
-    cells = _named_cells(lines.data, layout, types)
+    cells = _named_cells(lines.data, layout)
     if cells is None:
         return None
     starts = np.arange(cells.height)
     extra_lines = np.zeros_like(starts)
     if cells.height != lines.count:  # some rows span lines, which only their text can show
-        if types:
-            return None
         newlines = pl.sum_horizontal(pl.all().str.count_matches("\n"))
         extra_lines = cells.select(newlines).to_series().to_numpy().astype(int)
         if cells.height + extra_lines.sum() != lines.count:
@@ -177,10 +157,14 @@ def _are_sound(data: bytes, starts: Indices, extra_lines: Indices, layout: Layou
     return True
 
 
-def _named_cells(data: bytes, layout: Layout, types: Types, most_rows: int | None = None) -> pl.DataFrame | None:
-    """The columns that have a header. None if a cell doesn't fit its type, or one beyond them isn't blank."""
-    cells = read_cells(data, layout.delimiter, [types.get(n, pl.String()) for n in range(layout.width)], most_rows)
-    if cells is None:
+def _named_cells(data: bytes, layout: Layout) -> pl.DataFrame | None:
+    """The columns that have a header. None if a row doesn't fit, or a cell beyond them isn't blank."""
+    schema = {str(position): pl.String for position in range(layout.width)}
+    # With a header of our own, the first row can't decide how many fields there are.
+    headed = f"{layout.delimiter.join(schema)}\n".encode() + data
+    try:
+        cells = pl.scan_csv(headed, separator=layout.delimiter, schema=schema).collect(engine="streaming")
+    except pl.exceptions.PolarsError:
         return None
     for unnamed in range(layout.named, layout.width):
         if (cells.to_series(unnamed).str.strip_chars() != "").any():

@@ -1,4 +1,4 @@
-"""The quick ways through a long file give what the slow ways do."""
+"""A file that is read in many blocks gives what it would in one."""
 
 import collections
 import random
@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from ilfkit.claims import exact_sums, fields
+from ilfkit.claims import exact_sums
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.tabular import splitting, text_stream
 from tests.claims.helpers import BOOK, HEADER, changed, count, sums, text
@@ -20,20 +20,9 @@ ODD = [(column, cell) for column in ("indemnity", "policy_limit") for cell in NU
 ODD += [("accident_date", cell) for cell in DATES] + [("table", cell) for cell in NAMES]
 
 
-@pytest.fixture
-def typed_blocks(monkeypatch):
-    """Cuts files into many blocks, and collects those that skipped being text."""
-    blocks, read_cells = [], splitting.read_cells
-
-    def watched(data, delimiter, types, most_rows):
-        cells = read_cells(data, delimiter, types, most_rows)
-        if cells is not None and any(kind.is_numeric() for kind in types):
-            blocks.append(cells)
-        return cells
-
+@pytest.fixture(autouse=True)
+def _many_blocks(monkeypatch):
     monkeypatch.setattr(text_stream, "PIECE_BYTES", 250)
-    monkeypatch.setattr(splitting, "read_cells", watched)
-    return blocks
 
 
 def both_ways(folder, monkeypatch, data, keys='unreadable = "skip"'):
@@ -44,18 +33,17 @@ def both_ways(folder, monkeypatch, data, keys='unreadable = "skip"'):
             return str(error)
         return sums(counts), counts.left_out
 
-    quick = outcome()
+    in_blocks = outcome()
     with monkeypatch.context() as patch:
-        patch.setattr(fields.Fields, "types", lambda self, names: {})
-        return quick, outcome()
+        patch.setattr(text_stream, "PIECE_BYTES", len(data))
+        return in_blocks, outcome()
 
 
 @pytest.mark.parametrize(("column", "cell"), ODD)
-def test_an_odd_cell_late_in_a_file(tmp_path, monkeypatch, typed_blocks, column, cell):
+def test_an_odd_cell_late_in_a_file(tmp_path, monkeypatch, column, cell):
     data = text([*BOOK * 16, *changed(column, [cell], BOOK[:1]), *BOOK])
-    quick, slow = both_ways(tmp_path, monkeypatch, data)
-    assert typed_blocks
-    assert quick == slow
+    in_blocks, whole = both_ways(tmp_path, monkeypatch, data)
+    assert in_blocks == whole
 
 
 @pytest.mark.parametrize(
@@ -69,37 +57,32 @@ def test_an_odd_cell_late_in_a_file(tmp_path, monkeypatch, typed_blocks, column,
         ("", ",", [[*BOOK[0], "extra"], *BOOK]),
     ],
 )
-def test_what_follows_whole_numbers(tmp_path, monkeypatch, typed_blocks, keys, delimiter, last):
+def test_what_follows_whole_numbers(tmp_path, monkeypatch, keys, delimiter, last):
     data = text([*changed("indemnity", ["10", "20", "30", "40", "50"]) * 16, *last], delimiter=delimiter)
-    quick, slow = both_ways(tmp_path, monkeypatch, data, keys)
-    assert typed_blocks
-    assert quick == slow
+    in_blocks, whole = both_ways(tmp_path, monkeypatch, data, keys)
+    assert in_blocks == whole
 
 
-def test_spelled_columns_leave_the_others_typed(tmp_path, typed_blocks):
+def test_spelled_columns_give_what_plain_ones_do(tmp_path):
     plain = sums(count(tmp_path, text(BOOK * 16)))
-    typed_blocks.clear()
     book = changed("payment_date", ["3/4/2016", "6/30/2018", "7/1/2016", "11/13/2017", "8/9/2017"])
     book = changed("policy_limit", ["1M", "", "$100,000", "1M", "1M"], book)
     assert sums(count(tmp_path, text(book * 16))) == plain
-    assert typed_blocks
 
 
 @pytest.mark.parametrize("block_cells", [21, 4_000_000])
-def test_lines_keep_their_numbers_past_empty_ones(tmp_path, monkeypatch, typed_blocks, block_cells):
+def test_lines_keep_their_numbers_past_empty_ones(tmp_path, monkeypatch, block_cells):
     monkeypatch.setattr(splitting, "_BLOCK_CELLS", block_cells)
     rows = [*BOOK, [""], [""], [""]] * 16
     with pytest.raises(InputError, match=rf"\(line {len(rows) + 2}\)"):
         count(tmp_path, text([*rows, *changed("indemnity", ["x"], BOOK[:1])]))
-    assert typed_blocks
 
 
-def test_a_note_that_looks_like_rows_and_spans_pieces(tmp_path, typed_blocks):
+def test_a_note_that_looks_like_rows_and_spans_pieces(tmp_path):
     rows = [[*row, ""] for row in BOOK * 12]
     plain = count(tmp_path, text(rows * 2, [*HEADER, "note"]))
     noted = [*rows, [*rows[0][:-1], text(rows[:20], rows[0])], *rows[1:]]
     assert sums(count(tmp_path, text(noted, [*HEADER, "note"]))) == sums(plain)
-    assert typed_blocks
 
 
 @pytest.mark.parametrize("counts", [(0, 1, 2), (1,)])
