@@ -16,8 +16,6 @@ ROWS = 125_000
 CELLS = 4_000_000
 _FEW_ROWS = 20
 
-TEXT = (pl.String,)
-
 
 class Fault(enum.Enum):
     """Why a row can't be read at all. The value is the wording for a message."""

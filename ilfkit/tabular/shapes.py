@@ -9,7 +9,7 @@ import polars as pl
 
 from ilfkit.plugin_api.errors import refuse
 from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular.blocks import TEXT, Block, Fault, Shape, Shaped, blank, blanks
+from ilfkit.tabular.blocks import Block, Fault, Shape, Shaped, blank, blanks
 from ilfkit.tabular.cells import as_text
 from ilfkit.text import excerpt, fold
 
@@ -47,33 +47,16 @@ def _shape(block: Block) -> Shape:
     for column in block.cells.get_columns()[: block.header.own_width]:
         if column.null_count() == height:
             continue
-        if not _only_names(column):
-            cells = column if len(blank_so_far) == height else column.gather(blank_so_far)
-            if cells.dtype in TEXT:
-                total[blank_so_far] = cells.cast(pl.String).str.contains(_TOTAL).fill_null(False).to_numpy()
-            blank_so_far = blank_so_far[blank(cells)]
-        elif column.has_nulls():
-            is_null = column.is_null().to_numpy()
-            blank_so_far = blank_so_far.compress(is_null.take(blank_so_far))
-        else:
-            blank_so_far = np.empty(0, np.intp)
+        cells = column if len(blank_so_far) == height else column.gather(blank_so_far)
+        if cells.dtype == pl.String:
+            total[blank_so_far] = cells.str.contains(_TOTAL).fill_null(False).to_numpy()
+        blank_so_far = blank_so_far[blank(cells)]
         if not len(blank_so_far):
             break
     empty = np.zeros(height, bool)
     empty[blank_so_far] = True
     empty[list(block.faults)] = False
     return Shape(empty=empty, total=total, heading=_headings(block, empty | total), faults=block.faults)
-
-
-def _only_names(cells: pl.Series) -> bool:
-    """Whether a column of a few texts has no total and no spaces for a blank, which is quick to tell from those."""
-    if isinstance(cells.dtype, pl.Enum):
-        texts = cells.dtype.categories
-    elif cells.dtype == pl.String and cells.head(200).n_unique() < 50:
-        texts = cells.unique()
-    else:
-        return False
-    return not texts.str.contains(rf"^\s*$|{_TOTAL}").any()
 
 
 def _with_totals(block: Block, shape: Shape, is_last: bool) -> tuple[Block, Shape]:
@@ -97,8 +80,8 @@ def _headings(block: Block, explained: Flags) -> Flags:
     if block.header.amount is None or explained.all():
         return heading
     amounts = block.cells.to_series(block.header.amount)
-    if amounts.dtype in TEXT:
-        has_number = amounts.cast(pl.String).str.contains(_NUMBER).fill_null(False).to_numpy()
+    if amounts.dtype == pl.String:
+        has_number = amounts.str.contains(_NUMBER).fill_null(False).to_numpy()
     else:
         has_number = ~blank(amounts)
     if has_number.all():
@@ -118,7 +101,7 @@ def _repeated_headers(block: Block, rows: Indices) -> list[int]:
     amount_header = fold(header.texts[header.amount])
     suspect = np.zeros(len(rows), bool)
     for column in block.cells[rows]:
-        if column.dtype in TEXT:
+        if column.dtype == pl.String:
             texts = as_text(column)
             spellings = [text for text in texts.drop_nulls().unique() if fold(text) == amount_header]
             suspect |= texts.is_in(spellings).fill_null(False).to_numpy()
