@@ -15,8 +15,7 @@ from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular.cells import UNCALCULATED
 from ilfkit.tabular.grid import Cell, Grid
 from ilfkit.tabular.table import PARQUET_MARK
-from ilfkit.tabular.workbook import sheet_called
-from ilfkit.tabular.workbook_formats import workbook_format
+from ilfkit.tabular.workbook import WORKBOOK_MARKS, open_workbook, sheet_called
 from ilfkit.text import decode, listing
 
 _ONE_NUMBER = re.compile(r"[\s$]*[\d.]+(,\d+)+(\.\d+)?[\s%]*")
@@ -46,19 +45,13 @@ class CellBook:
     def __init__(self, data: bytes, label: str) -> None:
         self.label = label
         self.sha256 = hashlib.sha256(data).hexdigest()
+        self._book = open_workbook(data, label, every_digit=True) if data.startswith(WORKBOOK_MARKS) else None
         #: A CSV file has none.
-        self.names: list[str] = []
-        self._sheets: dict[str, Sheet] = {}
-        self._excel = workbook_format(data, every_digit=True)
-        if self._excel is None:
-            self._sheets[""] = _sheet_of_text(data, label)
-            return
-        with self._excel.refusing_damage(label):
-            self._book = self._excel.open(data, label)
-        self.names = self._book.names
+        self.names = self._book.names if self._book else []
+        self._sheets = {} if self._book else {"": _sheet_of_text(data, label)}
 
     def sheet(self, name: str | None) -> Sheet:
-        if self._excel is None:
+        if self._book is None:
             if name is not None:
                 raise refuse("is a text file, which has no sheets", "Remove the key sheet.", self.label)
             return self._sheets[""]
@@ -67,17 +60,17 @@ class CellBook:
         name = self.names[0] if name is None else sheet_called(name, self.names, self.label)
         if name not in self._sheets:
             label = f'{self.label}, sheet "{name}"'
-            with self._excel.refusing_damage(label):
+            with self._book.refusing_damage(label):
                 self._sheets[name] = _sheet_of_grid(self._book.grid(name), label)
         return self._sheets[name]
 
     def title_of(self, name: str) -> str | None:
         """A sheet's first text, which is found without reading the rest."""
-        if self._excel is None:
+        if self._book is None:
             return None
         try:
             rows = self._book.top_rows(name)
-        except self._excel.damage:
+        except self._book.damage:
             return None
         return next((text for row in rows for text in row if text), None)
 

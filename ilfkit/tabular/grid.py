@@ -1,7 +1,9 @@
 """A sheet as both kinds of workbook hand it over. Rows and columns are numbered from 0."""
 
-from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple, Protocol
+import abc
+import contextlib
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import ClassVar, NamedTuple
 
 import attrs
 import numpy as np
@@ -72,16 +74,33 @@ class Grid:
         return attrs.evolve(self, cells=pl.DataFrame(columns))
 
 
-class Workbook(Protocol):
+class Workbook(abc.ABC):
+    kind: ClassVar[str]
+    #: What its library raises at a damaged file.
+    damage: ClassVar[tuple[type[BaseException], ...]]
+
     names: list[str]
     hidden_sheets: set[str]
     #: Whether its serial dates count from 1904, and not from 1900.
     from_1904: bool
 
+    @abc.abstractmethod
     def top_rows(self, name: str) -> Sequence[Row]:
         """Enough of a sheet to find a header in, however large or odd the rest is."""
 
+    @abc.abstractmethod
     def grid(self, name: str) -> Grid: ...
+
+    @classmethod
+    @contextlib.contextmanager
+    def refusing_damage(cls, label: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            raise
+        except cls.damage as error:
+            remedy = "Save it again as xlsx or CSV, without a password."
+            raise refuse(f"isn't a readable {cls.kind} workbook", remedy, label) from error
 
 
 def too_large(label: str) -> InputError:

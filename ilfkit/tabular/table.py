@@ -8,8 +8,7 @@ from ilfkit.tabular.delimited import read_delimited
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.partitions import partitions_of
 from ilfkit.tabular.shapes import shaped
-from ilfkit.tabular.workbook import read_workbook
-from ilfkit.tabular.workbook_formats import workbook_format
+from ilfkit.tabular.workbook import WORKBOOK_MARKS, read_workbook
 
 PARQUET_MARK = b"PAR1"
 
@@ -25,9 +24,8 @@ def read_table(path: Path, request: Request) -> Shaped:
         with path.open("rb") as file:
             start = file.read(4)
             file.seek(0)
-            excel = workbook_format(start, request.every_digit)
-            if excel:
-                for sheet in read_workbook(path, excel, request, label):
+            if start in WORKBOOK_MARKS:
+                for sheet in read_workbook(path, request, label):
                     yield from shaped(sheet)
             elif start == PARQUET_MARK:
                 from ilfkit.tabular.parquet import read_parquet  # pyarrow is slow to import

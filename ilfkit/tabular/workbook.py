@@ -1,4 +1,4 @@
-"""Finds the sheets of a workbook that hold a table."""
+"""Opens a workbook of either format, and finds the sheets that hold a table."""
 
 from collections.abc import Collection, Iterator
 from pathlib import Path
@@ -12,18 +12,33 @@ from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.grid import Workbook, too_large
 from ilfkit.tabular.header import Request, Row, likeliest
 from ilfkit.tabular.sheet import SheetTable, sheet_blocks, sheet_table
-from ilfkit.tabular.workbook_formats import WorkbookFormat
 from ilfkit.text import excerpt, fold, listing
 
+_XLSX_MARK = b"PK\x03\x04"
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
+WORKBOOK_MARKS = (_XLSX_MARK, _XLS_MARK)
 
-def read_workbook(path: Path, excel: WorkbookFormat, request: Request, label: str) -> Iterator[Iterator[Block]]:
+
+def open_workbook(data: bytes, label: str, every_digit: bool) -> Workbook:
+    # Each library is slow to import, and most runs need neither.
+    if data.startswith(_XLSX_MARK):
+        from ilfkit.tabular.xlsx import Xlsx
+
+        with Xlsx.refusing_damage(label):
+            return Xlsx(data, label, every_digit)
+    from ilfkit.tabular.xls import Xls
+
+    with Xls.refusing_damage(label):
+        return Xls(data, label)
+
+
+def read_workbook(path: Path, request: Request, label: str) -> Iterator[Iterator[Block]]:
     """The blocks of each sheet that holds the table."""
     if path.stat().st_size > size_limits.WORKBOOK_BYTES:
         raise too_large(label)
-    data = path.read_bytes()
-    with excel.refusing_damage(label):
-        book = excel.open(data, label)
-        names, findings = _chosen_sheets(book, excel, request, label)
+    book = open_workbook(path.read_bytes(), label, request.every_digit)
+    with book.refusing_damage(label):
+        names, findings = _chosen_sheets(book, request, label)
         grids = {name: book.grid(name) for name in names}
 
     tables = {name: sheet_table(grids.pop(name), request, f"{label}[{name}]", book.from_1904) for name in names}
@@ -37,9 +52,7 @@ def read_workbook(path: Path, excel: WorkbookFormat, request: Request, label: st
         findings = []
 
 
-def _chosen_sheets(
-    book: Workbook, excel: WorkbookFormat, request: Request, label: str
-) -> tuple[list[str], list[Finding]]:
+def _chosen_sheets(book: Workbook, request: Request, label: str) -> tuple[list[str], list[Finding]]:
     """The names of the sheets to read, and the findings about the others."""
     if request.sheets:
         return list(dict.fromkeys(sheet_called(name, book.names, label) for name in request.sheets)), []
@@ -50,7 +63,7 @@ def _chosen_sheets(
     for name in book.names:
         try:
             rows = book.top_rows(name) or [()]
-        except excel.damage:
+        except book.damage:
             text = f"sheet {name} is damaged, and isn't read."
             advice = "If it holds rows of the table, save it again."
             of_damage.append(Finding("damaged_sheet", text, advice=advice))

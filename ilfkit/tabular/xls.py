@@ -12,11 +12,9 @@ import xlrd
 from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular.cells import UNCALCULATED
-from ilfkit.tabular.grid import ERROR, Cell, Grid, Merge
+from ilfkit.tabular.grid import ERROR, Cell, Grid, Merge, Workbook
 from ilfkit.tabular.header import SEARCHED_ROWS, Row
 from ilfkit.tabular.numbers import cell_text
-
-DAMAGE = (Exception,)  # xlrd meets a damaged file with whatever error comes first
 
 # The kinds of record that show which cells are formulas, which xlrd doesn't tell.
 _FORMULA = 0x0006
@@ -25,7 +23,10 @@ _SHEET_ENTRY = 0x0085
 _SUBSTREAM_START = 0x0809
 
 
-class Xls:
+class Xls(Workbook):
+    kind = "xls"
+    damage = (Exception,)  # xlrd meets a damaged file with whatever error comes first
+
     def __init__(self, data: bytes, label: str) -> None:
         self._label = label
         self._cells_allowed = size_limits.WORKBOOK_CELLS

@@ -16,15 +16,10 @@ import polars as pl
 from ilfkit import size_limits
 from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular.cells import UNCALCULATED
-from ilfkit.tabular.grid import ERROR, Cell, Grid, too_large
+from ilfkit.tabular.grid import ERROR, Cell, Grid, Workbook, too_large
 from ilfkit.tabular.header import SEARCHED_ROWS, Row, too_wide
 from ilfkit.tabular.numbers import EXACT, as_excel_shows, cell_text
 from ilfkit.tabular.sheet_xml import Scan, closed_up, filled_cells, pieces, scan_sheet
-
-DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, ElementTree.ParseError),
-    *(fastexcel.FastExcelError, pl.exceptions.PolarsError, pl.exceptions.PanicException),
-)
 
 #: The members of the archive that every sheet needs.
 _SHARED = re.compile(r"(?i)\[content_types\]\.xml|_rels/.*|xl/(_rels/)?(workbook|styles|sharedstrings)\.xml(\.rels)?")
@@ -34,7 +29,13 @@ _LAST_ROW = 1_048_576
 _TRUE = ("1", "true")
 
 
-class Xlsx:
+class Xlsx(Workbook):
+    kind = "xlsx"
+    damage = (
+        *(zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError, ElementTree.ParseError),
+        *(fastexcel.FastExcelError, pl.exceptions.PolarsError, pl.exceptions.PanicException),
+    )
+
     def __init__(self, data: bytes, label: str, every_digit: bool = False) -> None:
         self._label = label
         self._data = data
@@ -59,7 +60,7 @@ class Xlsx:
         if self._tops is None:
             tops = {}
             for sheet in self.names:
-                with contextlib.suppress(*DAMAGE):  # it then fails in its own turn
+                with contextlib.suppress(*self.damage):  # it then fails in its own turn
                     tops[sheet] = self._top_xml(sheet)
             self._tops = self._with_sheets(tops)
         return _texts(self._tops, name)[0].rows()
