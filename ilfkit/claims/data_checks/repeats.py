@@ -3,14 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from ilfkit.claims.rows import Rows
 from ilfkit.plugin_api.findings import Finding
-from ilfkit.plugin_api.values import Indices
 
 _MOST_ROWS = 50_000
 #: Multiplying by this spreads any set of amounts evenly over 64 bits.
@@ -21,41 +19,27 @@ _DEALS = 10
 _SHARE_WITHIN_A_FILE = 0.1
 
 
-class _Part(NamedTuple):
-    rows: Rows
-    ids: pl.Series | None
-
-    def only(self, which: Indices) -> "_Part":
-        return _Part(self.rows.only(which), None if self.ids is None else self.ids.gather(which))
-
-
 class Repeats:
     """Of a long file it keeps the rows with certain amounts, so that a row and its repeat are kept together."""
 
     def __init__(self) -> None:
-        self._parts: list[_Part] = []
+        self._rows = pl.DataFrame()
         self._highest_lot = 2**64 - 1
 
     def add(self, rows: Rows, ids: pl.Series | None) -> None:
-        held = sum(len(part.rows.paid) for part in self._parts)
-        drawn = self._drawn(rows)
-        while held + len(drawn) > _MOST_ROWS:
-            self._highest_lot //= 2
-            self._parts = [part.only(self._drawn(part.rows)) for part in self._parts]
-            held = sum(len(part.rows.paid) for part in self._parts)
-            drawn = self._drawn(rows)
-        self._parts.append(_Part(rows, ids).only(drawn))
-
-    def _drawn(self, rows: Rows) -> Indices:
         lots = rows.paid.view(np.uint64) * _SCRAMBLE
-        drawn = np.flatnonzero(lots <= np.uint64(self._highest_lot))
-        is_payment = (rows.reason[drawn] == 0) & (rows.paid[drawn] > 0)
-        return np.compress(is_payment, drawn)
+        is_payment = (rows.reason == 0) & (rows.paid > 0)
+        drawn = np.flatnonzero(is_payment & (lots <= self._highest_lot))
+        described = _described(rows.only(drawn), None if ids is None else ids.gather(drawn))
+        self._rows = self._rows.vstack(described.with_columns(lot=lots[drawn]))
+        while len(self._rows) > _MOST_ROWS:
+            self._highest_lot //= 2
+            self._rows = self._rows.filter(pl.col("lot") <= self._highest_lot)
 
     def findings(self, labels: Sequence[str], advice: str) -> Iterator[Finding]:
-        if not self._parts:
+        if self._rows.is_empty():
             return
-        rows = _described(_joined(self._parts))
+        rows = self._rows.sort("source", "line")
         if rows.select("source", "circumstances").n_unique() == 1:
             return  # with nothing but amounts to go by, a repeat can't be told from chance
         across, within = _repeats(rows)
@@ -85,14 +69,8 @@ class Repeats:
             )
 
 
-def _joined(parts: Sequence[_Part]) -> _Part:
-    ids = [part.ids for part in parts if part.ids is not None]
-    return _Part(Rows.joined([part.rows for part in parts]), pl.concat(ids) if ids else None)
-
-
-def _described(part: _Part) -> pl.DataFrame:
+def _described(rows: Rows, ids: pl.Series | None) -> pl.DataFrame:
     """Each row's place, with one hash of its amounts and another of all else that it says."""
-    rows = part.rows
 
     def hashed(*columns: object) -> pl.Series:
         return pl.DataFrame({str(n): values for n, values in enumerate(columns) if values is not None}).hash_rows()
@@ -101,9 +79,9 @@ def _described(part: _Part) -> pl.DataFrame:
         "source": rows.source,
         "line": rows.line,
         "amounts": hashed(rows.paid, rows.limit, rows.attachment),
-        "circumstances": hashed(rows.accident, rows.payment, rows.table, rows.state, rows.valued, part.ids),
+        "circumstances": hashed(rows.accident, rows.payment, rows.table, rows.state, rows.valued, ids),
     }
-    return pl.DataFrame(described).sort("source", "line")
+    return pl.DataFrame(described)
 
 
 def _by_chance(rows: pl.DataFrame) -> tuple[float, float]:
