@@ -11,7 +11,7 @@ from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.row_account import Account
 from ilfkit.claims.rows import Rows
-from ilfkit.claims.tally import Tally, boundaries
+from ilfkit.claims.tally import Tally
 from ilfkit.claims.trend import Trends
 from ilfkit.claims.years import Calendar, Timing
 from ilfkit.config.data_sections import Claims
@@ -25,15 +25,7 @@ class ClaimCounter:
     def __init__(
         self, filing: Filing, calendar: Calendar, account: Account, extra_boundaries: Collection[float]
     ) -> None:
-        claims = filing.sections.claims or Claims()
-        self.tally = Tally(
-            boundaries(filing, extra_boundaries),
-            len(filing.tables),
-            filing.sections.limits.basic.limit,
-            claims.threshold,
-            sums_payments=filing.is_companys,
-            counts_cover=filing.counts_cover,
-        )
+        self.tally = Tally(filing, filing.sections.claims or Claims(), extra_boundaries)
         self.alae = AlaeTotals(filing)
         #: For a memorandum, which accounts for states and dollars too. No other run spends time on them.
         self.ledger = Ledger() if filing.is_companys else None

@@ -13,6 +13,7 @@ from ilfkit.claims.counts import STATUSES, Cells, ClaimsByLimit
 from ilfkit.claims.exact_sums import Sums
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.years import YEARS
+from ilfkit.config.data_sections import Claims
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Indices
@@ -24,9 +25,8 @@ _UNLIMITED = size_limits.DOLLARS + 1  # above any amount that is accepted
 _LIMITS = _UNLIMITED + 1
 
 
-def boundaries(filing: Filing, extra: Collection[float]) -> Array:
-    declared = filing.sections.claims.layers if filing.sections.claims else None
-    points = {*(declared or _USUAL_BOUNDARIES), *filing.sections.limits.sizes, *extra}
+def _boundaries(filing: Filing, claims: Claims, extra: Collection[float]) -> Array:
+    points = {*(claims.layers or _USUAL_BOUNDARIES), *filing.sections.limits.sizes, *extra}
     for table in filing.tables.values():
         if table.estimated:
             truncation = table.components["tail"].arguments.get("truncation")
@@ -42,30 +42,22 @@ def _in_whole_dollars(limits: Array) -> Indices:
 class Tally:
     """A claim's key is its position in a grid that has an axis for each way in which claims can differ."""
 
-    def __init__(
-        self,
-        boundaries: Array,
-        tables: int,
-        basic_limit: float,
-        threshold: float,
-        sums_payments: bool,
-        counts_cover: bool,
-    ) -> None:
-        self.boundaries = boundaries
-        self._unclassified = tables
-        self._basic_limit = basic_limit
-        self._threshold = threshold
+    def __init__(self, filing: Filing, claims: Claims, extra_boundaries: Collection[float]) -> None:
+        self.boundaries = _boundaries(filing, claims, extra_boundaries)
+        self._unclassified = len(filing.tables)
+        self._basic_limit = filing.sections.limits.basic.limit
+        self._threshold = claims.threshold
         self._highest_trend = 0.0
-        layers = len(boundaries) + 1
-        self._kind_grid = (tables + 1, 2, 2, YEARS)  # table, outside, excess, year
+        layers = len(self.boundaries) + 1
+        self._kind_grid = (len(filing.tables) + 1, 2, 2, YEARS)  # table, outside, excess, year
         kinds = math.prod(self._kind_grid)
         self._cell_grid = (kinds, size_limits.LAG + 1, layers, layers, len(STATUSES))  # kind, lag, entry, layer, status
-        self._covers = layers if counts_cover else 1
+        self._covers = layers if filing.counts_cover else 1
         self._by_cell = Sums()
         self._by_limit = Sums()
         #: In a filing of pairs, each pair so far, with the number that stands for it in a key.
         self._pairs: dict[tuple[int, int], int] = {}
-        self._payments = Sums() if sums_payments else None
+        self._payments = Sums() if filing.is_companys else None
 
     def add(self, rows: Rows, year: Indices, lag: Indices, trend: Array) -> None:
         unseen_below = rows.attachment
