@@ -11,7 +11,7 @@ from ilfkit.tabular.period_text import calendar_period, fiscal_year
 
 def accident_days(periods: Periods, experience: Experience) -> Array:
     """The first day, which no payment precedes. BAD if the accident window ends within the period."""
-    if periods.are_days or not experience.accidents:
+    if not experience.accidents:
         return periods.first
     end = day_number(experience.accidents[1])
     return np.where((periods.first <= end) & (end < periods.last), BAD, periods.first)
@@ -19,8 +19,6 @@ def accident_days(periods: Periods, experience: Experience) -> Array:
 
 def payment_days(periods: Periods, accident_days: Array | None) -> Array:
     """The middle, so that a mean of payment dates leans neither way. Or the accident's day, if later in the period."""
-    if periods.are_days:
-        return periods.first
     middle = np.floor((periods.first + periods.last) / 2)
     if accident_days is None:
         return middle

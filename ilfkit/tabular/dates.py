@@ -28,10 +28,6 @@ class Periods(NamedTuple):
     first: Array
     last: Array
 
-    @property
-    def are_days(self) -> bool:
-        return self.first is self.last
-
 
 def day_number(date: datetime.date) -> int:
     return (date - datetime.date(1970, 1, 1)).days
@@ -95,9 +91,6 @@ def _spelled(cells: pl.Series, order: Convention, label: str, lines: Indices, ye
         order.guess(first_cell(ambiguous))
     days = month_first if order.choice == "month_first" else day_first
     no_days = np.flatnonzero(np.maximum(month_first, day_first) == BAD)
-    if not len(no_days):
-        days = days[text_of_row]
-        return Periods(days, days)
     first = days.copy()
     last = days.copy()
     first[no_days], last[no_days] = _periods([_tidied(text) for text in texts.gather(no_days)], year_start).T
