@@ -70,14 +70,12 @@ class ClaimCounter:
         mark(reason, rows.paid == 0, Reason.ZERO)
         mark(reason, rows.paid < 0, Reason.NEGATIVE)
         # What is left is settled and paid, so now its flaws matter.
-        if rows.flaw.any():
-            reason = np.where(reason == 0, rows.flaw, reason)
+        reason = np.where(reason == 0, rows.flaw, reason)
         self._calendar.mark_outside_windows(rows, timing, reason)
         mark(reason, timing.lag > size_limits.LAG, Reason.LATE)
         above_limit = rows.paid > rows.most_payable + HALF_CENT
-        if above_limit.any():
-            self._hint_above_limit(rows, above_limit & (reason == 0))
-            mark(reason, above_limit, Reason.ABOVE_LIMIT)
+        self._hint_above_limit(rows, above_limit & (reason == 0))
+        mark(reason, above_limit, Reason.ABOVE_LIMIT)
         return reason
 
     def _hint_above_limit(self, rows: Rows, wrong: Flags) -> None:

@@ -45,8 +45,7 @@ class Fields:
         if not block.has(name):
             return np.full(len(block.lines), blank, float)
         values = self._read_numbers(block, block.column(name))
-        gaps = np.isnan(values)
-        return np.where(gaps, blank, values) if gaps.any() else values
+        return np.where(np.isnan(values), blank, values)
 
     @property
     def experience(self) -> Experience:
@@ -77,8 +76,7 @@ class Fields:
 
         def read_singles(cells: pl.Series) -> Array:
             limits = self._amounts_or_unlimited(block, cells)
-            blank = np.isnan(limits)
-            return np.where(blank, np.inf, limits) if blank.any() else limits
+            return np.where(np.isnan(limits), np.inf, limits)
 
         cells = block.column("policy_limit")
         if not self.claims.limit_pairs:
@@ -91,16 +89,14 @@ class Fields:
     def _amounts_or_unlimited(self, block: Block, cells: pl.Series) -> Array:
         """Infinite where a cell is listed in no_limit, and NaN where it is blank."""
         unlimited = np.zeros(len(cells), bool)
-        words = self._no_limit_words()
+        words = [code.strip().lower() for code in self.claims.no_limit if isinstance(code, str)]
         if words:
             worded = as_text(cells).str.strip_chars().str.to_lowercase().is_in(words).fill_null(False)
             cells = cells.clone().scatter(worded.arg_true(), None)
             unlimited |= worded.to_numpy()
         limits = self._read_numbers(block, cells)
         codes = [code for code in self.claims.no_limit if not isinstance(code, str)]
-        if codes:
-            unlimited |= np.isin(limits, codes)
-        return np.where(unlimited, np.inf, limits) if unlimited.any() else limits
+        return np.where(unlimited | np.isin(limits, codes), np.inf, limits)
 
     def statuses(self, block: Block) -> Indices:
         """1 for an open claim, 0 for a closed one, or UNKNOWN."""
@@ -149,9 +145,6 @@ class Fields:
         is_outside[ABROAD] = True
         known: Flags = states != UNKNOWN
         return is_outside.take(states) & known
-
-    def _no_limit_words(self) -> list[str]:
-        return [code.strip().lower() for code in self.claims.no_limit if isinstance(code, str)]
 
     def _read_numbers(self, block: Block, cells: pl.Series) -> Array:
         return read_numbers(cells, self.conventions.decimal, block.label, block.lines, block.commas)

@@ -49,8 +49,7 @@ class RowReader:
 
         # A row gets the reason of the first check that it fails.
         checks = Checks(block, shape, self.account, self._remedy)
-        if self.filter.only:
-            mark(checks.reason, self.filter.leaves_out(block, checks.reason == 0), Reason.FILTERED)
+        mark(checks.reason, self.filter.leaves_out(block, checks.reason == 0), Reason.FILTERED)
         accident = self.fields.times(block, accident_column)
         payment = self.fields.times(block, payment_column, accident if block.has("accident_date") else None)
         valued = self._valuation_dates(block, ids, checks)
@@ -109,8 +108,7 @@ class RowReader:
 
     def _reserves(self, block: Block, checks: Checks) -> Array:
         reserve = self.fields.numbers(block, "reserve", blank=0)
-        if block.has("reserve"):
-            checks.require("reserve", abs(reserve) <= size_limits.DOLLARS, Reason.RESERVE)
+        checks.require("reserve", abs(reserve) <= size_limits.DOLLARS, Reason.RESERVE)
         if block.has("status"):
             status = self.fields.statuses(block)
             checks.require("status", status != UNKNOWN, Reason.STATUS)
@@ -181,13 +179,10 @@ def _is_limit(amounts: Array) -> Flags:
 
 def _paid(indemnity: Array, reserve: Array, count: Array, checks: Checks) -> Array:
     """Each row's payment, or 0 where it has none that makes sense. An open claim may have paid nothing yet."""
-    paid = indemnity
-    blank = np.isnan(paid)
-    if blank.any():
-        mark(checks.reason, blank & (reserve <= 0) & (count != 0), Reason.NO_AMOUNT)
-        paid = np.where(blank, 0, paid)
+    blank = np.isnan(indemnity)
+    mark(checks.reason, blank & (reserve <= 0) & (count != 0), Reason.NO_AMOUNT)
+    paid = np.where(blank, 0, indemnity)
     sound = abs(paid) <= size_limits.DOLLARS
     checks.require("indemnity", sound, Reason.AMOUNT)
-    if not sound.all():
-        paid = np.where(sound, paid, 0)
+    paid = np.where(sound, paid, 0)
     return np.asarray(np.rint(paid * UNITS) / UNITS)

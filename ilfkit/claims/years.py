@@ -198,7 +198,4 @@ class Calendar:
 
 def _whole(times: Array) -> Indices:
     """0 where the time is unknown."""
-    known = np.isfinite(times)
-    if not known.all():
-        times = np.where(known, times, 0)
-    return times.astype(np.intp)
+    return np.where(np.isfinite(times), times, 0).astype(np.intp)

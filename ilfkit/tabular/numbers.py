@@ -59,8 +59,6 @@ def read_numbers(cells: pl.Series, mark: Convention, label: str, lines: Indices,
         return cells.cast(pl.Float64).to_numpy()
     cells = cells.cast(pl.String)
     plain = cells.cast(pl.Float64, strict=False)
-    if plain.null_count() == cells.null_count() and plain.is_finite().all() and _points_are_settled(cells, mark):
-        return plain.to_numpy()
     needs_care = cells.is_not_null() & ~plain.is_finite().fill_null(False)
     if not _is_point(mark):
         pointed = cells.str.contains(".", literal=True).fill_null(False)
@@ -72,10 +70,6 @@ def read_numbers(cells: pl.Series, mark: Convention, label: str, lines: Indices,
     rows = needs_care.arg_true().to_numpy()
     values[rows] = _spelled(cells.gather(rows), mark, label, lines[rows], commas)
     return values
-
-
-def _points_are_settled(cells: pl.Series, mark: Convention) -> bool:
-    return _is_point(mark) or not cells.str.contains(".", literal=True).any()
 
 
 def _spelled(cells: pl.Series, mark: Convention, label: str, lines: Indices, commas: bool) -> Array:
