@@ -18,22 +18,12 @@ def pieces(file: BinaryIO, encoding: str | None, label: str) -> Iterator[bytes]:
     """Every line ends in a newline alone, the last one too."""
     unfinished = b""  # the start of a line that the next chunk goes on with
     for chunk in _transcoded(_unpacked(file, label), encoding, label):
-        last_returns = b""
-        if b"\r" in chunk or unfinished.endswith(b"\r"):
-            chunk, last_returns = _with_plain_newlines(unfinished + chunk)
-            unfinished = b""
-        end = chunk.rfind(b"\n") + 1
+        data, last_returns = _with_plain_newlines(unfinished + chunk)
+        _check_lines(data, label)
+        end = data.rfind(b"\n") + 1
+        unfinished = data[end:] + last_returns
         if end:
-            lines = unfinished + memoryview(chunk)[:end]  # a view spares one copy
-            unfinished = chunk[end:]
-        else:
-            lines = b""
-            unfinished += chunk
-        _check_lines(lines, label)
-        _check_lines(unfinished, label)
-        unfinished += last_returns
-        if lines:
-            yield _utf8(lines)
+            yield _utf8(data[:end])
     last_line = unfinished.rstrip(b"\r\x1a")  # DOS programs end a file with Ctrl-Z
     if last_line:
         yield _utf8(last_line + b"\n")
@@ -68,6 +58,8 @@ def _transcoded(chunks: Iterator[bytes], declared: str | None, label: str) -> It
 
 def _with_plain_newlines(data: bytes) -> tuple[bytes, bytes]:
     """The data, and apart from it any carriage returns at its end, whose newline may be in the next chunk."""
+    if b"\r" not in data:
+        return data, b""
     body = data.rstrip(b"\r")
     last_returns = data[len(body) :][:2]
     return body.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n"), last_returns
