@@ -41,6 +41,14 @@ def distinct(cells: pl.Series) -> tuple[pl.Series, Indices]:
     return pl.concat([texts, pl.Series([""])]), positions
 
 
+def first_cell(cells: pl.Series, lines: Indices, which: Flags) -> tuple[int, str] | None:
+    """The line and text of the first of these cells."""
+    if not which.any():
+        return None
+    row = int(which.argmax())
+    return int(lines[row]), str(cells[row])
+
+
 class UnknownConvention(InputError):
     """A table's cells don't settle how it writes its numbers or its dates."""
 
@@ -69,10 +77,11 @@ class Convention:
     def known(self) -> bool:
         return self.declared or self.proof is not None
 
-    def witness(self, choice: str, label: str, line: int, text: str) -> None:
-        """Takes note of a cell that can only be read in one way."""
-        if self.declared or (self.proof and choice == self.choice):
+    def witness(self, choice: str, label: str, cell: tuple[int, str] | None) -> None:
+        """Takes note of a cell that can only be read in one way, if there is one."""
+        if cell is None or self.declared or (self.proof and choice == self.choice):
             return
+        line, text = cell
         if self.proof:
             proof_line, proof_text = self.proof
             message = f'"{excerpt(text)}" and "{excerpt(proof_text)}" on line {proof_line} differ in {self.what}'

@@ -9,8 +9,8 @@ import numpy as np
 import polars as pl
 
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
+from ilfkit.plugin_api.values import Indices
+from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct, first_cell
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR, cell_date, in_range
 from ilfkit.tabular.period_text import calendar_period, fiscal_year
 
@@ -76,19 +76,13 @@ def _spelled(cells: pl.Series, order: Convention, label: str, lines: Indices, ye
     texts, text_of_row = _distinct_days(cells)
     month_first, day_first = np.array([_readings(text) for text in texts]).T
 
-    def first_cell(which_texts: Flags) -> tuple[int, str]:
-        row = int(which_texts[text_of_row].argmax())
-        return int(lines[row]), str(cells[row])
-
     only_month_first = (month_first > BAD) & (day_first == BAD)
-    if only_month_first.any():
-        order.witness("month_first", label, *first_cell(only_month_first))
+    order.witness("month_first", label, first_cell(cells, lines, only_month_first[text_of_row]))
     only_day_first = (day_first > BAD) & (month_first == BAD)
-    if only_day_first.any():
-        order.witness("day_first", label, *first_cell(only_day_first))
+    order.witness("day_first", label, first_cell(cells, lines, only_day_first[text_of_row]))
     ambiguous = (month_first > BAD) & (month_first != day_first)
     if not order.known and ambiguous.any():
-        order.guess(first_cell(ambiguous))
+        order.guess(first_cell(cells, lines, ambiguous[text_of_row]))
     days = month_first if order.choice == "month_first" else day_first
     no_days = np.flatnonzero(np.maximum(month_first, day_first) == BAD)
     first = days.copy()

@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
+from ilfkit.plugin_api.values import Indices
+from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct, first_cell
 
 #: Follows a true number that has to travel as text. With an exponent, its point can only be a decimal mark.
 EXACT = "e0"
@@ -84,22 +84,14 @@ def _spelled(cells: pl.Series, mark: Convention, label: str, lines: Indices, com
     point_fits = np.isfinite(with_point)
     comma_fits = np.isfinite(with_comma)
 
-    def first_cell(which_texts: Flags) -> tuple[int, str] | None:
-        rows = np.flatnonzero(which_texts[text_of_row])
-        if not len(rows):
-            return None
-        row = int(rows[0])
-        return int(lines[row]), cells[row]
-
     for choice, only_fit in ((".", point_fits & ~comma_fits), (",", comma_fits & ~point_fits)):
-        proof = first_cell(only_fit & ~scientific)
-        if proof:
-            mark.witness(choice, label, *proof)
+        is_proof = only_fit & ~scientific
+        mark.witness(choice, label, first_cell(cells, lines, is_proof[text_of_row]))
     ambiguous = point_fits & comma_fits & (with_point != with_comma)
     if not mark.known and ambiguous.any():
         # 1,234 is safely a thousand and more, if it has a dollar sign or commas part the fields.
         thousands = readings["has_comma"].to_numpy() & (commas | readings["has_dollar"].to_numpy())
-        mark.guess(first_cell(ambiguous & ~thousands))
+        mark.guess(first_cell(cells, lines, (ambiguous & ~thousands)[text_of_row]))
 
     values = with_point if mark.choice == "." else with_comma
     values = np.where(scientific, np.fmax(with_point, with_comma), values)  # either mark is then a decimal one
