@@ -1,10 +1,10 @@
 """Reads a file of delimited text: its header and delimiter, and then its rows a block at a time."""
 
 import itertools
-import os
 import re
 import statistics
 from collections.abc import Iterator
+from pathlib import Path
 from typing import BinaryIO
 
 import attrs
@@ -14,7 +14,7 @@ from ilfkit.plugin_api.errors import refuse
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.tabular.blocks import Block
 from ilfkit.tabular.header import SEARCHED_ROWS, Request, likeliest, read_header
-from ilfkit.tabular.partitions import Partitions, not_among, with_partitions
+from ilfkit.tabular.partitions import partitions_of, with_partitions
 from ilfkit.tabular.quotes import Layout, records
 from ilfkit.tabular.splitting import Split, split_by_row, split_rows
 from ilfkit.tabular.text_stream import pieces
@@ -33,8 +33,8 @@ class _HeaderRow:
     layout: Layout
 
 
-def read_delimited(file: BinaryIO, request: Request, label: str, partitions: Partitions) -> Iterator[Block]:
-    file_size = max(os.fstat(file.fileno()).st_size, 1)
+def read_delimited(file: BinaryIO, path: Path, request: Request, label: str) -> Iterator[Block]:
+    file_size = max(path.stat().st_size, 1)
     source = pieces(file, request.encoding, label)
     first_piece = next(source, b"")
     if not first_piece.strip():
@@ -44,7 +44,7 @@ def read_delimited(file: BinaryIO, request: Request, label: str, partitions: Par
 
     top_lines = [line.decode() + "\n" for line in first_piece.split(b"\n", 2 * SEARCHED_ROWS)[:-1]]
     header_row = _find_header(top_lines, request)
-    partitions = not_among(partitions, header_row.names)
+    partitions = partitions_of(path, header_row.names)
     header = read_header(header_row.names, request, label, header_row.first_line + 1, partitions)
     amount = header.amount if header.amount in range(header.own_width) else None
     layout = attrs.evolve(header_row.layout, used=frozenset(header.positions.values()), amount=amount)

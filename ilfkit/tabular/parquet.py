@@ -14,7 +14,7 @@ from ilfkit.tabular.arrow import from_arrow
 from ilfkit.tabular.blocks import ROWS, Block
 from ilfkit.tabular.frames import typed_blocks
 from ilfkit.tabular.header import Request
-from ilfkit.tabular.partitions import not_among, partitions_of
+from ilfkit.tabular.partitions import partitions_of
 
 _PART_ROWS = 4 * ROWS
 _MOST_DIGITS = 38  # of a decimal in polars
@@ -31,7 +31,7 @@ def read_parquet(path: Path, request: Request, label: str) -> Iterator[Block]:
             def parts(positions: list[int]) -> Iterator[pl.DataFrame]:
                 return _by_polars(path, positions, height) if is_usual else _by_pyarrow(file, positions)
 
-            partitions = not_among(partitions_of(path), schema.names)
+            partitions = partitions_of(path, schema.names)
             yield from typed_blocks(schema.names, height, parts, request, label, partitions)
     except _DAMAGE as error:
         raise refuse("isn't a readable Parquet file", "Copy or export it again.", label) from error

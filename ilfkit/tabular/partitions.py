@@ -23,18 +23,14 @@ def partition_folders(path: Path) -> list[str]:
     return names
 
 
-def partitions_of(path: Path) -> Partitions:
+def partitions_of(path: Path, headers: Sequence[str]) -> Partitions:
+    """Without those among the file's own `headers`, since some programs write the column into the file as well."""
     values: dict[str, str | None] = {}
     for name in partition_folders(path):
         column, _, value = name.partition("=")
         values[unquote(column)] = None if value == _BLANK else unquote(value)
-    return values
-
-
-def not_among(partitions: Partitions, headers: Sequence[str]) -> Partitions:
-    """Some programs write the column into the file as well."""
     taken = set(map(fold, headers))
-    return {column: value for column, value in partitions.items() if fold(column) not in taken}
+    return {column: value for column, value in values.items() if fold(column) not in taken}
 
 
 def with_partitions(cells: pl.DataFrame, partitions: Partitions) -> pl.DataFrame:

@@ -6,7 +6,6 @@ from ilfkit.plugin_api.errors import refuse
 from ilfkit.tabular.blocks import Shaped
 from ilfkit.tabular.delimited import read_delimited
 from ilfkit.tabular.header import Request
-from ilfkit.tabular.partitions import partitions_of
 from ilfkit.tabular.shapes import shaped
 from ilfkit.tabular.workbook import WORKBOOK_MARKS, read_workbook
 
@@ -32,7 +31,7 @@ def read_table(path: Path, request: Request) -> Shaped:
 
                 yield from shaped(read_parquet(path, request, label))
             else:
-                yield from shaped(read_delimited(file, request, label, partitions_of(path)))
+                yield from shaped(read_delimited(file, path, request, label))
     except OSError as error:
         remedy = "Check the path, and close the file if another program has it open."
         raise refuse(f"can't be read: {error.strerror or error}", remedy, label) from error
