@@ -20,7 +20,6 @@ from ilfkit.claims.data_checks import filing_keys
 from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
-from ilfkit.claims.first_rows import first_rows, with_every_column
 from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
 from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.occurrences import merged
@@ -37,7 +36,7 @@ from ilfkit.config.sections import Experience
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.findings import Finding
-from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, without_headings
+from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, first_rows, without_headings
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.read_ahead import ahead
@@ -86,7 +85,7 @@ def count_claims(
 
 def _first_rows_apart(paths: Sequence[Path], frame: Any, request: Request) -> Block | None:
     """The first rows with every column, where the reading itself takes only the wanted ones."""
-    request = with_every_column(request)
+    request = attrs.evolve(request, watches_unused=True)
     if not paths:
         top = frame.head(ROWS) if hasattr(frame, "head") else frame
         return first_rows(shaped(read_frame(top, request, _FRAME)))
@@ -100,7 +99,7 @@ def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
     size_done = 0
     for path, size in zip(paths, sizes, strict=True):
         # Text and workbooks come with every column anyway. In Parquet, each takes its own time.
-        for block, shape in read_table(path, request if is_parquet(path) else with_every_column(request)):
+        for block, shape in read_table(path, attrs.evolve(request, watches_unused=not is_parquet(path))):
             done = (size_done + size * block.done) / total_size
             yield attrs.evolve(block, done=done), shape
         size_done += size

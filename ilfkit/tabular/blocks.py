@@ -3,6 +3,7 @@
 import enum
 import math
 from collections.abc import Generator, Mapping
+from contextlib import closing
 
 import attrs
 import numpy as np
@@ -65,6 +66,11 @@ class Shape:
 
 
 Shaped = Generator[tuple[Block, Shape], None, None]
+
+
+def first_rows(blocks: Shaped) -> Block | None:
+    with closing(blocks):
+        return next((block for block, shape in blocks if not shape.empty.all()), None)
 
 
 def without_headings(block: Block, shape: Shape) -> Block:

@@ -12,10 +12,10 @@ import polars as pl
 from ilfkit.claims import headers
 from ilfkit.claims.columns import ACCIDENT, PAYMENT
 from ilfkit.claims.data_checks.unused_columns import payments_at_cap
-from ilfkit.claims.first_rows import first_rows, with_every_column
 from ilfkit.config.data_sections import NAMED_ONLY, ColumnName
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.numerics import Array
+from ilfkit.tabular.blocks import first_rows
 from ilfkit.tabular.cells import as_text
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
@@ -71,8 +71,8 @@ def _sheets(path: Path) -> list[str | None]:
 
 def _look(path: Path, sheet: str | None) -> Look:
     usual = {spelling: spelling for spelling in headers.every_spelling()}
-    request = Request(headers=usual, required=(), sheets=[sheet] if sheet else ())
-    block = first_rows(read_table(path, with_every_column(request)))
+    request = Request(headers=usual, required=(), watches_unused=True, sheets=[sheet] if sheet else ())
+    block = first_rows(read_table(path, request))
     if block is None:
         raise refuse("has no rows", "Give a file with a header, and a row for each claim.", path)
     cells = {}
