@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from ilfkit.claims.columns import claims_request, time_columns
-from ilfkit.claims.conventions import Conventions, ConventionsByFile
+from ilfkit.claims.conventions import ConventionsByFile
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.claims.data_checks import filing_keys
@@ -124,7 +124,6 @@ class _Reading:
         self.account = account
         self.counter = ClaimCounter(filing, self.calendar, self.account, extra_boundaries)
         self.payments = Payments()
-        self.readers: dict[str, RowReader] = {}
         self.columns: set[str] = set()
         self.inspection = Inspection(filing, claims, self.calendar)
         self.valued: datetime.date | None = None
@@ -203,26 +202,25 @@ class _Reading:
 
     def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
         conventions = self.conventions.see(block)
-        if block.label not in self.readers:
-            self._begin_file(block, conventions)
+        if block.label not in self.account.labels:
+            self._begin_file(block)
         if not (shape.empty | shape.heading).all():
             self.inspection.see_first_rows(without_headings(block, shape))
-        rows, ids = self.readers[block.label].read(block, shape)
+        fields = Fields(self.filing, self.claims, conventions)
+        rows, ids = RowReader(fields, self.filter, self.account).read(block, shape)
         mark(rows.flaw, self.calendar.paid_before_accident(rows), Reason.EARLY)
         return rows, ids, block.done
 
-    def _begin_file(self, block: Block, conventions: Conventions) -> None:
+    def _begin_file(self, block: Block) -> None:
         columns = set(block.header.positions)
         self._check_columns(block.label, columns)
         self.columns = columns
         self.calendar.accident_column, self.calendar.payment_column = time_columns(columns)
-        self.readers[block.label] = RowReader(Fields(self.filing, self.claims, conventions), self.filter, self.account)
 
     def _check_columns(self, label: str, columns: set[str]) -> None:
-        if self.readers and columns != self.columns:
-            first_label = next(iter(self.readers))
+        if self.columns and columns != self.columns:
             unshared = listing(sorted(columns ^ self.columns))
-            message = f"differs from {first_label} in having or lacking {unshared}"
+            message = f"differs from {self.account.labels[0]} in having or lacking {unshared}"
             raise refuse(message, "Give all the claim files the same columns.", label)
         if "table" not in columns and sum(table.estimated for table in self.filing.tables.values()) > 1:
             remedy = (

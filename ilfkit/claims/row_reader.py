@@ -31,7 +31,7 @@ _PAIRS_REMEDY = 'Say what such a pair is under [claims]: limit_pairs = "occurren
 
 @attrs.define
 class RowReader:
-    """Reads the blocks of one file or sheet."""
+    """Reads a block of one file or sheet."""
 
     fields: Fields
     filter: RowFilter
