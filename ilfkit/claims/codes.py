@@ -1,4 +1,4 @@
-"""What the codes in a user's file mean: which are in a list, and which table a class belongs to."""
+"""What the codes in a user's file mean: which are in a list, a class's table, and whether a claim is open."""
 
 import re
 from collections.abc import Callable, Collection, Mapping
@@ -17,6 +17,8 @@ from ilfkit.tabular.numbers import EXACT
 from ilfkit.text import excerpt, fold, listing
 
 _NUMBER = r"\d{1,20}(?:\.\d{1,20})?"
+_OPEN = re.compile(r"o|op|r|ro|(re ?)?open(ed)?\b.*|pending\b.*|active|outstanding")
+_CLOSED = re.compile(r"c|cl|cls|clsd|rc|cwp|cwop|cnp|(re ?)?closed?\b.*|settled|final|finali[sz]ed")
 
 
 @attrs.frozen
@@ -68,6 +70,16 @@ class TableCodes:
             message = f'"{excerpt(text)}" belongs to {listing(keys)}'
             raise InputError(self._node.problem(message, "Give each code to one table."))
         return self._keys.index(keys[0]) if keys else None
+
+
+def is_open(status: str) -> bool | None:
+    """None for any other word. That includes 0, 1, yes and no, which systems use both ways."""
+    word = fold(status)
+    if _OPEN.fullmatch(word):
+        return True
+    if _CLOSED.fullmatch(word) and "open" not in word:
+        return False
+    return None
 
 
 def looked_up(block: Block, name: str, meaning: Callable[[str], int]) -> Indices:

@@ -5,12 +5,11 @@ import numpy as np
 import polars as pl
 
 from ilfkit import size_limits
-from ilfkit.claims.codes import TableCodes, looked_up
+from ilfkit.claims.codes import TableCodes, is_open, looked_up
 from ilfkit.claims.columns import DATES
 from ilfkit.claims.conventions import Conventions
 from ilfkit.claims.limit_pairs import read_both_limits
 from ilfkit.claims.period_days import accident_days, payment_days
-from ilfkit.claims.statuses import is_open
 from ilfkit.config.data_sections import Claims
 from ilfkit.config.sections import Experience
 from ilfkit.config.states import NAMES, state_code

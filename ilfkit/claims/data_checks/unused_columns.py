@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from ilfkit.claims import headers
+from ilfkit.claims.codes import is_open
 from ilfkit.claims.columns import ACCIDENT, PAYMENT
-from ilfkit.claims.statuses import is_open
 from ilfkit.config.data_sections import Claims
 from ilfkit.config.toml_text import inline_table
 from ilfkit.plugin_api.findings import Finding

@@ -9,8 +9,8 @@ import attrs
 import polars as pl
 
 from ilfkit.claims import headers
+from ilfkit.claims.codes import is_open
 from ilfkit.claims.limit_pairs import read_pair
-from ilfkit.claims.statuses import is_open
 from ilfkit.tabular.blocks import without_headings
 from ilfkit.tabular.cells import BAD, as_text
 from ilfkit.tabular.header import Request
