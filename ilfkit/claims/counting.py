@@ -1,5 +1,6 @@
 """Decides which rows are claims to use, and counts those."""
 
+import collections
 from collections.abc import Collection
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from ilfkit import size_limits
 from ilfkit.claims.alae_totals import AlaeTotals
 from ilfkit.claims.amounts import HALF_CENT
-from ilfkit.claims.ledger import Ledger
+from ilfkit.claims.fields import NO_STATE, STATES
 from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.row_account import Account
 from ilfkit.claims.rows import Rows
@@ -28,7 +29,10 @@ class ClaimCounter:
         self.tally = Tally(filing, filing.sections.claims or Claims(), extra_boundaries)
         self.alae = AlaeTotals(filing)
         #: For a memorandum, which accounts for states and dollars too. No other run spends time on them.
-        self.ledger = Ledger() if filing.is_companys else None
+        self._keeps_ledger = filing.is_companys
+        #: The codes of the states of the claims that are counted.
+        self.states: set[str] = set()
+        self.dollars_left_out: dict[Reason, float] = collections.defaultdict(float)
         self._calendar = calendar
         self._account = account
         self._is_by_person = filing.sections.limits.pairs == "person/accident"
@@ -40,8 +44,8 @@ class ClaimCounter:
         reason = self._reasons(rows, timing)
         self._account.add(reason, rows.source, rows.line)
 
-        if self.ledger:
-            self.ledger.add(rows, reason)
+        if self._keeps_ledger:
+            self._add_to_ledger(rows, reason)
 
         if rows.alae is not None:
             self.alae.add(rows, reason, ~self._calendar.outside_accident_window(rows))
@@ -58,6 +62,17 @@ class ClaimCounter:
         trend = self._trends.factors(rows.table, accident_year)
         self.tally.add(rows, accident_year, lag, trend)
         return rows
+
+    def _add_to_ledger(self, rows: Rows, reasons: Reasons) -> None:
+        present = np.unique(rows.state[reasons == 0]).tolist()
+        self.states |= {STATES[position] for position in present if position < NO_STATE}
+
+        # Each row holds its whole occurrence's payment, so only the first of them counts.
+        claims = np.where(np.isfinite(rows.count), rows.count, 0) * rows.leads
+        dollars = np.bincount(reasons, rows.paid * claims, len(Reason) + 1)
+        for reason in Reason:
+            if reason is not Reason.TOTAL:  # it only repeats the others' dollars
+                self.dollars_left_out[reason] += float(dollars[reason])
 
     def _reasons(self, rows: Rows, timing: Timing) -> Reasons:
         """The first of these reasons that applies to each row."""

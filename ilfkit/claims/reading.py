@@ -21,7 +21,6 @@ from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
-from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.occurrences import merged
 from ilfkit.claims.payment_store import Payments
 from ilfkit.claims.reasons import Reason, mark
@@ -171,7 +170,6 @@ class _Reading:
 
     def _counts(self, files: tuple[InputFile, ...]) -> Counts:
         tally = self.counter.tally
-        ledger = self.counter.ledger or Ledger()
         label = self.filter.label
         counts = Counts(
             boundaries=tally.boundaries,
@@ -182,8 +180,8 @@ class _Reading:
             payment_years=self.calendar.payment_years,
             rows_read=self.account.rows,
             left_out={label(reason): rows for reason, rows in self.account.left_out.items()},
-            states=tuple(sorted(ledger.states)),
-            dollars_left_out={label(reason): dollars for reason, dollars in ledger.dollars_left_out.items()},
+            states=tuple(sorted(self.counter.states)),
+            dollars_left_out={label(reason): dollars for reason, dollars in self.counter.dollars_left_out.items()},
             files=files,
             unreadable_rows=self.account.unreadable,
             threshold=self.claims.threshold,
