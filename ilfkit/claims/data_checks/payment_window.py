@@ -7,7 +7,6 @@ only to the quarter, and for the slow start and the run-off of a book.
 import datetime
 from collections.abc import Iterator
 
-import attrs
 import numpy as np
 
 from ilfkit.claims.data_checks.placeholders import REAL_YEARS
@@ -27,7 +26,7 @@ _BEYOND_CHANCE = 3.8
 
 def unfilled_window(rows: Rows, calendar: Calendar, window: Span) -> Iterator[Finding]:
     """`rows` are settled payments of the accident window, whenever they were made."""
-    payments = _Payments.of(rows, calendar)
+    payments = PaymentTimes(rows, calendar)
     first_year, last_year = window
     gaps = [payments.late_start(first_year), payments.early_end(last_year)]
     if not any(gaps):
@@ -50,34 +49,23 @@ def unfilled_window(rows: Rows, calendar: Calendar, window: Span) -> Iterator[Fi
     yield Finding("unfilled_payment_window", text, advice=advice)
 
 
-def filled_years(rows: Rows, calendar: Calendar) -> Span | None:
-    return _Payments.of(rows, calendar).filled_years()
-
-
-@attrs.frozen(eq=False)
-class _Payments:
-    #: Twelve times the fiscal year, plus the months since it began.
-    month: Indices
-    accident_year: Indices
-    #: None where only the year of payment is known.
-    day: Indices | None
-    #: Of the accident window, if it is declared.
-    accident_years: Span | None
-
-    @classmethod
-    def of(cls, rows: Rows, calendar: Calendar) -> "_Payments":
+class PaymentTimes:
+    def __init__(self, rows: Rows, calendar: Calendar) -> None:
         if rows.valued is not None:  # a payment is in every later valuation too
             _, firsts = np.unique(np.column_stack([rows.accident, rows.payment, rows.paid]), axis=0, return_index=True)
             rows = rows.only(firsts)
         timing = calendar.timing(rows)
-        declared = calendar.declared_accident_years
-        if calendar.payment_column != "payment_date":
-            return cls(timing.payment_year * 12, timing.accident_year, None, declared)
-        day = rows.payment.astype(np.intp)
-        first_month, first_day = calendar.experience.year_start
-        months = (day - (first_day - 1)).astype("datetime64[D]").astype("datetime64[M]").astype(np.intp)
-        month_of_year = (months - (first_month - 1)) % 12
-        return cls(timing.payment_year * 12 + month_of_year, timing.accident_year, day, declared)
+        self.accident_year = timing.accident_year
+        #: Of the accident window, if it is declared.
+        self.accident_years = calendar.declared_accident_years
+        #: Twelve times the fiscal year, plus the months since it began.
+        self.month = timing.payment_year * 12
+        #: None where only the year of payment is known.
+        self.day = rows.payment.astype(np.intp) if calendar.payment_column == "payment_date" else None
+        if self.day is not None:
+            first_month, first_day = calendar.experience.year_start
+            months = (self.day - (first_day - 1)).astype("datetime64[D]").astype("datetime64[M]").astype(np.intp)
+            self.month += (months - (first_month - 1)) % 12
 
     def early_end(self, last_year: int) -> str | None:
         end = (last_year + 1) * 12

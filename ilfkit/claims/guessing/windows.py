@@ -6,7 +6,7 @@ import datetime
 import attrs
 import numpy as np
 
-from ilfkit.claims.data_checks.payment_window import filled_years
+from ilfkit.claims.data_checks.payment_window import PaymentTimes
 from ilfkit.claims.data_checks.placeholders import REAL_YEARS
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.years import Calendar, date_of, window_of
@@ -29,7 +29,7 @@ def guess_windows(settled: Rows, calendar: Calendar) -> Experience:
     calendar = attrs.evolve(calendar, experience=Experience(payments=any_year))
     accident_years = calendar.timing(settled).accident_year
     first, last = int(accident_years.min()), int(accident_years.max())
-    payment_years = filled_years(settled, calendar) if calendar.payment_column else None
+    payment_years = PaymentTimes(settled, calendar).filled_years() if calendar.payment_column else None
     if payment_years is None:
         return Experience(accidents=window_of((first, last), start))
     last = max(first, min(last, payment_years[1]))
