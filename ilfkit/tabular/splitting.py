@@ -27,20 +27,13 @@ class Split:
     swallowed: dict[int, int] = attrs.Factory(dict)
 
 
-@attrs.frozen
-class _Lines:
-    data: bytes
-    count: int
-    ends_inside_quotes: bool = False
-
-
 def split_rows(data: bytes, layout: Layout, final: bool) -> Split:
     """No rows are split if a quoted field goes on beyond the data, unless the data is the file's last."""
     part = _first_lines(data, layout.width)
-    is_all = len(part.data) == len(data)
+    is_all = len(part) == len(data)
     split = _at_once(part, layout)
     if split is None:
-        split = split_by_row(part.data, layout, final and is_all)
+        split = split_by_row(part, layout, final and is_all)
     if split.byte_count or is_all:
         return split
     return split_by_row(data, layout, final)  # the first row is longer than the part
@@ -82,23 +75,21 @@ def _overflows(fields: list[str], layout: Layout) -> bool:
     return len(fields) > layout.width or any(field.strip() for field in fields[layout.named :])
 
 
-def _first_lines(data: bytes, width: int) -> _Lines:
+def _first_lines(data: bytes, width: int) -> bytes:
     """The first lines: few enough to hold, and if possible not ending inside quotes."""
-    line_count = data.count(b"\n")
-    while line_count * width > _BLOCK_CELLS:
+    while _count(data, "\n") * width > _BLOCK_CELLS:
         data = _first_half(data)
-        line_count = data.count(b"\n")
     if not _has_open_quote(data):
-        return _Lines(data, line_count)
+        return data
     end = len(data)
-    for dropped in range(1, _LINES_SEARCHED_FOR_QUOTE + 1):
+    for _ in range(_LINES_SEARCHED_FOR_QUOTE):
         start = data.rfind(b"\n", 0, end - 1) + 1
         if not start:
             break
         if _has_open_quote(data[start:end]):
-            return _Lines(data[:start], line_count - dropped)
+            return data[:start]
         end = start
-    return _Lines(data, line_count, ends_inside_quotes=True)
+    return data
 
 
 def _first_half(data: bytes) -> bytes:
@@ -110,32 +101,38 @@ def _first_half(data: bytes) -> bytes:
 
 
 def _has_open_quote(data: bytes) -> bool:
-    return b'"' in data and data.count(b'"') % 2 == 1  # looking is much quicker than counting
+    return b'"' in data and _count(data, '"') % 2 == 1  # looking is much quicker than counting
 
 
-def _at_once(lines: _Lines, layout: Layout) -> Split | None:
+def _count(data: bytes, character: str) -> int:
+    """Several times quicker than `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(character)))
+
+
+def _at_once(data: bytes, layout: Layout) -> Split | None:
     """None if polars might not split the lines as `split_by_row` would."""
     spaced_quote = f'{layout.delimiter} "'.encode()
-    if lines.ends_inside_quotes or (b'"' in lines.data and spaced_quote in lines.data):
+    if _has_open_quote(data) or (b'"' in data and spaced_quote in data):
         return None
-    if has_escaped_quote(lines.data):
+    if has_escaped_quote(data):
         return None
-    cells = _named_cells(lines.data, layout)
+    cells = _named_cells(data, layout)
     if cells is None:
         return None
+    line_count = _count(data, "\n")
     starts = np.arange(cells.height)
     extra_lines = np.zeros_like(starts)
-    if cells.height != lines.count:  # some rows span lines, which only their text can show
+    if cells.height != line_count:  # some rows span lines, which only their text can show
         newlines = pl.sum_horizontal(pl.all().str.count_matches("\n"))
         extra_lines = cells.select(newlines).to_series().to_numpy().astype(int)
-        if cells.height + extra_lines.sum() != lines.count:
+        if cells.height + extra_lines.sum() != line_count:
             return None
         starts += np.cumsum(extra_lines) - extra_lines
-    if b'"' in lines.data:
+    if b'"' in data:
         doubtful = np.flatnonzero((extra_lines > 0) | _may_be_joined(cells, layout))
-        if not _are_sound(lines.data, starts[doubtful], extra_lines[doubtful], layout):
+        if not _are_sound(data, starts[doubtful], extra_lines[doubtful], layout):
             return None
-    return Split(cells, starts, {}, lines.count, len(lines.data))
+    return Split(cells, starts, {}, line_count, len(data))
 
 
 def _may_be_joined(cells: pl.DataFrame, layout: Layout) -> Flags:
