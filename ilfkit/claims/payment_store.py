@@ -79,6 +79,6 @@ def _with_earlier_valuations_marked(frame: pl.DataFrame) -> pl.DataFrame:
     valued = pl.when(pl.col("valued").is_finite()).then("valued")
     is_earlier = pl.col("id").is_not_null() & (valued < valued.max().over("id"))
     # The cells of a broken row may have slipped, and its date with them.
-    is_whole = ~pl.col("reason").is_in([Reason.FIELDS.value, Reason.QUOTE.value])
+    is_whole = ~pl.col("reason").is_in([Reason.TOO_MANY_FIELDS.value, Reason.STRAY_QUOTE.value])
     superseded = pl.lit(Reason.SUPERSEDED.value, pl.Int8)
     return frame.with_columns(reason=pl.when(is_earlier & is_whole).then(superseded).otherwise("reason"))

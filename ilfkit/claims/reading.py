@@ -262,7 +262,7 @@ class _Reading:
         if self.account.unreadable:
             text = f"{counted(self.account.unreadable, 'unreadable row')} of claims left out, as declared."
             yield Finding("unreadable_claims", text, gravity="notable")
-        if "occurrence_id" in self.columns and self.account.has(Reason.FIELDS, Reason.QUOTE, Reason.ID):
+        if "occurrence_id" in self.columns and self.account.has(Reason.TOO_MANY_FIELDS, Reason.STRAY_QUOTE, Reason.ID):
             yield Finding(
                 "incomplete_occurrences",
                 "Some unreadable rows can't be matched to their occurrences, "

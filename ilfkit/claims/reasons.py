@@ -10,7 +10,7 @@ from ilfkit.tabular.blocks import Fault
 
 
 class Reason(enum.IntEnum):
-    """From FIELDS on, the row is unreadable."""
+    """From TOO_MANY_FIELDS on, the row is unreadable. Each Fault has a reason of the same name."""
 
     text: str
 
@@ -23,7 +23,7 @@ class Reason(enum.IntEnum):
 
     @property
     def unreadable(self) -> bool:
-        return self >= Reason.FIELDS
+        return self >= Reason.TOO_MANY_FIELDS
 
     EMPTY = "empty row"
     TOTAL = "total row"
@@ -38,8 +38,8 @@ class Reason(enum.IntEnum):
     PAYMENT_WINDOW = "outside the payment window"
     OTHER_STATE = "another state"
     NO_PREMIUM = "policy without net premium"
-    FIELDS = Fault.TOO_MANY_FIELDS.value
-    QUOTE = Fault.STRAY_QUOTE.value
+    TOO_MANY_FIELDS = Fault.TOO_MANY_FIELDS.value
+    STRAY_QUOTE = Fault.STRAY_QUOTE.value
     SUBTOTAL = Fault.SUBTOTAL.value
     NO_AMOUNT = "blank indemnity"
     AMOUNT = "indemnity that isn't an amount"

@@ -9,18 +9,12 @@ import polars as pl
 from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.row_account import USUAL_REMEDY, Account
 from ilfkit.plugin_api.values import Flags
-from ilfkit.tabular.blocks import Block, Fault, Shape
+from ilfkit.tabular.blocks import Block, Shape
 from ilfkit.tabular.cells import BLANKS, UNCALCULATED, UNCALCULATED_REMEDY, as_text
 from ilfkit.text import excerpt
 
 #: What to do about a cell with this text, which gave this reason.
 Remedy = Callable[[Reason, str], str | None]
-
-_REASON_BY_FAULT = {
-    Fault.TOO_MANY_FIELDS: Reason.FIELDS,
-    Fault.STRAY_QUOTE: Reason.QUOTE,
-    Fault.SUBTOTAL: Reason.SUBTOTAL,
-}
 
 
 class Checks:
@@ -66,7 +60,7 @@ class Checks:
 def _reasons_of_shape(shape: Shape) -> Reasons:
     reason = np.zeros(len(shape.empty), np.int8)
     for row, fault in shape.faults.items():
-        reason[row] = _REASON_BY_FAULT[fault]
+        reason[row] = Reason[fault.name]
     reason[shape.total] = Reason.TOTAL
     reason[shape.heading] = Reason.HEADING
     reason[shape.empty] = Reason.EMPTY
