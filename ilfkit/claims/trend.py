@@ -1,6 +1,7 @@
 """The trend factor of each table and accident year."""
 
-import attrs
+import functools
+
 import numpy as np
 
 from ilfkit.claims.years import YEARS, middle
@@ -17,12 +18,11 @@ def trend_factor(component: Component, year: int, start: tuple[int, int]) -> flo
     return guards.trend_factor(component, date)
 
 
-@attrs.define
 class Trends:
-    filing: Filing
-    start: tuple[int, int]
-    #: By table and accident year.
-    _known: dict[tuple[int, int], float] = attrs.Factory(dict)
+    def __init__(self, filing: Filing, start: tuple[int, int]) -> None:
+        self.filing = filing
+        self.start = start
+        self._known_factor = functools.cache(self._factor)
 
     def factors(self, table: Indices, year: Indices) -> Array:
         """Each claim's factor. A model is asked only about the tables and years that have claims, and only once."""
@@ -30,10 +30,7 @@ class Trends:
         claims_by_pair = np.bincount(pair_of_claim)
         factor_by_pair = np.zeros(len(claims_by_pair))
         for pair in np.flatnonzero(claims_by_pair).tolist():
-            table_and_year = divmod(pair, YEARS)
-            if table_and_year not in self._known:
-                self._known[table_and_year] = self._factor(*table_and_year)
-            factor_by_pair[pair] = self._known[table_and_year]
+            factor_by_pair[pair] = self._known_factor(*divmod(pair, YEARS))
         return factor_by_pair.take(pair_of_claim)
 
     def _factor(self, position: int, year: int) -> float:
