@@ -138,9 +138,9 @@ def _at_once(data: bytes, layout: Layout) -> Split | None:
 def _may_be_joined(cells: pl.DataFrame, layout: Layout) -> Flags:
     """Two stray quotes on one line put its delimiters into a cell, and leave the row short."""
     last = cells.to_series(-1)
-    if not last.has_nulls() or pl.String not in cells.dtypes:
+    if not last.has_nulls():
         return np.zeros(cells.height, bool)
-    has_delimiter = pl.any_horizontal(pl.col(pl.String).str.contains(layout.delimiter, literal=True))
+    has_delimiter = pl.any_horizontal(pl.all().str.contains(layout.delimiter, literal=True))
     return cells.select(has_delimiter.fill_null(False) & last.is_null()).to_series().to_numpy()
 
 
