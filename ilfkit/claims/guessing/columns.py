@@ -19,6 +19,7 @@ from ilfkit.tabular.blocks import first_rows
 from ilfkit.tabular.cells import as_text
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
+from ilfkit.tabular.workbook import WORKBOOK_MARKS, open_workbook
 from ilfkit.text import excerpt, fold, listing
 
 Cells = Mapping[str, pl.Series]
@@ -58,13 +59,11 @@ def _height(look: Look) -> int:
 
 
 def _sheets(path: Path) -> list[str | None]:
-    import fastexcel  # most runs need none of it
-
     try:
         with path.open("rb") as file:
-            is_workbook = file.read(2) in (b"PK", b"\xd0\xcf")
-        names = fastexcel.read_excel(path.read_bytes()).sheet_names if is_workbook else []
-    except (OSError, fastexcel.FastExcelError):  # the reader says what is wrong
+            is_workbook = file.read(4) in WORKBOOK_MARKS
+        names = open_workbook(path.read_bytes(), str(path), every_digit=False).names if is_workbook else []
+    except (OSError, InputError):  # the reader says what is wrong
         names = []
     return [*names] or [None]
 
