@@ -13,16 +13,14 @@ import numpy as np
 import polars as pl
 
 from ilfkit.claims.columns import claims_request, time_columns
-from ilfkit.claims.conventions import Conventions, ConventionsByFile
+from ilfkit.claims.conventions import ConventionsByFile
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.claims.data_checks import filing_keys
 from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
-from ilfkit.claims.first_rows import first_rows, with_every_column
 from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
-from ilfkit.claims.ledger import Ledger
 from ilfkit.claims.occurrences import merged
 from ilfkit.claims.payment_store import Payments
 from ilfkit.claims.reasons import Reason, mark
@@ -37,7 +35,7 @@ from ilfkit.config.sections import Experience
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.findings import Finding
-from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, without_headings
+from ilfkit.tabular.blocks import ROWS, Block, Shape, Shaped, first_rows, without_headings
 from ilfkit.tabular.frames import read_frame
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.read_ahead import ahead
@@ -72,7 +70,6 @@ def count_claims(
             while True:
                 account = Account("claims", is_frame=not paths, unreadable_list=unreadable_list)
                 with closing(_Reading(filing, claims, conventions, account, extra_boundaries)) as reading:
-                    request = attrs.evolve(request, types=reading.types)
                     blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, _FRAME))
                     if whole_rows:
                         reading.inspection.see_first_rows(whole_rows)
@@ -87,7 +84,7 @@ def count_claims(
 
 def _first_rows_apart(paths: Sequence[Path], frame: Any, request: Request) -> Block | None:
     """The first rows with every column, where the reading itself takes only the wanted ones."""
-    request = with_every_column(request)
+    request = attrs.evolve(request, watches_unused=True)
     if not paths:
         top = frame.head(ROWS) if hasattr(frame, "head") else frame
         return first_rows(shaped(read_frame(top, request, _FRAME)))
@@ -101,7 +98,7 @@ def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
     size_done = 0
     for path, size in zip(paths, sizes, strict=True):
         # Text and workbooks come with every column anyway. In Parquet, each takes its own time.
-        for block, shape in read_table(path, request if is_parquet(path) else with_every_column(request)):
+        for block, shape in read_table(path, attrs.evolve(request, watches_unused=not is_parquet(path))):
             done = (size_done + size * block.done) / total_size
             yield attrs.evolve(block, done=done), shape
         size_done += size
@@ -126,15 +123,9 @@ class _Reading:
         self.account = account
         self.counter = ClaimCounter(filing, self.calendar, self.account, extra_boundaries)
         self.payments = Payments()
-        self.readers: dict[str, RowReader] = {}
         self.columns: set[str] = set()
         self.inspection = Inspection(filing, claims, self.calendar)
         self.valued: datetime.date | None = None
-
-    def types(self, label: str) -> dict[str, pl.DataType]:
-        if label not in self.readers:
-            return {}
-        return self.readers[label].fields.types(self.columns)
 
     def take(self, blocks: Shaped, advance: Callable[[float], None]) -> None:
         """Three steps overlap: splitting into cells, reading their values, and counting."""
@@ -179,7 +170,6 @@ class _Reading:
 
     def _counts(self, files: tuple[InputFile, ...]) -> Counts:
         tally = self.counter.tally
-        ledger = self.counter.ledger or Ledger()
         label = self.filter.label
         counts = Counts(
             boundaries=tally.boundaries,
@@ -190,8 +180,8 @@ class _Reading:
             payment_years=self.calendar.payment_years,
             rows_read=self.account.rows,
             left_out={label(reason): rows for reason, rows in self.account.left_out.items()},
-            states=tuple(sorted(ledger.states)),
-            dollars_left_out={label(reason): dollars for reason, dollars in ledger.dollars_left_out.items()},
+            states=tuple(sorted(self.counter.states)),
+            dollars_left_out={label(reason): dollars for reason, dollars in self.counter.dollars_left_out.items()},
             files=files,
             unreadable_rows=self.account.unreadable,
             threshold=self.claims.threshold,
@@ -210,26 +200,25 @@ class _Reading:
 
     def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
         conventions = self.conventions.see(block)
-        if block.label not in self.readers:
-            self._begin_file(block, conventions)
+        if block.label not in self.account.labels:
+            self._begin_file(block)
         if not (shape.empty | shape.heading).all():
             self.inspection.see_first_rows(without_headings(block, shape))
-        rows, ids = self.readers[block.label].read(block, shape)
+        fields = Fields(self.filing, self.claims, conventions)
+        rows, ids = RowReader(fields, self.filter, self.account).read(block, shape)
         mark(rows.flaw, self.calendar.paid_before_accident(rows), Reason.EARLY)
         return rows, ids, block.done
 
-    def _begin_file(self, block: Block, conventions: Conventions) -> None:
+    def _begin_file(self, block: Block) -> None:
         columns = set(block.header.positions)
         self._check_columns(block.label, columns)
         self.columns = columns
         self.calendar.accident_column, self.calendar.payment_column = time_columns(columns)
-        self.readers[block.label] = RowReader(Fields(self.filing, self.claims, conventions), self.filter, self.account)
 
     def _check_columns(self, label: str, columns: set[str]) -> None:
-        if self.readers and columns != self.columns:
-            first_label = next(iter(self.readers))
+        if self.columns and columns != self.columns:
             unshared = listing(sorted(columns ^ self.columns))
-            message = f"differs from {first_label} in having or lacking {unshared}"
+            message = f"differs from {self.account.labels[0]} in having or lacking {unshared}"
             raise refuse(message, "Give all the claim files the same columns.", label)
         if "table" not in columns and sum(table.estimated for table in self.filing.tables.values()) > 1:
             remedy = (
@@ -273,7 +262,7 @@ class _Reading:
         if self.account.unreadable:
             text = f"{counted(self.account.unreadable, 'unreadable row')} of claims left out, as declared."
             yield Finding("unreadable_claims", text, gravity="notable")
-        if "occurrence_id" in self.columns and self.account.has(Reason.FIELDS, Reason.QUOTE, Reason.ID):
+        if "occurrence_id" in self.columns and self.account.has(Reason.TOO_MANY_FIELDS, Reason.STRAY_QUOTE, Reason.ID):
             yield Finding(
                 "incomplete_occurrences",
                 "Some unreadable rows can't be matched to their occurrences, "

@@ -9,12 +9,11 @@ import numpy as np
 import polars as pl
 
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
+from ilfkit.plugin_api.values import Indices
+from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct, first_cell
 from ilfkit.tabular.date_text import FIRST_YEAR, LAST_YEAR, cell_date, in_range
 from ilfkit.tabular.period_text import calendar_period, fiscal_year
 
-ISO = "%Y-%m-%d"
 FIRST_DATE = datetime.date(FIRST_YEAR, 1, 1)
 _LAST_DATE = datetime.date(LAST_YEAR, 12, 31)
 
@@ -28,10 +27,6 @@ class Periods(NamedTuple):
 
     first: Array
     last: Array
-
-    @property
-    def are_days(self) -> bool:
-        return self.first is self.last
 
 
 def day_number(date: datetime.date) -> int:
@@ -47,7 +42,7 @@ def read_periods(
 ) -> Periods:
     """Days, or longer periods that lie within one fiscal year. Those start on the month and day of `year_start`."""
     if cells.dtype == pl.String:
-        cells = as_iso(cells)
+        cells = _as_iso(cells)
     if cells.dtype != pl.Date:
         return _spelled(cells, order, label, lines, year_start)
     days = cells.to_physical().to_numpy().astype(float)
@@ -66,10 +61,10 @@ def read_named_years(cells: pl.Series, year_start: tuple[int, int]) -> Array:
     return years.take(text_of_row)
 
 
-def as_iso(cells: pl.Series) -> pl.Series:
+def _as_iso(cells: pl.Series) -> pl.Series:
     """The dates, if every cell is one written 2018-06-30. Otherwise the cells as they are."""
     for part in (cells.head(10), cells):  # the first few cells usually show if it is no use
-        dates = part.str.to_date(ISO, strict=False, cache=False)
+        dates = part.str.to_date("%Y-%m-%d", strict=False, cache=False)
         # polars would take 01-02-03 for a day of the year 1.
         if dates.null_count() > part.null_count() or (dates < FIRST_DATE).any():
             return cells
@@ -81,24 +76,15 @@ def _spelled(cells: pl.Series, order: Convention, label: str, lines: Indices, ye
     texts, text_of_row = _distinct_days(cells)
     month_first, day_first = np.array([_readings(text) for text in texts]).T
 
-    def first_cell(which_texts: Flags) -> tuple[int, str]:
-        row = int(which_texts[text_of_row].argmax())
-        return int(lines[row]), str(cells[row])
-
     only_month_first = (month_first > BAD) & (day_first == BAD)
-    if only_month_first.any():
-        order.witness("month_first", label, *first_cell(only_month_first))
+    order.witness("month_first", label, first_cell(cells, lines, only_month_first[text_of_row]))
     only_day_first = (day_first > BAD) & (month_first == BAD)
-    if only_day_first.any():
-        order.witness("day_first", label, *first_cell(only_day_first))
+    order.witness("day_first", label, first_cell(cells, lines, only_day_first[text_of_row]))
     ambiguous = (month_first > BAD) & (month_first != day_first)
     if not order.known and ambiguous.any():
-        order.guess(first_cell(ambiguous))
+        order.guess(first_cell(cells, lines, ambiguous[text_of_row]))
     days = month_first if order.choice == "month_first" else day_first
     no_days = np.flatnonzero(np.maximum(month_first, day_first) == BAD)
-    if not len(no_days):
-        days = days[text_of_row]
-        return Periods(days, days)
     first = days.copy()
     last = days.copy()
     first[no_days], last[no_days] = _periods([_tidied(text) for text in texts.gather(no_days)], year_start).T

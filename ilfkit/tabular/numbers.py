@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Flags, Indices
-from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct
+from ilfkit.plugin_api.values import Indices
+from ilfkit.tabular.cells import BAD, BLANKS, Convention, distinct, first_cell
 
 #: Follows a true number that has to travel as text. With an exponent, its point can only be a decimal mark.
 EXACT = "e0"
@@ -25,7 +25,7 @@ def decimal_mark(declared: str | None, remedy: str) -> Convention:
     return Convention("decimal", "decimal mark", remedy, declared or ".", declared is not None)
 
 
-def is_point(mark: Convention) -> bool:
+def _is_point(mark: Convention) -> bool:
     """Whether the decimal mark is known to be a point."""
     return mark.known and mark.choice == "."
 
@@ -59,23 +59,17 @@ def read_numbers(cells: pl.Series, mark: Convention, label: str, lines: Indices,
         return cells.cast(pl.Float64).to_numpy()
     cells = cells.cast(pl.String)
     plain = cells.cast(pl.Float64, strict=False)
-    if plain.null_count() == cells.null_count() and plain.is_finite().all() and _points_are_settled(cells, mark):
-        return plain.to_numpy()
     needs_care = cells.is_not_null() & ~plain.is_finite().fill_null(False)
-    if not is_point(mark):
+    if not _is_point(mark):
         pointed = cells.str.contains(".", literal=True).fill_null(False)
         sample = pointed.arg_true().head(20).to_numpy()  # usually enough to spare the rest a close look
         _spelled(cells.gather(sample), mark, label, lines[sample], commas)
-        if not is_point(mark):
+        if not _is_point(mark):
             needs_care |= pointed
     values = plain.to_numpy(writable=True)
     rows = needs_care.arg_true().to_numpy()
     values[rows] = _spelled(cells.gather(rows), mark, label, lines[rows], commas)
     return values
-
-
-def _points_are_settled(cells: pl.Series, mark: Convention) -> bool:
-    return is_point(mark) or not cells.str.contains(".", literal=True).any()
 
 
 def _spelled(cells: pl.Series, mark: Convention, label: str, lines: Indices, commas: bool) -> Array:
@@ -90,22 +84,14 @@ def _spelled(cells: pl.Series, mark: Convention, label: str, lines: Indices, com
     point_fits = np.isfinite(with_point)
     comma_fits = np.isfinite(with_comma)
 
-    def first_cell(which_texts: Flags) -> tuple[int, str] | None:
-        rows = np.flatnonzero(which_texts[text_of_row])
-        if not len(rows):
-            return None
-        row = int(rows[0])
-        return int(lines[row]), cells[row]
-
     for choice, only_fit in ((".", point_fits & ~comma_fits), (",", comma_fits & ~point_fits)):
-        proof = first_cell(only_fit & ~scientific)
-        if proof:
-            mark.witness(choice, label, *proof)
+        is_proof = only_fit & ~scientific
+        mark.witness(choice, label, first_cell(cells, lines, is_proof[text_of_row]))
     ambiguous = point_fits & comma_fits & (with_point != with_comma)
     if not mark.known and ambiguous.any():
         # 1,234 is safely a thousand and more, if it has a dollar sign or commas part the fields.
         thousands = readings["has_comma"].to_numpy() & (commas | readings["has_dollar"].to_numpy())
-        mark.guess(first_cell(ambiguous & ~thousands))
+        mark.guess(first_cell(cells, lines, (ambiguous & ~thousands)[text_of_row]))
 
     values = with_point if mark.choice == "." else with_comma
     values = np.where(scientific, np.fmax(with_point, with_comma), values)  # either mark is then a decimal one

@@ -12,13 +12,14 @@ import polars as pl
 from ilfkit.claims import headers
 from ilfkit.claims.columns import ACCIDENT, PAYMENT
 from ilfkit.claims.data_checks.unused_columns import payments_at_cap
-from ilfkit.claims.first_rows import first_rows, with_every_column
 from ilfkit.config.data_sections import NAMED_ONLY, ColumnName
 from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.numerics import Array
+from ilfkit.tabular.blocks import first_rows
 from ilfkit.tabular.cells import as_text
 from ilfkit.tabular.header import Request
 from ilfkit.tabular.table import read_table
+from ilfkit.tabular.workbook import WORKBOOK_MARKS, open_workbook
 from ilfkit.text import excerpt, fold, listing
 
 Cells = Mapping[str, pl.Series]
@@ -58,21 +59,19 @@ def _height(look: Look) -> int:
 
 
 def _sheets(path: Path) -> list[str | None]:
-    import fastexcel  # most runs need none of it
-
     try:
         with path.open("rb") as file:
-            is_workbook = file.read(2) in (b"PK", b"\xd0\xcf")
-        names = fastexcel.read_excel(path.read_bytes()).sheet_names if is_workbook else []
-    except (OSError, fastexcel.FastExcelError):  # the reader says what is wrong
+            is_workbook = file.read(4) in WORKBOOK_MARKS
+        names = open_workbook(path.read_bytes(), str(path), every_digit=False).names if is_workbook else []
+    except (OSError, InputError):  # the reader says what is wrong
         names = []
     return [*names] or [None]
 
 
 def _look(path: Path, sheet: str | None) -> Look:
     usual = {spelling: spelling for spelling in headers.every_spelling()}
-    request = Request(headers=usual, required=(), sheets=[sheet] if sheet else ())
-    block = first_rows(read_table(path, with_every_column(request)))
+    request = Request(headers=usual, required=(), watches_unused=True, sheets=[sheet] if sheet else ())
+    block = first_rows(read_table(path, request))
     if block is None:
         raise refuse("has no rows", "Give a file with a header, and a row for each claim.", path)
     cells = {}
