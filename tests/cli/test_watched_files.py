@@ -48,6 +48,13 @@ def test_a_module_under_a_plugins_folder_is_an_input(tmp_path):
     assert inputs.changed() == [module]
 
 
+def test_a_log_in_a_folder_named_like_the_filing_is_no_input(tmp_path):
+    extending(tmp_path, "")
+    inputs = Snapshot(named_inputs(Job([str(tmp_path / "child")], [])))
+    save(tmp_path / "child/watch.log")
+    assert inputs.changed() == []
+
+
 def test_a_file_that_goes_away_is_a_change(tmp_path):
     filing = extending(tmp_path, "")
     inputs = Snapshot(named_inputs(Job([str(filing)], [])))
@@ -79,7 +86,7 @@ def test_what_is_left_out_of_a_folder(tmp_path, name):
 
 
 def test_only_the_nearest_part_of_a_huge_folder_is_looked_at(tmp_path, monkeypatch):
-    monkeypatch.setattr("ilfkit.cli.watching.inputs._MOST_ENTRIES", 10)
+    monkeypatch.setattr("ilfkit.cli.watching.snapshot._MOST_ENTRIES", 10)
     nearby = Snapshot(nearby_folders(Job([], [tmp_path / "plugin.py"])))
     for number in range(100):
         save(tmp_path / f"photos/{number % 5}/{number}.jpg")

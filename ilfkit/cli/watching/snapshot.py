@@ -1,21 +1,29 @@
 """Tells which files have changed. It polls sizes and dates, since a network drive may send no notice of a change."""
 
+import glob
+import itertools
+import os
 import stat
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
+
+from ilfkit.documents.manifest import MANIFEST
 
 SECONDS_BETWEEN_LOOKS = 0.3
 #: Some drives date a file only to the nearest two seconds.
 _COARSEST_CLOCK = 2
+#: Looking at no more of a folder's entries than this keeps a home directory cheap to watch.
+_MOST_ENTRIES = 1000
 
 
 class Place(NamedTuple):
-    """A file, or else a folder or a glob with the function that lists its files."""
+    """A file, a folder or a glob."""
 
     path: Path
-    files: Callable[[Path], Iterable[Path]] = lambda path: [path]
+    #: If there are any, only the files that end in one of them count.
+    suffixes: tuple[str, ...] = ()
 
 
 class _Stamp(NamedTuple):
@@ -60,7 +68,9 @@ def _stamps(places: Iterable[Place]) -> dict[Path, _Stamp]:
     """No file is opened, since on Windows that can make Excel's save fail."""
     stamps = {}
     for place in places:
-        for path in place.files(place.path.absolute()):
+        for path in _matches(place.path.absolute()):
+            if place.suffixes and path.suffix not in place.suffixes:
+                continue
             try:
                 status = path.stat()
             except (OSError, ValueError):
@@ -69,3 +79,36 @@ def _stamps(places: Iterable[Place]) -> dict[Path, _Stamp]:
             if stat.S_ISREG(status.st_mode) and not is_excels_lock:
                 stamps[path] = _Stamp(status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     return stamps
+
+
+def _matches(place: Path) -> list[Path]:
+    try:
+        # A folder that exists is meant as it stands, even with brackets in its name.
+        base = next(folder for folder in (place, *place.parents) if folder.exists())
+        if base == place:
+            return [place, *_tree(place)]
+        names = glob.glob(str(place.relative_to(base)), root_dir=base, recursive=True)  # noqa: PTH207
+        return [base / name for name in names]
+    except (OSError, ValueError, StopIteration):
+        return []
+
+
+def _tree(top: Path) -> list[Path]:
+    """Return the entries under a folder, nearest first, without those of output folders and Python environments."""
+    paths = _entries(top)
+    for path in paths:  # the list grows as it is read
+        if len(paths) >= _MOST_ENTRIES:
+            break
+        inside = _entries(path)
+        if inside and not any(os.path.lexists(path / mark) for mark in (MANIFEST, "pyvenv.cfg")):
+            paths += inside
+    return paths
+
+
+def _entries(folder: Path) -> list[Path]:
+    try:
+        with os.scandir(folder) as entries:
+            names = [entry.name for entry in itertools.islice(entries, _MOST_ENTRIES)]
+    except (OSError, ValueError):
+        return []
+    return [folder / name for name in sorted(names) if not name.startswith((".", "__pycache__"))]
