@@ -10,6 +10,7 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.cli.terminal import change, columns, number
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.pricing.changes import Factors
+from ilfkit.pricing.factors import PricedTable
 
 
 class Row(NamedTuple):
@@ -35,22 +36,18 @@ class Figures:
 
 def figures_of(review: FullReview) -> Figures:
     sections = review.filing.sections
-
-    def average(factors: Factors) -> Row:
-        return Row(factors.indicated, factors.selected, average_decimals(review))
-
     tables = {}
     for key, table in review.tables.items():
-        rows: dict[Cover, Row] = {}
-        for limit in sections.limits.filed:
-            indicated = None if table.filed.is_only_factors else table.rows[limit].indicated
-            rows[limit] = Row(indicated, table.rows[limit].selected, sections.rounding.factors)
-        table_average = average(table.average)
-        if table.filed.is_only_factors:
-            table_average = table_average._replace(indicated=None)
-        tables[key] = TableFigures(table.name, rows, table_average)
+        rows = {limit: _row(table, table.rows[limit], sections.rounding.factors) for limit in sections.limits.filed}
+        tables[key] = TableFigures(table.name, rows, _row(table, table.average, average_decimals(review)))
+    overall = Row(review.overall.indicated, review.overall.selected, average_decimals(review))
     weights: list[object] = [(table.weight, dict(table.limit_weights)) for table in review.tables.values()]
-    return Figures(tables, average(review.overall), weights)
+    return Figures(tables, overall, weights)
+
+
+def _row(table: PricedTable, factors: Factors, decimals: int) -> Row:
+    indicated = None if table.filed.is_only_factors else factors.indicated
+    return Row(indicated, factors.selected, decimals)
 
 
 def lines_since(last: Figures, new: Figures) -> Iterator[str]:
