@@ -45,21 +45,11 @@ def run_plugin(path: Path, code: bytes) -> types.ModuleType:
 def forget_helpers() -> None:
     """Make Python import the helpers of all earlier runs again, since their code or their data may have changed."""
     for path in _earlier_modules:
-        _note_late_helpers(path, _new_modules_beside(path))
+        _helpers.update(_new_modules_beside(path))  # a model may import a helper only when it is called
     _earlier_modules.clear()
     for name in _helpers:
         _forget(name)
     importlib.invalidate_caches()
-
-
-def _note_late_helpers(importer: Path, candidates: dict[str, _Helper]) -> None:
-    """A model may import a helper only when it is called. A module that its code never names is the caller's own."""
-    with contextlib.suppress(OSError):
-        code = importer.read_bytes()
-        named = {name: candidates.pop(name) for name in list(candidates) if name.split(".")[0].encode() in code}
-        _helpers.update(named)
-        for helper in named.values():
-            _note_late_helpers(helper.file, candidates)
 
 
 def _new_modules_beside(plugin: Path) -> dict[str, _Helper]:

@@ -31,6 +31,7 @@ WAYS = {
     "through a module beside it": "sys.path.append(str(HERE))\nfrom fee_reader import fee",
     "with polars": "import polars\nFEE = polars.read_csv(HERE / 'fee.txt', has_header=False).item()\nfee = lambda: FEE",
     "through a module imported late": "sys.path.append(str(HERE))\ndef fee(): import fee_reader; return fee_reader.FEE",
+    "through a module that it never names": "sys.path.append(str(HERE))\nfee = lambda: __import__('fee_' 'reader').FEE",
 }
 HELPER = f"import pathlib\nHERE = pathlib.Path(__file__).parent\nFEE = {READ}\ndef fee(): return FEE"
 
@@ -65,7 +66,7 @@ def test_the_same_code_in_two_folders(tmp_path, way):
     assert [ulae(result) for result in results] == [100, 2000, 100]
 
 
-@pytest.mark.parametrize("way", [way for way in WAYS if way != "through a module imported late"])
+@pytest.mark.parametrize("way", [way for way in WAYS if not way.endswith(("imported late", "never names"))])
 def test_the_same_code_with_other_data_has_its_part_in_a_comparison(tmp_path, way):
     north = run(plugin_in(tmp_path / "north", way, 100))
     south = run(plugin_in(tmp_path / "south", way, 2000))
@@ -131,11 +132,12 @@ def test_two_plugins_of_one_run_each_get_their_own_module(tmp_path):
     assert (row["ulae"], row["alae"]) == (100, 2000)
 
 
-def test_the_callers_own_module_beside_a_plugin_is_left_alone(tmp_path):
+def test_a_module_that_the_caller_imported_first_is_left_alone(tmp_path):
     plugin = plugin_in(tmp_path / "north", "through a module beside it", 100)
     write(plugin.parent, "", "notebook_tools.py")
-    run(plugin)
+    sys.path.append(str(plugin.parent))
     tools = __import__("notebook_tools")
+    run(plugin)
     run(plugin)
     assert sys.modules.pop("notebook_tools") is tools
 
