@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -18,6 +18,8 @@ from ilfkit.plugin_api.exhibits import Exhibit
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Usage
+
+T = TypeVar("T")
 
 _ABILITIES = {protocol for protocols in optional.ABILITIES.values() for protocol in protocols}
 
@@ -38,12 +40,26 @@ def _own_or_default(component: Component, protocol: type) -> Any:
     return component.supplied.default
 
 
-def _changed_by(component: Component, ability: str, *arguments: Any) -> Component:
-    """The component with the new model that this ability of its model returns."""
-    model = guards.call(component, lambda: getattr(component.model, ability)(*arguments))
-    if not isinstance(model, component.supplied.cls):
-        raise guards.fault(component, f"returned {type(model).__name__} from {ability}, in place of a model")
-    return attrs.evolve(component, model=model)
+def _ask(
+    component: Component, protocol: type, *arguments: Any, read: Callable[[Any], T] = lambda answer: answer
+) -> T | None:
+    """The answer of the protocol's method, or None if the model lacks it. What `read` raises is the model's fault."""
+    if not offers(component.supplied, protocol):
+        return None
+    [name] = members_of(protocol)
+    return guards.call(component, lambda: read(getattr(component.model, name)(*arguments)))
+
+
+def _changed_by(component: Component, protocol: type, *arguments: Any) -> Component | None:
+    """The component with the new model that this ability of its model returns, or None if it lacks the ability."""
+    [name] = members_of(protocol)
+
+    def with_model(model: Any) -> Component:
+        if not isinstance(model, component.supplied.cls):
+            raise guards.fault(component, f"returned {type(model).__name__} from {name}, in place of a model")
+        return attrs.evolve(component, model=model)
+
+    return _ask(component, protocol, *arguments, read=with_model)
 
 
 def explanation(component: Component) -> str | Path | None:
@@ -63,22 +79,17 @@ def _wording(component: Component, protocol: type) -> str | Path | None:
 
 
 def facts(component: Component, usage: Usage) -> dict[str, Any] | None:
-    if not offers(component.supplied, optional.HasFacts):
-        return None
-    return guards.call(component, lambda: dict(component.model.facts(usage)))
+    return _ask(component, optional.HasFacts, usage, read=dict)
 
 
 def cautions(component: Component, usage: Usage) -> list[Finding]:
     """The model's findings. One that it gives as plain text gets a code that names the model."""
-    if not offers(component.supplied, optional.HasCautions):
-        return []
     code = f"{component.kind}.{component.supplied.name}"
 
-    def findings() -> list[Finding]:
-        given = component.model.cautions(usage)
+    def findings(given: Any) -> list[Finding]:
         return [caution if isinstance(caution, Finding) else Finding(code, str(caution)) for caution in given]
 
-    return guards.call(component, findings)
+    return _ask(component, optional.HasCautions, usage, read=findings) or []
 
 
 def exhibits(component: Component, usages: Sequence[Usage], check: Callable[[Any], Exhibit]) -> list[Exhibit] | None:
@@ -90,9 +101,7 @@ def exhibits(component: Component, usages: Sequence[Usage], check: Callable[[Any
 
 def cost_formulas(component: Component) -> tuple[str | None, str | None]:
     """A cost's workbook formula, then that of its parameter risk."""
-    if not offers(component.supplied, optional.HasFormula):
-        return None, None
-    given = guards.call(component, component.model.formula)
+    given: Any = _ask(component, optional.HasFormula)
     if given is None:
         return None, None
     if isinstance(given, str):
@@ -104,12 +113,7 @@ def cost_formulas(component: Component) -> tuple[str | None, str | None]:
 
 def curve_formulas(component: Component) -> dict[str, str | None]:
     """A curve's workbook formulas, under the names by which other formulas call them."""
-    formulas: dict[str, str | None] = {"LAS": None, "SECM": None}
-    if offers(component.supplied, optional.HasLasFormula):
-        formulas["LAS"] = guards.call(component, component.model.las_formula)
-    if offers(component.supplied, optional.HasSecmFormula):
-        formulas["SECM"] = guards.call(component, component.model.secm_formula)
-    return formulas
+    return {"LAS": _ask(component, optional.HasLasFormula), "SECM": _ask(component, optional.HasSecmFormula)}
 
 
 def fitted(component: Component, data: object, quickly: bool = False) -> Component:
@@ -167,9 +171,7 @@ def late_lag_ratio(lag: Component) -> float | None:
 
 def run_off(lag: Component) -> Array:
     """A row for each part of the claims beyond the last lag: its share, the lag that it resembles, and its growth."""
-    if not offers(lag.supplied, optional.RunsOff):
-        return np.zeros((0, 3))
-    answer = guards.call(lag, lambda: list(lag.model.run_off()))
+    answer = _ask(lag, optional.RunsOff, read=list)
     if not answer:
         return np.zeros((0, 3))
     return guards.checked(lag, "the run-off", answer, (len(answer), 3))
@@ -186,7 +188,7 @@ def cross_check(lag: Component) -> Component | None:
 
 
 def learned(credibility: Component, claims: Array, own: Array, benchmark: Array) -> Component:
-    return _changed_by(credibility, "learned", claims, own, benchmark)
+    return _changed_by(credibility, optional.LearnsFromLayers, claims, own, benchmark) or credibility
 
 
 def policy_years(alae: Component, latest: int) -> list[int]:
@@ -195,9 +197,7 @@ def policy_years(alae: Component, latest: int) -> list[int]:
 
 
 def with_claims_ratio(alae: Component, ratio: float | None) -> Component:
-    if not offers(alae.supplied, optional.TakesClaimsRatio):
-        return alae
-    return _changed_by(alae, "with_claims_ratio", ratio)
+    return _changed_by(alae, optional.TakesClaimsRatio, ratio) or alae
 
 
 def trend_date(trend: Component, usage: Usage) -> datetime.date | None:
@@ -207,50 +207,37 @@ def trend_date(trend: Component, usage: Usage) -> datetime.date | None:
 
 
 def annual_rates(trend: Component) -> dict[datetime.date, float] | None:
-    if not offers(trend.supplied, optional.HasAnnualRates):
-        return None
+    def rates(given: Any) -> dict[datetime.date, float]:
+        return {datetime.date(date.year, date.month, date.day): float(rate) for date, rate in sorted(given.items())}
 
-    def rates() -> dict[datetime.date, float]:
-        given = sorted(trend.model.annual_rates().items())
-        return {datetime.date(date.year, date.month, date.day): float(rate) for date, rate in given}
-
-    return guards.call(trend, rates)
+    return _ask(trend, optional.HasAnnualRates, read=rates)
 
 
 def projected_model(severity: Component) -> Any:
     """The model with the projection in its parameters, or None if it can't put it there."""
     if severity.projection.factor == 1:
         return severity.model
-    if not offers(severity.supplied, optional.Projectable):
-        return None
-    return _changed_by(severity, "projected", severity.projection.factor).model
+    projected = _changed_by(severity, optional.Projectable, severity.projection.factor)
+    return projected.model if projected else None
 
 
 def keeps_layers(severity: Component) -> bool:
-    if not offers(severity.supplied, optional.KeepsLayers):
-        return False
-    return guards.call(severity, lambda: bool(severity.model.keeps_layers()))
+    return _ask(severity, optional.KeepsLayers, read=bool) or False
 
 
 def change_caps(selection: Component) -> tuple[float | None, float | None] | None:
     """The largest decrease and increase, if the model caps them."""
-    if not offers(selection.supplied, optional.CapsChanges):
-        return None
 
-    def shares() -> tuple[float | None, float | None]:
-        decrease, increase = (None if cap is None else float(cap) for cap in selection.model.change_caps())
+    def shares(given: Any) -> tuple[float | None, float | None]:
+        decrease, increase = (None if cap is None else float(cap) for cap in given)
         return decrease, increase
 
-    return guards.call(selection, shares)
+    return _ask(selection, optional.CapsChanges, read=shares)
 
 
 def selects_pairs(selection: Component) -> bool:
-    if not offers(selection.supplied, optional.SelectsPairs):
-        return False
-    return guards.call(selection, lambda: bool(selection.model.selects_pairs()))
+    return _ask(selection, optional.SelectsPairs, read=bool) or False
 
 
 def with_mean(frequency: Component, mean: float) -> Component | None:
-    if not offers(frequency.supplied, optional.ScalesCount):
-        return None
-    return _changed_by(frequency, "with_mean", mean)
+    return _changed_by(frequency, optional.ScalesCount, mean)
