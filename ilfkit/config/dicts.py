@@ -22,29 +22,13 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.text import excerpt
 
 
-class _NoLines(dict[KeyPath, int]):
-    """Every key is at line 0, which a message leaves out."""
-
-    def __contains__(self, path: object) -> bool:
-        return True
-
-    def __missing__(self, path: KeyPath) -> int:
-        return 0
-
-
-class _DictSource(Source):
-    @property
-    def lines(self) -> dict[KeyPath, int]:
-        return _NoLines()
-
-
 def read_dict(filing: Mapping[Any, Any]) -> Node:
     """It stands as a file in the current folder, from which its relative paths start."""
     values = {"format": FORMAT} | _plain(filing, ())
     text = json.dumps(values, default=datetime.date.isoformat)
     sha256 = hashlib.sha256(text.encode()).hexdigest()
     name = f"{_designation(values) or f'filing-{sha256[:8]}'}.dict"
-    root = to_nodes(values, _DictSource(Path(name), name, text="", sha256=sha256))
+    root = to_nodes(values, Source(Path(name), name, text=None, sha256=sha256))
     if type(values["format"]) is not int or not 1 <= values["format"] <= FORMAT:
         message = f"{shown(values['format'])} isn't a format that this ilfkit reads"
         raise InputError(root.at("format").problem(message, f"Give {FORMAT}, or upgrade ilfkit."))
@@ -59,8 +43,8 @@ def _designation(values: dict[str, Any]) -> str:
 
 
 def _refusal(path: KeyPath, message: str, remedy: str) -> InputError:
-    unnamed = Source(Path(), "filing.dict", text="", sha256="")
-    return InputError(attrs.evolve(Node(None, unnamed, path).problem(message, remedy), line=None))
+    unnamed = Source(Path(), "filing.dict", text=None, sha256="")
+    return InputError(Node(None, unnamed, path).problem(message, remedy))
 
 
 def _plain(value: Any, path: KeyPath) -> Any:

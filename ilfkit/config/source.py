@@ -32,7 +32,8 @@ class Source:
     path: Path
     #: The file as messages name it.
     label: str
-    text: str
+    #: None for a filing that came from Python as a dict.
+    text: str | None
     sha256: str
     #: The files that it extends, directly or not, of which the later wins. They are filled in as they are read.
     ancestors: list["Source"] = attrs.Factory(list)
@@ -44,7 +45,7 @@ class Source:
 
     @functools.cached_property
     def lines(self) -> dict[KeyPath, int]:
-        return key_lines(self.text)
+        return key_lines(self.text or "")
 
     def extending(self, parent: "Source") -> "Source":
         """Stands for a made-up file that extends this parent. Messages still name the real one."""
@@ -117,8 +118,10 @@ class Node:
             message = f"{self.cells}: {message}"
         return Problem(message, remedy, self.source.label, self._line(), key.removeprefix(".") or None)
 
-    def _line(self) -> int:
+    def _line(self) -> int | None:
         """Where the value was written, or else the nearest table that would hold it."""
+        if self.source.text is None:
+            return None
         path = self.path
         while path and path not in self.source.lines:
             path = path[:-1]
@@ -138,11 +141,12 @@ def read_toml(path: Path, label: str) -> Node:
 
 
 def parse_toml(data: bytes, path: Path, label: str) -> Node:
-    source = Source(path, label, decode(data), hashlib.sha256(data).hexdigest())
+    text = decode(data)
+    source = Source(path, label, text, hashlib.sha256(data).hexdigest())
     try:
-        root = to_nodes(tomli.loads(source.text), source)
+        root = to_nodes(tomli.loads(text), source)
     except tomli.TOMLDecodeError as error:
-        line = source.text.split("\n")[error.lineno - 1]
+        line = text.split("\n")[error.lineno - 1]
         message = f"isn't valid TOML: {error.msg} (column {error.colno})"
         raise refuse(message, _syntax_remedy(line), label, error.lineno) from error
     except (RecursionError, ValueError) as error:
