@@ -1,13 +1,14 @@
 """Questions about the type that a key is declared to have, such as whether it is a list of limits."""
 
+import collections.abc
 import datetime
+import enum
 import types
 import typing
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 
-from ilfkit.config.structure import MAPPINGS, NUMERIC, SEQUENCES, is_fixed_tuple
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.options import unwrap
 
@@ -26,7 +27,7 @@ def bare_type(hint: Any) -> Any:
 
 
 def is_number(hint: Any) -> bool:
-    return bare_type(hint) in NUMERIC
+    return bare_type(hint) in (int, float, Cover)
 
 
 def is_limit(hint: Any) -> bool:
@@ -41,11 +42,11 @@ def is_figure(hint: Any) -> bool:
 
 
 def is_list(hint: Any) -> bool:
-    return bare_type(hint) in SEQUENCES
+    return bare_type(hint) in (tuple, list, collections.abc.Sequence)
 
 
 def is_mapping(hint: Any) -> bool:
-    return bare_type(hint) in MAPPINGS
+    return bare_type(hint) in (dict, collections.abc.Mapping)
 
 
 def is_record(hint: Any) -> bool:
@@ -53,7 +54,8 @@ def is_record(hint: Any) -> bool:
 
 
 def has_fixed_length(hint: Any) -> bool:
-    return is_fixed_tuple(bare_type(hint), typing.get_args(unwrap(hint)[0]))
+    parts = typing.get_args(unwrap(hint)[0])
+    return bare_type(hint) is tuple and bool(parts) and parts[-1] is not Ellipsis
 
 
 def item_hint(list_hint: Any, index: int = 0) -> Any:
@@ -65,3 +67,13 @@ def item_hint(list_hint: Any, index: int = 0) -> Any:
 
 def key_and_value_hints(mapping_hint: Any) -> tuple[Any, ...]:
     return typing.get_args(unwrap(mapping_hint)[0]) or (str, Any)
+
+
+def is_choice(hint: Any) -> bool:
+    return typing.get_origin(hint) is Literal or isinstance(hint, enum.EnumType)
+
+
+def choices_of(hint: Any) -> dict[Any, Any]:
+    if isinstance(hint, enum.EnumType):
+        return {choice.value: choice for choice in list[Any](hint)}
+    return {choice: choice for choice in typing.get_args(hint)}

@@ -4,7 +4,6 @@ A file may inherit any key and its model, so the schema requires next to nothing
 """
 
 import datetime
-import types
 import typing
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,11 +11,10 @@ from typing import Any
 
 import attrs
 
-from ilfkit.config.declared_types import is_list, is_mapping, is_number, key_and_value_hints
+from ilfkit.config import declared_types
 from ilfkit.config.printed import Printed
 from ilfkit.config.ranges.reading import CellRange
 from ilfkit.config.sections import FORMAT, DeclaredTable, Scenario, Sections
-from ilfkit.config.structure import MAPPINGS, NUMERIC, SEQUENCES, choices_of, is_choice, is_fixed_tuple
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.options import Field, Option, fields_of, unwrap
@@ -121,10 +119,10 @@ def _field(field: Field) -> Schema:
 def _value(hint: Any) -> Schema:
     """A list, a table of numbers or a number may also be a range of cells."""
     schema = _as_typed(hint)
-    if is_list(hint) or is_number(hint):
+    if declared_types.is_list(hint) or declared_types.is_number(hint):
         kinds = schema["type"] if isinstance(schema["type"], list) else [schema["type"]]
         return schema | {"type": [*kinds, "object"], "if": {"type": "object"}, "then": _RANGE}
-    if is_mapping(hint) and any(map(is_number, key_and_value_hints(hint))):
+    if declared_types.is_mapping(hint) and any(map(declared_types.is_number, declared_types.key_and_value_hints(hint))):
         typed = {key: schema[key] for key in ("propertyNames", "additionalProperties")}
         names_cells = {"properties": {"cells": {"type": "string", "pattern": "[:,;]"}}, "required": ["cells"]}
         return {
@@ -140,29 +138,27 @@ def _value(hint: Any) -> Schema:
 
 def _as_typed(hint: Any) -> Schema:
     hint, option = unwrap(hint)
-    origin = typing.get_origin(hint) or hint
-    parts = typing.get_args(hint)
     if hint in (int, float):
         return _number(option, whole=hint is int)
     if hint == Cover:
         return _number(option, whole=True) | {"pattern": _LIMIT}
     if hint in _SCALARS:
         return _SCALARS[hint]
-    if is_choice(hint):
-        return {"enum": list(choices_of(hint))}
-    if is_fixed_tuple(origin, parts):
+    if declared_types.is_choice(hint):
+        return {"enum": list(declared_types.choices_of(hint))}
+    if declared_types.has_fixed_length(hint):
+        parts = typing.get_args(hint)
         return {"type": "array", "items": list(map(_value, parts)), "minItems": len(parts), "maxItems": len(parts)}
-    if origin in SEQUENCES:
-        return {"type": "array", "items": _value(parts[0] if parts else Any)}
-    if origin in MAPPINGS:
-        key, value = parts or (str, Any)
-        key_type, _ = unwrap(key)
+    if declared_types.is_list(hint):
+        return {"type": "array", "items": _value(declared_types.item_hint(hint))}
+    if declared_types.is_mapping(hint):
+        key, value = declared_types.key_and_value_hints(hint)
         names = _as_typed(key)
-        if key_type in NUMERIC:
-            names = {"pattern": _LIMIT if key_type == Cover else _DOLLARS}
+        if declared_types.is_number(key):
+            names = {"pattern": _LIMIT if declared_types.bare_type(key) == Cover else _DOLLARS}
         return {"type": "object", "propertyNames": names, "additionalProperties": _value(value)}
-    if origin in (typing.Union, types.UnionType):
-        return _any_of([_value(part) for part in parts if part is not type(None)])
+    if len(declared_types.alternatives(hint)) > 1:
+        return {"anyOf": list(map(_value, declared_types.alternatives(hint)))}
     return _table(_keys(hint)) if attrs.has(hint) else {}
 
 

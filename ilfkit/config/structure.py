@@ -3,17 +3,14 @@
 cattrs would need each of its hooks replaced to be as strict, and it loses the line that a value came from.
 """
 
-import collections.abc
 import datetime
-import enum
-import types
 import typing
 from pathlib import Path
 from typing import Any, Literal
 
 import attrs
 
-from ilfkit.config import scalars
+from ilfkit.config import declared_types, scalars
 from ilfkit.config.limits import are_mixed, to_limit
 from ilfkit.config.scalars import Unfit, shown
 from ilfkit.config.source import Node
@@ -23,10 +20,6 @@ from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.options import Field, fields_of, unwrap
 from ilfkit.tabular.datafile import DataFile, digest
 
-SEQUENCES = (tuple, list, collections.abc.Sequence)
-MAPPINGS = (dict, collections.abc.Mapping)
-#: The types of key that put a table in order.
-NUMERIC = (int, float, Cover)
 _MIXED = ("has both pairs and single limits", 'Write all of them as pairs. A single limit of 1M is "1M/1M".')
 _MOST_FAULTS = 500
 
@@ -100,8 +93,6 @@ class Structurer:
 
     def _convert(self, node: Node, hint: Any) -> Any:
         hint, option = unwrap(hint)
-        origin = typing.get_origin(hint) or hint
-        parts = typing.get_args(hint)
         if hint in (int, float):
             return scalars.to_number(node.value, option, whole=hint is int)
         if hint == Cover:
@@ -110,14 +101,14 @@ class Structurer:
             return _SCALARS[hint](node.value)
         if hint in (Path, DataFile):
             return self._file(node, hint)
-        if is_choice(hint):
-            return _choice(node, choices_of(hint))
-        if origin in SEQUENCES:
-            return self._sequence(node, origin, parts)
-        if origin in MAPPINGS:
-            return self._mapping(node, *(parts or (str, Any)))
-        if origin in (typing.Union, types.UnionType):
-            return self._either(node, [part for part in parts if part is not type(None)])
+        if declared_types.is_choice(hint):
+            return _choice(node, declared_types.choices_of(hint))
+        if declared_types.is_list(hint):
+            return self._sequence(node, hint)
+        if declared_types.is_mapping(hint):
+            return self._mapping(node, *declared_types.key_and_value_hints(hint))
+        if len(declared_types.alternatives(hint)) > 1:
+            return self._either(node, declared_types.alternatives(hint))
         if attrs.has(hint):
             return self.create(node, hint, self.arguments(node, fields_of(hint)))
         return node.plain()
@@ -136,14 +127,13 @@ class Structurer:
                 raise Unfit(f"can't read {path}: {error.strerror}", "Give a path, relative to this file.") from error
         return self.files[path]
 
-    def _sequence(self, node: Node, origin: Any, parts: tuple[Any, ...]) -> Any:
+    def _sequence(self, node: Node, hint: Any) -> Any:
         if not isinstance(node.value, list):
             raise Unfit(f"{shown(node.value)} isn't an array", "Put the values in brackets: [first, second].")
-        if is_fixed_tuple(origin, parts):
-            hints = parts
+        if declared_types.has_fixed_length(hint):
+            hints = typing.get_args(hint)
         else:
-            item_hint = parts[0] if parts else Any
-            hints = (item_hint,) * len(node.value)
+            hints = (declared_types.item_hint(hint),) * len(node.value)
         if len(node.value) != len(hints):
             otherwise = "" if node.value else " If you have none, delete this key."
             raise Unfit(f"has {len(node.value)} values", f"Give exactly {len(hints)}.{otherwise}")
@@ -152,14 +142,14 @@ class Structurer:
             return BAD
         if are_mixed(items):
             raise Unfit(*_MIXED)
-        return items if origin is list else tuple(items)
+        return items if declared_types.bare_type(hint) is list else tuple(items)
 
     def _mapping(self, node: Node, key_hint: Any, value_hint: Any) -> Any:
         if not isinstance(node.value, dict):
             raise Unfit(f"{shown(node.value)} isn't a table", "Write it as { key = value, key = value }.")
         before = len(self.problems)
         mapping = {}
-        numeric = unwrap(key_hint)[0] in NUMERIC
+        numeric = declared_types.is_number(key_hint)  # such keys put a table in order
         for text, child in node.value.items():
             if numeric and child.children and unwrap(value_hint)[0] is float:
                 self.fault(child, "a dot splits this key in two", 'Put the key in quotes: "1.5M" = ...')
@@ -184,25 +174,12 @@ class Structurer:
             return self._convert(node, hints[-1])
         except Unfit as unfit:
             message, remedy = unfit.args
-            words = [word for hint in hints[:-1] if typing.get_origin(hint) is Literal for word in choices_of(hint)]
+            literals = [hint for hint in hints[:-1] if typing.get_origin(hint) is Literal]
+            words = [word for literal in literals for word in typing.get_args(literal)]
             return self.fault(node, message, remedy + "".join(f' Or write "{word}".' for word in words))
 
 
 _SCALARS = {str: scalars.to_text, bool: scalars.to_flag, datetime.date: scalars.to_date}
-
-
-def is_fixed_tuple(origin: Any, parts: tuple[Any, ...]) -> bool:
-    return origin is tuple and bool(parts) and parts[-1] is not Ellipsis
-
-
-def is_choice(hint: Any) -> bool:
-    return typing.get_origin(hint) is Literal or isinstance(hint, enum.EnumType)
-
-
-def choices_of(hint: Any) -> dict[Any, Any]:
-    if isinstance(hint, enum.EnumType):
-        return {choice.value: choice for choice in list[Any](hint)}
-    return {choice: choice for choice in typing.get_args(hint)}
 
 
 def _choice(node: Node, choices: dict[Any, Any]) -> Any:

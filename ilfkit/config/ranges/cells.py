@@ -7,9 +7,8 @@ from typing import Any
 
 import attrs
 
-from ilfkit.config.declared_types import alternatives, bare_type, is_number
+from ilfkit.config.declared_types import alternatives, bare_type, choices_of, is_choice, is_number
 from ilfkit.config.scalars import parse_dollars
-from ilfkit.config.structure import choices_of, is_choice
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.options import unwrap
 from ilfkit.tabular.cell_values import BadCell, CellValues
