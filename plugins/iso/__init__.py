@@ -1,7 +1,7 @@
 """ISO's method, as an ordinary plugin with a module for each component.
 
 A component's module holds its options and formulas. Its fit to claims is in NAME_fit.py (the curve's is in
-mixture_fit.py), its exhibit in NAME_exhibit.py, and its part of the circular in wording/.
+mixture_fit.py), a long exhibit in NAME_exhibit.py, and its part of the circular in wording/.
 
 The extended lag model is not ISO's. It stands here because it shares its likelihood with ISO's, which it checks.
 """

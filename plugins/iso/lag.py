@@ -6,10 +6,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 import attrs
 
-from ilfkit import Exhibit, Finding, LagCounts, Option, OptionError, Usage, ability
+from ilfkit import Cell, Exhibit, Finding, Grid, LagCounts, Option, OptionError, Usage, ability
 
 from .extended_lag import Extended
-from .lag_exhibit import lag_exhibit
 from .lag_fit import HIGHEST_R3, fit_lag_ratios
 
 #: Lags from this one up share one survival curve, and one weight.
@@ -17,6 +16,16 @@ POOLED_LAG = 5
 #: A fitted ratio beyond these means that a lag has no claims.
 _TINY_RATIO = 1e-4
 _HUGE_RATIO = 1e4
+
+_EIGHT_DECIMALS = "0.00000000"
+_K_FORMULA = "1+{r1}+{r1}*{r2}/(1-{r3})"
+_WEIGHT_FORMULAS = (
+    "1/{k}",
+    "{r1}/{k}",
+    "{r1}*{r2}/{k}",
+    "{r1}*{r2}*{r3}/{k}",
+    "{r1}*{r2}*{r3}^2/(1-{r3})/{k}",
+)
 
 _Ratio = Annotated[float, Option(minimum=0)]
 
@@ -82,4 +91,22 @@ class Geometric:
 
     @classmethod
     def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:
-        return [lag_exhibit(usages)]
+        ratios = Grid(["Table", "R1", "R2", "R3", "k"], [_ratio_row(usage) for usage in usages], title="Lag ratios")
+        columns = ["Table", "Lag 1", "Lag 2", "Lag 3", "Lag 4", "Lag 5 and later"]
+        weights = Grid(columns, [_weight_row(usage) for usage in usages], title="Lag weights")
+        return [Exhibit("Payment lag", [ratios, weights])]
+
+
+def _ratio_row(usage: Usage) -> list[Cell]:
+    row = [Cell(usage.name)]
+    for number, ratio in enumerate(usage.model.ratios, start=1):
+        row.append(Cell(ratio, _EIGHT_DECIMALS, name=f"r{number}", table=usage.key))
+    row.append(Cell(usage.model.k, _EIGHT_DECIMALS, name="k", table=usage.key, formula=_K_FORMULA))
+    return row
+
+
+def _weight_row(usage: Usage) -> list[Cell]:
+    row = [Cell(usage.name)]
+    for weight, formula in zip(usage.model.weights, _WEIGHT_FORMULAS, strict=True):
+        row.append(Cell(weight, _EIGHT_DECIMALS, table=usage.key, formula=formula))
+    return row
