@@ -57,6 +57,7 @@ def filing(
         then = "--extends with --claims" if claims else "--next"
         remedy = f"Write the review with --workbook first. Then start your own filing from it, using {then}."
         raise refuse(f"--workbook and {flag} don't go together", remedy)
+    path = _toml_path(path)
     if workbook:
         _write_with_workbook(path, workbook, extends, runner_with(plugins))
         return
@@ -65,27 +66,34 @@ def filing(
         return
     if this_year:
         result = runner_with(plugins).run(read_chain(this_year), factors_only=True)
-        files = scaffold.next_filing_files(path, result._review)
+        text = scaffold.next_filing(path, result._review)
     else:
-        files = scaffold.filing_files(path, extends)
-    _write(files, f'Edit it, then run: ilfkit build "{next(iter(files))}"')
+        template = "extending.toml" if extends else "standalone.toml"
+        text = scaffold.fill(template, **scaffold.filing_details(path, extends))
+    _write({path: text}, f'Edit it, then run: ilfkit build "{path}"')
+
+
+def _toml_path(path: Path) -> Path:
+    if path.suffix.lower() == ".toml":
+        return path
+    return path / "filing.toml" if path.is_dir() else Path(f"{path}.toml")
 
 
 def _write_with_workbook(path: Path, workbook: Path, extends: str | None, runner: Runner) -> None:
     from ilfkit.cli.scaffolds.with_workbook import files_with_workbook  # XlsxWriter is slow to import
 
     files = files_with_workbook(path, workbook, extends, runner)
-    _write(files, f'Paste your review into the workbook, then run: ilfkit check "{next(iter(files))}"')
+    _write(files, f'Paste your review into the workbook, then run: ilfkit check "{path}"')
 
 
 def _write_from_claims(path: Path, claims: Path, extends: str | None, runner: Runner) -> None:
     from ilfkit.cli.scaffolds.from_claims import filing_from_claims  # polars is slow to import
 
     filing = filing_from_claims(path, claims, extends, runner)
-    _write({filing.path: filing.text}, f'Check each line marked CHECK, then run: ilfkit factors "{filing.path}"')
+    _write({path: filing.text}, f'Check each line marked CHECK, then run: ilfkit factors "{path}"')
     warn(filing.warnings)
     if filing.error:
-        preface = Problem("is written, but doesn't run yet", "This stops it:", str(filing.path))
+        preface = Problem("is written, but doesn't run yet", "This stops it:", str(path))
         raise InputError(preface, *filing.error.problems)
 
 

@@ -64,7 +64,6 @@ class _Draft:
 
 @attrs.frozen
 class NewFiling:
-    path: Path
     text: bytes
     #: Those of its run about the claims, or else why even its simplest form doesn't run.
     warnings: tuple[str, ...]
@@ -72,7 +71,6 @@ class NewFiling:
 
 
 def filing_from_claims(path: Path, claims: Path, extends: str | None, runner: Runner) -> NewFiling:
-    path = scaffold.toml_path(path)
     if not claims.is_file():
         raise refuse("no such file", "Give the path of one claim file. The filing can then name more.", claims)
     parent = load(read_chain(extends), runner.registry) if extends else None
@@ -99,10 +97,9 @@ def filing_from_claims(path: Path, claims: Path, extends: str | None, runner: Ru
         except InputError as error:
             errors.append(error)
         else:
-            return NewFiling(
-                path, text_of(simpler), tuple(map(str, review.counts.findings if review.counts else ())), None
-            )
-    return NewFiling(path, text_of(draft), (), errors[0])
+            findings = review.counts.findings if review.counts else ()
+            return NewFiling(text_of(simpler), tuple(map(str, findings)), None)
+    return NewFiling(text_of(draft), (), errors[0])
 
 
 def _first_draft(claims: Path, path: Path, parent: Filing | None) -> _Draft:

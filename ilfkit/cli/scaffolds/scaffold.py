@@ -26,11 +26,6 @@ _FOLDER = Path(ilfkit_templates.__file__).parent / "new"
 _OWN_PACKAGES = ("filings", "iso", "templates", "textbook")
 
 
-def filing_files(path: Path, extends: str | None) -> dict[Path, bytes]:
-    path = toml_path(path)
-    return {path: fill("extending.toml" if extends else "standalone.toml", **filing_details(path, extends))}
-
-
 def filing_details(path: Path, extends: str | None) -> dict[str, Any]:
     """The dates of a new filing, and what it needs to know of its parent."""
     today = datetime.date.today()
@@ -54,14 +49,13 @@ def filing_details(path: Path, extends: str | None) -> dict[str, Any]:
     }
 
 
-def next_filing_files(path: Path, this_year: Review) -> dict[Path, bytes]:
+def next_filing(path: Path, this_year: Review) -> bytes:
     """Next year's filing: it extends and replaces this one, with every date a year on."""
-    path = toml_path(path)
     filing = this_year.filing
     details = filing.sections.filing
     dates = {key: getattr(details, key) for key in ("issued", "submission", "effective", "renewal_effective")}
     own = {key for key, node in filing.root.at("filing").children.items() if filing.origin_of(node).own}
-    text = fill(
+    return fill(
         "next.toml",
         extends=_link(path, filing.source.path),
         designation=_next_number(details.designation or filing.stem),
@@ -73,7 +67,6 @@ def next_filing_files(path: Path, this_year: Review) -> dict[Path, bytes]:
         has_claims=filing.uses_claims,
         has_book=filing.root.get("book") is not None,
     )
-    return {path: text}
 
 
 def _next_number(number: str) -> str:
@@ -92,12 +85,6 @@ def _next_trend_dates(review: Review) -> dict[str | None, dict[str, datetime.dat
                 is_own = table.trend.node.at(option).path[0] == "tables"
                 dates.setdefault(key if is_own else None, {})[option] = months_after(options[option], 12)
     return dates
-
-
-def toml_path(path: Path) -> Path:
-    if path.suffix.lower() == ".toml":
-        return path
-    return path / "filing.toml" if path.is_dir() else Path(f"{path}.toml")
 
 
 def _link(path: Path, parent: Path) -> str:

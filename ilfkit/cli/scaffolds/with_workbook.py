@@ -68,7 +68,6 @@ def _make_room(table: dict[str, Any]) -> None:
 
 
 def files_with_workbook(path: Path, workbook: Path, extends: str | None, runner: Runner) -> dict[Path, bytes]:
-    path = scaffold.toml_path(path)
     if workbook.suffix.lower() != ".xlsx":
         raise refuse("can't be the name of the new workbook", "End it in .xlsx.", workbook)
     if workbook.exists():
