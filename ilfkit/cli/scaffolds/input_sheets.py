@@ -1,7 +1,6 @@
 """Lays a filing's figures out on sheets. Each list has a column with nothing below it, so that it may grow."""
 
 import datetime
-import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -78,8 +77,6 @@ class Single:
 @attrs.frozen
 class Column:
     number: int
-    #: Over the first of the columns that belong together.
-    title: str | None
     heading: str
     values: list[Any]
     holds_pairs: bool
@@ -91,7 +88,8 @@ class InputSheet:
     #: The key of its table, if it is a table's.
     table: str | None
     singles: list[Single] = attrs.Factory(list)
-    columns: list[Column] = attrs.Factory(list)
+    #: The columns that belong together, each lot with its title.
+    groups: list[tuple[str, list[Column]]] = attrs.Factory(list)
     #: What to write in place of each figure, but for the file and the sheet.
     ranges: dict[Node, dict[str, str]] = attrs.Factory(dict)
 
@@ -99,11 +97,6 @@ class InputSheet:
     def first_row(self) -> int:
         """Of the columns' values. A blank row, the titles and the headings come before."""
         return FIRST_SINGLE_ROW + len(self.singles) + 3
-
-    def last_of_group(self, first: Column) -> int:
-        """The number of the last column that has no gap between it and this one."""
-        numbers = {column.number for column in self.columns}
-        return next(number for number in itertools.count(first.number) if number + 1 not in numbers)
 
 
 def input_sheets(file: Node, registry: Registry, has_pairs: bool) -> list[InputSheet]:
@@ -208,13 +201,13 @@ def _add_single(sheet: InputSheet, figure: Figure, title: str) -> None:
 
 
 def _add_columns(sheet: InputSheet, figures: Sequence[Figure], title: str, has_pairs: bool) -> None:
-    start = sheet.columns[-1].number + 2 if sheet.columns else 0
+    start = sum(len(earlier) + 1 for _, earlier in sheet.groups)  # a gap follows each
     columns: list[Column] = []
 
     def add(heading: str, values: Iterable[Any], hint: Any) -> str:
         cells = [_for_cell(value, hint) for value in values]
         holds_pairs = has_pairs and bare_type(hint) == Cover
-        columns.append(Column(start + len(columns), None if columns else title, heading, cells, holds_pairs))
+        columns.append(Column(start + len(columns), heading, cells, holds_pairs))
         first = Cell(sheet.first_row, columns[-1].number)
         return f"{first}:{first.letters}"
 
@@ -232,7 +225,7 @@ def _add_columns(sheet: InputSheet, figures: Sequence[Figure], title: str, has_p
             hint = item_hint(next(filter(is_list, alternatives(figure.hint))))
             cells = add(_words(figure.path[-1]), figure.value, hint)
             sheet.ranges[figure.node] = {"cells": cells, **_unit(hint)}
-    sheet.columns += columns
+    sheet.groups.append((title, columns))
 
 
 def _key_heading(keys: Sequence[Any], hint: Any) -> str:

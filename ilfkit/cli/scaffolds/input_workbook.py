@@ -87,19 +87,22 @@ def _write_sheet(book: Any, sheet: InputSheet) -> None:
         page.write_string(row, 1, single.label, book.add_format({"indent": 1}))
     page.set_row(sheet.first_row - 2, 3 * _LINE_HEIGHT)
     page.set_row(sheet.first_row - 1, 2 * _LINE_HEIGHT)
-    for column in sheet.columns:
-        _write_column(book, page, sheet, column)
+    for title, columns in sheet.groups:
+        _write_title(book, page, sheet.first_row - 2, title, columns)
+        for column in columns:
+            _write_column(book, page, sheet, column)
+
+
+def _write_title(book: Any, page: Any, row: int, title: str, columns: Sequence[Column]) -> None:
+    style = book.add_format({"bold": True, "font_color": "#1f3a5f", "text_wrap": True})
+    gap = columns[-1].number + 1  # the gap after a group gives its title room
+    page.merge_range(row, columns[0].number, row, gap, "", style)
+    page.write_string(row, columns[0].number, title, style)
+    page.set_column(gap, gap, _GAP_WIDTH)
 
 
 def _write_column(book: Any, page: Any, sheet: InputSheet, column: Column) -> None:
     page.set_column(column.number, column.number, _COLUMN_WIDTH)
-    if column.title:
-        style = book.add_format({"bold": True, "font_color": "#1f3a5f", "text_wrap": True})
-        last = sheet.last_of_group(column)
-        # The gap after a group gives its title room.
-        page.merge_range(sheet.first_row - 2, column.number, sheet.first_row - 2, last + 1, "", style)
-        page.write_string(sheet.first_row - 2, column.number, column.title, style)
-        page.set_column(last + 1, last + 1, _GAP_WIDTH)
     page.write_string(sheet.first_row - 1, column.number, column.heading, book.add_format(_HEADING))
     style = _input_style(book, column.values, column.holds_pairs)
     blanks = [None] * (_SHADED_ROWS - len(column.values))
