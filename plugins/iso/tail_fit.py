@@ -1,6 +1,6 @@
 """The base class of the shipped tails: the choice of a truncation point, and the fit to the layers around it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self
 
 import attrs
@@ -67,14 +67,12 @@ class LayerTail:
 
         layers = layers_to_fit(empirical, truncation, fit_from, parameter_count=len(to_fit))
         options["fit_from"] = round(layers.edges[0])
-        search = _Search.within(to_fit)
 
-        def residuals(angles: Array) -> Array:
-            log_survival = cls.log_survival(layers.edges, **declared, **search.parameters(angles))
+        def residuals(parameters: Mapping[str, float]) -> Array:
+            log_survival = cls.log_survival(layers.edges, **declared, **parameters)
             return deviance_residuals(layers, log_survival)
 
-        best_angles = least_squares(residuals, search.start)
-        options.update(search.parameters(best_angles))
+        options.update(least_squares_within(to_fit, residuals))
         return cls(**options)
 
 
@@ -168,30 +166,22 @@ def deviance_residuals(layers: Layers, log_survival: Array) -> Array:
     return np.asarray(sign * np.sqrt(layers.claims * np.maximum(loss_per_claim, 0)))
 
 
-@attrs.frozen(eq=False)
-class _Search:
+def least_squares_within(
+    ranges: Mapping[str, tuple[float, float, float]], residuals: Callable[[Mapping[str, float]], Array]
+) -> dict[str, float]:
     """The solver moves an angle for each parameter. Its sine lies from -1 to 1, which keeps the parameter in range."""
+    for name, (lowest, starting, highest) in ranges.items():
+        if not 0 < lowest < starting < highest:
+            raise ValueError(f"the range of {name} must have 0 < lowest < starting < highest")
+    log_lowest, log_starting, log_highest = np.log(list(ranges.values())).T
+    log_width = log_highest - log_lowest
+    start = np.arcsin(2 * (log_starting - log_lowest) / log_width - 1)
+    # The solver's first steps are in proportion to an angle that isn't zero, so a tiny one would never move.
+    start[np.abs(start) < 1e-3] = 0
 
-    names: Sequence[str]
-    log_lowest: Sequence[float]
-    log_width: Sequence[float]
-    start: Array
+    def parameters(angles: Array) -> dict[str, float]:
+        logs = log_lowest + log_width * (1 + np.sin(angles)) / 2
+        return {name: float(np.exp(log)) for name, log in zip(ranges, logs, strict=True)}
 
-    @classmethod
-    def within(cls, ranges: Mapping[str, tuple[float, float, float]]) -> Self:
-        for name, (lowest, starting, highest) in ranges.items():
-            if not 0 < lowest < starting < highest:
-                raise ValueError(f"the range of {name} must have 0 < lowest < starting < highest")
-        log_lowest, log_starting, log_highest = np.log(list(ranges.values())).T
-        log_width = log_highest - log_lowest
-        start = np.arcsin(2 * (log_starting - log_lowest) / log_width - 1)
-        # The solver's first steps are in proportion to an angle that isn't zero, so a tiny one would never move.
-        start[np.abs(start) < 1e-3] = 0
-        return cls(list(ranges), log_lowest.tolist(), log_width.tolist(), start)
-
-    def parameters(self, angles: Array) -> dict[str, float]:
-        sines = np.sin(angles).tolist()
-        values = {}
-        for name, log_lowest, log_width, sine in zip(self.names, self.log_lowest, self.log_width, sines, strict=True):
-            values[name] = float(np.exp(log_lowest + log_width * (1 + sine) / 2))
-        return values
+    best_angles = least_squares(lambda angles: residuals(parameters(angles)), start)
+    return parameters(best_angles)
