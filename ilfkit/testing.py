@@ -16,7 +16,6 @@ from ilfkit.models import guards, members
 from ilfkit.models.component import Component
 from ilfkit.models.frequency_guard import GuardedFrequency, check_frequency
 from ilfkit.models.registry import Model, Supplier, check_class, load_registry, own_member
-from ilfkit.plugin_api import optional
 from ilfkit.plugin_api.components import COSTS, ESTIMATION, FITTED, KINDS
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError, suggest
@@ -118,12 +117,12 @@ def _check(kind: str, cls: Any, options: str) -> None:
     section = attrs.evolve(given, value=given.children | {"model": name})
     own = attrs.evolve(given, value={kind: section})
 
-    if kind == "frequency" or members.offers(model, optional.SelectsPairs):
+    if kind == "frequency" or members.offers(model, "selects_pairs"):
         _exercise(kind, Runner(registry), [filing, _toml(_WITH_PAIRS, "ilfkit.testing"), own])
     if kind == "frequency":
         return
 
-    fits = kind in FITTED and members.offers(model, optional.Fittable)
+    fits = kind in FITTED and members.offers(model, "fit")
     complete = all(key in given.children for key, field in fields_of(cls).items() if field.required)
     if kind not in ESTIMATION and (complete or not fits):
         _exercise(kind, Runner(registry), [filing, own])
@@ -180,10 +179,10 @@ def _check_workbook(component: Component, review: FullReview) -> None:
     wrong = [fault for fault in faults if fault.wrong_cells]
     if wrong:
         raise guards.fault(component, wrong[0].message, "Mend one or the other.")
-    with_formulas = (optional.HasFormula, optional.HasLasFormula, optional.HasExhibits)
+    with_formulas = ("formula", "las_formula", "exhibits")
     if faults:
         warnings.warn(f"The model {faults[0].message}.", stacklevel=5)
-    elif not has_checker() and any(members.offers(component.supplied, protocol) for protocol in with_formulas):
+    elif not has_checker() and any(members.offers(component.supplied, name) for name in with_formulas):
         warnings.warn("The model's workbook formulas weren't checked: pip install ironcalc", stacklevel=5)
 
 

@@ -11,7 +11,7 @@ import ilfkit
 import ilfkit_iso
 from ilfkit.models.registry import load_registry
 from ilfkit.plugin_api import optional
-from ilfkit.plugin_api.components import KINDS, members_of
+from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.hookspecs import Hooks
 from ilfkit.testing import check
 from tests.plugins.helpers import templates_compiled_once  # noqa: F401 (a fixture)
@@ -48,11 +48,9 @@ def test_every_field_that_a_model_gets_is_documented(name):
 
 
 def test_every_optional_member_and_ability_is_documented():
-    protocols = [value for value in vars(optional).values() if isinstance(value, type)]
-    declared = {name for cls in protocols if cls.__module__ == optional.__name__ for name in members_of(cls)}
-    abilities = {name for group in optional.ABILITIES.values() for cls in group for name in members_of(cls)}
+    abilities = {name for names in optional.ABILITIES.values() for name in names}
     assert first_cells("Abilities") == abilities
-    assert first_cells("What a model may add") == declared - abilities
+    assert first_cells("What a model may add") == set(optional.MEMBERS)
 
 
 def test_every_public_name_for_plugins_is_documented():

@@ -13,7 +13,6 @@ from ilfkit.config.schema import filing_schema
 from ilfkit.models import members
 from ilfkit.models.registry import Model, load_registry
 from ilfkit.plugin_api.components import KINDS
-from ilfkit.plugin_api.optional import Fittable
 from ilfkit.plugin_api.options import Field, fields_of
 from ilfkit.plugin_api.plain import in_words
 
@@ -51,7 +50,7 @@ def _describe(model: Model, default: bool) -> Iterator[str]:
 
 def _need(model: Model, field: Field) -> str:
     if field.required:
-        return "required, unless fitted to claims" if members.offers(model, Fittable) else "required"
+        return "required, unless fitted to claims" if members.offers(model, "fit") else "required"
     unset = field.default is None or isinstance(field.default, attrs.Factory)  # type: ignore[arg-type]
     return "optional" if unset or not in_words(field.default) else f"default {in_words(field.default)}"
 

@@ -12,7 +12,6 @@ from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.optional import LearnsFromLayers
 
 
 def learn_credibility(
@@ -39,7 +38,7 @@ def learn_credibility(
 def _learns(table: FiledTable) -> bool:
     if not table.estimated:
         return False
-    return members.offers(table.components["credibility"].supplied, LearnsFromLayers) and uses_benchmark(table)
+    return members.offers(table.components["credibility"].supplied, "learned") and uses_benchmark(table)
 
 
 def _layers(table: FiledTable, counts: Counts, claims: TableClaims, limits: Sequence[float]) -> Array:

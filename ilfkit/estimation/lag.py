@@ -9,7 +9,6 @@ from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, sums_a
 from ilfkit.models import guards, members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.optional import RunsOff
 from ilfkit.plugin_api.values import Empirical, LagCounts
 
 _NEEDS_DATES = 'Give the claims an accident date or year, and a payment date, year or lag. Or set [lag] model = "none".'
@@ -34,7 +33,7 @@ def fit_lag(lag: Component, estimator: Component, counts: Counts, claims: TableC
     ground_up = claims.counts * (~cells.excess & (cells.entry == 0))[claims.members]
     places = (cells.year[claims.members] - first_accident, cells.lag[claims.members] - 1)
     triangle = sums_at(places, ground_up, visible.shape)
-    sizes = _typical_sizes(estimator, counts, claims, len(lags)) if members.offers(lag.supplied, RunsOff) else ()
+    sizes = _typical_sizes(estimator, counts, claims, len(lags)) if members.offers(lag.supplied, "run_off") else ()
     return members.fitted(lag, LagCounts(counts=triangle, visible=visible, sizes=sizes))
 
 

@@ -15,7 +15,6 @@ from ilfkit.models.component import Component
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.components import FITTED
 from ilfkit.plugin_api.errors import suggest
-from ilfkit.plugin_api.optional import Fittable
 
 
 @attrs.frozen
@@ -32,7 +31,7 @@ class ComponentBuilder:
             given = shown(choice.named.value if choice.named else choice.model)
             return self.structurer.fault(choice.named or choice.node, f"unknown model {given}", remedy)
         supplied = models[choice.model]
-        is_fitted = estimated and kind in FITTED and members.offers(supplied, Fittable)
+        is_fitted = estimated and kind in FITTED and members.offers(supplied, "fit")
         if estimated and kind == "severity" and not is_fitted:
             remedy = f"Give it a fit method, or set use_claims = false under [tables.{table}]."
             return self.structurer.fault(choice.node, f'the model "{choice.model}" can\'t be fitted to claims', remedy)

@@ -201,7 +201,7 @@ def _has_required(kind: str, cls: Any, member: str) -> bool:
 
 
 def _check_abilities(kind: str, cls: Any, plugin: str) -> None:
-    known = [name for protocol in ABILITIES.get(kind, ()) for name in members_of(protocol)]
+    known = ABILITIES.get(kind, ())
     for name in dir(cls):
         if hasattr(getattr(cls, name, None), ABILITY_MARK) and name not in known:
             message = f"{cls.__name__}.{name} is marked as an ability, but no {kind} model has one of that name"
