@@ -157,7 +157,7 @@ def _exercise(kind: str, runner: Runner, chain: list[Node]) -> None:
     """The engine's guards catch most faults. The rest are those that only show over several calls."""
     from ilfkit.documents.render import render
 
-    review = attrs.evolve(runner.run(chain)._review, find_base=lambda: None)
+    review = runner.run(chain)._review
     for table in review.tables.values():
         component = table.components[kind]
         fault = _fault(component, table)
