@@ -3,7 +3,9 @@
 The names in `__all__`, `ilfkit.testing.check` and the protocols in docs/plugins.md are public. No other module is.
 """
 
-from ilfkit.api import build, compare, price, run, simulate
+import importlib
+from typing import TYPE_CHECKING
+
 from ilfkit.plugin_api.consistency import inconsistent_limits
 from ilfkit.plugin_api.dates import in_years, months_after
 from ilfkit.plugin_api.errors import InputError, OptionError
@@ -14,8 +16,11 @@ from ilfkit.plugin_api.numerics import Array, integral_to, least_squares, rounde
 from ilfkit.plugin_api.optional import ability
 from ilfkit.plugin_api.options import Option
 from ilfkit.plugin_api.values import Basis, Empirical, Indication, LagCounts, LayerCounts, Unclassified, Usage
-from ilfkit.result import Result
 from ilfkit.tabular.datafile import DataFile
+
+if TYPE_CHECKING:
+    from ilfkit.api import build, compare, price, run, simulate
+    from ilfkit.result import Result
 
 __all__ = [
     "Array",
@@ -52,3 +57,14 @@ __all__ = [
     "run",
     "simulate",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The engine is loaded when it is first used, so that a command loads only the part that it needs."""
+    if name not in __all__:
+        raise AttributeError(f"module 'ilfkit' has no attribute '{name}'")
+    return getattr(importlib.import_module("ilfkit.api"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

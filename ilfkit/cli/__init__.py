@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from ilfkit.cli.common import faults_of, show_faults
+from ilfkit.cli.messages import faults_of, show_faults
 from ilfkit.cli.pipes import outlive_readers
 from ilfkit.cli.signals import exit_status, stopping_cleanly
 from ilfkit.plugin_api.errors import InputError
@@ -36,6 +36,7 @@ class _Commands(click.Group):
 
     def main(self, *arguments: Any, **keywords: Any) -> Any:
         outlive_readers()
+        gc.set_threshold(50_000)  # loading makes many objects that last, and sweeping them again and again frees none
         return super().main(*arguments, **keywords)
 
     def list_commands(self, ctx: click.Context) -> list[str]:

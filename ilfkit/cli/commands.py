@@ -10,7 +10,8 @@ import click
 from ilfkit import api
 from ilfkit.cli import terminal
 from ilfkit.cli.checking import check_lines, has_faults
-from ilfkit.cli.common import Job, compute, plugin_option, progress, runner_with, show, unreadable_option, warn
+from ilfkit.cli.common import Job, compute, plugin_option, progress, runner_with, unreadable_option
+from ilfkit.cli.messages import show, warn
 from ilfkit.documents.formats.data import to_csv, to_json
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 

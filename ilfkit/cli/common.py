@@ -1,7 +1,6 @@
 """What the commands share."""
 
 import contextlib
-import re
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -11,9 +10,9 @@ from typing import TYPE_CHECKING
 import attrs
 import click
 
+from ilfkit.cli.messages import warn
 from ilfkit.inheritance.parents import read_chain
 from ilfkit.models.registry import load_registry
-from ilfkit.plugin_api.errors import InputError, describe_failure
 from ilfkit.result import Result
 from ilfkit.runner import Runner
 
@@ -58,39 +57,6 @@ def compute(filing: str, runner: Runner, factors_only: bool = False) -> Result:
     result = runner.run(read_chain(filing), factors_only)
     warn(result.warnings)
     return result
-
-
-def show(lines: Iterable[str]) -> None:
-    click.echo(_for_terminal("\n".join(lines)))
-
-
-def note(text: str) -> None:
-    """To standard error, where it stays out of the results."""
-    click.echo(_for_terminal(text), err=True)
-
-
-def warn(warnings: Iterable[str]) -> None:
-    for warning in warnings:
-        note(f"warning: {warning}")
-
-
-def faults_of(error: InputError | OSError | SystemExit) -> list[str]:
-    if isinstance(error, InputError):
-        return [str(problem) for problem in error.problems]
-    if isinstance(error, OSError):
-        remedy = "Check the path, its permissions and the free space."
-        return [f"{error.filename or 'output'}: {error.strerror or error}\n  {remedy}"]
-    return [f"a plugin ended the run: {describe_failure(error)}\n  Have it raise an error instead."]
-
-
-def show_faults(faults: Iterable[str]) -> None:
-    for fault in faults:
-        note(f"error: {fault}")
-
-
-def _for_terminal(text: str) -> str:
-    """Users' text can't move the cursor or recolour the terminal."""
-    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)
 
 
 @contextlib.contextmanager

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import click
 
-from ilfkit.cli.common import note, plugin_option, runner_with, show, warn
+from ilfkit.cli.common import plugin_option, runner_with
+from ilfkit.cli.messages import note, show, warn
 from ilfkit.cli.scaffolds import scaffold
 from ilfkit.documents.writing import write_new
 from ilfkit.inheritance.parents import read_chain

@@ -8,7 +8,8 @@ from pathlib import Path
 import attrs
 import click
 
-from ilfkit.cli.common import plugin_option, show
+from ilfkit.cli.common import plugin_option
+from ilfkit.cli.messages import show
 from ilfkit.config.schema import filing_schema
 from ilfkit.models import members
 from ilfkit.models.registry import Model, load_registry

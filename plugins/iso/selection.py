@@ -54,9 +54,9 @@ def consistent_extensions(tables: list[Candidate], indication: Indication, posit
     """Each table with each factor that it can take at the next limit."""
     steps_in_one = 10**indication.decimals
     indicated = round(indication.indicated[position] * steps_in_one)
-    unrounded = indication.unrounded[position] * steps_in_one
+    unrounded = float(indication.unrounded[position]) * steps_in_one
     is_basic = indication.limits[position] == indication.basic
-    limits_so_far = indication.limits[: position + 1].tolist()
+    last_limits = indication.limits[: position + 1][-3:].tolist()
 
     longer = []
     for factor in _allowed_factors(indicated, is_basic):
@@ -64,7 +64,7 @@ def consistent_extensions(tables: list[Candidate], indication: Indication, posit
         exhibit_moves = moves if indication.in_exhibit[position] else 0
         for table in tables:
             factors = (*table.factors, factor)
-            if inconsistent_limits(limits_so_far[-3:], factors[-3:], decimals=0):
+            if inconsistent_limits(last_limits, factors[-3:], decimals=0):
                 continue
             distance = table.distance + abs(factor - unrounded)
             extended = Candidate(

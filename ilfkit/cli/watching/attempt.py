@@ -15,7 +15,8 @@ import attrs
 
 from ilfkit import api
 from ilfkit.cli import terminal
-from ilfkit.cli.common import Job, faults_of, runner_with
+from ilfkit.cli.common import Job, runner_with
+from ilfkit.cli.messages import faults_of
 from ilfkit.cli.signals import exit_status, stopping_cleanly
 from ilfkit.cli.watching.last_run import Figures, figures_of
 from ilfkit.inheritance.parents import read_chain

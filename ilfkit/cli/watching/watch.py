@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NoReturn
 
-from ilfkit.cli.common import Job, note, show, show_faults, warn
+from ilfkit.cli.common import Job
+from ilfkit.cli.messages import note, show, show_faults, warn
 from ilfkit.cli.signals import exit_status
 from ilfkit.cli.watching.attempt import Outcome, attempt
 from ilfkit.cli.watching.inputs import named_inputs, nearby_folders
