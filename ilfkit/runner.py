@@ -1,9 +1,12 @@
 """Takes a filing through reading, review, scenarios and intervals."""
 
+from __future__ import annotations
+
 import contextlib
 import functools
 from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -11,7 +14,6 @@ from ilfkit import size_limits
 from ilfkit.analysis.book_weights import on_book_weights
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact, book_findings, book_impact
-from ilfkit.analysis.intervals import Intervals, bootstrap, interval_findings
 from ilfkit.analysis.missing_replaces import missing_replaces
 from ilfkit.analysis.scenarios import review_scenarios, scenario_findings
 from ilfkit.analysis.tie_out import tie_out, tie_out_findings
@@ -26,8 +28,12 @@ from ilfkit.inheritance.load import load
 from ilfkit.inheritance.parents import linked_path, read_chain
 from ilfkit.models.registry import Registry
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.findings import Finding
 from ilfkit.pricing.review import Review, review_filing
 from ilfkit.result import Result
+
+if TYPE_CHECKING:
+    from ilfkit.analysis.intervals import Intervals
 
 #: Given a task's name, gives the function that takes the share of it done.
 Progress = Callable[[str], contextlib.AbstractContextManager[Callable[[float], None]]]
@@ -68,7 +74,7 @@ class Runner:
         if impact and filing.sections.book and filing.sections.book.weights:
             review = on_book_weights(review, impact)
             scenarios = {name: on_book_weights(scenario, impact) for name, scenario in scenarios.items()}
-        intervals = {} if factors_only else self._intervals(review)
+        intervals, interval_findings = ({}, []) if factors_only else self._intervals(review)
         users_figures = [figures for figures in filing.printed if not figures.source.is_shipped]
 
         findings = [
@@ -76,7 +82,7 @@ class Runner:
             *missing_replaces(review, review_related),
             *review.findings,
             *scenario_findings(review, scenarios),
-            *interval_findings(filing, intervals),
+            *interval_findings,
             *(book_findings(review, impact) if impact else ()),
         ]
         findings.sort(key=lambda finding: finding.gravity != "grave")
@@ -143,9 +149,12 @@ class Runner:
 
         return book_impact(review, book, read_book(review.filing, book, self.book_frame))
 
-    def _intervals(self, review: Review) -> dict[str, Intervals]:
+    def _intervals(self, review: Review) -> tuple[dict[str, Intervals], list[Finding]]:
         asked = review.filing.sections.bootstrap
         if not asked or not asked.replicates or not review.counts:
-            return {}
+            return {}, []
+        from ilfkit.analysis.intervals import bootstrap, interval_findings  # only claims need these
+
         with self.progress("Resampling") as advance:
-            return bootstrap(review, review.counts, asked, advance)
+            intervals = bootstrap(review, review.counts, asked, advance)
+        return intervals, list(interval_findings(review.filing, intervals))

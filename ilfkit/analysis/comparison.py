@@ -13,7 +13,7 @@ from ilfkit.pricing.indicated import factors_at
 from ilfkit.pricing.review import Review
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class Comparison:
     a: Review
     b: Review
@@ -36,7 +36,7 @@ class Comparison:
         return False
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class _Weights:
     """A's weights, on which both reviews are averaged."""
 

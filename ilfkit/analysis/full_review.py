@@ -1,13 +1,13 @@
 """A review with the answers to the questions that its filing asks: all that documents are drawn from."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING
 
 import attrs
 
-from ilfkit.analysis.impact import Impact
-from ilfkit.analysis.intervals import Intervals
 from ilfkit.analysis.tie_out import TieOut, tie_out
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
@@ -15,9 +15,11 @@ from ilfkit.pricing.review import Review
 
 if TYPE_CHECKING:
     from ilfkit.analysis.comparison import Comparison
+    from ilfkit.analysis.impact import Impact
+    from ilfkit.analysis.intervals import Intervals
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class FullReview(Review):
     intervals: Mapping[str, Intervals]
     scenarios: Mapping[str, Review]
@@ -30,7 +32,7 @@ class FullReview(Review):
         return [tie_out(self, figures, self.review_related) for figures in self.filing.printed]
 
     @functools.cached_property
-    def base(self) -> "Comparison | None":
+    def base(self) -> Comparison | None:
         """The comparison from the filing that this one rests on, to this one."""
         from ilfkit.analysis.comparison import compare_reviews  # `factors` starts sooner without it
 
@@ -42,6 +44,6 @@ class FullReview(Review):
         return None
 
     @property
-    def deviation(self) -> "Comparison | None":
+    def deviation(self) -> Comparison | None:
         """The same, if any factor differs."""
         return self.base if self.base and self.base.factors_differ else None

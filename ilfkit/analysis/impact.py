@@ -27,7 +27,7 @@ _BAND_WIDTHS = (0.005, 0.01, 0.02, 0.05, 0.1, 0.25, 0.5)
 _MOST_BANDS = 9
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class LimitImpact:
     """The policies of one table at one limit."""
 
@@ -53,7 +53,7 @@ class LimitImpact:
         return self.premium / self.current
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class ChangeBand:
     """Changes between two ends. The end further from zero is included, and a band from 0 to 0 is no change."""
 
@@ -64,7 +64,7 @@ class ChangeBand:
     indicated_policyholders: int
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class Impact:
     policies: Policies
     by_limit: tuple[LimitImpact, ...]

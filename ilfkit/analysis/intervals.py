@@ -30,7 +30,7 @@ _BATCH = 20
 _MOST_MISS = 0.1
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(repr=False, eq=False)
 class Intervals:
     """The low and the high end at each filed limit."""
 

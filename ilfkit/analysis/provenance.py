@@ -14,7 +14,7 @@ from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class InputSource:
     #: A component, or one of: curve, benchmark, claims, factors, projection, weights, book_weights, current,
     #: current_before and overrides.

@@ -41,7 +41,7 @@ _ATTACHMENTS = np.array([1, 2.5, 5, 10])
 _EXCESS_LIMITS = np.array([10, 20, 50, 100])
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class _Windows:
     year_start: tuple[int, int]
     accident_years: range
@@ -53,7 +53,7 @@ class _Windows:
     last_payment_year: int
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class _Book:
     """One table's business."""
 

@@ -12,7 +12,6 @@ from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import NOISE_DECIMALS, rounded
-from ilfkit.pricing.compound import TOLERANCE
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.indicated import indicated
 from ilfkit.pricing.review import Review
@@ -26,7 +25,7 @@ _MOST_FURTHER_DECIMALS = 2
 _NOISE = 10.0**-NOISE_DECIMALS
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class Tie:
     """One published figure beside ours."""
 
@@ -51,7 +50,7 @@ class Tie:
         return not self.agrees and self.reason is None
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(repr=False, eq=False)
 class TieOut:
     """One file's published figures."""
 
@@ -125,6 +124,8 @@ def _is_within_error(limit: Cover, ours: float | None, published: float, decimal
     """A pair's costs are computed only to a tolerance, within which they may round either way."""
     if not limit.aggregate or ours is None:
         return False
+    from ilfkit.pricing.compound import TOLERANCE  # a filing of single limits needn't load it
+
     return rounded(ours * (1 - TOLERANCE), decimals) <= published <= rounded(ours * (1 + TOLERANCE), decimals)
 
 

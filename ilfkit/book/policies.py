@@ -10,7 +10,7 @@ from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Indices
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class Policies:
     """The rows of the book that are used."""
 

@@ -17,7 +17,7 @@ CENSORED = 2  # it reached its limit
 STATUSES = (ENDS, UNCOVERED, CENSORED)
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class Cells:
     """Claims that are alike in every way that estimation can see share one entry."""
 
@@ -42,7 +42,7 @@ class Cells:
     cover: Indices | None = None
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class ClaimsByLimit:
     """Classified ground-up claims by their untrended policy limit: whole dollars, or infinite where there is none."""
 
@@ -56,7 +56,7 @@ class ClaimsByLimit:
     basic_losses: Array
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class PaidAlae:
     """Of one table's settled ground-up occurrences in the accident window, those without payment among them."""
 
@@ -69,13 +69,13 @@ class PaidAlae:
         return float(self.alae / self.indemnity)
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class InputFile:
     name: str
     sha256: str
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class Counts:
     boundaries: Array
     cells: Cells

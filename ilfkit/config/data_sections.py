@@ -15,7 +15,7 @@ from ilfkit.plugin_api.options import Option
 Codes = tuple[str, ...]
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class DataSection:
     """What it takes to read any table of rows."""
 
@@ -60,7 +60,7 @@ ColumnName = Literal[
 NAMED_ONLY = ("status", "deductible", "alae", "valued", "aggregate")
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class Claims(DataSection):
     columns: Annotated[Mapping[ColumnName, str], Option("The file's own name for a column")] = attrs.Factory(dict)
     no_limit: Annotated[tuple[float | str, ...], Option("Codes that mean unlimited")] = ()
@@ -95,7 +95,7 @@ class Claims(DataSection):
 BookColumn = Literal["policy", "table", "limit", "aggregate", "premium", "state"]
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class Book(DataSection):
     columns: Annotated[Mapping[BookColumn, str], Option("The file's own name for a column")] = attrs.Factory(dict)
     only: Annotated[Mapping[str, Codes], Option("Keep only rows with these values, by header")] = attrs.Factory(dict)

@@ -5,7 +5,7 @@ import datetime
 import attrs
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class Origin:
     #: None if no file says.
     owner: str | None

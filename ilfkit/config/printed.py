@@ -14,7 +14,7 @@ Figure = Literal["las", "alae", "ulae", "process_risk", "parameter_risk", "indic
 ByLimit = Mapping[Limit, Annotated[float, Option(minimum=0)]]
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Explanation:
     up_to: Annotated[float, Option("The largest difference that the reason accounts for", above=0)]
     reason: Annotated[str, Option("Why the figures differ, for the exhibit")]
@@ -24,7 +24,7 @@ class Explanation:
             raise OptionError("reason", "is blank", "Say why the figures differ.")
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Printed:
     las: Annotated[ByLimit, Option("The published limited average severities")] = attrs.Factory(dict)
     alae: Annotated[ByLimit, Option("The published ALAE")] = attrs.Factory(dict)

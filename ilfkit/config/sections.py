@@ -27,7 +27,7 @@ Factor = Annotated[float, Option(minimum=0.0001, maximum=1000)]
 Change = Annotated[float | None, Option("A change, as a fraction", above=-1, unit="rate")]
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Prior:
     designation: Annotated[str, Option("The prior revision's designation")]
     implemented: Annotated[Date | None, Option("When it took effect")] = None
@@ -36,21 +36,21 @@ class Prior:
     implemented_change: Change = None
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Reference:
     circular: Annotated[str, Option("The circular's number")]
     subject: Annotated[str, Option("What it was about")]
     date: Annotated[Date | None, Option("When it was issued")] = None
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Actuary:
     name: Annotated[str, Option("The actuary's name")]
     credentials: Annotated[str | None, Option("Such as FCAS, MAAA")] = None
     title: Annotated[str | None, Option("The actuary's position")] = None
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class FilingDetails:
     publisher: Annotated[str | None, Option("Who issues the documents")] = None
     filer: Annotated[Literal["bureau", "company"], Option("A bureau writes a circular, and a company a memorandum")] = (
@@ -88,7 +88,7 @@ def _rising(limits: tuple[Any, ...]) -> tuple[Any, ...]:
     return tuple(sorted(limits))
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Limits:
     basic: Annotated[Limit, Option("The limit whose factor is 1")]
     exhibit: Annotated[tuple[Limit, ...], Option("The limits that the exhibits show")] = attrs.field(converter=_rising)
@@ -132,7 +132,7 @@ class Limits:
         return first_limits(self.filed)
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Rounding:
     costs: Annotated[int, Option("Decimals of each cost", minimum=0, maximum=8)] = 0
     factors: Annotated[int, Option("Decimals of each factor; averages get one more", minimum=1, maximum=8)] = 2
@@ -142,7 +142,7 @@ def _state_codes(states: tuple[str, ...]) -> tuple[str, ...]:
     return tuple(map(state_code, states))
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Group:
     states: Annotated[tuple[str, ...], Option("The states reviewed together")] = attrs.field(converter=_state_codes)
     name: Annotated[str, Option("The group's name")] = "State group"
@@ -152,7 +152,7 @@ class Group:
             raise OptionError("states", "is empty", "List the group's states, or remove [group].")
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Experience:
     accidents: Annotated[tuple[Date, Date] | None, Option("The first and last accident date")] = None
     payments: Annotated[tuple[Date, Date] | None, Option("The first and last payment date, in whole years")] = None
@@ -181,7 +181,7 @@ class Experience:
         return (window[0].month, window[0].day) if window else (1, 1)
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Manual:
     name: Annotated[str | None, Option("The manual's name")] = None
     division: Annotated[str | None, Option("Its division")] = None
@@ -192,7 +192,7 @@ class Manual:
     limit_kind: Annotated[str, Option("What single limits are")] = "limit per occurrence"
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Documents:
     templates: Annotated[Path | None, Option("A folder of templates that replace or extend ours")] = None
     logo: Annotated[Path | None, Option("A PNG or JPEG picture")] = None
@@ -203,7 +203,7 @@ class Documents:
             raise OptionError("colour", "isn't a colour", 'Write six hexadecimal digits: "#1f3a5f".')
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Bootstrap:
     replicates: Annotated[int, Option("How many resamples; 0 for none", minimum=0, maximum=size_limits.REPLICATES)] = (
         1000
@@ -222,13 +222,13 @@ class Bootstrap:
             raise OptionError("replicates", "is too few for an interval", "Use at least 20; 1,000 is usual.")
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Curves:
     project: Annotated[bool, Option("Move declared curves from their cost level to the trend's date")] = False
     cost_level: Annotated[Date | None, Option("The date whose costs this file's curves stand at")] = None
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Deductibles:
     amounts: Annotated[tuple[Size, ...], Option("The deductibles on the manual page")] = attrs.field(
         default=(), converter=_rising
@@ -244,12 +244,12 @@ class Deductibles:
         check_sizes("amounts", self.amounts, size_limits.DEDUCTIBLES)
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Scenario:
     name: Annotated[str, Option("What the sensitivity table calls it")]
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Override:
     limit: Annotated[Limit, Option("The limit")]
     factor: Annotated[Factor, Option("The factor to file")]
@@ -257,7 +257,7 @@ class Override:
     indicated: Annotated[Factor, Option("The indicated factor that it was judged against")]
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class DeclaredTable:
     name: Annotated[str | None, Option("The table's name, if not its key")] = None
     short_name: Annotated[str | None, Option("A name for column heads")] = None
@@ -274,7 +274,7 @@ class DeclaredTable:
     overrides: Annotated[tuple[Override, ...], Option("Factors selected by judgment")] = ()
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Sections:
     limits: Annotated[Limits, Option("The basic limit and the limits to price")]
     filing: Annotated[FilingDetails, Option("What the documents say of the filing")] = FilingDetails()

@@ -27,7 +27,7 @@ _KEYS_OF_PATHS = ("file", "extends", "replaces", "triangle", "templates", "logo"
 DEEPEST = 20
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(repr=False, eq=False)
 class Source:
     path: Path
     #: The file as messages name it.
@@ -52,7 +52,7 @@ class Source:
         return attrs.evolve(self, ancestors=[*parent.ancestors, parent])
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(repr=False, eq=False)
 class Node:
     """A value. A table holds a dict of nodes, and an array a list of them."""
 

@@ -18,7 +18,7 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.text import decode
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class InForce:
     prior: Prior
     #: Whose filing it is, and when it was issued, if the result says.

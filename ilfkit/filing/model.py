@@ -19,7 +19,7 @@ from ilfkit.tabular.datafile import DataFile
 RelatedFiling = Callable[[], "Filing"]
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class PrintedFigures:
     """One file's published figures. They are those of that file as a filing by itself, and not of its heirs."""
 
@@ -30,7 +30,7 @@ class PrintedFigures:
     published_for: tuple[RelatedFiling, ...]
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class Filing:
     #: The file that was asked for.
     source: Source

@@ -17,7 +17,7 @@ from ilfkit.plugin_api.options import fields_of
 from ilfkit.plugin_api.values import Basis, Usage
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class OverrideHistory:
     """What has happened to a table since its overrides were judged."""
 
@@ -26,7 +26,7 @@ class OverrideHistory:
     curve_was_projected: bool = False
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class FiledTable:
     key: str
     declared: DeclaredTable

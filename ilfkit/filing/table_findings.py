@@ -12,7 +12,7 @@ from ilfkit.text import listing
 FIGURE = "<figure>"
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class FindingWithFigure(Finding):
     """A finding about one table. Those that differ only in their figure have one cause, and are equal."""
 

@@ -11,7 +11,7 @@ from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.options import Field, fields_of
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Choice:
     model: str
     fields: dict[str, Field]

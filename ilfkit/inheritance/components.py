@@ -17,7 +17,7 @@ from ilfkit.plugin_api.components import FITTED
 from ilfkit.plugin_api.errors import suggest
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class ComponentBuilder:
     chain: Sequence[Node]
     registry: Registry

@@ -16,7 +16,7 @@ from ilfkit.models.component import Component
 from ilfkit.models.registry import Registry
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Move:
     """A file that, as a filing by itself, brings the table to its trend's date."""
 
@@ -24,7 +24,7 @@ class Move:
     trend: Component
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class Dating:
     """What the files say of the cost level of one declared curve."""
 
@@ -45,7 +45,7 @@ def moves_curves(chain: Sequence[Node]) -> bool:
     return (project is not None and project.value is True) or last_to_set(chain, "claims") >= 0
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Timeline:
     """One table's curves and projections, file by file. A scenario is no part of it."""
 

@@ -9,7 +9,7 @@ from ilfkit.inheritance.choices import choose
 from ilfkit.models.registry import Registry
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class CurveHistory:
     #: The last file that changed the table's severity model or its parameters.
     changed_at: int

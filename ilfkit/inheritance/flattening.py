@@ -20,7 +20,7 @@ from ilfkit.plugin_api.components import KINDS
 from ilfkit.tabular.datafile import DataFile
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Flattened:
     """A filing as one file, or as a review and one file that adds to it."""
 

@@ -16,7 +16,7 @@ from ilfkit.models.registry import Registry
 _RESTATE = "Declare it in your own file if you want it."
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class OutdatedKeys:
     chain: Sequence[Node]
     registry: Registry

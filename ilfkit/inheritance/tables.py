@@ -31,7 +31,7 @@ _CURVE_OF_OCCURRENCES = Finding(
 )
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class _CurveSource:
     estimated: bool
     #: The file that gave the table its curve: by declaring it, or by adding the claims.
@@ -43,7 +43,7 @@ class _CurveSource:
     kept: bool
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class TableBuilder:
     chain: Sequence[Node]
     registry: Registry

@@ -9,7 +9,7 @@ from ilfkit.plugin_api.numerics import rounded
 CHANGE_DECIMALS = 3
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class Factors:
     """One limit's factors, or an average of them."""
 

@@ -29,7 +29,7 @@ class ImpossibleCurve(Exception):
     """LAS falls, or bends upwards, or rises faster than the limit."""
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Count:
     pgf: Pgf
     mean: float
@@ -45,7 +45,7 @@ class Count:
         return float(EPSILON + roughness + abs(values[0] - 1))
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Bracket:
     """For each aggregate, LAS is from `low` to `low + spread`, give or take `noise`."""
 

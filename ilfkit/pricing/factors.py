@@ -1,12 +1,14 @@
 """One table's costs to its indicated and selected factors: ILF(L) = cost(L) / cost(basic limit)."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import attrs
 import numpy as np
 
 from ilfkit.config.sections import Override, Sections
-from ilfkit.estimation.estimate import Estimate
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
 from ilfkit.models import guards, members
@@ -25,8 +27,11 @@ from ilfkit.pricing.indicated import factors_at, indicated
 from ilfkit.pricing.inputs import TableInputs
 from ilfkit.pricing.selection import select, standing_overrides
 
+if TYPE_CHECKING:
+    from ilfkit.estimation.estimate import Estimate
 
-@attrs.frozen(kw_only=True)
+
+@attrs.frozen(repr=False, kw_only=True)
 class Row(Factors):
     limit: Cover
     # The costs. A table that is only factors has none.
@@ -41,7 +46,7 @@ class Row(Factors):
     unrounded: float
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class DeductibleFactor:
     #: What the policy pays, per ground-up claim.
     indemnity: float
@@ -57,7 +62,7 @@ class DeductibleFactor:
         return change(self.current, self.factor)
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class BookWeights:
     """A table's share of the policies in force, and each limit's share of the table."""
 
@@ -65,7 +70,7 @@ class BookWeights:
     limit_weights: Mapping[Cover, float]
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class PricedTable:
     inputs: TableInputs
     #: The first limits of `rows` and of the weights, and the costs under those alone. None if it is only factors.

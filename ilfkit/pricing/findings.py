@@ -14,7 +14,6 @@ from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.interpolation import between
 from ilfkit.pricing.costs import amounts_moved_apart
-from ilfkit.pricing.estimate_findings import estimate_findings
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.usage import usage
 from ilfkit.text import counted, listing, long_date
@@ -32,6 +31,8 @@ def table_findings(filing: Filing, table: PricedTable) -> Iterator[Finding]:
     yield from _of_the_amounts(table)
     yield from _of_the_caps(limits, table)
     if table.estimate:
+        from ilfkit.pricing.estimate_findings import estimate_findings  # only claims need it
+
         yield from estimate_findings(limits.sizes, table, table.estimate)
     elif table.filed.estimated:
         yield Finding("no_claims", "there are no claims, so the benchmark curve stands.")

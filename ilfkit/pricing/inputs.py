@@ -1,16 +1,15 @@
 """Gathers all that pricing needs of each table: its curve and its weights, from the filing or from its claims."""
 
+from __future__ import annotations
+
 import datetime
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import attrs
 
-from ilfkit.claims.counts import Counts
 from ilfkit.config.sections import Deductibles
 from ilfkit.estimation.credibility import uses_benchmark
-from ilfkit.estimation.credibility_learning import learn_credibility
-from ilfkit.estimation.estimate import Estimate, estimate_curve
-from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
@@ -19,8 +18,13 @@ from ilfkit.models.projection import Projection
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.pricing import weights
 
+if TYPE_CHECKING:
+    from ilfkit.claims.counts import Counts
+    from ilfkit.estimation.estimate import Estimate
+    from ilfkit.estimation.survival import TableClaims
 
-@attrs.frozen(eq=False, kw_only=True)
+
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class TableInputs:
     """A table that is ready to price."""
 
@@ -48,7 +52,7 @@ class TableInputs:
         are_of_its_kind = all(bool(cover.aggregate) == bool(self.basic.aggregate) for cover in self.limit_weights)
         return self.limit_weights if are_of_its_kind else {}
 
-    def with_component(self, component: Component) -> "TableInputs":
+    def with_component(self, component: Component) -> TableInputs:
         return attrs.evolve(self, components={**self.components, component.kind: component})
 
 
@@ -58,6 +62,9 @@ def table_inputs(filing: Filing, counts: Counts | None, allocated: list[TableCla
     tables = list(filing.tables.values())
     projections = {table.key: _projection_in_use(table) for table in tables}
     if counts:
+        from ilfkit.estimation.credibility_learning import learn_credibility  # only claims need these
+        from ilfkit.estimation.estimate import estimate_curve
+
         tables = learn_credibility(tables, counts, allocated, limits.sizes)
 
     inputs = {}

@@ -29,7 +29,7 @@ _OF_ALAE = {"full": "in full", "reduced": "only on the claims that pass the dedu
 _OF_AGGREGATE = " The second limit caps the sum of what the policy pays."
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class Price:
     table: str
     limit: float

@@ -18,10 +18,9 @@ from ilfkit.pricing.deductibles import with_deductibles
 from ilfkit.pricing.factors import PricedTable, price_table
 from ilfkit.pricing.findings import HIGHEST_SOUND_LIMIT, table_findings
 from ilfkit.pricing.inputs import TableInputs, table_inputs
-from ilfkit.pricing.maturity import maturity_findings
 
 
-@attrs.frozen(eq=False, kw_only=True)
+@attrs.frozen(repr=False, eq=False, kw_only=True)
 class Review:
     filing: Filing
     counts: Counts | None
@@ -114,6 +113,8 @@ def _table_findings(
     for index, (key, table) in enumerate(tables.items()):
         yield from of_table(key, table_findings(filing, table))
         if counts:
+            from ilfkit.pricing.maturity import maturity_findings  # only claims need it
+
             yield from of_table(key, maturity_findings(table, counts, allocated[index], filing.sections.limits))
 
 

@@ -1,12 +1,18 @@
 """What a model is told of its use in a table."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import attrs
 
-from ilfkit.estimation.estimate import Estimate
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.values import Empirical, Usage
 from ilfkit.pricing.costs import basis_for
 from ilfkit.pricing.factors import PricedTable
+
+if TYPE_CHECKING:
+    from ilfkit.estimation.estimate import Estimate
 
 
 def usage(table: PricedTable, component: Component) -> Usage:

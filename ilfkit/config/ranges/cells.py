@@ -25,7 +25,7 @@ def is_dollars(hint: Any) -> bool:
     return bare == Cover or option.unit == "dollars"
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class CellReader:
     values: CellValues
     limits_in: str | None

@@ -16,7 +16,7 @@ Entry = tuple[Cell, ...]
 _YEARS = range(1900, 2200)
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class RangeLayout:
     sheet: Sheet
     areas: Sequence[Area]

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ilfkit.tabular.cell_book import CellBook, Sheet
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(repr=False, kw_only=True)
 class CellRange:
     file: Annotated[Path, Option("A workbook or a CSV file, relative to the filing")]
     sheet: Annotated[str | None, Option("The sheet, if not the only one or the one named by the table's key")] = None

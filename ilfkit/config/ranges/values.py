@@ -56,7 +56,7 @@ def _place(sheet: Sheet, cells: object) -> str:
     return f"{sheet.label}, {noun} {cells}"
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class _Range:
     node: Node
     layout: RangeLayout

@@ -1,17 +1,18 @@
 """A review's figures as JSON and CSV."""
 
+from __future__ import annotations
+
 import csv
 import io
 import json
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact
-from ilfkit.analysis.intervals import Intervals
 from ilfkit.analysis.provenance import sources_of, steps_of
 from ilfkit.claims.counts import Counts, InputFile
 from ilfkit.estimation.lag import lag_weights
@@ -26,6 +27,9 @@ from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.review import Review
 from ilfkit.pricing.usage import usage
 from ilfkit.text import csv_text
+
+if TYPE_CHECKING:
+    from ilfkit.analysis.intervals import Intervals
 
 RESULT_FORMAT = 1
 _FACTOR_KEYS = ("indicated", "selected", "current")
