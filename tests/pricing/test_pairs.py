@@ -117,8 +117,8 @@ def test_every_cost_and_factor(run):
 )
 def test_an_aggregate_that_is_never_reached_gives_the_single_limits_factors(tmp_path, aggregate, frequency):
     single = ilfkit.run("connecticut-2020")
-    pairs = [f"{limit.limit // 1000}k/{aggregate}" for limit in rows(single, "heavy")]
-    exhibit = [f"{limit // 1000}k/{aggregate}" for limit in single._review.filing.sections.limits.exhibit]
+    pairs = [f"{limit // 1000}k/{aggregate}" for limit in rows(single, "heavy")]
+    exhibit = [f"{limit.limit // 1000:.0f}k/{aggregate}" for limit in single._review.filing.sections.limits.exhibit]
     keys = ON_HEAVY.replace("100/", "100k/").format(
         basic=aggregate, pairs=f"{exhibit}\nmanual = {pairs}", frequency=frequency
     )
