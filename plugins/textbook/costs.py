@@ -23,7 +23,7 @@ class NoCost:
 
 @attrs.frozen
 class FixedAlae:
-    """ALAE is one declared amount per occurrence, the same at every limit. It moves with a projected curve."""
+    """ALAE is one declared amount per occurrence, the same at every limit. It moves with any projection."""
 
     name: ClassVar[str] = "fixed"
 

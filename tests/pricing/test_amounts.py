@@ -163,3 +163,11 @@ def test_a_plugins_amounts_from_two_cost_levels_get_a_finding(tmp_path, heir):
 def test_amounts_that_a_plugin_doesnt_move_are_not_said_to_have_moved(tmp_path, heir):
     plugin = write(tmp_path, PLUGIN.format(kind=DOLLARS, projection=1), "two.py")
     assert finding_codes(ilfkit.run(heir(TWO, NEXT_YEAR), plugins=[plugin])) == []
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("text", "is_apart"), [(RESTATED, True), ("", False)])
+def test_the_method_tells_of_an_amount_that_moves_without_its_curve(heir, tmp_path, text, is_apart):
+    circular = ilfkit.build(heir(text), out=tmp_path / "out", formats=["md"])[0].read_text("utf-8")
+    sentence = "ALAE are taken to be at the costs of April 1, 2021, and are projected with a trend factor of 1.1881."
+    assert (sentence in circular) == is_apart

@@ -10,8 +10,9 @@ from ilfkit.documents.departures import departures
 from ilfkit.documents.exhibits.deviation import base_designation
 from ilfkit.documents.exhibits.projection import periods_of
 from ilfkit.documents.words import PART_TITLES, input_name, option_words, origin_words, owner_words, some_tables
-from ilfkit.plugin_api.components import KINDS
+from ilfkit.plugin_api.components import COST_NAMES, KINDS
 from ilfkit.plugin_api.plain import plain
+from ilfkit.pricing.costs import amounts_moved_apart
 from ilfkit.text import listing
 
 _INPUTS = {
@@ -36,6 +37,7 @@ def provenance_variables(review: FullReview) -> dict[str, Any]:
         "sources": _sources(review),
         "curves": _declared_curves(review),
         "projections": _projections(review),
+        "projected_amounts": _projected_amounts(review),
         "base": _base(review),
         "inherited": _inherited(review),
         "speaks_to_members": speaks_to_members(review),
@@ -103,6 +105,19 @@ def _projections(review: FullReview) -> list[dict[str, Any]]:
     return [
         {"tables": tables, "periods": plain(periods), "factor": factor, "is_benchmark": is_benchmark}
         for (periods, factor, is_benchmark), tables in names.items()
+    ]
+
+
+def _projected_amounts(review: FullReview) -> list[dict[str, Any]]:
+    """Those that didn't move together with a declared curve."""
+    names: dict[Any, list[str]] = {}
+    for table in review.tables.values():
+        for cost in amounts_moved_apart(table.inputs):
+            key = (COST_NAMES[cost.kind], cost.projection.steps[0].start, cost.projection.factor)
+            names.setdefault(key, []).append(table.short_name)
+    return [
+        {"tables": tables, "cost": cost, "start": plain(start), "factor": factor}
+        for (cost, start, factor), tables in names.items()
     ]
 
 
