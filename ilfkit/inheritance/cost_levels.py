@@ -111,7 +111,7 @@ class Timeline:
         return bool(files[-1].get("trend") or files[-1].get("tables", self.table, "trend")) or not self._trend(files)
 
     def _cost_level(self, depths: range, has_date: bool) -> tuple[int, datetime.date | None]:
-        """The last `cost_level` that is meant for this curve, and its file."""
+        """The last `cost_level` that is meant for this curve, and the file that first gave it."""
         dated_at = depths.start
         cost_level = None
         for depth in depths:
@@ -121,7 +121,7 @@ class Timeline:
             # In a file with curves of its own it speaks of those, and of inherited ones that have no date.
             is_meant = depth == depths.start or not self._declares_curves(depth) or not (has_date or cost_level)
             date = self.structurer.value(node, datetime.date)
-            if is_meant and date is not BAD:
+            if is_meant and date not in (BAD, cost_level):
                 dated_at = depth
                 cost_level = date
         return dated_at, cost_level

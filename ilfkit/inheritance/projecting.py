@@ -4,6 +4,7 @@ There is one rule for both: each stands at a cost level, and moves with every la
 """
 
 import datetime
+import functools
 from collections.abc import Iterator, Sequence
 
 import attrs
@@ -11,7 +12,7 @@ import attrs
 from ilfkit.config.source import Node
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
-from ilfkit.inheritance.chain import depth_of, first_to_set
+from ilfkit.inheritance.chain import depth_of, first_to_set, lineage
 from ilfkit.inheritance.choices import choose
 from ilfkit.inheritance.cost_levels import Dating, Move, Timeline
 from ilfkit.models import guards
@@ -119,11 +120,20 @@ class Projector:
 
     # Where a curve stands.
 
+    @functools.cached_property
+    def _curves(self) -> list[Dating]:
+        """A cost_level that only repeats the date at which a curve was made leaves its projections as they were."""
+        curves = []
+        for dating in self.timeline.curves:
+            is_repeated = dating.cost_level and dating.trend and dating.cost_level == self._date(dating.trend)
+            curves.append(attrs.evolve(dating, dated_at=dating.declared_at) if is_repeated else dating)
+        return curves
+
     def _level_of(self, dating: Dating) -> datetime.date | None:
         return dating.cost_level or (self._date(dating.trend) if dating.trend else None)
 
     def _of_curve(self) -> Projection:
-        dating = self.timeline.curves[-1]
+        dating = self._curves[-1]
         return self._project(self._level_of(dating), self._moves_since(dating.dated_at), dating.assumed)
 
     def _curve_before(self, dating: Dating, depth: int) -> Projection:
@@ -135,7 +145,7 @@ class Projector:
         overrides = self.table.node.get("overrides")
         if not overrides or not self.table.declared_curve:
             return False
-        as_judged = self._curve_before(self.timeline.curves[-1], depth_of(self._chain, overrides) + 1)
+        as_judged = self._curve_before(self._curves[-1], depth_of(self._chain, overrides) + 1)
         return as_judged.factor != curve.factor
 
     # Where an amount stands.
@@ -153,27 +163,35 @@ class Projector:
         return {depths[key] for key in cost.amounts}
 
     def _of_amount(self, depth: int, curve: Projection) -> Projection:
-        """An amount is at the cost level of the curve or the claims that it is written beside."""
-        curves = self.timeline.curves
-        declared_at = [dating.declared_at for dating in curves]
-        if depth in declared_at[-1:] and curve.declared_level:
+        if self._curves and depth == self._curves[-1].declared_at and curve.declared_level:
             return curve
+        level, since = self._amount_level(depth)
+        if since == depth < len(self._chain) - 1:
+            # Neither another parent nor an heir changes what the amount meant in its own filing.
+            own_files = lineage(self._chain, depth)
+            alone = Projector(self.filing, self.table, attrs.evolve(self.timeline, chain=own_files))
+            own_level, _ = alone._amount_level(len(own_files) - 1)
+            level = own_level or level
+        return self._project(level, self._moves_since(since), is_assumed=True)
+
+    def _amount_level(self, depth: int) -> tuple[datetime.date | None, int]:
+        """The cost level of the curve or the claims that an amount is written beside, and the file that says so."""
+        declared_at = [dating.declared_at for dating in self._curves]
         if depth in declared_at or depth < first_to_set(self._chain, "claims"):
             standing = max((n for n, at in enumerate(declared_at) if at <= depth), default=0)
-            for dating in curves[standing:]:  # the first of them that has a date
+            for dating in self._curves[standing:]:  # the first of them that has a date
                 level = self._curve_before(dating, depth).cost_level
                 if level:
-                    return self._project(level, self._moves_since(max(depth, dating.dated_at)), is_assumed=True)
+                    return level, max(depth, dating.dated_at)
         first = next((move for move in self.timeline.moves if move.depth >= depth), None)
-        level = self._date(first.trend) if first and self.filing.uses_claims else None
-        return self._project(level, self._moves_since(depth), is_assumed=True)
+        return (self._date(first.trend) if first and self.filing.uses_claims else None), depth
 
     # What to know about the curve's projection.
 
     def _curve_findings(self, curve: Projection) -> Iterator[Finding]:
         if not self.table.declared_curve:
             return
-        dating = self.timeline.curves[-1]
+        dating = self._curves[-1]
         level = curve.declared_level
         if level is None:
             yield from self._without_date(dating)

@@ -64,6 +64,8 @@ def alae(filing, **arguments):
         ([RESTATED, NEXT_YEAR], 3_743),
         ([RESTATED + "curves.cost_level = 2022-04-01"], 3_564),
         (["curves.cost_level = 2022-04-01"], 3_270),
+        ([NEXT_YEAR + "curves.cost_level = 2021-04-01"], 3_743),
+        (["alae.amount = 3_000", NEXT_YEAR + "curves.cost_level = 2021-04-01"], 3_150),
         (["curves.project = false"], 3_000),
         (['alae = { model = "per_occurrence", ratio = 0.1, average_severity = 20_000 }'], 2_000),
     ],
@@ -171,3 +173,24 @@ def test_the_method_tells_of_an_amount_that_moves_without_its_curve(heir, tmp_pa
     circular = ilfkit.build(heir(text), out=tmp_path / "out", formats=["md"])[0].read_text("utf-8")
     sentence = "ALAE are taken to be at the costs of April 1, 2021, and are projected with a trend factor of 1.1881."
     assert (sentence in circular) == is_apart
+
+
+def test_the_exhibit_of_an_amount_says_that_it_is_as_declared(heir, tmp_path):
+    with pytest.warns(UserWarning):
+        circular = ilfkit.build(heir(), out=tmp_path / "out", formats=["md"])[0].read_text("utf-8")
+    exhibit = circular.rpartition("ALAE per occurrence")[2].partition("\n#")[0]
+    assert "3,000" in exhibit and "as declared, before any projection" in exhibit
+
+
+@pytest.mark.parametrize("parents", [["amount.toml", "later.toml"], ["later.toml", "amount.toml"]])
+@pytest.mark.parametrize("beside", ["", "CLAIMS"])
+def test_an_amount_keeps_its_cost_level_whatever_the_order_of_the_parents(tmp_path, claims, parents, beside):
+    write(tmp_path, PROJECTED, "0.toml")
+    extending(tmp_path, beside.replace("CLAIMS", claims) + "alae.amount = 3_000", "0.toml", "amount.toml")
+    extending(tmp_path, NEXT_YEAR, "0.toml", "later.toml")
+    assert alae(write(tmp_path, f"format = 1\nextends = {parents}")) == 3_150
+
+
+def test_an_amount_written_after_a_projection_that_is_then_undone_gets_a_finding(heir):
+    result = ilfkit.run(heir("alae.amount = 3_000", "curves.project = false"))
+    assert "amount_apart_from_curve" in finding_codes(result)

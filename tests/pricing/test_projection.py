@@ -88,6 +88,8 @@ def test_two_projections_of_a_year_are_one_of_two(tmp_path):
     ("later", "factor", "level"),
     [
         (trend(0.05, 2024), 1.09**2 * 1.05, "2024-04-01"),
+        (trend(0.05, 2024) + "curves.cost_level = 2021-04-01", 1.09**2 * 1.05, "2024-04-01"),
+        (trend(0.05, 2024) + "curves.cost_level = 2022-04-01", 1.05**2, "2024-04-01"),
         ("trend.rate = 0.05", 1.05**2, "2023-04-01"),
         ("ulae.factor = 0.1", 1.09**2, "2023-04-01"),
         ("curves.project = false", 1, "2021-04-01"),

@@ -65,6 +65,7 @@ def model_exhibits(review: FullReview, model: ModelInUse) -> list[Exhibit]:
     notes = []
     if len(model.usages) < len(review.tables):
         notes.append(f"This is for {listing(review.tables[each.key].short_name for each in model.usages)}.")
-    if model.kind == "severity" and any(component.projection.factor != 1 for component in model.components):
+    in_dollars = [component for component in model.components if model.kind == "severity" or component.amounts]
+    if any(component.projection.factor != 1 for component in in_dollars):
         notes.append("The parameters are as declared, before any projection.")
     return [Exhibit(f"{KINDS[model.kind].title}: {model_words(model.name)}", grids, notes=notes)]
