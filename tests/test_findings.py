@@ -106,6 +106,13 @@ def test_current_factors_of_one_set_get_none(tmp_path, parent, text):
     assert "mixed_current_factors" not in finding_codes(ilfkit.run(extending(tmp_path, text, parent)))
 
 
+@pytest.mark.parametrize(("factor", "is_mixed"), [(1.8, True), (1.85, False)])  # ISO selected 1.85
+def test_current_factors_laid_over_those_of_an_inherited_replaces(tmp_path, factor, is_mixed):
+    extending(tmp_path, 'replaces = "wisconsin-2020"', name="company.toml")
+    result = ilfkit.run(extending(tmp_path, f"tables.heavy.current.1M = {factor}", "company.toml"))
+    assert ("mixed_current_factors" in finding_codes(result)) == is_mixed
+
+
 def test_an_heir_that_sets_nothing_keeps_the_finding(tmp_path):
     write(tmp_path, STANDALONE.replace("alae =", "current = { 500k = 1.4, 1M = 1.6 }\nalae ="), "bureau.toml")
     extending(tmp_path, "tables.fleet.current = { 1M = 1.5 }", "bureau.toml", "company.toml")

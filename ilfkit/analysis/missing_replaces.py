@@ -27,7 +27,9 @@ def missing_replaces(review: Review, review_filing: Callable[[Filing], Review]) 
     against_parent = _overall_against(review, parent).selected_change
     text = f"The factors of {details.designation}, which this filing extends, aren't taken as the current ones."
     if shown is not None:
-        text += f" The change of {shown:+.1%} is from the factors that it replaced."
+        text += (
+            f" The change of {shown:+.1%} is from the factors that it replaced, wherever no later file gives current."
+        )
     if against_parent is not None:
         text += f" From its own factors the change is {against_parent:+.1%}."
     name = name_from(review.filing.source.path.parent, parent.filing.source.path)

@@ -111,7 +111,7 @@ def _load(
     structurer.stop_if_faulty()
 
     for key, table in filing.tables.items():
-        table = attrs.evolve(table, findings=tuple(mixed_current_factors(filing, chain, table)))
+        table = attrs.evolve(table, findings=tuple(mixed_current_factors(filing, chain, table, in_force)))
         tables = tables | {key: Projector(filing, table, timelines[key]).projected_table()}
     filing = with_pairs_in_claims(attrs.evolve(filing, tables=tables))
     if in_force:

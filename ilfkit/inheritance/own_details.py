@@ -15,7 +15,7 @@ from ilfkit.text import listing
 #: What a bureau's filing says of the business, and so holds for a company that extends it.
 _STILL_TRUE = ("filer", "state", "line", "applies_to", "review_year")
 #: What an actuary says of one filing, and so doesn't hold for the next.
-_STATEMENTS = ("reason", "support", "data_quality", "acknowledgment", "notes")
+_STATEMENTS = ("reason", "support", "data_quality", "acknowledgment", "notes", "title")
 
 
 def with_own_details(filing: Filing, chain: Sequence[Node], structurer: Structurer) -> Filing:

@@ -17,7 +17,7 @@ Load = Callable[[tuple[Node, ...]], Filing]
 
 
 def with_related_filings(filing: Filing, chain: Sequence[Node], load: Load) -> Filing:
-    earlier = _not_replaced(chain)
+    earlier = _not_replaced(filing, chain)
     return attrs.evolve(
         filing,
         bases=tuple(functools.partial(load, files) for files in _bases(filing, chain)),
@@ -55,17 +55,14 @@ def _bases(filing: Filing, chain: Sequence[Node]) -> list[tuple[Node, ...]]:
     return bases
 
 
-def _not_replaced(chain: Sequence[Node]) -> tuple[Node, ...] | None:
-    """The latest state's filing under another designation, unless a later file says which factors are in force."""
+def _not_replaced(filing: Filing, chain: Sequence[Node]) -> tuple[Node, ...] | None:
+    """The latest state's filing under another designation, unless later files say which factors are in force."""
     for files in ancestors_as_filings(chain):
         if state_of(files) and designation_of(files) not in (None, designation_of(chain)):
             later = [file for file in chain if file not in files]
-            return None if any(map(_says_what_is_in_force, later)) else files
+            has_current = all(setting(later, "tables", key, "current") for key in filing.tables)
+            return None if has_current or setting(later, "replaces") else files
     return None
-
-
-def _says_what_is_in_force(file: Node) -> bool:
-    return bool(file.get("replaces")) or any(table.get("current") for table in file.at("tables").children.values())
 
 
 def printed_figures(chain: Sequence[Node], load: Load, structurer: Structurer) -> Iterator[PrintedFigures]:

@@ -99,3 +99,16 @@ def test_new_policies_under_the_old_name_are_not_called_last_years(tmp_path):
     write(tmp_path, POLICIES + "B,heavy,500000,80\n", "policies.csv")
     result = ilfkit.run(extending(tmp_path, f"replaces = '{stored}'\n" + details("EM-2", 2023), "2022.toml"))
     assert {"book_of_replaced_filing", "inherited_book"} & set(finding_codes(result)) == {"inherited_book"}
+
+
+def test_last_years_title_lapses(tmp_path):
+    this_year(tmp_path, own='filing.title = "Revision of 2022"')
+    assert "Revision of 2022" in built(tmp_path / "2022.toml").read_text("utf-8")
+    next_year = extending(tmp_path, details("EM-2", 2023), "2022.toml")
+    assert "Revision of 2022" not in built(next_year).read_text("utf-8")
+
+
+def test_current_factors_for_one_table_dont_say_what_is_in_force_for_the_others(tmp_path):
+    this_year(tmp_path)
+    next_year = extending(tmp_path, details("EM-2", 2023) + "tables.heavy.current.1M = 1.8", "2022.toml")
+    assert "missing_replaces" in finding_codes(ilfkit.run(next_year))
