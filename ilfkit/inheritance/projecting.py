@@ -166,12 +166,14 @@ class Projector:
         if self._curves and depth == self._curves[-1].declared_at and curve.declared_level:
             return curve
         level, since = self._amount_level(depth)
-        if since == depth < len(self._chain) - 1:
-            # Neither another parent nor an heir changes what the amount meant in its own filing.
+        if depth < len(self._chain) - 1:
+            # An amount keeps the cost level that it has in its own filing, whatever other parents and heirs do.
             own_files = lineage(self._chain, depth)
             alone = Projector(self.filing, self.table, attrs.evolve(self.timeline, chain=own_files))
             own_level, _ = alone._amount_level(len(own_files) - 1)
-            level = own_level or level
+            is_redated_with_curve = since > depth and own_level in map(alone._level_of, alone._curves)
+            if own_level and not is_redated_with_curve:
+                level, since = own_level, depth
         return self._project(level, self._moves_since(since), is_assumed=True)
 
     def _amount_level(self, depth: int) -> tuple[datetime.date | None, int]:

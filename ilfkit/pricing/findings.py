@@ -51,7 +51,8 @@ def _of_the_amounts(table: PricedTable) -> Iterator[Finding]:
     for cost in amounts_moved_apart(table.inputs):
         text = (
             f"the dollars given for {COST_NAMES[cost.kind]} are taken to be at the costs of "
-            f"{long_date(cost.projection.steps[0].start)}, and are projected by a factor of {FIGURE}."
+            f"{long_date(cost.projection.steps[0].start)}, and are projected for a growth in claim sizes "
+            f"by a factor of {FIGURE}."
         )
         advice = "If they are at this filing's costs already, give them in a file that extends this one."
         figure = f"{cost.projection.factor:.4f}"

@@ -66,6 +66,7 @@ def alae(filing, **arguments):
         (["curves.cost_level = 2022-04-01"], 3_270),
         ([NEXT_YEAR + "curves.cost_level = 2021-04-01"], 3_743),
         (["alae.amount = 3_000", NEXT_YEAR + "curves.cost_level = 2021-04-01"], 3_150),
+        (["alae.amount = 3_000", "curves.cost_level = 2021-05-01"], 3_000),
         (["curves.project = false"], 3_000),
         (['alae = { model = "per_occurrence", ratio = 0.1, average_severity = 20_000 }'], 2_000),
     ],
@@ -123,7 +124,7 @@ def test_restating_the_curve_has_no_effect_in_a_comparison(heir):
 
 def test_the_user_is_shown_the_cost_level_that_an_amount_was_taken_to_have(heir):
     [warning] = ilfkit.run(heir(NEXT_YEAR + "alae.amount = 3_000")).warnings
-    assert "at the costs of April 1, 2023, and are projected by a factor of 1.0500" in warning
+    assert "of April 1, 2023, and are projected for a growth in claim sizes by a factor of 1.0500" in warning
 
 
 def test_an_amount_that_moves_with_its_curve_needs_no_finding(heir):
@@ -171,7 +172,7 @@ def test_amounts_that_a_plugin_doesnt_move_are_not_said_to_have_moved(tmp_path, 
 @pytest.mark.parametrize(("text", "is_apart"), [(RESTATED, True), ("", False)])
 def test_the_method_tells_of_an_amount_that_moves_without_its_curve(heir, tmp_path, text, is_apart):
     circular = ilfkit.build(heir(text), out=tmp_path / "out", formats=["md"])[0].read_text("utf-8")
-    sentence = "ALAE are taken to be at the costs of April 1, 2021, and are projected with a trend factor of 1.1881."
+    sentence = "of April 1, 2021, and are projected for a growth in claim sizes by a factor of 1.1881."
     assert (sentence in circular) == is_apart
 
 
@@ -194,3 +195,14 @@ def test_an_amount_keeps_its_cost_level_whatever_the_order_of_the_parents(tmp_pa
 def test_an_amount_written_after_a_projection_that_is_then_undone_gets_a_finding(heir):
     result = ilfkit.run(heir("alae.amount = 3_000", "curves.project = false"))
     assert "amount_apart_from_curve" in finding_codes(result)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("later", "change", "is_partial"),
+    [(NEXT_YEAR, "trend.rate = 0.03", True), ("", "trend.rate = 0.03", False), (NEXT_YEAR, "ulae.factor = 0.1", False)],
+)
+def test_a_scenario_that_changes_only_the_last_stretch_of_trend_says_so(heir, tmp_path, later, change, is_partial):
+    filing = heir(later + f'sensitivity = [{{ name = "Low", {change} }}]')
+    circular = ilfkit.build(filing, out=tmp_path / "out", formats=["md"])[0].read_text("utf-8")
+    assert ("In Low, the projection up to April 1, 2023 is as filed" in circular) == is_partial

@@ -1,5 +1,6 @@
 """The exhibits of the indicated factors under other assumptions: the filing's scenarios, and other claim counts."""
 
+import datetime
 from collections.abc import Iterator
 
 from ilfkit.analysis.count_effect import factors_by_count
@@ -12,11 +13,13 @@ from ilfkit.documents.exhibits.cells import computed_cell, limit_row
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import input_name, model_words, value_words
 from ilfkit.models.frequency_guard import GuardedFrequency
+from ilfkit.models.projection import Projection
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.options import fields_of
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.text import listing
+from ilfkit.pricing.review import Review
+from ilfkit.text import listing, long_date
 
 
 def sensitivity_exhibit(review: FullReview) -> Exhibit | None:
@@ -28,7 +31,17 @@ def sensitivity_exhibit(review: FullReview) -> Exhibit | None:
         missed = [table.short_name for kind in KINDS for table in tables_not_reached(scenario, kind)]
         if missed:
             notes.append(f"In {name}, a change doesn't reach {listing(dict.fromkeys(missed))}, for want of that model.")
+        for date in sorted(set(_trend_departs_at(review, scenario))):
+            notes.append(f"In {name}, the projection up to {long_date(date)} is as filed, and only the rest changes.")
     return Exhibit("Sensitivity of the factors", [_scenarios_grid(review), *grids], notes=notes)
+
+
+def _trend_departs_at(review: Review, scenario: Review) -> Iterator[datetime.date]:
+    """A scenario's trend stands in for that of the last step of a projection alone."""
+    for key, table in review.tables.items():
+        filed, tried = (each.inputs.projection or Projection() for each in (table, scenario.tables[key]))
+        if len(tried.steps) > 1 and tried.factor != filed.factor:
+            yield tried.steps[-1].start
 
 
 def _scenarios_grid(review: FullReview) -> Grid:
