@@ -76,7 +76,8 @@ def test_without_replaces_both_changes_are_named(tmp_path):
     result = ilfkit.run(extending(tmp_path, NEW))
     assert result.to_dict()["overall"]["selected_change"] == 0.003
     assert all(words in result.warnings[0] for words in ("+0.3%", "-0.3%", 'replaces = "wisconsin-2020"'))
-    for quiet in (NEW + "tables.heavy.current.1M = 1.85", "ulae.factor = 0.11"):
+    each_table = "".join(f"tables.{key}.current.100k = 1\n" for key in result.to_dict()["tables"])
+    for quiet in (NEW + each_table, "ulae.factor = 0.11"):
         assert not any("replaces" in warning for warning in ilfkit.run(extending(tmp_path, quiet)).warnings)
 
 

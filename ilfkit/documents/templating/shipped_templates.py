@@ -18,7 +18,7 @@ FOLDER = Path(ilfkit_templates.__file__).parent
 LATER_VARIABLES = {
     *("author", "base", "blank", "credibility", "curves", "deductibles", "draft", "impact", "in_force"),
     *("inherited", "memorandum", "projections", "solved_for_target", "sources", "speaks_to_members"),
-    *("agree", "among", "best_told_as", "facts", "only_some"),
+    *("agree", "among", "best_told_as", "facts", "only_some", "projected_amounts"),
 }
 _PREFIX = "_ilfkit_"
 
