@@ -157,4 +157,4 @@ class Runner:
 
         with self.progress("Resampling") as advance:
             intervals = bootstrap(review, review.counts, asked, advance)
-        return intervals, list(interval_findings(review.filing, intervals))
+        return intervals, interval_findings(review.filing, intervals)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from ilfkit.analysis.impact import Impact
 from ilfkit.analysis.tie_out import TieOut, tie_out
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
@@ -15,7 +16,6 @@ from ilfkit.pricing.review import Review
 
 if TYPE_CHECKING:
     from ilfkit.analysis.comparison import Comparison
-    from ilfkit.analysis.impact import Impact
     from ilfkit.analysis.intervals import Intervals
 
 

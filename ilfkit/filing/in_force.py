@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from ilfkit import size_limits
-from ilfkit.config.sections import FORMAT, Deductibles, Prior
+from ilfkit.config.sections import FORMAT, Deductibles, Limits, Prior
 from ilfkit.config.source import Node
 from ilfkit.plugin_api.components import ESTIMATION, KINDS
 from ilfkit.plugin_api.cover import Cover
@@ -36,6 +36,10 @@ class InForce:
     files: tuple[tuple[str, str], ...]
     #: The SHA-256 of each file that it was computed from, even where it is read from a stored result.
     inputs: frozenset[str]
+
+    def has_basis_of(self, limits: Limits) -> bool:
+        """Whether its factors are on the same basic limit and the same kind of limits, and so can be current ones."""
+        return self.basic_limit == limits.basic and self.pairs == limits.pairs
 
     @property
     def computed(self) -> bool:

@@ -110,10 +110,11 @@ def _load(
     check_filing(filing, structurer, files_before_pairs(chain))
     structurer.stop_if_faulty()
 
-    for key, table in filing.tables.items():
+    projected = {}
+    for key, table in tables.items():
         table = attrs.evolve(table, findings=tuple(mixed_current_factors(filing, chain, table, in_force)))
-        tables = tables | {key: Projector(filing, table, timelines[key]).projected_table()}
-    filing = with_pairs_in_claims(attrs.evolve(filing, tables=tables))
+        projected[key] = Projector(filing, table, timelines[key]).projected_table()
+    filing = with_pairs_in_claims(attrs.evolve(filing, tables=projected))
     if in_force:
         filing = replacing(filing, chain, in_force, structurer)
     filing = with_own_details(filing, chain, structurer)

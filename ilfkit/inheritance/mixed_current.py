@@ -24,7 +24,7 @@ def mixed_current_factors(
     standing = {as_limit(key): node for key, node in table.node.at("current").children.items()}
     begun_at = _start_of_latest_set(filing, chain, table.key)
     left = [limit for limit in sorted(in_use) if limit in standing and depth_of(chain, standing[limit]) < begun_at]
-    if in_force and in_force.basic_limit == limits.basic and not left:
+    if in_force and in_force.has_basis_of(limits) and not left:
         left = sorted(in_use & _left_of_replaced(chain, in_force.factors.get(table.key, {}), standing))
     if left:
         text = f"the current factors at {FIGURE} are an earlier filing's, though those at other limits were given anew."
@@ -34,7 +34,8 @@ def mixed_current_factors(
 
 def _left_of_replaced(chain: Sequence[Node], in_force: Mapping[Cover, float], given: Mapping[Any, Node]) -> set[Cover]:
     """The limits that keep the factors of an inherited `replaces`, where a later file has changed others."""
-    later = {limit: node for limit, node in given.items() if depth_of(chain, node) > last_to_set(chain, "replaces")}
+    replaces_at = last_to_set(chain, "replaces")
+    later = {limit: node for limit, node in given.items() if depth_of(chain, node) > replaces_at}
     disagrees = any(_factor(node) != in_force[limit] for limit, node in later.items() if limit in in_force)
     return in_force.keys() - given.keys() if disagrees else set()
 

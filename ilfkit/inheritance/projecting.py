@@ -171,7 +171,9 @@ class Projector:
             own_files = lineage(self._chain, depth)
             alone = Projector(self.filing, self.table, attrs.evolve(self.timeline, chain=own_files))
             own_level, _ = alone._amount_level(len(own_files) - 1)
-            is_redated_with_curve = since > depth and own_level in map(alone._level_of, alone._curves)
+            # One that was written beside an unprojected curve is the exception: it takes that curve's new date.
+            declared_levels = [alone._level_of(dating) for dating in alone._curves]
+            is_redated_with_curve = since > depth and own_level in declared_levels
             if own_level and not is_redated_with_curve:
                 level, since = own_level, depth
         return self._project(level, self._moves_since(since), is_assumed=True)

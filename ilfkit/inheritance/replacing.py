@@ -16,7 +16,7 @@ from ilfkit.text import fold, listing
 def replacing(filing: Filing, chain: Sequence[Node], in_force: InForce, structurer: Structurer) -> Filing:
     """What the file with `replaces`, or a later one, gives as `current` or `prior` still wins."""
     _check(filing, in_force, structurer)
-    if not _has_same_basis(filing, in_force):
+    if not in_force.has_basis_of(filing.sections.limits):
         in_force = attrs.evolve(in_force, factors={})
 
     tables = {}
@@ -41,11 +41,6 @@ def _inherits_book(chain: Sequence[Node], in_force: InForce) -> bool:
     return chain[named_at].source.sha256 in in_force.inputs or state_of(lineage(chain, named_at)) is not None
 
 
-def _has_same_basis(filing: Filing, in_force: InForce) -> bool:
-    limits = filing.sections.limits
-    return in_force.basic_limit == limits.basic and in_force.pairs == limits.pairs
-
-
 def _check(filing: Filing, in_force: InForce, structurer: Structurer) -> None:
     link = filing.root.at("replaces")
     details = filing.sections.filing
@@ -61,7 +56,7 @@ def _check(filing: Filing, in_force: InForce, structurer: Structurer) -> None:
     if took_effect and details.effective and took_effect >= details.effective:
         message = f"names a filing that takes effect on {took_effect}, no earlier than this one"
         structurer.warn("replaces_later_filing", link, message, "Set effective under [filing].")
-    if not _has_same_basis(filing, in_force):
+    if not in_force.has_basis_of(filing.sections.limits):
         basis = f"{in_force.basic_limit:,} {in_force.pairs or ''}".strip()
         message = f"names a filing whose basic limit is {basis}, so its factors aren't current ones"
         remedy = "To show changes, give each table's current factors on the new basic limit."

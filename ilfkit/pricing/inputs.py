@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 import attrs
 
+from ilfkit.claims.counts import Counts
 from ilfkit.config.sections import Deductibles
 from ilfkit.estimation.credibility import uses_benchmark
+from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
@@ -19,9 +21,7 @@ from ilfkit.plugin_api.cover import Cover
 from ilfkit.pricing import weights
 
 if TYPE_CHECKING:
-    from ilfkit.claims.counts import Counts
     from ilfkit.estimation.estimate import Estimate
-    from ilfkit.estimation.survival import TableClaims
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)

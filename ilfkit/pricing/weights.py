@@ -1,20 +1,15 @@
 """The weights of tables and limits: those declared, or else the claims' shares of basic-limit losses."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ilfkit.claims.counts import Counts
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
 from ilfkit.models import members
 from ilfkit.plugin_api.cover import Cover, first_limits
 from ilfkit.plugin_api.numerics import rounded_shares
-
-if TYPE_CHECKING:
-    from ilfkit.claims.counts import Counts
 
 WEIGHT_DECIMALS = 4
 #: An unlimited policy is priced to here or to the top of the layers, where even a curve with no mean has a value.

@@ -71,7 +71,7 @@ def _in_force(review: FullReview) -> dict[str, Any] | None:
         "has_deductible_terms": bool(terms.amounts) and terms.limit_applies == sections.deductibles.limit_applies,
         "basic_limit": plain(in_force.basic_limit),
         "pairs": in_force.pairs,
-        "on_another_basis": (in_force.basic_limit, in_force.pairs) != (sections.limits.basic, sections.limits.pairs),
+        "on_another_basis": not in_force.has_basis_of(sections.limits),
     }
 
 
