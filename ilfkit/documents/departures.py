@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ilfkit.analysis.comparison import Comparison
 from ilfkit.analysis.provenance import curve_origin, steps_of
-from ilfkit.documents.exhibits.projection import periods_of
+from ilfkit.documents.exhibits.projection import projection_words
 from ilfkit.documents.words import (
     changes_of_deductible_terms,
     input_name,
@@ -131,12 +131,12 @@ def _of_curve(comparison: Comparison, base: PricedTable, this: PricedTable) -> I
         yield Departure(
             "projection", "Cost level", _date_words(base.inputs.cost_level), _date_words(this.inputs.cost_level)
         )
-    if _projection_words(base) != _projection_words(this):
+    if projection_words(base) != projection_words(this):
         name = "Projection of the benchmark" if this.estimate else "Projection of the curve"
-        before = _projection_words(base)
+        before = projection_words(base)
         if before == _NOT_USED:
             before += _own_trend_words(base)
-        yield Departure("projection", name, before, _projection_words(this))
+        yield Departure("projection", name, before, projection_words(this))
 
 
 def _own_trend_words(base: PricedTable) -> str:
@@ -163,14 +163,6 @@ def _curve_words(review: Review, table: PricedTable) -> str:
 
 def _date_words(date: datetime.date | None) -> str:
     return long_date(date) if date else "not stated"
-
-
-def _projection_words(table: PricedTable) -> str:
-    stretches = []
-    for period in periods_of(table.inputs.projection):
-        growth = f"a factor of {period.factor:.4f}" if period.rate is None else f"{percent(period.rate)} a year"
-        stretches.append(f"{growth} from {long_date(period.start)}")
-    return ", then ".join(stretches) or _NOT_USED
 
 
 def _of_component(base: Component | None, this: Component, table: PricedTable) -> Iterator[Departure]:

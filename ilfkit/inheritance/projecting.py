@@ -102,12 +102,15 @@ class Projector:
     def _moves_since(self, depth: int) -> list[Move]:
         """A scenario is the filing with other options and not next year's, so its trend stands in for the last one."""
         moves = [move for move in self.timeline.moves if move.depth >= depth]
-        if not self.filing.changes or not self.table.trend:
+        if not moves or not self.filing.changes or not self.table.trend:
             return moves
-        last = moves[-1].trend if moves else None
+        last = moves[-1].trend
         while moves and moves[-1].trend == last:
             moves.pop()
-        return [*moves, Move(len(self._chain) - 1, self.table.trend)] if last else moves
+        end = self._date(self.table.trend)
+        if moves and end != self._date(last) and end == self._date(moves[-1].trend):
+            return moves  # its date leaves nothing of the last stretch, and the earlier ones keep their rates
+        return [*moves, Move(len(self._chain) - 1, self.table.trend)]
 
     def _date(self, trend: Component) -> datetime.date | None:
         if id(trend) not in self._dates:

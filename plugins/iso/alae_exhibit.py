@@ -26,7 +26,7 @@ def alae_exhibit(usages: Sequence[Usage]) -> Exhibit:
     if projected:
         columns = ["Table", "Declared average severity", "Growth"]
         grids.append(Grid(columns, [_growth_row(usage) for usage in projected], title="Projection"))
-        notes.append("The growth is the limit-weighted LAS after the curve's projection, over the same before it.")
+        notes.append("The growth is the limit-weighted LAS at the new cost level, over that at the declared one.")
     columns = ["Table", "ALAE ratio", "Average severity", "ALAE per occurrence"]
     grids.append(Grid(columns, [_alae_row(usage) for usage in usages], title="ALAE per occurrence"))
     for usage in usages:

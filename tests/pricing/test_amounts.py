@@ -1,5 +1,7 @@
 """Every amount of dollars has a cost level, and moves with every later projection. Expected values are by hand."""
 
+import math
+
 import pytest
 
 import ilfkit
@@ -205,4 +207,23 @@ def test_an_amount_written_after_a_projection_that_is_then_undone_gets_a_finding
 def test_a_scenario_that_changes_only_the_last_stretch_of_trend_says_so(heir, tmp_path, later, change, is_partial):
     filing = heir(later + f'sensitivity = [{{ name = "Low", {change} }}]')
     circular = ilfkit.build(filing, out=tmp_path / "out", formats=["md"])[0].read_text("utf-8")
-    assert ("In Low, the projection up to April 1, 2023 is as filed" in circular) == is_partial
+    stretches = "9% a year from April 1, 2021, then 3% a year from April 1, 2023, up to April 1, 2024"
+    assert (f"In Low, the projection for fleet is {stretches}." in circular) == is_partial
+    assert ("In Low, the projection" in circular) == is_partial
+
+
+@pytest.mark.parametrize(
+    ("later", "change", "expected"),
+    [
+        (NEXT_YEAR, "trend.to = 2023-04-01", TWO_YEARS),
+        (NEXT_YEAR, "trend.to = 2025-04-01", TWO_YEARS * 1.05**2),
+        ("trend.rate = 0.05\n", "trend.rate = 0.03", 1.03**2),
+    ],
+)
+def test_a_scenarios_trend_leaves_the_earlier_stretches_alone(heir, later, change, expected):
+    [scenario] = ilfkit.run(heir(later + f'sensitivity = [{{ name = "Other", {change} }}]')).to_dict()["sensitivity"]
+    means = [mean * expected for mean in MEANS]
+    las = sum(
+        weight * mean * (1 - math.exp(-1e6 / mean)) for weight, mean in zip((0.78, 0.2, 0.02), means, strict=True)
+    )
+    assert scenario["tables"]["fleet"][-1]["las"] == round(las)

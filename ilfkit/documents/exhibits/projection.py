@@ -9,6 +9,7 @@ import attrs
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.cells import GridRow
 from ilfkit.documents.exhibits.formulas import projection_name, reference
+from ilfkit.documents.words import percent
 from ilfkit.models import guards, members
 from ilfkit.models.projection import Projection, Step
 from ilfkit.plugin_api.components import COST_NAMES, COSTS
@@ -16,7 +17,7 @@ from ilfkit.plugin_api.dates import in_years
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.pricing.costs import amounts_moved_apart
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.text import listing
+from ilfkit.text import listing, long_date
 
 _FACTOR_FORMAT = "0.000000"
 
@@ -38,6 +39,14 @@ Periods = tuple[Period, ...]
 def periods_of(projection: Projection | None) -> Periods:
     steps = projection.steps if projection else ()
     return tuple(period for step in steps for period in _periods(step))
+
+
+def projection_words(table: PricedTable) -> str:
+    stretches = []
+    for period in periods_of(table.inputs.projection):
+        growth = f"a factor of {period.factor:.4f}" if period.rate is None else f"{percent(period.rate)} a year"
+        stretches.append(f"{growth} from {long_date(period.start)}")
+    return ", then ".join(stretches) or "none"
 
 
 def _periods(step: Step) -> list[Period]:

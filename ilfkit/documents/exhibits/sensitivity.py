@@ -1,6 +1,5 @@
 """The exhibits of the indicated factors under other assumptions: the filing's scenarios, and other claim counts."""
 
-import datetime
 from collections.abc import Iterator
 
 from ilfkit.analysis.count_effect import factors_by_count
@@ -10,10 +9,10 @@ from ilfkit.config.sections import Sections
 from ilfkit.config.source import Node
 from ilfkit.config.structure import BAD, Structurer
 from ilfkit.documents.exhibits.cells import computed_cell, limit_row
+from ilfkit.documents.exhibits.projection import periods_of, projection_words
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import input_name, model_words, value_words
 from ilfkit.models.frequency_guard import GuardedFrequency
-from ilfkit.models.projection import Projection
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.options import fields_of
@@ -31,17 +30,23 @@ def sensitivity_exhibit(review: FullReview) -> Exhibit | None:
         missed = [table.short_name for kind in KINDS for table in tables_not_reached(scenario, kind)]
         if missed:
             notes.append(f"In {name}, a change doesn't reach {listing(dict.fromkeys(missed))}, for want of that model.")
-        for date in sorted(set(_trend_departs_at(review, scenario))):
-            notes.append(f"In {name}, the projection up to {long_date(date)} is as filed, and only the rest changes.")
+        for words, names in _other_projections(review, scenario).items():
+            notes.append(f"In {name}, the projection for {listing(names)} is {words}.")
     return Exhibit("Sensitivity of the factors", [_scenarios_grid(review), *grids], notes=notes)
 
 
-def _trend_departs_at(review: Review, scenario: Review) -> Iterator[datetime.date]:
-    """A scenario's trend stands in for that of the last step of a projection alone."""
-    for key, table in review.tables.items():
-        filed, tried = (each.inputs.projection or Projection() for each in (table, scenario.tables[key]))
-        if len(tried.steps) > 1 and tried.factor != filed.factor:
-            yield tried.steps[-1].start
+def _other_projections(review: Review, scenario: Review) -> dict[str, list[str]]:
+    """A scenario's trend stands in for the last step alone, so where there are several the whole is spelled out."""
+    projections = [table.inputs.projection for table in review.tables.values()]
+    if not any(projection and len(projection.steps) > 1 for projection in projections):
+        return {}
+    names: dict[str, list[str]] = {}
+    for key, table in scenario.tables.items():
+        periods = periods_of(table.inputs.projection)
+        if periods != periods_of(review.tables[key].inputs.projection):
+            end = f", up to {long_date(periods[-1].end)}" if periods and periods[-1].end else ""
+            names.setdefault(projection_words(table) + end, []).append(table.short_name)
+    return names
 
 
 def _scenarios_grid(review: FullReview) -> Grid:
