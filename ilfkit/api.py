@@ -233,6 +233,7 @@ def simulate(
     table: str | None = None,
     unclassified: float = 0.1,
     excess: float = 0.2,
+    valuations: int | None = None,
 ) -> "polars.DataFrame":
     """Draw made-up claims from a filing's curves, and return them as a DataFrame. Larger claims settle later.
 
@@ -243,18 +244,27 @@ def simulate(
         table: The one table to draw from, if not all of them.
         unclassified: The share of claims whose table is left blank.
         excess: The share of policies that are excess.
+        valuations: Gives a loss run with open claims and reserves, valued at each of the last so many year ends.
+            `claims` is then the number reported by the last of them, and a claim has a row for each valuation.
     """
     import polars
 
-    return polars.concat(draw_claims(_result(filing)._review, claims, seed, table, unclassified, excess))
+    review = _result(filing)._review
+    return polars.concat(draw_claims(review, claims, seed, table, unclassified, excess, valuations))
 
 
 def draw_claims(
-    review: Review, claims: int, seed: int, table: str | None, unclassified: float, excess: float
+    review: Review,
+    claims: int,
+    seed: int,
+    table: str | None,
+    unclassified: float,
+    excess: float,
+    valuations: int | None,
 ) -> Iterable["polars.DataFrame"]:
-    from ilfkit.analysis import simulation  # polars is slow to import
+    from ilfkit.analysis import simulated_business, simulated_loss_run, simulation  # polars is slow to import
 
-    if not all(isinstance(number, numbers.Real) and float(number).is_integer() for number in (claims, seed)):
+    if not (_is_whole(claims) and _is_whole(seed)):
         raise refuse("claims and seed must be whole numbers", "Say how many claims to draw, as in claims=1000.")
     for share in (unclassified, excess):
         if not isinstance(share, numbers.Real):
@@ -262,5 +272,16 @@ def draw_claims(
     if claims < 1 or seed < 0 or not (0 <= unclassified < 1 and 0 <= excess < 1):
         remedy = "Ask for at least one claim, a seed of 0 or more, and shares from 0 to below 1."
         raise refuse("these claims can't be simulated", remedy)
+    if valuations is not None and not (_is_whole(valuations) and valuations >= 1):
+        raise refuse(
+            "valuations must be a whole number, of 1 or more", "Say at how many year ends to value the claims."
+        )
     key = table_key(review, table) if table else None
-    return simulation.simulate(review, int(claims), int(seed), unclassified, excess, key)
+    business = simulated_business.business_of(review, key, unclassified, excess)
+    if valuations is None:
+        return simulation.settled_claims(business, int(claims), int(seed))
+    return simulated_loss_run.loss_run(business, int(claims), int(seed), int(valuations))
+
+
+def _is_whole(number: object) -> bool:
+    return isinstance(number, numbers.Real) and float(number).is_integer()

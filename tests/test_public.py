@@ -19,7 +19,7 @@ SIGNATURES = {
     "build": "(*filings, out='out', formats=('pdf', 'html', 'md', 'docx', 'xlsx', 'csv', 'json'))",
     "compare": "(a, b)",
     "price": "(filing, *, limit, table=None, attachment=0, deductible=0)",
-    "simulate": "(filing, *, claims, seed=1, table=None, unclassified=0.1, excess=0.2)",
+    "simulate": "(filing, *, claims, seed=1, table=None, unclassified=0.1, excess=0.2, valuations=None)",
     "OptionError": "(key, message, remedy)",
     "Option": (
         "(help='', *, minimum=None, maximum=None, above=None, below=None, unit=None, replaces=(), "
@@ -58,7 +58,7 @@ FLAGS = {
     "check": "--unreadable",
     "compare": "--format",
     "price": "--table --limit --attachment --deductible --format",
-    "simulate": "--claims --seed --out --table --unclassified --excess --force",
+    "simulate": "--claims --seed --out --table --unclassified --excess --valuations --force",
     "export": "--out --force",
     "new filing": "--extends --next --claims --workbook",
     "new plugin": "--component",

@@ -14,6 +14,7 @@ from ilfkit.cli.common import Job, compute, plugin_option, progress, runner_with
 from ilfkit.cli.messages import show, warn
 from ilfkit.documents.formats.data import to_csv, to_json
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
+from ilfkit.text import counted
 
 if TYPE_CHECKING:
     import polars
@@ -164,6 +165,7 @@ def _require_free(out: Path, force: bool) -> None:
 @click.option("--table", help="Draw from this table alone.")
 @click.option("--unclassified", type=float, default=0.1, show_default=True, help="The share that is composite-rated.")
 @click.option("--excess", type=float, default=0.2, show_default=True, help="The share of policies that are excess.")
+@click.option("--valuations", type=int, metavar="N", help="Write a loss run with reserves, at the last N year ends.")
 @_force_option
 @plugin_option
 def simulate(
@@ -174,6 +176,7 @@ def simulate(
     table: str | None,
     unclassified: float,
     excess: float,
+    valuations: int | None,
     force: bool,
     plugins: Plugins,
 ) -> None:
@@ -182,15 +185,16 @@ def simulate(
 
     _require_free(out, force)
     review = compute(filing, runner_with(plugins), factors_only=True)._review
-    chunks = api.draw_claims(review, claims, seed, table, unclassified, excess)
+    chunks = api.draw_claims(review, claims, seed, table, unclassified, excess, valuations)
 
     def with_progress() -> Iterator["polars.DataFrame"]:
         with progress("Drawing claims") as advance:
             done = 0
             for chunk in chunks:
                 yield chunk
-                done += len(chunk)
+                done += chunk["claim_number"].n_unique() if valuations else len(chunk)
                 advance(done / claims)
 
     write_claims(with_progress(), out)
-    show([f"Wrote {claims:,} synthetic claims to {out}."])
+    valued = f", at {counted(valuations, 'valuation')}," if valuations else ""
+    show([f"Wrote {claims:,} synthetic claims{valued} to {out}."])
