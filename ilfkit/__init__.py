@@ -15,6 +15,7 @@ from ilfkit.plugin_api.hookspecs import hookimpl
 from ilfkit.plugin_api.numerics import Array, integral_to, least_squares, rounded_shares
 from ilfkit.plugin_api.optional import ability
 from ilfkit.plugin_api.options import Option
+from ilfkit.plugin_api.reported_claims import ReportedClaims
 from ilfkit.plugin_api.values import Basis, Empirical, Indication, LagCounts, LayerCounts, Unclassified, Usage
 from ilfkit.tabular.datafile import DataFile
 
@@ -38,6 +39,7 @@ __all__ = [
     "LayerCounts",
     "Option",
     "OptionError",
+    "ReportedClaims",
     "Result",
     "Series",
     "Unclassified",

@@ -21,6 +21,7 @@ LAYERS = [
     "inheritance",
     "claims",
     "book",
+    "development",
     "estimation",
     "pricing",
     "analysis",
@@ -103,7 +104,7 @@ def test_the_wheel_lists_every_folder_of_the_engine():
 
 
 #: These take a loaded Filing. The runner, the API and the commands only pass the files on to be loaded.
-ABOVE_LOADING = ["claims", "book", "estimation", "pricing", "analysis", "documents"]
+ABOVE_LOADING = ["claims", "book", "development", "estimation", "pricing", "analysis", "documents"]
 #: What tells one of a filing's files from another.
 OF_THE_CHAIN = {"chain", "ancestors", "owns", "depth_of", "first_to_set", "last_to_set", "lineage", "origins_of"}
 

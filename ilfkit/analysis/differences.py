@@ -11,7 +11,7 @@ from ilfkit.plugin_api.options import fields_of, values_of
 from ilfkit.plugin_api.plain import flattened
 from ilfkit.pricing.review import Review
 
-_SECTIONS_THAT_MOVE_NO_FACTOR = ("documents", "bootstrap", "book")
+_SECTIONS_THAT_MOVE_NO_FACTOR = ("documents", "bootstrap", "hindsight", "book")
 
 
 class Difference(NamedTuple):

@@ -124,7 +124,7 @@ def bootstrap(
     random = np.random.default_rng(asked.seed)
     for done in range(0, asked.replicates, _BATCH):
         size = min(_BATCH, asked.replicates - done)
-        resamples = [_resample(counts, random) for _ in range(size)]
+        resamples = [_resample(review, counts, random) for _ in range(size)]
         allocated = [allocate(filing, resample) for resample in resamples]
         for index, replicates in tables.items():
             replicates.add(resamples, [by_table[index] for by_table in allocated])
@@ -137,11 +137,20 @@ def draws_benchmarks(review: Review, asked: Bootstrap) -> bool:
     return blends and asked.benchmark == "drawn"
 
 
-def _resample(counts: Counts, random: np.random.Generator) -> Counts:
-    """Drawing the cells' counts is the same as drawing claims with replacement, and doesn't grow with them."""
-    total = counts.cells.count.sum()
-    drawn = random.multinomial(round(total), counts.cells.count / total)
-    return attrs.evolve(counts, cells=attrs.evolve(counts.cells, count=drawn.astype(float)))
+def _resample(review: Review, counts: Counts, random: np.random.Generator) -> Counts:
+    """Drawing the cells' counts is the same as drawing claims with replacement, and doesn't grow with them.
+
+    With development, whole histories are drawn, so that the steps and the late reports vary too.
+    """
+    if review.development:
+        developer = review.development.developer
+        return attrs.evolve(counts, cells=developer.develop(_drawn(developer.count, random)).cells)
+    return attrs.evolve(counts, cells=attrs.evolve(counts.cells, count=_drawn(counts.cells.count, random)))
+
+
+def _drawn(count: Array, random: np.random.Generator) -> Array:
+    total = count.sum()
+    return random.multinomial(round(total), count / total).astype(float)
 
 
 def _intervals(filing: Filing, replicates: _Replicates, asked: Bootstrap) -> Intervals:

@@ -46,6 +46,8 @@ def _estimation_steps(review: Review, table: PricedTable) -> Iterator[str]:
     components = table.components
     if _does_something(components["trend"]):
         yield "trend"
+    if table.filed.develops:
+        yield "development"
     yield "survival"
     if has_unclassified_claims(review) and _does_something(components["allocation"]):
         yield "allocation"

@@ -92,7 +92,7 @@ def _as_scenario(table: FiledTable, base: PricedTable) -> FiledTable:
 
 def _layering(filing: Filing) -> list[object]:
     """What decides the layer that a claim is counted in."""
-    layering: list[object] = [filing.unclassified.get("trend"), filing.counts_cover]
+    layering: list[object] = [filing.unclassified.get("trend"), filing.counts_cover, filing.develops]
     for table in filing.tables.values():
         if table.estimated:
             tail = table.components["tail"]

@@ -44,7 +44,7 @@ _NAME_THE_COLUMN = 'If a column has the second limits, name it under [book]: col
 
 def read_book(filing: Filing, book: Book, frame: object | None = None) -> Policies:
     """`frame` is a DataFrame to use in place of the files."""
-    paths = named_files(book, filing.root.at("book", "file")) if frame is None else []
+    paths = list(named_files(book, filing.root.at("book", "file"))) if frame is None else []
     conventions = ConventionsByFile("book", book.decimal)
     while True:
         reader = _BookReader(filing, book, is_frame=not paths)

@@ -24,9 +24,8 @@ class AlaeTotals:
     def add(self, rows: Rows, reason: Reasons, in_accident_window: Flags) -> None:
         """Takes the settled, classified, ground-up occurrences that their table can use."""
         is_classified = (rows.table >= 0) & (rows.table < len(self._keys))
-        rows = rows.only(
-            np.isin(reason, _SETTLED) & in_accident_window & is_classified & (rows.attachment == 0) & rows.leads
-        )
+        is_settled = np.isin(reason, _SETTLED) & (rows.reserve <= 0)
+        rows = rows.only(is_settled & in_accident_window & is_classified & (rows.attachment == 0) & rows.leads)
         rows = rows.only(self._multistate[rows.table] | ~rows.outside)
         if rows.alae is not None:
             self._alae.add(rows.table, rows.count, np.rint(rows.alae * UNITS))

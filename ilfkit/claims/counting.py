@@ -3,12 +3,16 @@
 import collections
 from collections.abc import Collection
 
+import attrs
 import numpy as np
 
 from ilfkit import size_limits
 from ilfkit.claims.alae_totals import AlaeTotals
 from ilfkit.claims.amounts import HALF_CENT
 from ilfkit.claims.fields import NO_STATE, STATES
+from ilfkit.claims.history_gathering import HistoryGatherer
+from ilfkit.claims.mean_dates import MeanDates
+from ilfkit.claims.open_claims import OpenClaimTotals
 from ilfkit.claims.reasons import Reason, Reasons, mark
 from ilfkit.claims.row_account import Account
 from ilfkit.claims.rows import Rows
@@ -33,10 +37,14 @@ class ClaimCounter:
         #: The codes of the states of the claims that are counted.
         self.states: set[str] = set()
         self.dollars_left_out: dict[Reason, float] = collections.defaultdict(float)
+        self.open_claims = OpenClaimTotals(filing.sections.limits.basic.limit)
+        self.mean_dates = MeanDates(calendar)
+        self._trends = Trends(filing, calendar.experience.year_start)
+        self.histories = HistoryGatherer(calendar, self._trends) if filing.keeps_histories else None
+        self._develops = filing.develops
         self._calendar = calendar
         self._account = account
         self._is_by_person = filing.sections.limits.pairs == "person/accident"
-        self._trends = Trends(filing, calendar.experience.year_start)
 
     def add(self, rows: Rows) -> Rows:
         """Each row holds its whole occurrence's payment and reserve. Returns those that were counted."""
@@ -47,8 +55,12 @@ class ClaimCounter:
         if self._keeps_ledger:
             self._add_to_ledger(rows, reason)
 
+        in_accident_window = ~self._calendar.outside_accident_window(rows)
         if rows.alae is not None:
-            self.alae.add(rows, reason, ~self._calendar.outside_accident_window(rows))
+            self.alae.add(rows, reason, in_accident_window)
+        self.open_claims.add(rows, reason, in_accident_window)
+        if self.histories:
+            self.histories.add(rows, reason, in_accident_window)
 
         used = reason == 0
         self._calendar.widen_windows(timing, used)
@@ -60,8 +72,10 @@ class ClaimCounter:
             lag = lag[used]
 
         trend = self._trends.factors(rows.table, accident_year)
-        self.tally.add(rows, accident_year, lag, trend)
-        return rows
+        self.mean_dates.add(rows)
+        as_counted = attrs.evolve(rows, paid=rows.incurred) if self._develops else rows
+        self.tally.add(as_counted, accident_year, lag, trend, rows.paid)
+        return as_counted
 
     def _add_to_ledger(self, rows: Rows, reasons: Reasons) -> None:
         present = np.unique(rows.state[reasons == 0]).tolist()
@@ -78,13 +92,15 @@ class ClaimCounter:
         """The first of these reasons that applies to each row."""
         reason = rows.reason.copy()
         mark(reason, rows.count == 0, Reason.NO_COUNT)
-        mark(reason, rows.reserve > 0, Reason.UNSETTLED)
+        is_open = rows.reserve > 0
+        if not self._develops:
+            mark(reason, is_open, Reason.UNSETTLED)
         if rows.alae is not None:  # then a claim without payment is used too, for its ALAE
             matters = (reason == 0) & (rows.paid == 0) & (rows.alae != 0) & np.isin(rows.flaw, _FLAWS_OF_ALAE)
             reason[matters] = rows.flaw[matters]
-        mark(reason, rows.paid == 0, Reason.ZERO)
-        mark(reason, rows.paid < 0, Reason.NEGATIVE)
-        # What is left is settled and paid, so now its flaws matter.
+        mark(reason, (rows.paid == 0) & ~is_open, Reason.ZERO)
+        mark(reason, (rows.paid < 0) & ~is_open, Reason.NEGATIVE)
+        # What is left is paid or is to be developed, so now its flaws matter.
         reason = np.where(reason == 0, rows.flaw, reason)
         self._calendar.mark_outside_windows(rows, timing, reason)
         mark(reason, timing.lag > size_limits.LAG, Reason.LATE)

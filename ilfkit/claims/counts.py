@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import attrs
 
@@ -9,6 +10,9 @@ from ilfkit.plugin_api.errors import InputError, Problem
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
+
+if TYPE_CHECKING:
+    from ilfkit.claims.histories import Histories
 
 # How a claim stands in the layer that its size falls in.
 ENDS = 0  # it counts there, and doesn't survive
@@ -40,6 +44,8 @@ class Cells:
     paid: Array | None = None
     #: The first layer that the policy doesn't wholly cover, where the filing's survival estimator may need it.
     cover: Indices | None = None
+    #: Of developed claims, what one is worth as evidence, where a settled claim is worth 1.
+    evidence: Array | None = None
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
@@ -67,6 +73,23 @@ class PaidAlae:
     @property
     def ratio(self) -> float:
         return float(self.alae / self.indemnity)
+
+
+@attrs.frozen(repr=False, kw_only=True)
+class OpenClaims:
+    """The open occurrences of the accident window that are left out. Amounts are before trend."""
+
+    occurrences: float
+    paid: float
+    #: None where the claims give no reserves.
+    incurred: float | None
+    #: Their share of the incurred of all the window's occurrences.
+    share_of_incurred: float | None
+    #: A large occurrence has at least this much incurred.
+    large_from: float
+    #: How many of them are large, and how many of all the window's occurrences are.
+    large: float
+    all_large: float
 
 
 @attrs.frozen(repr=False)
@@ -102,6 +125,9 @@ class Counts:
     alae: Mapping[str, PaidAlae] = attrs.Factory(dict)
     #: The latest valuation date, where the claims have one.
     valued: datetime.date | None = None
+    open_left_out: OpenClaims | None = None
+    #: Kept only for development and hindsight. Unlike the rest, it grows with the number of claims.
+    histories: "Histories | None" = None
 
     @property
     def counted_from(self) -> float:

@@ -60,7 +60,7 @@ class Fields:
             periods = dates.read_periods(block.column(name), order, block.label, block.lines, start)
             if name == "accident_date":
                 return accident_days(periods, self.experience)
-            return payment_days(periods, accident) if name == "payment_date" else periods.last
+            return payment_days(periods, accident) if name in ("payment_date", "close_date") else periods.last
         values = self.numbers(block, name, np.nan)
         if name == "lag":
             return _whole_or_bad(values, 1, size_limits.LAG)

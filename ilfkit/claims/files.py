@@ -1,5 +1,6 @@
 """The files that a section of a filing names."""
 
+import datetime
 import glob
 import os
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import attrs
 
 from ilfkit.claims.counts import InputFile
-from ilfkit.config.data_sections import DataSection
+from ilfkit.config.data_sections import Book, Claims, ValuedFile, entries_of
 from ilfkit.config.source import Node
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.findings import Finding
@@ -16,22 +17,23 @@ from ilfkit.tabular.partitions import partition_folders
 from ilfkit.tabular.table import is_parquet
 
 
-def named_files(section: DataSection, node: Node) -> list[Path]:
-    paths: list[Path] = []
-    entries = (section.file,) if isinstance(section.file, Path) else section.file
-    for entry in entries or ():
-        matches = _matches(entry)
+def named_files(section: Claims | Book, node: Node) -> dict[Path, datetime.date | None]:
+    """Each file, with its valuation date if the filing gives one beside its name."""
+    files = []
+    for entry in entries_of(section.file):
+        pattern, valued = (entry.path, entry.valued) if isinstance(entry, ValuedFile) else (entry, None)
+        matches = _matches(pattern)
         if not matches:
-            raise InputError(node.problem(f"no file matches {entry}", _remedy(entry)))
-        paths += matches
-    if not paths:
+            raise InputError(node.problem(f"no file matches {pattern}", _remedy(pattern)))
+        files += [(path, valued) for path in matches]
+    if not files:
         raise InputError(node.problem("names no file", f'Name it: file = "{node.path[0]}.csv".'))
     seen = set()
-    for path in paths:
+    for path, _ in files:
         if path.resolve() in seen:
             raise InputError(node.problem(f"names {path} twice", "List each file once, or its rows count twice."))
         seen.add(path.resolve())
-    return paths
+    return dict(files)
 
 
 def _remedy(entry: Path) -> str:

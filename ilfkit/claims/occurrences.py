@@ -22,8 +22,11 @@ class _Occurrences:
     def total(self, values: Array) -> Array:
         return self._reduced(np.add, values)
 
-    def highest(self, values: Array) -> Array:
-        return self._reduced(np.maximum, values)
+    def earliest_time(self, times: Array) -> Array:
+        return self._reduced(np.fmin, times)
+
+    def latest_time(self, times: Array) -> Array:
+        return self._reduced(np.fmax, times)
 
     def latest(self, values: Array) -> Array:
         return np.asarray(values.take(self._last_rows).take(self._occurrence_of_row))
@@ -50,7 +53,7 @@ def merged(rows: Rows, running_reserves: bool) -> tuple[Rows, int]:
     reason = _shared_reasons(rows, occurrences)
     flaw = _shared_flaws(rows, occurrences)
     net_paid = occurrences.total(np.rint(rows.paid * UNITS)) / UNITS
-    payment = _mean_payment_time(rows, occurrences)
+    rows = _dated(rows, occurrences)
     if rows.alae is not None:
         rows = attrs.evolve(rows, alae=occurrences.total(np.rint(rows.alae * UNITS)) / UNITS)
 
@@ -62,9 +65,28 @@ def merged(rows: Rows, running_reserves: bool) -> tuple[Rows, int]:
         undated = occurrences.any_row(flaw == Reason.PAYMENT)
         reason = np.where(undated & (reason == 0), flaw, reason)
     else:
-        reserve = occurrences.highest(rows.reserve)
-        held_open = int(np.sum(rows.leads & (reserve > 0) & (latest_reserve <= 0)))
-    return attrs.evolve(rows, reason=reason, flaw=flaw, paid=net_paid, payment=payment, reserve=reserve), held_open
+        reserve = _total_reserve(rows, occurrences)
+        is_current = rows.reason != Reason.SUPERSEDED
+        held_open = int(np.sum(rows.leads & is_current & (reserve > 0) & (latest_reserve <= 0)))
+    return attrs.evolve(rows, reason=reason, flaw=flaw, paid=net_paid, reserve=reserve), held_open
+
+
+def _total_reserve(rows: Rows, occurrences: _Occurrences) -> Array:
+    """Each claimant's reserve counts. One that stands beside each of an occurrence's dated payments counts once."""
+    reserves = np.maximum(rows.reserve, 0)
+    own_payment = rows.payment if rows.own_payment is None else rows.own_payment
+    is_repeated = ~occurrences.disagree(reserves) & ~occurrences.any_row(~np.isfinite(own_payment))
+    return np.where(is_repeated, reserves, occurrences.total(reserves))
+
+
+def _dated(rows: Rows, occurrences: _Occurrences) -> Rows:
+    """An occurrence is dated by its closing where the claims give that, and otherwise by the mean of its payments."""
+    if rows.reported is not None:
+        rows = attrs.evolve(rows, reported=occurrences.earliest_time(rows.reported))
+    if rows.own_payment is not None:
+        return attrs.evolve(rows, payment=occurrences.latest_time(rows.payment))
+    last_payment = occurrences.latest_time(np.where(rows.paid > 0, rows.payment, np.nan))
+    return attrs.evolve(rows, payment=_mean_payment_time(rows, occurrences), last_payment=last_payment)
 
 
 def _shared_reasons(rows: Rows, occurrences: _Occurrences) -> Reasons:

@@ -2,7 +2,7 @@
 
 import datetime
 import importlib
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 import polars as pl
 
-from ilfkit.claims.columns import claims_request, time_columns
+from ilfkit.claims.columns import check_columns, claims_request, time_columns, with_indemnity
 from ilfkit.claims.conventions import ConventionsByFile
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import Counts, InputFile
@@ -22,6 +22,7 @@ from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
 from ilfkit.claims.occurrences import merged
+from ilfkit.claims.open_claims import open_claim_findings
 from ilfkit.claims.payment_store import Payments
 from ilfkit.claims.reasons import Reason, mark
 from ilfkit.claims.row_account import Account
@@ -58,7 +59,10 @@ def count_claims(
     """`frame` is a DataFrame to use in place of the files. `unreadable_list` gets the unreadable rows."""
     claims = filing.sections.claims or Claims()
     request = claims_request(filing, claims)
-    paths = named_files(claims, filing.root.at("claims", "file")) if frame is None else []
+    if frame is not None:  # dates beside the files' names say nothing of a DataFrame
+        claims = attrs.evolve(claims, file=None)
+    valuations = named_files(claims, filing.root.at("claims", "file")) if frame is None else {}
+    paths = list(valuations)
     if unreadable_list:
         unreadable_list.check_name_is_free()
     conventions = ConventionsByFile("claims", claims.decimal, claims.date_order)
@@ -70,9 +74,9 @@ def count_claims(
             while True:
                 account = Account("claims", is_frame=not paths, unreadable_list=unreadable_list)
                 with closing(_Reading(filing, claims, conventions, account, extra_boundaries)) as reading:
-                    blocks = _file_blocks(paths, request) if paths else shaped(read_frame(frame, request, _FRAME))
+                    blocks = _file_blocks(valuations, request) if paths else shaped(read_frame(frame, request, _FRAME))
                     if whole_rows:
-                        reading.inspection.see_first_rows(whole_rows)
+                        reading.inspection.see_first_rows(with_indemnity(whole_rows))
                     reading.take(blocks, advance)
                     if not conventions.must_read_again():
                         inspected(reading.inspection)
@@ -91,16 +95,17 @@ def _first_rows_apart(paths: Sequence[Path], frame: Any, request: Request) -> Bl
     return first_rows(read_table(paths[0], request)) if is_parquet(paths[0]) else None
 
 
-def _file_blocks(paths: Sequence[Path], request: Request) -> Shaped:
+def _file_blocks(valuations: Mapping[Path, datetime.date | None], request: Request) -> Shaped:
     """The blocks of all the files, each with the share of them all that is done."""
-    sizes = [path.stat().st_size + 1 for path in paths]  # never 0 in all
+    sizes = [path.stat().st_size + 1 for path in valuations]  # never 0 in all
     total_size = sum(sizes)
     size_done = 0
-    for path, size in zip(paths, sizes, strict=True):
+    has_several_dates = len(set(valuations.values())) > 1
+    for (path, valued), size in zip(valuations.items(), sizes, strict=True):
         # Text and workbooks come with every column anyway. In Parquet, each takes its own time.
         for block, shape in read_table(path, attrs.evolve(request, watches_unused=not is_parquet(path))):
             done = (size_done + size * block.done) / total_size
-            yield attrs.evolve(block, done=done), shape
+            yield attrs.evolve(block, done=done, valued=valued if has_several_dates else None), shape
         size_done += size
 
 
@@ -119,13 +124,13 @@ class _Reading:
         self.claims = claims
         self.conventions = conventions
         self.filter = RowFilter(claims.only)
-        self.calendar = Calendar(filing.sections.experience or Experience())
+        self.calendar = Calendar(filing.sections.experience or Experience(), has_lags=not filing.develops)
         self.account = account
         self.counter = ClaimCounter(filing, self.calendar, self.account, extra_boundaries)
-        self.payments = Payments()
+        self.payments = Payments(filing.keeps_histories)
         self.columns: set[str] = set()
         self.inspection = Inspection(filing, claims, self.calendar)
-        self.valued: datetime.date | None = None
+        self.valued = max(claims.file_valuations, default=None)
 
     def take(self, blocks: Shaped, advance: Callable[[float], None]) -> None:
         """Three steps overlap: splitting into cells, reading their values, and counting."""
@@ -158,8 +163,12 @@ class _Reading:
         if self.account.unreadable and self.claims.unreadable == "stop":
             raise counts.with_possible_causes(self.account.refusal())
         self._check_valuation_date()
+        if self.counter.histories:
+            counts = attrs.evolve(counts, histories=self.counter.histories.finish(self.filing, self.valued))
         findings = (
             *counts.possible_causes,
+            *open_claim_findings(self.filing, self.claims, counts),
+            *self.counter.mean_dates.findings(self.filing),
             *self.calendar.findings(),
             *self._of_rows_left_out(held_open),
             *filing_keys.lag_weights_of_all_claims(self.filing, self.claims),
@@ -187,6 +196,7 @@ class _Reading:
             threshold=self.claims.threshold,
             alae=self.counter.alae.by_table(),
             valued=self.valued,
+            open_left_out=self.counter.open_claims.total(has_reserves=bool(self.columns & {"reserve", "incurred"})),
         )
         hidden = tally.layers_below_threshold
         if "deductible" in self.columns:
@@ -199,6 +209,7 @@ class _Reading:
         self.payments.close()
 
     def _read(self, block: Block, shape: Shape) -> tuple[Rows, pl.Series | None, float]:
+        block = with_indemnity(block)
         conventions = self.conventions.see(block)
         if block.label not in self.account.labels:
             self._begin_file(block)
@@ -211,28 +222,15 @@ class _Reading:
 
     def _begin_file(self, block: Block) -> None:
         columns = set(block.header.positions)
-        self._check_columns(block.label, columns)
-        self.columns = columns
-        self.calendar.accident_column, self.calendar.payment_column = time_columns(columns)
-
-    def _check_columns(self, label: str, columns: set[str]) -> None:
+        if block.valued:
+            columns.add("valued")
+        check_columns(self.filing, self.claims, block, columns)
         if self.columns and columns != self.columns:
             unshared = listing(sorted(columns ^ self.columns))
             message = f"differs from {self.account.labels[0]} in having or lacking {unshared}"
-            raise refuse(message, "Give all the claim files the same columns.", label)
-        if "table" not in columns and sum(table.estimated for table in self.filing.tables.values()) > 1:
-            remedy = (
-                "Add one, or give its header as table in columns, under [claims]. "
-                "If all the claims are of one table, set use_claims = false for the others."
-            )
-            raise refuse("has no table column, and the filing has several tables", remedy, label)
-        if "valued" in columns and "occurrence_id" not in columns:
-            remedy = "Add the header of the claim number to columns under [claims], as occurrence_id."
-            raise refuse("has valuation dates, but no occurrence_id to match a claim's valuations by", remedy, label)
-        _, payment_column = time_columns(columns)
-        has_reserves = "occurrence_id" in columns and columns & {"reserve", "status"}
-        if self.claims.reserves == "running" and has_reserves and not payment_column:
-            raise refuse("has no payment dates to put its running reserves in order", "Add a payment_date.", label)
+            raise refuse(message, "Give all the claim files the same columns.", block.label)
+        self.columns = columns
+        self.calendar.accident_column, self.calendar.payment_column = time_columns(columns)
 
     def _count_occurrences(self) -> int:
         """Counts the rows that waited. Returns how many occurrences only an earlier row's reserve holds open."""
@@ -269,7 +267,7 @@ class _Reading:
                 "which may have been used without those payments.",
                 advice="Their occurrence_id is uncertain. To list the rows, add --unreadable FILE.",
             )
-        if held_open:
+        if held_open and not self.filing.develops:
             sign = "an open status or a reserve" if "status" in self.columns else "a reserve"
             yield Finding(
                 "held_open_by_earlier_row",

@@ -25,6 +25,7 @@ class Rows:
     outside: Flags
     #: A day, a year or a lag, as the file has it. NaN if unknown.
     accident: Array
+    #: Where the claims give a close date, it is that.
     payment: Array
     paid: Array
     limit: Array
@@ -37,6 +38,13 @@ class Rows:
     deductible: Array | None = None
     alae: Array | None = None
     valued: Array | None = None
+    reported: Array | None = None
+    #: The day of the row's own payment, where a close date has taken its place.
+    own_payment: Array | None = None
+    #: The time of an occurrence's last payment, where `payment` is the mean of several.
+    last_payment: Array | None = None
+    #: A number that the rows of one occurrence share at all valuations, where its history is wanted.
+    occurrence: Indices | None = None
     #: With split limits, the second of the two. `limit` is then one person's.
     accident_limit: Array | None = None
     #: The second limit, in a filing of pairs, or 0. A row there is one person's claim, and has no `accident_limit`.
@@ -45,6 +53,16 @@ class Rows:
     @property
     def columns(self) -> dict[str, Any]:
         return attrs.asdict(self, recurse=False, filter=lambda _, values: values is not None)
+
+    @property
+    def incurred(self) -> Array:
+        """Paid and reserved, up to the limit."""
+        return np.asarray(np.clip(self.paid + np.maximum(self.reserve, 0), 0, self.most_payable))
+
+    @property
+    def unseen_below(self) -> Array:
+        """The size under which the policy pays nothing."""
+        return self.attachment if self.deductible is None else self.attachment + self.deductible
 
     @property
     def before_deductible(self) -> Array:

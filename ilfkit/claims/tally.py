@@ -59,10 +59,9 @@ class Tally:
         self._pairs: dict[tuple[int, int], int] = {}
         self._payments = Sums() if filing.is_companys else None
 
-    def add(self, rows: Rows, year: Indices, lag: Indices, trend: Array) -> None:
-        unseen_below = rows.attachment
-        if rows.deductible is not None:
-            unseen_below = unseen_below + rows.deductible
+    def add(self, rows: Rows, year: Indices, lag: Indices, trend: Array, paid: Array) -> None:
+        """`paid` is for the account of dollars. It differs from the rows' own where those stand at their incurred."""
+        unseen_below = rows.unseen_below
         if self._threshold:
             unseen_below = unseen_below + self._threshold
             self._highest_trend = trend.max(initial=self._highest_trend)
@@ -75,7 +74,7 @@ class Tally:
             cell_key = cell_key * self._covers + boundaries_reached(self.boundaries * UNITS, placed.policy_top)
         self._by_cell.add(cell_key, count, placed.size)
         if self._payments:
-            self._payments.add(cell_key, count, np.rint(rows.paid * UNITS))
+            self._payments.add(cell_key, count, np.rint(paid * UNITS))
 
         limit = _in_whole_dollars(rows.limit)
         if rows.aggregate is not None:

@@ -57,10 +57,10 @@ def window_of(years: Span, start: tuple[int, int]) -> Window:
 
 def fiscal_years(window: Window, start: tuple[int, int]) -> Span:
     first, last = window
-    return _fiscal_year(first, start), _fiscal_year(last, start)
+    return fiscal_year(first, start), fiscal_year(last, start)
 
 
-def _fiscal_year(date: datetime.date, start: tuple[int, int]) -> int:
+def fiscal_year(date: datetime.date, start: tuple[int, int]) -> int:
     if start != _JANUARY_FIRST and (date.month, date.day) >= start:
         return date.year + 1
     return date.year
@@ -89,6 +89,8 @@ class Calendar:
     experience: Experience
     accident_column: str | None = None
     payment_column: str | None = None
+    #: False where open claims are developed. No payment then needs a date, and there is no payment window.
+    has_lags: bool = True
     #: The years of the "accidents" and "payments" used so far.
     _seen: dict[str, Span] = attrs.Factory(dict)
 
@@ -99,12 +101,14 @@ class Calendar:
 
     @property
     def _has_payment_years(self) -> bool:
+        if not self.has_lags:
+            return False
         if self.payment_column == "lag":
             return self.accident_column is not None
         return self.payment_column is not None
 
     def paid_before_accident(self, rows: Rows) -> Flags:
-        if not self.accident_column or self.payment_column in (None, "lag"):
+        if not self.has_lags or not self.accident_column or self.payment_column in (None, "lag"):
             return np.zeros(len(rows.paid), bool)
         if self.accident_column == "accident_date" and self.payment_column == "payment_date":
             early = rows.payment < rows.accident
@@ -114,16 +118,19 @@ class Calendar:
 
     def timing(self, rows: Rows) -> Timing:
         accident_year = self._years(rows.accident, self.accident_column)
+        unknown = np.zeros_like(accident_year)
+        if not self.has_lags or not self.payment_column:
+            return Timing(accident_year, unknown, unknown)
+        payment_year = self.years_of_payments(rows.payment, accident_year)
+        if not self.accident_column and self.payment_column != "lag":
+            return Timing(accident_year, payment_year, unknown)
+        return Timing(accident_year, payment_year, payment_year - accident_year + 1)
+
+    def years_of_payments(self, payments: Array, accident_year: Indices) -> Indices:
+        """It has no meaning where a payment's time is unknown."""
         if self.payment_column == "lag":
-            lag = _whole(rows.payment)
-            payment_year = accident_year + lag - 1
-        else:
-            payment_year = self._years(rows.payment, self.payment_column)
-            if self.accident_column and self.payment_column:
-                lag = payment_year - accident_year + 1
-            else:
-                lag = np.zeros_like(accident_year)
-        return Timing(accident_year, payment_year, lag)
+            return accident_year + _whole(payments) - 1
+        return self._years(payments, self.payment_column)
 
     def outside_accident_window(self, rows: Rows) -> Flags:
         accidents = self.experience.accidents
@@ -169,7 +176,8 @@ class Calendar:
 
     def findings(self) -> Iterator[Finding]:
         yield from self._of_window("accident", self.experience.accidents, self.accident_years)
-        yield from self._of_window("payment", self.experience.payments, self.payment_years)
+        if self.has_lags:
+            yield from self._of_window("payment", self.experience.payments, self.payment_years)
 
     def _of_window(self, event: str, declared: Window | None, years: Span | None) -> Iterator[Finding]:
         if declared and not years:
@@ -178,7 +186,7 @@ class Calendar:
                 f"The claims don't date their {event}s, so the {event} window leaves none of them out.",
                 advice=f"For experience.{event}s to apply, give the claims a column of {event} dates or years.",
             )
-        if years and not declared:
+        if years and not declared and self.has_lags:
             first, last = window_of(years, self.experience.year_start)
             yield Finding(
                 "undeclared_window",

@@ -223,6 +223,13 @@ class Bootstrap:
 
 
 @attrs.frozen(repr=False)
+class Hindsight:
+    years: Annotated[
+        int, Option("How many earlier year ends to redo the estimate at; 0 for none", minimum=0, maximum=30)
+    ] = 3
+
+
+@attrs.frozen(repr=False)
 class Curves:
     project: Annotated[bool, Option("Move declared curves from their cost level to the trend's date")] = False
     cost_level: Annotated[Date | None, Option("The date whose costs this file's curves stand at")] = None
@@ -288,3 +295,4 @@ class Sections:
     book: Annotated[Book | None, Option("The policies in force")] = None
     documents: Annotated[Documents, Option("The company's look")] = Documents()
     bootstrap: Annotated[Bootstrap | None, Option("Asks for intervals around the factors")] = None
+    hindsight: Annotated[Hindsight | None, Option("Asks what the method would have said in earlier years")] = None

@@ -22,7 +22,7 @@ _WINDOWS_PATH = (
     "In double quotes, a backslash starts a code. "
     "Write a Windows path in single quotes, 'C:\\data\\claims.csv', or with forward slashes."
 )
-_KEYS_OF_PATHS = ("file", "extends", "replaces", "triangle", "templates", "logo")
+_KEYS_OF_PATHS = ("file", "path", "extends", "replaces", "triangle", "templates", "logo")
 #: The most levels of tables and arrays within one another.
 DEEPEST = 20
 

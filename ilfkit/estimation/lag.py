@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import attrs
 import numpy as np
 
 from ilfkit.claims.counts import Counts
@@ -9,7 +10,7 @@ from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, sums_a
 from ilfkit.models import guards, members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Empirical, LagCounts
+from ilfkit.plugin_api.values import Empirical, LagCounts, LayerCounts
 
 _NEEDS_DATES = 'Give the claims an accident date or year, and a payment date, year or lag. Or set [lag] model = "none".'
 
@@ -77,11 +78,19 @@ def lag_weighted_survival(
         boundaries=boundaries,
         survival=(weights @ survival_of_lags)[known] + late_survival,
         las=(weights @ las_of_lags)[known] + late_las,
-        claims=layers.counted.sum(axis=0)[known],
+        claims=_evidence(counts, claims, layers)[known],
         lowest_limit=limits[0],
         highest_limit=limits[-1],
     )
     return own, late_las / np.maximum(own.las, 1e-300)
+
+
+def _evidence(counts: Counts, claims: TableClaims, layers: LayerCounts) -> Array:
+    """The claims that each layer rests on. A developed claim tells less than a settled one."""
+    if counts.cells.evidence is not None:
+        worth = attrs.evolve(claims, counts=claims.counts * counts.cells.evidence[claims.members])
+        layers = layer_sums(counts.cells, worth, counts.boundaries, pooled_lag=1)
+    return np.asarray(layers.counted.sum(axis=0))
 
 
 def _checked_run_off(lag: Component, weights: Array) -> Array:

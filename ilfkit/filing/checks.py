@@ -33,9 +33,41 @@ def check_filing(filing: Filing, structurer: Structurer, single_limit_files: Col
         _check_table_weights(filing, tables, structurer)
     if filing.uses_claims:
         _check_table_names(tables, structurer)
-    elif sections.bootstrap not in (None, BAD) and sections.bootstrap.replicates:
+        _check_development(filing, structurer)
+    else:
+        _check_keys_that_need_claims(filing, structurer)
+
+
+def _check_keys_that_need_claims(filing: Filing, structurer: Structurer) -> None:
+    sections = filing.sections
+    if sections.bootstrap not in (None, BAD) and sections.bootstrap.replicates:
         remedy = "Add [claims], or set replicates = 0."
         structurer.fault(filing.root.at("bootstrap"), "there are no claims to resample", remedy)
+    if sections.hindsight not in (None, BAD) and sections.hindsight.years:
+        remedy = "Add [claims], or set years = 0."
+        structurer.fault(filing.root.at("hindsight"), "there are no claims to look back on", remedy)
+    if filing.root.get("development"):
+        message = "changes no factor, since the curves are declared"
+        structurer.warn("idle_option", filing.root.at("development"), message, "Add [claims], or remove it.")
+
+
+def _check_development(filing: Filing, structurer: Structurer) -> None:
+    estimated = [table for table in filing.tables.values() if table.estimated]
+    if not filing.develops or any(table.components["development"] is BAD for table in estimated):
+        return
+    settled_only = [table.key for table in estimated if not table.develops]
+    if settled_only:
+        message = f"develops the open claims of some tables, but not those of {listing(settled_only)}"
+        remedy = "Give every table that uses the claims a development model, or none of them."
+        structurer.fault(filing.root.at("development"), message, remedy)
+    claims = filing.sections.claims
+    if claims not in (None, BAD) and claims.threshold:
+        message = "can't stand beside [development], since a list of large claims doesn't show how small ones grow"
+        remedy = 'Give all the claims, or set model = "none" under [development].'
+        structurer.fault(filing.root.at("claims", "threshold"), message, remedy)
+    if filing.describes_claims("payments") and not filing.changes:
+        message = "isn't used, since the open claims are developed"
+        structurer.warn("unused_option", filing.root.at("experience", "payments"), message, "Remove it.")
 
 
 def _check_details(filing: Filing, structurer: Structurer) -> None:

@@ -38,7 +38,7 @@ class Filing:
     root: Node
     sections: Sections
     tables: Mapping[str, FiledTable]
-    #: The trend and the allocator for claims of unknown table.
+    #: The trend, the development and the allocator for claims of unknown table.
     unclassified: Mapping[str, Component]
     #: Each TOML file that was read, and whose its inputs are.
     origins: Mapping[Source, Origin]
@@ -70,6 +70,17 @@ class Filing:
     @property
     def uses_claims(self) -> bool:
         return any(table.estimated for table in self.tables.values())
+
+    @property
+    def develops(self) -> bool:
+        """Whether open claims are developed. That holds for every estimated table, or for none."""
+        return any(table.develops for table in self.tables.values())
+
+    @property
+    def keeps_histories(self) -> bool:
+        """Whether each claim's history is needed, beside the counts by layer."""
+        hindsight = self.sections.hindsight
+        return self.develops or bool(hindsight and hindsight.years)
 
     @property
     def counts_cover(self) -> bool:

@@ -53,6 +53,11 @@ class FiledTable:
         return (self.benchmark if self.estimated else self.components).get("severity")
 
     @property
+    def develops(self) -> bool:
+        development = self.components.get("development")
+        return isinstance(development, Component) and not development.is_default
+
+    @property
     def is_only_factors(self) -> bool:
         return bool(self.declared.factors)
 

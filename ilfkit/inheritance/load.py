@@ -145,7 +145,7 @@ def _shared_components(root: Node, tables: Mapping[str, FiledTable], builder: Co
     unclassified = {}
     for kind in KINDS:
         choice = choose(kind, None, builder.chain, builder.registry)
-        if uses_claims and kind in ("trend", "allocation"):
+        if uses_claims and kind in ("trend", "development", "allocation"):
             if kind == "allocation" or root.get(kind):
                 unclassified[kind] = builder.build(kind, "", choice)
         elif choice.model not in builder.registry[kind]:

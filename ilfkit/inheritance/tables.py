@@ -172,11 +172,13 @@ class TableBuilder:
         choice = self._choose(kind, key, prevail_from)
         if kind == "severity" and curve.kept and curve.declared:
             choice = curve.declared
+        if kind == "lag" and curve.estimated and self._develops(key):
+            choice = self._without_lag_weights(choice)
 
         if curve.estimated or kind not in ESTIMATION:
             standing = self._outdated.options_since(choice, curve.depth)
             component = self._components.build(kind, key, standing, curve.estimated)
-        elif kind == "credibility":
+        elif kind in ("development", "credibility"):
             component = None
         elif kind == "trend":
             component = self._trend_of_declared(choice, dating)
@@ -188,6 +190,17 @@ class TableBuilder:
             remedy = f"To change that too, set it under [tables.{key}.{kind}]."
             self.structurer.warn("shadowed_option", shadowed, message, remedy)
         return component
+
+    def _develops(self, key: str) -> bool:
+        return self._choose("development", key).model != KINDS["development"].default
+
+    def _without_lag_weights(self, lag: Choice) -> Choice:
+        """Lag weights make up for the open claims, so they have no place beside developed ones."""
+        is_for_these_claims = lag.settings and depth_of(self.chain, self._newest(lag)) >= self._claims_at
+        if is_for_these_claims and lag.model != "none":
+            message = "isn't used, since the open claims are developed"
+            self.structurer.warn("unused_option", self._newest(lag), message, "Remove [lag].")
+        return Choice("none", {}, attrs.evolve(lag.node, value={}), named=None, shadowed=())
 
     def _benchmark(self, key: str, curve: _CurveSource) -> dict[str, Component]:
         if not curve.estimated or not curve.declared:

@@ -27,6 +27,11 @@ class Component:
     projection: Projection = attrs.field(default=Projection(), eq=False)
 
     @property
+    def is_default(self) -> bool:
+        """Whether the model is the one that runs where a filing names none."""
+        return self.supplied.cls is self.supplied.default
+
+    @property
     def amounts(self) -> list[str]:
         """The keys of the options that were given, and are declared to be in dollars."""
         fields = fields_of(self.supplied.cls)

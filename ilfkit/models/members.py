@@ -142,6 +142,17 @@ def scaled(risk_load: Component, scale: float) -> Component:
     return attrs.evolve(risk_load, model=model)
 
 
+def count_growth(development: Component, ages: Array) -> Array | None:
+    """For each age, the final number of claims over the number reported. None if the model doesn't say."""
+    answer = _ask(development, "count_growth", ages.copy())
+    if answer is None:
+        return None
+    growth = guards.checked(development, "the growth of the count", answer, ages.shape)
+    if (growth < 1).any():
+        raise guards.fault(development, "returned a growth of the count below 1")
+    return growth
+
+
 def pooled_lag(allocation: Component) -> int:
     answer = guards.call(allocation, lambda: _own_or_default(allocation, "pooled_lag").pooled_lag())
     lag = float(guards.checked(allocation, "the pooled lag", answer, (), most=size_limits.LAG))

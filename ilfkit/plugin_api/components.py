@@ -6,6 +6,7 @@ from ilfkit.plugin_api.hookspecs import (
     Allocator,
     Cost,
     Credibility,
+    Development,
     Frequency,
     Lag,
     RiskLoad,
@@ -37,6 +38,7 @@ def members_of(protocol: type) -> list[str]:
 
 KINDS = {
     "trend": Kind("Trend", "ilfkit_trend_models", "exponential", Trend),
+    "development": Kind("Development of open claims", "ilfkit_development_models", "none", Development),
     "survival": Kind("Survival", "ilfkit_survival_estimators", "product_limit", Survival),
     "allocation": Kind("Claims of unknown table", "ilfkit_allocators", "bayes", Allocator),
     "lag": Kind("Payment lag", "ilfkit_lag_models", "geometric", Lag),
@@ -51,7 +53,7 @@ KINDS = {
 }
 
 #: The steps from claims to a curve. For a declared curve they only describe how it was made.
-ESTIMATION = ("trend", "survival", "allocation", "lag", "credibility", "tail")
+ESTIMATION = ("trend", "development", "survival", "allocation", "lag", "credibility", "tail")
 #: The components whose models may be fitted to claims.
 FITTED = ("lag", "tail", "severity")
 #: The components that add to the indemnity, as a sentence names them.

@@ -11,6 +11,7 @@ from typing import Any, Protocol, Self
 import pluggy
 
 from ilfkit.plugin_api.numerics import Array, ComplexArray
+from ilfkit.plugin_api.reported_claims import ReportedClaims
 from ilfkit.plugin_api.values import Basis, Curve, Empirical, Indication, LayerCounts, Unclassified
 
 hookspec = pluggy.HookspecMarker("ilfkit")
@@ -20,6 +21,11 @@ hookimpl = pluggy.HookimplMarker("ilfkit")
 class Trend(Protocol):
     def factor(self, accident: datetime.date | None, /) -> float:
         """What to multiply an occurrence's amounts by, given the middle of its accident year (None if unknown)."""
+
+
+class Development(Protocol):
+    def final_sizes(self, claims: ReportedClaims, /) -> tuple[Array, Array]:
+        """[entry, outcome]: the sizes at which each claim may end, and their chances. A row of chances sums to 1."""
 
 
 class Survival(Protocol):
@@ -84,6 +90,10 @@ class Hooks(Protocol):
     @hookspec
     def ilfkit_trend_models(self) -> list[type[Trend]]:
         """Models for `[trend]`, which brings past claims to the cost level of the coming policies."""
+
+    @hookspec
+    def ilfkit_development_models(self) -> list[type[Development]]:
+        """Models for `[development]`, which takes open claims to the sizes at which they will settle."""
 
     @hookspec
     def ilfkit_survival_estimators(self) -> list[type[Survival]]:

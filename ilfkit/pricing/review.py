@@ -1,7 +1,9 @@
 """Runs the steps in order, from a filing and its counts to the overall change."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -19,11 +21,15 @@ from ilfkit.pricing.factors import PricedTable, price_table
 from ilfkit.pricing.findings import HIGHEST_SOUND_LIMIT, table_findings
 from ilfkit.pricing.inputs import TableInputs, table_inputs
 
+if TYPE_CHECKING:
+    from ilfkit.development.development import Development
+
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
 class Review:
     filing: Filing
     counts: Counts | None
+    development: Development | None
     #: The rows of claims that weren't used, by reason.
     left_out: Mapping[str, int]
     dollars_left_out: Mapping[str, float]
@@ -62,17 +68,22 @@ class Review:
 
 
 def review_filing(filing: Filing, counts: Counts | None) -> Review:
-    allocated = allocate(filing, counts) if counts else []
-    inputs = table_inputs(filing, counts, allocated)
+    development = _development(filing, counts)
+    final_counts = development.counts if development else counts
+    allocated = allocate(filing, final_counts) if final_counts else []
+    inputs = table_inputs(filing, final_counts, allocated)
     inputs = calibrate(inputs)
     tables = _price_tables(filing, inputs)
     overall = average([(table.weight, table.average) for table in tables.values()], filing.sections.rounding.factors)
 
+    of_tables = tuple(_table_findings(filing, final_counts, allocated, tables))
+    if counts and development:  # the rows of the file are in the cells as they were read
+        allocated = allocate(filing, counts)
     left_out, dollars_left_out = _left_out(filing, counts, allocated) if counts else ({}, {})
-    of_tables = tuple(_table_findings(filing, counts, allocated, tables))
     return Review(
         filing=filing,
         counts=counts,
+        development=development,
         left_out=left_out,
         dollars_left_out=dollars_left_out,
         tables=tables,
@@ -80,6 +91,14 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
         table_findings=of_tables,
         findings=tuple(_findings(filing, counts, of_tables)),
     )
+
+
+def _development(filing: Filing, counts: Counts | None) -> Development | None:
+    if not counts or not filing.develops:
+        return None
+    from ilfkit.development.development import develop  # only open claims need it
+
+    return develop(filing, counts)
 
 
 def _left_out(filing: Filing, counts: Counts, allocated: list[TableClaims]) -> tuple[dict[str, int], dict[str, float]]:

@@ -1,5 +1,6 @@
 """A run of a table's rows, as every kind of file hands them over."""
 
+import datetime
 import enum
 import math
 from collections.abc import Generator, Mapping
@@ -46,6 +47,8 @@ class Block:
     sums: tuple[int, ...] = ()
     #: Their texts leave the file to be named in front of them.
     findings: tuple[Finding, ...] = ()
+    #: The date at which all its rows stand, where that is given beside the file's name.
+    valued: datetime.date | None = None
 
     def has(self, name: str) -> bool:
         return name in self.header.positions

@@ -7,9 +7,11 @@ from . import (
     costs,
     credibility,
     curves,
+    development_factors,
     empirical,
     estimation,
     frequency,
+    history,
     layer_average,
     piecewise_trend,
     selection,
@@ -20,6 +22,11 @@ from . import (
 @ilfkit.hookimpl
 def ilfkit_trend_models() -> list[type]:
     return [piecewise_trend.Piecewise, estimation.NoTrend]
+
+
+@ilfkit.hookimpl
+def ilfkit_development_models() -> list[type]:
+    return [estimation.NoDevelopment, history.History, development_factors.Factors]
 
 
 @ilfkit.hookimpl

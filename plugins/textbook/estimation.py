@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 import attrs
 import numpy as np
 
-from ilfkit import Array, Option, OptionError, Unclassified
+from ilfkit import Array, Option, OptionError, ReportedClaims, Unclassified
 
 #: How far from 1 the lag weights may sum, since published ones are rounded.
 _WEIGHT_TOLERANCE = 5e-4
@@ -21,6 +21,16 @@ class NoTrend:
 
     def factor(self, accident: datetime.date | None) -> float:
         return 1.0
+
+
+@attrs.frozen
+class NoDevelopment:
+    """Open claims are left out, and counted in the account of the data."""
+
+    name: ClassVar[str] = "none"
+
+    def final_sizes(self, claims: ReportedClaims) -> tuple[Array, Array]:
+        return claims.size[:, None], np.ones((len(claims.size), 1))
 
 
 @attrs.frozen

@@ -34,18 +34,9 @@ METHODS = {
 }
 
 
-def headers(method, claims):
-    named = {name: name for name in claims.columns}
-    if method == "settled":
-        # STAND-IN: the settled-claims method reads no close_date or report_date yet, and it needs a payment date.
-        named["payment_date"] = named.pop("close_date")
-        del named["report_date"]
-    return named
-
-
 def filing(book, method, claims, more=""):
     trend = f"trend = {{ rate = {book.trend}, to = {loss_runs.COST_DATE} }}" if book.trend else 'trend.model = "none"'
-    columns = "".join(f'claims.columns.{name} = "{header}"\n' for name, header in headers(method, claims).items())
+    columns = "".join(f'claims.columns.{name} = "{name}"\n' for name in claims.columns)
     path = Path(folder) / f"{method}.toml"
     path.write_text(f"{FILING}{trend}\n{METHODS[method]}{columns}{more}")
     return path

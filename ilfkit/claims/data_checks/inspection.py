@@ -82,7 +82,7 @@ class Inspection:
         calendar = self.calendar
         if calendar.accident_column:
             yield from placeholder_dates(settled.accident, calendar.accident_column, self._rows)
-        if calendar.payment_column and calendar.payment_column != "lag":
+        if calendar.has_lags and calendar.payment_column and calendar.payment_column != "lag":
             yield from placeholder_dates(settled.payment, calendar.payment_column, self._rows)
 
         settled = settled.only(~calendar.outside_accident_window(settled))

@@ -67,7 +67,7 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
         add(f"table:{table.key}", calculation_exhibit(review, table))
     add("deductibles", deductibles_exhibit(review))
     add("projection", projection_exhibit(review))
-    for kind in ("trend", "lag", "severity"):
+    for kind in ("trend", "development", "lag", "severity"):
         add_models(kind)
     add("fit", fit_exhibit(review))
     add_models("frequency")

@@ -48,7 +48,7 @@ def _ran_apart_from_described(model: ModelInUse) -> list[ModelInUse]:
 def _did_nothing(review: FullReview, model: ModelInUse) -> bool:
     if model.kind == "allocation" and review.counts and all(usage.estimated for usage in model.usages):
         return not has_unclassified_claims(review)
-    return model.kind == "credibility" and model.name == KINDS["credibility"].default
+    return model.kind in ("development", "credibility") and model.name == KINDS[model.kind].default
 
 
 def _explain_models(

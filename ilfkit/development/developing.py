@@ -1,0 +1,123 @@
+"""Asks each table's model where its claims will end, and adds the claims that are yet to be reported."""
+
+import attrs
+import numpy as np
+
+from ilfkit.claims.counts import Cells
+from ilfkit.claims.histories import Histories
+from ilfkit.development.entries import Entries, entries_of
+from ilfkit.development.grouping import Groups
+from ilfkit.development.late_reports import late_reports
+from ilfkit.development.outcomes import LayerSums, final_sizes
+from ilfkit.development.steps import claim_steps, grouped_steps
+from ilfkit.filing.model import Filing
+from ilfkit.models import members
+from ilfkit.models.component import Component
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.reported_claims import Steps
+from ilfkit.plugin_api.values import Indices
+
+#: What an open claim is worth as evidence, in credibility and in the tail's fit. A settled one is worth 1.
+OPEN_CLAIM_EVIDENCE = 0.5
+
+
+@attrs.frozen(repr=False, eq=False, kw_only=True)
+class Developed:
+    #: The reported and the unreported claims at their final sizes. Those that end with no payment are gone.
+    cells: Cells
+    #: By entry: what one claim is expected to add to its policy's payment, after trend, and its chance of any payment.
+    added: Array
+    chance_of_payment: Array
+    #: By entry, how many unreported claims one claim stands for, where its model says. NaN where that is the engine's.
+    unreported_by_model: Array
+
+
+@attrs.frozen(repr=False, eq=False)
+class _Pool:
+    """The tables that have one model with the same options. It sees their claims together."""
+
+    model: Component
+    entries: Indices
+    claim_of_step: Indices
+    step_groups: Groups
+    steps: Steps
+
+
+class Developer:
+    """Does once all that is the same in every resample."""
+
+    def __init__(self, filing: Filing, histories: Histories, boundaries: Array) -> None:
+        self.histories = histories
+        self.standing = histories.standing(histories.valuations[-1])
+        #: Each claim's weight. Hindsight's histories hold claims that weren't known yet, and those have none.
+        self.count = histories.claims.count * self.standing.is_known
+        self.entries: Entries = entries_of(histories, self.standing, boundaries)
+        self.steps = claim_steps(histories)
+        self.late_reports = late_reports(histories, len(filing.tables) + 1)
+        self._boundaries = boundaries
+        self._counts_cover = filing.counts_cover
+
+        tables_by_model: dict[str, tuple[Component, list[int]]] = {}
+        for position in np.unique(histories.claims.table[self.standing.is_known]).tolist():
+            model = _model_of(filing, position)
+            tables_by_model.setdefault(_signature(model), (model, []))[1].append(position)
+        self._pools = [self._pool(model, tables) for model, tables in tables_by_model.values()]
+
+    def _pool(self, model: Component, tables: list[int]) -> _Pool:
+        is_own = np.isin(self.histories.claims.table, tables) & self.standing.is_known
+        steps = self.steps.only(is_own[self.steps.claim])
+        entries = np.unique(self.entries.groups.entry[is_own])
+        if len(tables) > 1:  # so that a message doesn't blame one of them
+            model = attrs.evolve(model, table="")
+        return _Pool(model, entries, steps.claim, *grouped_steps(steps.steps))
+
+    def develop(self, count: Array, with_unreported: bool = True) -> Developed:
+        """`count` is each claim's weight: its own, or that of a resample."""
+        groups = self.entries.groups
+        reported = groups.total(count)
+        stands_for = self.late_reports.stand_ins(count).sum(axis=1)[self.late_reports.place]
+        unreported = groups.total(count * stands_for)
+
+        added = np.zeros(len(reported))
+        chance_of_payment = np.zeros(len(reported))
+        unreported_by_model = np.full(len(reported), np.nan)
+        sums = LayerSums(self.entries, self._boundaries)
+        for pool in self._pools:
+            own = pool.entries
+            steps = attrs.evolve(pool.steps, count=pool.step_groups.total(count[pool.claim_of_step]))
+            claims = self.entries.as_reported(own, reported[own], steps)
+            outcomes = final_sizes(pool.model, claims)
+            added[own], chance_of_payment[own] = outcomes.payments(claims)
+
+            count_growth = members.count_growth(pool.model, claims.age)
+            if count_growth is not None:
+                unreported_by_model[own] = count_growth - 1
+                unreported[own] = reported[own] * (count_growth - 1)
+            evidence = reported[own] * np.where(claims.is_open, OPEN_CLAIM_EVIDENCE, 1)
+            sums.add(own, outcomes, reported[own] + unreported[own] * with_unreported, evidence)
+        return Developed(
+            cells=sums.cells(self._counts_cover),
+            added=added,
+            chance_of_payment=chance_of_payment,
+            unreported_by_model=unreported_by_model,
+        )
+
+
+def _model_of(filing: Filing, position: int) -> Component:
+    """Claims of unknown table, and those of a table that keeps its curve, take the model for all tables."""
+    tables = list(filing.tables.values())
+    if position < len(tables) and tables[position].estimated:
+        return tables[position].components["development"]
+    shared = filing.unclassified.get("development")
+    if shared and not shared.is_default:
+        return shared
+    models = [table.components["development"] for table in tables if table.estimated]
+    if len({_signature(model) for model in models}) > 1:
+        message = "the tables' development models differ, so claims that belong to no estimated table have none"
+        raise InputError(filing.root.at("development").problem(message, "Add a [development] for those claims."))
+    return models[0]
+
+
+def _signature(development: Component) -> str:
+    return f"{development.supplied.name} {development.model!r}"
