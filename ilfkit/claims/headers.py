@@ -30,14 +30,19 @@ _USUAL = {
     "accident_date": "loss date, date of loss, acc date, dol, date of accident, occurrence date, incident date, "
     "date of incident, accident month, loss month",
     "accident_year": "loss year, acc year, ay",
-    "payment_date": "paid date, date paid, settlement date, date settled, closed date, close date, date closed, "
-    "fin date, finalization date, check date, transaction date, payment month",
+    "payment_date": "paid date, date paid, settlement date, date settled, check date, transaction date, payment month",
+    "report_date": "reported date, date reported, date of report, reported, notification date, date notified, "
+    "notice date, date of notice",
+    "close_date": "closed date, date closed, closing date, closure date, closed, closed on, fin date, "
+    "finalization date",
     "payment_year": "paid year, year paid, settlement year, closed year, year closed",
     "lag": "payment lag",
     "table": "ilf table, table name",
     "state": "st, state code, risk state",
     "occurrence_id": "occurrence, occurrence number, occurrence no",
     "reserve": "reserves, case reserve, outstanding, loss reserve, indemnity reserve, outstanding reserve",
+    "incurred": "indemnity incurred, incurred indemnity, incurred loss, loss incurred, incurred losses, "
+    "case incurred, incurred amount, reported loss, net incurred, total incurred",
     "count": "claim count, claims, occurrences, n",
     "status": "claim status, open closed, open/closed",
     "deductible": "deductible amount, ded",

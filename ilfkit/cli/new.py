@@ -13,6 +13,7 @@ from ilfkit.models.registry import load_registry
 from ilfkit.plugin_api.components import KINDS
 from ilfkit.plugin_api.errors import InputError, Problem, refuse
 from ilfkit.runner import Runner
+from ilfkit.text import listing
 
 _PATH = click.Path(path_type=Path)
 
@@ -29,10 +30,16 @@ def _write(files: dict[Path, bytes], advice: str) -> None:
 
 
 @new.command()
-@click.argument("path", type=_PATH, default="filing.toml")
+@click.argument("paths", type=_PATH, nargs=-1, metavar="[PATH]")
 @click.option("--extends", metavar="FILING", help="Start from this filing, and hold only what differs.")
 @click.option("--next", "this_year", metavar="FILING", help="Write the filing that replaces this one a year on.")
-@click.option("--claims", type=_PATH, metavar="FILE", help="Estimate from this claim file, guessing how to read it.")
+@click.option(
+    "--claims",
+    type=_PATH,
+    metavar="FILE",
+    multiple=True,
+    help="Estimate from this claim file, guessing how to read it. For several files, repeat it or give a glob.",
+)
 @click.option(
     "--workbook",
     type=_PATH,
@@ -41,10 +48,10 @@ def _write(files: dict[Path, bytes], advice: str) -> None:
 )
 @plugin_option
 def filing(
-    path: Path,
+    paths: tuple[Path, ...],
     extends: str | None,
     this_year: str | None,
-    claims: Path | None,
+    claims: tuple[Path, ...],
     workbook: Path | None,
     plugins: tuple[Path, ...],
 ) -> None:
@@ -58,7 +65,7 @@ def filing(
         then = "--extends with --claims" if claims else "--next"
         remedy = f"Write the review with --workbook first. Then start your own filing from it, using {then}."
         raise refuse(f"--workbook and {flag} don't go together", remedy)
-    path = _toml_path(path)
+    path, claims = _filing_and_claims(paths, claims)
     if workbook:
         _write_with_workbook(path, workbook, extends, runner_with(plugins))
         return
@@ -74,6 +81,17 @@ def filing(
     _write({path: text}, f'Edit it, then run: ilfkit build "{path}"')
 
 
+def _filing_and_claims(paths: tuple[Path, ...], claims: tuple[Path, ...]) -> tuple[Path, tuple[Path, ...]]:
+    """A shell spreads --claims *.csv over several words, of which only the first stays with the option."""
+    suffixes = {file.suffix.lower() for file in claims}
+    spread = [path for path in paths if path.suffix.lower() in suffixes and path not in claims and path.is_file()]
+    names = [path for path in paths if path not in spread] or [Path("filing.toml")]
+    if len(names) > 1:
+        remedy = "Name one filing to write, and put --claims before each claim file."
+        raise refuse(f"{listing(names)} can't all be the new filing", remedy)
+    return _toml_path(names[0]), (*claims, *spread)
+
+
 def _toml_path(path: Path) -> Path:
     if path.suffix.lower() == ".toml":
         return path
@@ -87,12 +105,14 @@ def _write_with_workbook(path: Path, workbook: Path, extends: str | None, runner
     _write(files, f'Paste your review into the workbook, then run: ilfkit check "{path}"')
 
 
-def _write_from_claims(path: Path, claims: Path, extends: str | None, runner: Runner) -> None:
+def _write_from_claims(path: Path, claims: tuple[Path, ...], extends: str | None, runner: Runner) -> None:
     from ilfkit.cli.scaffolds.from_claims import filing_from_claims  # polars is slow to import
 
     filing = filing_from_claims(path, claims, extends, runner)
     _write({path: filing.text}, f'Check each line marked CHECK, then run: ilfkit factors "{path}"')
     warn(filing.warnings)
+    if filing.advice:
+        note(filing.advice)
     if filing.error:
         preface = Problem("is written, but doesn't run yet", "This stops it:", str(path))
         raise InputError(preface, *filing.error.problems)

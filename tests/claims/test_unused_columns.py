@@ -19,6 +19,9 @@ from tests.claims.helpers import ONE_TABLE, count, messages
         ("claim_id", ["", ""], None),
         ("Status", ["Closed", "Re-opened"], "shows open claims"),
         ("Status", ["Closed", "Closed"], None),
+        ("Date Closed", ["2018-01-31", ""], 'close_date = "Date Closed"'),
+        ("Total Incurred", ["1", "9"], 'incurred = "Total Incurred"'),
+        ("Report Date", ["2018-01-31", "2018-02-28"], None),
     ],
 )
 def test_unused_columns(tmp_path, as_frame, header, cells, words):

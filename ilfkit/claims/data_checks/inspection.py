@@ -29,7 +29,7 @@ class Inspection:
         self._filing = filing
         self._claims = claims
         self.calendar = calendar
-        self._columns = UnusedColumns(claims)
+        self._columns = UnusedColumns(claims, filing.develops)
         self._of_columns: list[Finding] = []
         self._looked_at: set[str] = set()
         self._repeats = Repeats()

@@ -28,8 +28,10 @@ _PAIRS = 'limit_pairs = "occurrence/aggregate" (or "person/accident")'
 class UnusedColumns:
     """Looks at the first rows of each file, with all their columns."""
 
-    def __init__(self, claims: Claims) -> None:
+    def __init__(self, claims: Claims, develops: bool) -> None:
         self._claims = claims
+        #: Development needs no payment date, and nothing else needs a report date.
+        self._needless = PAYMENT if develops else ("report_date",)
         #: The headers of the valuation date and the claim number, as `columns` would name them.
         self._snapshot_columns: dict[str, str] = {}
         self.shows_valuations = False
@@ -39,7 +41,7 @@ class UnusedColumns:
         unused = {header: block.cells.to_series(position) for header, position in block.header.watched.items()}
         meanings = {}
         for header, (column, _) in headers.meanings(unused).items():
-            if headers.could_be(column, unused[header]):
+            if headers.could_be(column, unused[header]) and not _only_repeats_paid(column, unused[header], block):
                 meanings[header] = column
 
         piles = dict(self._piles(block, unused))
@@ -47,19 +49,19 @@ class UnusedColumns:
         present = _present(block)
         for header, column in meanings.items():
             is_judged_apart = header in piles or column in _NOT_BY_HEADER or headers.is_claim_number(header)
-            if column not in present and not is_judged_apart:
+            if column not in present and column not in self._needless and not is_judged_apart:
                 self.shows_limits |= column == "policy_limit"
                 yield Finding(
                     "unused_column",
                     f'column "{_shown(header)}" isn\'t used.',
                     advice=f"If it is the {column}, {self._naming({column: header}, unused[header])}",
                 )
-            if column == "status" and not present & {"reserve", "status"}:
+            if column == "status" and not present & {"reserve", "status", "close_date"}:
                 yield from self._open_claims(header, unused[header])
         yield from self._shared_claim_numbers(block, unused, meanings)
 
     def advice_on_repeats(self) -> str:
-        if "valued" in self._claims.columns:
+        if "valued" in self._claims.columns or self._claims.file_valuations:
             return "Give each valuation of a claim once."
         start = "Give each claim once. If these are valuations at several dates,"
         has_ids = "occurrence_id" in self._snapshot_columns
@@ -154,11 +156,21 @@ def payments_at_cap(paid: Array, caps: Array) -> int:
     return at_cap if is_a_limit else 0
 
 
+def _only_repeats_paid(column: str, cells: pl.Series, block: Block) -> bool:
+    """The incurred of settled claims adds nothing."""
+    if column != "incurred":
+        return False
+    paid = headers.as_amounts(block.column("indemnity"))
+    return bool(np.isclose(headers.as_amounts(cells), paid, rtol=0, atol=1, equal_nan=True).all())
+
+
 def _present(block: Block) -> set[str]:
     present = set(block.header.positions)
-    for group in (ACCIDENT, PAYMENT):
-        if present.intersection(group):  # one column for a time is enough
+    for group in (ACCIDENT, PAYMENT, ("reserve", "incurred")):
+        if present.intersection(group):  # one column of each group is enough
             present.update(group)
+    if "close_date" in present:
+        present.update(PAYMENT)
     return present
 
 

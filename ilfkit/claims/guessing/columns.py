@@ -10,11 +10,12 @@ import numpy as np
 import polars as pl
 
 from ilfkit.claims import headers
+from ilfkit.claims.codes import is_open
 from ilfkit.claims.columns import ACCIDENT, PAYMENT
 from ilfkit.claims.data_checks.unused_columns import payments_at_cap
 from ilfkit.config.data_sections import NAMED_ONLY, ColumnName
 from ilfkit.plugin_api.errors import InputError, refuse
-from ilfkit.plugin_api.numerics import Array
+from ilfkit.plugin_api.values import Flags
 from ilfkit.tabular.blocks import first_rows
 from ilfkit.tabular.cells import as_text
 from ilfkit.tabular.header import Request
@@ -29,6 +30,10 @@ _AN_INDEMNITY = re.compile("paid|pay|indem|settle|loss|incurred|amount|amt|claim
 _OTHER_DATES = re.compile("report|notif|birth|effective|expir|incept|policy|open|entry|entered|hire|valu|eval")
 #: More dates than this are those of transactions, and not of valuations.
 _MOST_VALUATIONS = 130
+#: Incurred is paid plus reserve if it equals the paid on this share of the closed claims.
+_AGREEING = 0.9
+#: Where nothing says which claims are closed, at least this share of them is taken to be.
+_FEWEST_CLOSED = 0.1
 
 
 @attrs.frozen(eq=False)
@@ -90,26 +95,32 @@ def guess_columns(cells: Cells, path: Path) -> dict[str, str]:
 
     columns |= _times(unclaimed(), columns)
     indemnity = columns.get("indemnity") or _indemnity(unclaimed())
-    if indemnity is None:
+    if "incurred" in columns:
+        columns = _with_paid_or_incurred(cells, columns, indemnity)
+    elif indemnity:
+        columns["indemnity"] = indemnity
+    else:
         message = f"has no column that looks like the indemnity paid, among {excerpt(listing(cells), 300)}"
         raise refuse(message, 'Head that column "indemnity".', path)
-    columns["indemnity"] = indemnity
-    paid = headers.as_amounts(cells[indemnity])
+    paid = headers.as_amounts(cells[columns.get("indemnity") or columns["incurred"]])
     if "policy_limit" not in columns:
         at_cap = {header: payments_at_cap(paid, headers.as_limits(caps)) for header, caps in unclaimed().items()}
         if any(at_cap.values()):
             columns["policy_limit"] = max(at_cap, key=lambda header: at_cap[header])
 
-    if "valued" in columns and (
-        "occurrence_id" not in columns or cells[columns["valued"]].n_unique() > _MOST_VALUATIONS
-    ):
+    if "valued" in columns and cells[columns["valued"]].n_unique() > _MOST_VALUATIONS:
         del columns["valued"]
-    if "valued" not in columns and "occurrence_id" in columns and not _repeats(cells, columns["occurrence_id"], paid):
-        del columns["occurrence_id"]
     for times in (ACCIDENT, PAYMENT):
         for less_exact in [name for name in times if name in columns][1:]:
             del columns[less_exact]
     return {name: columns[name] for name in typing.get_args(ColumnName) if name in columns}
+
+
+def repeats_claim_numbers(cells: Cells, columns: Mapping[str, str]) -> bool:
+    numbers = cells[columns["occurrence_id"]]
+    paid = headers.as_amounts(cells[columns.get("indemnity") or columns["incurred"]])
+    numbers = as_text(numbers.filter(headers.filled(numbers) & np.isfinite(paid)))
+    return numbers.n_unique() < len(numbers)
 
 
 def _by_header(cells: Cells) -> dict[str, str]:
@@ -136,7 +147,7 @@ def _times(cells: Cells, known: Mapping[str, str]) -> dict[str, str]:
     times = {}
     if in_order and not known.keys() & ACCIDENT:
         times["accident_date"] = in_order.pop(0)
-    if in_order and not known.keys() & PAYMENT:
+    if in_order and not known.keys() & {*PAYMENT, "close_date"}:
         times["payment_date"] = in_order.pop()
     return times
 
@@ -153,6 +164,35 @@ def _indemnity(cells: Cells) -> str | None:
     return max(likeness, key=lambda header: likeness[header], default=None)
 
 
-def _repeats(cells: Cells, header: str, paid: Array) -> bool:
-    numbers = as_text(cells[header].filter(headers.filled(cells[header]) & np.isfinite(paid)))
-    return numbers.n_unique() < len(numbers)
+def _with_paid_or_incurred(cells: Cells, columns: Mapping[str, str], paid: str | None) -> dict[str, str]:
+    """The columns of a file that has an incurred. `paid` is the likeliest other amount, whatever its header."""
+    others = {name: header for name, header in columns.items() if name != "incurred"}
+    if paid and _is_paid_plus_reserve(cells, columns, paid):
+        return {**(others if "reserve" in columns else columns), "indemnity": paid}
+    if "indemnity" in columns:
+        return others
+    if _closed_claims(cells, columns).any():
+        return {name: header for name, header in columns.items() if name != "reserve"}
+    return {**others, "indemnity": columns["incurred"]}
+
+
+def _is_paid_plus_reserve(cells: Cells, columns: Mapping[str, str], paid_header: str) -> bool:
+    """An incurred that includes expenses isn't, and would make closed claims look open."""
+    paid = headers.as_amounts(cells[paid_header])
+    incurred = headers.as_amounts(cells[columns["incurred"]])
+    has_both = np.isfinite(paid) & np.isfinite(incurred) & (paid > 0)
+    agrees = np.isclose(paid, incurred, rtol=0, atol=1) & has_both
+    is_closed = _closed_claims(cells, columns) & has_both
+    if is_closed.any():
+        return bool(agrees[is_closed].mean() >= _AGREEING)
+    return bool(has_both.any() and agrees[has_both].mean() >= _FEWEST_CLOSED)
+
+
+def _closed_claims(cells: Cells, columns: Mapping[str, str]) -> Flags:
+    """Whether each row is closed, by its close date or its status. Without either, none is known to be."""
+    if "close_date" in columns:
+        return headers.filled(cells[columns["close_date"]])
+    if "status" in columns:
+        statuses = as_text(cells[columns["status"]]).fill_null("")
+        return statuses.is_in([text for text in statuses.unique() if is_open(text) is False]).to_numpy()
+    return np.zeros(len(cells[columns["incurred"]]), bool)

@@ -2,19 +2,25 @@
 
 import collections
 import datetime
+import re
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
 from ilfkit.claims.data_checks.payment_window import PaymentTimes
 from ilfkit.claims.data_checks.placeholders import REAL_YEARS
+from ilfkit.claims.guessing.codes import Codes
 from ilfkit.claims.rows import Rows
-from ilfkit.claims.years import Calendar, date_of, window_of
+from ilfkit.claims.years import Calendar, date_of, fiscal_years, window_of
 from ilfkit.config.sections import Experience
 
 _QUARTERS = (1, 4, 7, 10)
 #: This share of the dates at either end may be strays.
 _STRAYS = 0.001
+_A_DAY = datetime.timedelta(days=1)
+#: Each year of hindsight is another estimate, and the earliest rest on the fewest claims.
+_MOST_HINDSIGHT = 4
 
 
 def guess_windows(settled: Rows, calendar: Calendar) -> Experience:
@@ -48,3 +54,31 @@ def _first_month(settled: Rows, calendar: Calendar) -> int:
     votes = collections.Counter(turns)
     month = max(_QUARTERS, key=lambda month: votes[month])
     return month if votes[month] >= 2 else 1
+
+
+def guess_history_window(codes: Codes, valuations: Sequence[datetime.date]) -> Experience:
+    """The accident years that had ended by the latest valuation."""
+    latest = valuations[-1]
+    accidents = [date for date in _accident_dates(codes) if date.year in REAL_YEARS and date <= latest]
+    if not accidents:
+        return Experience(evaluated=latest)
+    next_day = latest + _A_DAY
+    is_fiscal = bool(codes.rows["accident_date"]) and next_day.day == 1 and next_day.month == accidents[0].month
+    start = (next_day.month if is_fiscal and next_day.month in _QUARTERS else 1, 1)
+    first, last = fiscal_years((accidents[0], accidents[-1]), start)
+    _, unfinished_year = fiscal_years((next_day, next_day), start)
+    last = max(first, min(last, unfinished_year - 1))
+    return Experience(accidents=window_of((first, last), start), evaluated=latest)
+
+
+def _accident_dates(codes: Codes) -> list[datetime.date]:
+    """In order. Of a year, its first day."""
+    years = {int(year) for text in codes.rows["accident_year"] for year in re.findall(r"\d{4}", text)[:1]}
+    first_days = [datetime.date(year, 1, 1) for year in sorted(years) if year in REAL_YEARS]
+    return [date_of(day) for day in codes.days("accident_date")] or first_days
+
+
+def guess_hindsight_years(experience: Experience, valuations: Sequence[datetime.date]) -> int:
+    """The year ends before the latest valuation that have a history of their own. At least one is shown."""
+    second_year, latest_year = fiscal_years((valuations[1], valuations[-1]), experience.year_start)
+    return max(1, min(latest_year - second_year, _MOST_HINDSIGHT))
