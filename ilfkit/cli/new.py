@@ -109,7 +109,8 @@ def _write_from_claims(path: Path, claims: tuple[Path, ...], extends: str | None
     from ilfkit.cli.scaffolds.from_claims import filing_from_claims  # polars is slow to import
 
     filing = filing_from_claims(path, claims, extends, runner)
-    _write({path: filing.text}, f'Check each line marked CHECK, then run: ilfkit factors "{path}"')
+    to_factors = f'Check each line marked CHECK, then run: ilfkit factors "{path}"'
+    _write({path: filing.text}, f'{to_factors}\nFor the memorandum, run: ilfkit build "{path}"')
     warn(filing.warnings)
     if filing.advice:
         note(filing.advice)

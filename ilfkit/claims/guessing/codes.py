@@ -97,7 +97,13 @@ def read_codes(path: Path, columns: Mapping[str, str], likeliest_sheet: str | No
 
 def data_blocks(path: Path, columns: Mapping[str, str], sheets: Sequence[str]) -> Iterator[Block]:
     amount = "indemnity" if "indemnity" in columns else "incurred"
-    request = Request(headers=columns, required=list(columns), amounts=[amount], sheets=sheets)
+    request = Request(
+        headers=columns,
+        required=list(columns),
+        amounts=[amount],
+        sheets=sheets,
+        missing_remedy="Give all the claim files the same columns.",
+    )
     for block, shape in read_table(path, request):
         yield without_headings(block, shape)
 

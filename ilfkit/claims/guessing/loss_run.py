@@ -1,5 +1,6 @@
 """Puts together what claim files show of themselves: their columns, their codes and their valuations."""
 
+import calendar
 import datetime
 import glob
 from collections.abc import Mapping, Sequence
@@ -19,7 +20,7 @@ class ClaimFile:
     path: Path
     #: Only where each file is a valuation, and no column dates it.
     valued: datetime.date | None = None
-    #: If not, `valued` is the file's latest date, which serves for a trial until the user gives the true one.
+    #: If not, `valued` is the end of the file's last month, which serves for a trial until the user gives the true one.
     is_certain: bool = True
 
 
@@ -89,6 +90,11 @@ def _dated(by_file: Mapping[Path, Codes]) -> list[ClaimFile]:
     files = []
     for path, codes in by_file.items():
         certain = certain_valuation(path, codes)
-        valued = certain or latest_date(codes) or datetime.date.today()
+        valued = certain or _month_end(latest_date(codes) or datetime.date.today())
         files.append(ClaimFile(path, valued, is_certain=certain is not None))
     return files
+
+
+def _month_end(date: datetime.date) -> datetime.date:
+    _, days_in_month = calendar.monthrange(date.year, date.month)
+    return date.replace(day=days_in_month)

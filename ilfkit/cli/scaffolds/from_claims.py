@@ -9,7 +9,6 @@ import attrs
 
 from ilfkit.claims import headers
 from ilfkit.claims.codes import TableCodes
-from ilfkit.claims.columns import PAYMENT
 from ilfkit.claims.counts import Counts
 from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.data_checks.sizes import listing_start
@@ -194,7 +193,6 @@ def _with_history(settled: _Draft, run: LossRun, writer: _Writer) -> _Draft:
     experience = guess_history_window(run.codes, run.valuations)
     draft = attrs.evolve(
         settled,
-        columns={name: header for name, header in run.columns.items() if name not in PAYMENT},
         experience=experience,
         develops=True,
         hindsight_years=guess_hindsight_years(experience, run.valuations),
