@@ -33,6 +33,7 @@ from ilfkit.pricing.review import Review, review_filing
 from ilfkit.result import Result
 
 if TYPE_CHECKING:
+    from ilfkit.analysis.hindsight import Hindsight
     from ilfkit.analysis.intervals import Intervals
 
 #: Given a task's name, gives the function that takes the share of it done.
@@ -75,6 +76,7 @@ class Runner:
             review = on_book_weights(review, impact)
             scenarios = {name: on_book_weights(scenario, impact) for name, scenario in scenarios.items()}
         intervals, interval_findings = ({}, []) if factors_only else self._intervals(review)
+        hindsight = None if factors_only else self._hindsight(review)
         users_figures = [figures for figures in filing.printed if not figures.source.is_shipped]
 
         findings = [
@@ -83,6 +85,7 @@ class Runner:
             *review.findings,
             *scenario_findings(review, scenarios),
             *interval_findings,
+            *(hindsight.findings if hindsight else ()),
             *(book_findings(review, impact) if impact else ()),
         ]
         findings.sort(key=lambda finding: finding.gravity != "grave")
@@ -91,6 +94,7 @@ class Runner:
             **attrs.asdict(review, recurse=False),
             scenarios=scenarios,
             intervals=intervals,
+            hindsight=hindsight,
             impact=impact,
             review_related=review_related,
         )
@@ -148,6 +152,14 @@ class Runner:
         from ilfkit.book.reading import read_book  # polars is slow to import
 
         return book_impact(review, book, read_book(review.filing, book, self.book_frame))
+
+    def _hindsight(self, review: Review) -> Hindsight | None:
+        asked = review.filing.sections.hindsight
+        if not asked or not asked.years:
+            return None
+        from ilfkit.analysis.hindsight import hindsight_of  # only claims need it
+
+        return hindsight_of(review, asked.years)
 
     def _intervals(self, review: Review) -> tuple[dict[str, Intervals], list[Finding]]:
         asked = review.filing.sections.bootstrap

@@ -15,7 +15,7 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.options import Field, fields_of, values_of
 from ilfkit.pricing.calibration import calibrate
 from ilfkit.pricing.inputs import TableInputs, table_inputs
-from ilfkit.pricing.review import Review
+from ilfkit.pricing.review import Review, development_of
 
 #: What a change is split among: the components, the move to another cost level, the basic limit with the weights,
 #: and the tables that are only factors on either side.
@@ -80,18 +80,29 @@ def _curves_by_step(a: Review, b: Review) -> dict[Parts, Tables] | None:
     if not (a.counts and b.counts and a.counts.files) or _data(a) != _data(b):
         return None
     steps = [step for step in (*ESTIMATION, "severity") if _step_differs(a.filing, b.filing, step)]
+    # Development takes the place of lag weights, so the two change together.
+    turns_to_development = a.filing.develops != b.filing.develops
+    if turns_to_development and "lag" in steps:
+        steps.remove("lag")
     if not steps:
         return None
     # Trend and truncation points decide the counts, and only A's and B's counts are at hand.
     if "trend" in steps and a.counts.boundaries.tolist() != b.counts.boundaries.tolist():
         return None
     decides_counts = "trend" if "trend" in steps else "tail"
+    if turns_to_development:
+        if "trend" in steps or a.counts.boundaries.tolist() != b.counts.boundaries.tolist():
+            return None
+        decides_counts = "development"
 
     curves: dict[Parts, Tables] = {frozenset(): a.inputs}
     for from_b in _subsets(steps)[1:-1]:
-        filing = _mixed_filing(a.filing, b.filing, from_b)
+        with_lag = {"lag"} if turns_to_development and "development" in from_b else set()
+        filing = _mixed_filing(a.filing, b.filing, from_b | with_lag)
         counts = b.counts if decides_counts in from_b else a.counts
         try:
+            development = development_of(filing, counts)
+            counts = development.counts if development else counts
             curves[from_b] = table_inputs(filing, counts, allocate(filing, counts))
         except InputError:  # the steps work only together
             return None
@@ -125,7 +136,8 @@ def _mixed_filing(a: Filing, b: Filing, from_b: Parts) -> Filing:
         for kind in components.keys() & dated.components.keys():
             components[kind] = attrs.evolve(components[kind], projection=dated.components[kind].projection)
         tables[key] = attrs.evolve(table, components=components, benchmark=dated.benchmark)
-    unclassified = b.unclassified if "allocation" in from_b else a.unclassified
+    unclassified = {kind: model for kind, model in a.unclassified.items() if kind not in from_b}
+    unclassified |= {kind: model for kind, model in b.unclassified.items() if kind in from_b}
     return attrs.evolve(a, tables=tables, unclassified=unclassified)
 
 

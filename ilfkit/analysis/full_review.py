@@ -15,13 +15,16 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.pricing.review import Review
 
 if TYPE_CHECKING:
+    from ilfkit.analysis.claims_alone import ClaimsFactors
     from ilfkit.analysis.comparison import Comparison
+    from ilfkit.analysis.hindsight import Hindsight
     from ilfkit.analysis.intervals import Intervals
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
 class FullReview(Review):
     intervals: Mapping[str, Intervals]
+    hindsight: Hindsight | None
     scenarios: Mapping[str, Review]
     impact: Impact | None
     #: Reviews a filing that this one rests on. Only `check` and the documents need most of those.
@@ -30,6 +33,13 @@ class FullReview(Review):
     @functools.cached_property
     def tie_outs(self) -> list[TieOut]:
         return [tie_out(self, figures, self.review_related) for figures in self.filing.printed]
+
+    @functools.cached_property
+    def stages_of_development(self) -> Mapping[str, ClaimsFactors]:
+        """The claims' own factors at each stage, where the open claims are developed."""
+        from ilfkit.analysis.claims_alone import before_and_after  # only open claims need it
+
+        return before_and_after(self)
 
     @functools.cached_property
     def base(self) -> Comparison | None:

@@ -124,7 +124,13 @@ def bootstrap(
     random = np.random.default_rng(asked.seed)
     for done in range(0, asked.replicates, _BATCH):
         size = min(_BATCH, asked.replicates - done)
-        resamples = [_resample(review, counts, random) for _ in range(size)]
+        resamples = []
+        for _ in range(size):
+            try:
+                resamples.append(_resample(review, counts, random))
+            except InputError as error:  # its claims can't be developed
+                for replicates in tables.values():
+                    replicates.failures.append(error.problems[0].message)
         allocated = [allocate(filing, resample) for resample in resamples]
         for index, replicates in tables.items():
             replicates.add(resamples, [by_table[index] for by_table in allocated])

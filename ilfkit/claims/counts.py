@@ -104,6 +104,7 @@ class Counts:
     cells: Cells
     by_limit: ClaimsByLimit
     has_limits: bool
+    has_reserves: bool = False
     #: The first and last fiscal year of each window, where the claims have dates.
     accident_years: tuple[int, int] | None
     payment_years: tuple[int, int] | None

@@ -12,6 +12,8 @@ from ilfkit.plugin_api.dates import in_years
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 
+#: Loss runs within this many days of one another, as from two administrators, count as one valuation.
+ONE_VALUATION = 20
 #: More than any number of days between two valuations.
 _SPAN = 2**20
 

@@ -5,7 +5,7 @@ import datetime
 import attrs
 import numpy as np
 
-from ilfkit.claims.histories import Changes, DroppedClaims, Histories
+from ilfkit.claims.histories import ONE_VALUATION, Changes, DroppedClaims, Histories
 from ilfkit.claims.reasons import Reason, Reasons
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.trend import Trends
@@ -18,8 +18,6 @@ from ilfkit.text import counted, long_date
 
 #: A claim has a history if its last row has one of these reasons, or none.
 _WITH_HISTORY = (0, Reason.SUPERSEDED, Reason.UNSETTLED, Reason.ZERO, Reason.NEGATIVE, Reason.PAYMENT_WINDOW)
-#: Loss runs within this many days of one another, as from two administrators, count as one valuation.
-_ONE_VALUATION = 20
 #: Where more of the open claims than this drop out, the files can't be whole loss runs.
 _MOST_DROPPED = 0.25
 
@@ -113,7 +111,7 @@ class HistoryGatherer:
 def _valuations(days: set[int]) -> Indices:
     kept: list[int] = []
     for day in sorted(days, reverse=True):
-        if not kept or kept[-1] - day > _ONE_VALUATION:
+        if not kept or kept[-1] - day > ONE_VALUATION:
             kept.append(day)
     return np.array(kept[::-1])
 

@@ -180,6 +180,7 @@ class _Reading:
     def _counts(self, files: tuple[InputFile, ...]) -> Counts:
         tally = self.counter.tally
         label = self.filter.label
+        has_reserves = bool(self.columns & {"reserve", "incurred"})
         counts = Counts(
             boundaries=tally.boundaries,
             cells=tally.cells(),
@@ -196,7 +197,8 @@ class _Reading:
             threshold=self.claims.threshold,
             alae=self.counter.alae.by_table(),
             valued=self.valued,
-            open_left_out=self.counter.open_claims.total(has_reserves=bool(self.columns & {"reserve", "incurred"})),
+            open_left_out=self.counter.open_claims.total(has_reserves),
+            has_reserves=has_reserves,
         )
         hidden = tally.layers_below_threshold
         if "deductible" in self.columns:

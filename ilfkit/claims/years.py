@@ -75,6 +75,10 @@ def _year_of_day(start: tuple[int, int]) -> Indices:
     return year_of_day[_FIRST_DAY - first_days[0] :]
 
 
+def years_of_days(days: Indices, start: tuple[int, int]) -> Indices:
+    return _year_of_day(start).take(days - _FIRST_DAY)
+
+
 @attrs.frozen(eq=False)
 class Timing:
     """Each is 0 where the claims don't give it."""
@@ -200,7 +204,7 @@ class Calendar:
         if column is None:
             return np.zeros(len(times), np.intp)
         if column.endswith("date"):
-            return _year_of_day(self.experience.year_start).take(_whole(times) - _FIRST_DAY)
+            return years_of_days(_whole(times), self.experience.year_start)
         return _whole(times)
 
 

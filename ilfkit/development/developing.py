@@ -1,5 +1,7 @@
 """Asks each table's model where its claims will end, and adds the claims that are yet to be reported."""
 
+from collections.abc import Iterator
+
 import attrs
 import numpy as np
 
@@ -29,8 +31,6 @@ class Developed:
     #: By entry: what one claim is expected to add to its policy's payment, after trend, and its chance of any payment.
     added: Array
     chance_of_payment: Array
-    #: By entry, how many unreported claims one claim stands for, where its model says. NaN where that is the engine's.
-    unreported_by_model: Array
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -54,7 +54,7 @@ class Developer:
         self.count = histories.claims.count * self.standing.is_known
         self.entries: Entries = entries_of(histories, self.standing, boundaries)
         self.steps = claim_steps(histories)
-        self.late_reports = late_reports(histories, len(filing.tables) + 1)
+        self._late_reports = late_reports(histories, len(filing.tables) + 1)
         self._boundaries = boundaries
         self._counts_cover = filing.counts_cover
 
@@ -63,6 +63,15 @@ class Developer:
             model = _model_of(filing, position)
             tables_by_model.setdefault(_signature(model), (model, []))[1].append(position)
         self._pools = [self._pool(model, tables) for model, tables in tables_by_model.values()]
+        #: By entry, the factors to ultimate that its model declares. They are NaN where it declares none.
+        self.incurred_growth = self._declared("incurred_growth")
+        self.count_growth = self._declared("count_growth")
+
+    def _declared(self, ability: str) -> Array:
+        factors = np.full(len(self.entries.age), np.nan)
+        for pool in self._pools:
+            factors[pool.entries] = members.growth(pool.model, ability, self.entries.age[pool.entries])
+        return factors
 
     def _pool(self, model: Component, tables: list[int]) -> _Pool:
         is_own = np.isin(self.histories.claims.table, tables) & self.standing.is_known
@@ -72,16 +81,29 @@ class Developer:
             model = attrs.evolve(model, table="")
         return _Pool(model, entries, steps.claim, *grouped_steps(steps.steps))
 
-    def develop(self, count: Array, with_unreported: bool = True) -> Developed:
-        """`count` is each claim's weight: its own, or that of a resample."""
+    def unreported(self, count: Array) -> Iterator[tuple[int, Array]]:
+        """Each accident year, with the number of its unreported claims that each entry stands for.
+
+        Where a model declares the growth of the count, they are like the year's own reported claims.
+        """
         groups = self.entries.groups
-        reported = groups.total(count)
-        stands_for = self.late_reports.stand_ins(count).sum(axis=1)[self.late_reports.place]
-        unreported = groups.total(count * stands_for)
+        by_model = groups.total(count) * (self.count_growth - 1)
+        stand_ins = self._late_reports.stand_ins(count)
+        for years_back in range(stand_ins.shape[1]):
+            year = self.histories.latest_year - years_back
+            by_chain_ladder = groups.total(count * stand_ins[self._late_reports.place, years_back])
+            yield year, np.where(np.isnan(by_model), by_chain_ladder, by_model * (self.entries.year == year))
+
+    def develop(self, count: Array, with_unreported: bool = True, last_year: float = np.inf) -> Developed:
+        """`count` is each claim's weight: its own, or that of a resample. The cells stop at `last_year`."""
+        reported = self.entries.groups.total(count)
+        counted = reported * (self.entries.year <= last_year)
+        evidence = counted * np.where(self.entries.is_open, OPEN_CLAIM_EVIDENCE, 1)
+        if with_unreported:
+            counted = counted + sum(claims for year, claims in self.unreported(count) if year <= last_year)
 
         added = np.zeros(len(reported))
         chance_of_payment = np.zeros(len(reported))
-        unreported_by_model = np.full(len(reported), np.nan)
         sums = LayerSums(self.entries, self._boundaries)
         for pool in self._pools:
             own = pool.entries
@@ -89,19 +111,8 @@ class Developer:
             claims = self.entries.as_reported(own, reported[own], steps)
             outcomes = final_sizes(pool.model, claims)
             added[own], chance_of_payment[own] = outcomes.payments(claims)
-
-            count_growth = members.count_growth(pool.model, claims.age)
-            if count_growth is not None:
-                unreported_by_model[own] = count_growth - 1
-                unreported[own] = reported[own] * (count_growth - 1)
-            evidence = reported[own] * np.where(claims.is_open, OPEN_CLAIM_EVIDENCE, 1)
-            sums.add(own, outcomes, reported[own] + unreported[own] * with_unreported, evidence)
-        return Developed(
-            cells=sums.cells(self._counts_cover),
-            added=added,
-            chance_of_payment=chance_of_payment,
-            unreported_by_model=unreported_by_model,
-        )
+            sums.add(own, outcomes, counted[own], evidence[own])
+        return Developed(cells=sums.cells(self._counts_cover), added=added, chance_of_payment=chance_of_payment)
 
 
 def _model_of(filing: Filing, position: int) -> Component:

@@ -1,9 +1,14 @@
-"""A filing's claims after development, as the estimation takes them."""
+"""A filing's claims after development, as the estimation and the documents take them."""
+
+import functools
 
 import attrs
+import numpy as np
 
 from ilfkit.claims.counts import Counts
+from ilfkit.development import reserving
 from ilfkit.development.developing import Developed, Developer
+from ilfkit.development.year_accounts import YearAccount, year_accounts
 from ilfkit.filing.model import Filing
 
 
@@ -13,6 +18,26 @@ class Development:
     developed: Developed
     #: The filing's counts, with the developed cells in place of those that were read.
     counts: Counts
+
+    @functools.cached_property
+    def years(self) -> list[YearAccount]:
+        return year_accounts(self.developer, self.developed)
+
+    def years_of_table(self, position: int) -> list[YearAccount]:
+        return year_accounts(self.developer, self.developed, position)
+
+    @functools.cached_property
+    def periods(self) -> list[reserving.Period]:
+        entries = self.developer.entries
+        is_ground_up = ~entries.policies.excess[entries.policy]
+        is_youngest = entries.is_open & is_ground_up & (entries.age == entries.age.min())
+        count = entries.groups.total(self.developer.count)
+        return reserving.periods(self.developer.steps, (entries.size[is_youngest], count[is_youngest]))
+
+    @property
+    def learns_from_steps(self) -> bool:
+        """Whether there are steps, and a model that declares no factors of its own."""
+        return bool(self.periods) and bool(np.isnan(self.developer.incurred_growth).any())
 
 
 def develop(filing: Filing, counts: Counts) -> Development | None:

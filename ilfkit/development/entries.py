@@ -34,6 +34,7 @@ class Entries:
     policies: Policies
     #: Each entry's place among the policies.
     policy: Indices
+    year: Indices
     age: Array
     size: Array
     is_open: Flags
@@ -82,6 +83,7 @@ def entries_of(histories: Histories, standing: Standing, boundaries: Array) -> E
         groups=groups,
         policies=Policies(**{name: values[policies.example] for name, values in terms.items()}),
         policy=policies.entry[example],
+        year=histories.accident_year[example],
         age=histories.ages(histories.valuations[-1])[example],
         size=np.where(placement.status[example] == CENSORED, top, groups.mean(size)),
         is_open=standing.is_open[example],

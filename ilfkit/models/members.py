@@ -142,15 +142,15 @@ def scaled(risk_load: Component, scale: float) -> Component:
     return attrs.evolve(risk_load, model=model)
 
 
-def count_growth(development: Component, ages: Array) -> Array | None:
-    """For each age, the final number of claims over the number reported. None if the model doesn't say."""
-    answer = _ask(development, "count_growth", ages.copy())
+def growth(development: Component, name: str, ages: Array) -> Array | None:
+    """The answer of "incurred_growth" or "count_growth": for each age, the factor to ultimate that the model takes."""
+    answer = _ask(development, name, ages.copy())
     if answer is None:
         return None
-    growth = guards.checked(development, "the growth of the count", answer, ages.shape)
-    if (growth < 1).any():
-        raise guards.fault(development, "returned a growth of the count below 1")
-    return growth
+    factors = guards.checked(development, name, answer, ages.shape)
+    if name == "count_growth" and (factors < 1).any():
+        raise guards.fault(development, "returned a count_growth below 1")
+    return factors
 
 
 def pooled_lag(allocation: Component) -> int:

@@ -68,7 +68,7 @@ class Review:
 
 
 def review_filing(filing: Filing, counts: Counts | None) -> Review:
-    development = _development(filing, counts)
+    development = development_of(filing, counts)
     final_counts = development.counts if development else counts
     allocated = allocate(filing, final_counts) if final_counts else []
     inputs = table_inputs(filing, final_counts, allocated)
@@ -89,11 +89,11 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
         tables=tables,
         overall=overall,
         table_findings=of_tables,
-        findings=tuple(_findings(filing, counts, of_tables)),
+        findings=tuple(_findings(filing, counts, development, of_tables)),
     )
 
 
-def _development(filing: Filing, counts: Counts | None) -> Development | None:
+def development_of(filing: Filing, counts: Counts | None) -> Development | None:
     if not counts or not filing.develops:
         return None
     from ilfkit.development.development import develop  # only open claims need it
@@ -137,12 +137,18 @@ def _table_findings(
             yield from of_table(key, maturity_findings(table, counts, allocated[index], filing.sections.limits))
 
 
-def _findings(filing: Filing, counts: Counts | None, of_tables: Sequence[Finding]) -> Iterator[Finding]:
+def _findings(
+    filing: Filing, counts: Counts | None, development: Development | None, of_tables: Sequence[Finding]
+) -> Iterator[Finding]:
     """A slip in the inputs may be the cause of a table's lesser findings, and so comes before them."""
     yield from joined([finding for finding in of_tables if finding.gravity == "grave"], filing.tables)
     yield from filing.findings
     if counts:
         yield from counts.findings
+    if development:
+        from ilfkit.development.findings import development_findings
+
+        yield from development_findings(filing, development)
     yield from joined([finding for finding in of_tables if finding.gravity != "grave"], filing.tables)
     if filing.sections.limits.sizes[-1] > HIGHEST_SOUND_LIMIT:
         text = f"Factors above {HIGHEST_SOUND_LIMIT:,} are extrapolated: little data stands behind any curve there."

@@ -47,6 +47,10 @@ class Factors:
         return USUAL_SPREAD if self.spread is None else self.spread
 
     @ability
+    def incurred_growth(self, ages: Array) -> Array:
+        return _at_ages("factors", self.factors, ages)
+
+    @ability
     def count_growth(self, ages: Array) -> Array:
         return _at_ages("count_factors", self.count_factors, ages) if self.count_factors else np.ones(len(ages))
 
@@ -55,7 +59,7 @@ class Factors:
         develops = claims.is_open & (claims.size < claims.top)
         sizes = np.repeat(claims.size[:, None], len(ratios), axis=1)
         ages = np.unique(claims.age)
-        growths = _at_ages("factors", self.factors, ages) / self.count_growth(ages)
+        growths = self.incurred_growth(ages) / self.count_growth(ages)
         for age, growth in zip(ages, growths, strict=True):
             of_year = claims.age == age
             sizes[of_year & develops] *= ratios * _multiplier(claims, of_year, develops, growth, ratios, chances)

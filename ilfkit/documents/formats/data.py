@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -29,6 +29,7 @@ from ilfkit.pricing.usage import usage
 from ilfkit.text import csv_text
 
 if TYPE_CHECKING:
+    from ilfkit.analysis.claims_alone import ClaimsFactors
     from ilfkit.analysis.intervals import Intervals
 
 RESULT_FORMAT = 1
@@ -156,7 +157,43 @@ def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "lag": {"ratios": None} | _parameters(lag.model) | {"weights": lag_weights(lag)} if lag else None,
         **_estimate(table),
         "bootstrap": _bootstrap(review, table),
+        "development": _development(review, table),
+        "hindsight": _hindsight(review, table),
     }
+
+
+def _development(review: FullReview, table: PricedTable) -> dict[str, Any] | None:
+    if not review.development or not table.estimate:
+        return None
+    return {
+        "model": table.components["development"].supplied.name,
+        "valued": review.development.developer.histories.valued,
+        "years": [
+            attrs.asdict(year) for year in review.development.years_of_table(list(review.tables).index(table.key))
+        ],
+        "factors": _side_by_side(review, table, review.stages_of_development),
+    }
+
+
+def _hindsight(review: FullReview, table: PricedTable) -> list[dict[str, Any]] | None:
+    if not review.hindsight or not table.estimate:
+        return None
+    looks = []
+    for look in review.hindsight.looks:
+        columns = {**look.then, "estimate_now": look.estimate_now, "standing_now": look.standing_now}
+        factors = _side_by_side(review, table, columns)
+        method = review.hindsight.methods[table.key]
+        open_share = look.open_share.get(table.key)
+        looks.append({"date": look.date, "method": method, "open_share": open_share, "factors": factors})
+    return looks
+
+
+def _side_by_side(review: Review, table: PricedTable, columns: Mapping[str, ClaimsFactors]) -> list[dict[str, Any]]:
+    """A row for each limit, with the claims' own factor in each column, or None where they give none."""
+    return [
+        {"limit": size} | {name: by_table.get(table.key, {}).get(size) for name, by_table in columns.items()}
+        for size in review.filing.sections.limits.sizes
+    ]
 
 
 def _deductibles(table: PricedTable) -> list[dict[str, Any]]:
@@ -256,6 +293,7 @@ def _claims(review: Review, counts: Counts) -> dict[str, Any]:
         "dollars": review.dollars,
         "states": counts.states or None,
         "occurrences": occurrences,
+        "open_left_out": attrs.asdict(counts.open_left_out) if counts.open_left_out else None,
     }
 
 

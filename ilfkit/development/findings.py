@@ -1,0 +1,152 @@
+"""What an actuary should know before relying on developed claims."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ilfkit.development.development import Development
+from ilfkit.development.reserving import Difference
+from ilfkit.development.steps import SHORTEST_STEP
+from ilfkit.filing.model import Filing
+from ilfkit.plugin_api.findings import Finding
+from ilfkit.text import counted, listing, long_date
+
+#: A period stands out if it differs by this many standard errors, and by the share that is given for its test.
+BEYOND_CHANCE = 3.5
+OTHER_MOVE = 0.1
+OTHER_NEW_CLAIMS = 0.3
+#: Shares of the oldest accident year's incurred that are still open.
+MUCH_STILL_OPEN = 0.25
+MOSTLY_STILL_OPEN = 2 / 3
+FEW_LARGE_STEPS = 100
+MANY_UNREPORTED = 0.25
+#: A year's open claims that grow more than this many times, or a share of all dollars that has found no place.
+STEEP_GROWTH = 5
+UNPLACED = 0.01
+#: The dropped claims' share of the reserves.
+MUCH_DROPPED = 0.1
+
+
+def development_findings(filing: Filing, development: Development) -> Iterator[Finding]:
+    yield from _of_the_loss_runs(development)
+    yield from _of_reserving(development)
+    yield from _of_the_years(development)
+    if development.learns_from_steps:
+        yield from _of_the_history(development, filing.sections.limits.basic.limit)
+
+
+def _of_the_loss_runs(development: Development) -> Iterator[Finding]:
+    still_open = sum(year.dollars.open for year in development.years)
+    if not any(year.claims.open for year in development.years):
+        text = "No claim is open at the latest valuation, and no lag weights stand in for any that the file omits."
+        advice = 'If it lists only settled claims, set model = "none" under [development].'
+        yield Finding("no_open_claims", text, advice=advice)
+    dropped = development.developer.histories.dropped
+    if dropped.claims:
+        yield Finding(
+            "claims_dropped_out",
+            f"The later loss runs lack {counted(dropped.claims, 'claim')} last seen open, with "
+            f"${dropped.reserves:,.0f} in reserve. Each is taken to have closed at what had been paid on it.",
+            advice="Ask the claims department whether they were voided, renumbered or left out.",
+            gravity="doubtful" if dropped.reserves >= MUCH_DROPPED * still_open else "notable",
+        )
+
+
+def _of_reserving(development: Development) -> Iterator[Finding]:
+    signs = []
+    for period in development.periods:
+        date = long_date(period.ends)
+        move = period.move_against_others
+        new = period.new_claims_against_last
+        if move and _stands_out(move, OTHER_MOVE):
+            sign = (
+                f"claims that stayed open to {date} ended {_more_or_less(move)} than their age and size would have "
+                "given in the other periods"
+            )
+            signs.append((abs(move.in_standard_errors), sign))
+        if new and _stands_out(new, OTHER_NEW_CLAIMS):
+            sign = f"the latest year's open claims stood {_more_or_less(new)} on {date} than a year before, after trend"
+            signs.append((abs(new.in_standard_errors), sign))
+    if signs:
+        _, clearest = max(signs)
+        yield Finding(
+            "reserving_changed",
+            f"Reserving practice seems to have changed: {clearest}. Past development may then be a poor guide to "
+            "that of the claims now open.",
+            advice="Ask the claims department. Stronger reserves make the factors too high, and weaker ones too low. "
+            'You could use only the loss runs since the change, or select your own with model = "factors".',
+            gravity="grave" if development.learns_from_steps else "doubtful",
+        )
+
+
+def _stands_out(difference: Difference, share: float) -> bool:
+    return abs(difference.in_standard_errors) > BEYOND_CHANCE and abs(np.log1p(difference.share)) > np.log1p(share)
+
+
+def _more_or_less(difference: Difference) -> str:
+    return f"{abs(difference.share):.0%} {'higher' if difference.share > 0 else 'lower'}"
+
+
+def _of_the_years(development: Development) -> Iterator[Finding]:
+    years = development.years
+    ultimate = sum(year.dollars.ultimate for year in years)
+    steep = [
+        str(year.accident_year)
+        for year in years
+        if year.dollars.developed > max((STEEP_GROWTH - 1) * year.dollars.open, UNPLACED * ultimate)
+    ]
+    if steep:
+        text = f"Development multiplies the open incurred of {listing(steep)} by more than {STEEP_GROWTH}."
+        yield Finding("steep_development", text, advice="Check the reserves, and any factors that you gave.")
+
+    unreported = sum(year.dollars.not_yet_reported for year in years)
+    if unreported > MANY_UNREPORTED * ultimate:
+        text = f"Claims that are not yet reported make up {unreported / ultimate:.0%} of the ultimate dollars."
+        advice = "If the earlier loss runs don't list every claim that was reported by then, name a report_date."
+        yield Finding("many_unreported", text, advice=advice)
+
+    developer = development.developer
+    entries = developer.entries
+    count = entries.groups.total(developer.count)
+    incurred = entries.groups.total(developer.count * developer.standing.incurred)
+    reached = (incurred + count * development.developed.added / entries.trend) * np.nan_to_num(
+        developer.count_growth, nan=1
+    )
+    missing = np.nan_to_num(incurred * developer.incurred_growth - reached)
+    by_year = {year.accident_year: missing[entries.year == year.accident_year].sum() for year in years}
+    unplaced = {str(year): dollars for year, dollars in by_year.items() if abs(dollars) > 1e-3 * ultimate}
+    if sum(map(abs, unplaced.values())) > UNPLACED * ultimate:
+        total = sum(unplaced.values())
+        yield Finding(
+            "development_not_placed",
+            f"The open claims of {listing(unplaced)} are too few to take all the development that the factors give, "
+            f"so the ultimate is ${abs(total):,.0f} {'less' if total > 0 else 'more'} than those imply.",
+            advice="Check the factors for those years.",
+        )
+
+
+def _of_the_history(development: Development, basic_limit: float) -> Iterator[Finding]:
+    oldest = development.years[0].dollars
+    open_share = oldest.open / max(oldest.open + oldest.settled, 1)
+    if open_share >= MUCH_STILL_OPEN:
+        yield Finding(
+            "history_too_short",
+            f"Even in the oldest accident year, {open_share:.0%} of the incurred is still open. Development beyond "
+            "that year's age repeats the oldest steps seen, and can be far off in either direction.",
+            advice="Older accident years would help.",
+            gravity="grave" if open_share >= MOSTLY_STILL_OPEN else "doubtful",
+        )
+
+    steps = development.developer.steps.steps
+    large = float(steps.count @ (steps.was_open & (steps.before >= basic_limit)))
+    if large < FEW_LARGE_STEPS:
+        text = (
+            f"The history has only {counted(large, 'step')} of open claims of ${basic_limit:,.0f} or more, so large "
+            "claims are developed partly as smaller ones were, which can overstate them."
+        )
+        yield Finding("few_large_steps", text, advice="Credibility can blend the claims with a benchmark.")
+
+    valuations = development.developer.histories.valuations
+    if valuations[-1] - valuations[0] < SHORTEST_STEP:
+        text = "The valuations span much less than a year, so they show little of how claims develop or are reported."
+        yield Finding("valuations_close_together", text, advice="Add a loss run of a year or more earlier.")
