@@ -9,7 +9,7 @@ from ilfkit.config.sections import Limits
 from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
-from ilfkit.models import members
+from ilfkit.models import guards, members
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.findings import Finding
@@ -19,13 +19,21 @@ from ilfkit.pricing.indicated import factors_at
 #: Shares of LAS that are paid after the last visible lag.
 SOME_RUN_OFF = 0.01
 MUCH_RUN_OFF = 0.1
+MOST_RUN_OFF = 0.5
 MATERIAL_MOVE = 0.01
 #: With this many claims in the last lag weight, a move is no mere chance even if nothing lies beyond the window.
 MANY_LATE_CLAIMS = 1_000
 USUAL_LIMIT = 1_000_000
 
+USE_OPEN_CLAIMS = (
+    'Use the open claims: under [development], set model = "history" if the loss run has reserves at several '
+    'valuations, or else model = "factors".'
+)
+
 
 def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, limits: Limits) -> Iterator[Finding]:
+    """Stops the run if the claims are too immature for the lag model that the filing chose."""
+    _check_run_off(table)
     estimate = table.estimate
     limit = _main_limit(table, limits)
     if not estimate or not limit:
@@ -34,7 +42,7 @@ def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, l
     share = _run_off_share(estimate, size)
     if share >= MUCH_RUN_OFF:
         text = f"the run-off beyond the last lag seen, which no claim confirms, makes up {FIGURE}."
-        advice = "It can be far off in either direction. More years of payments would help."
+        advice = f"It can be far off in either direction. {USE_OPEN_CLAIMS}"
         yield FindingWithFigure("large_run_off", text, f"{share:.0%} of the claims' LAS at {size:,}", advice=advice)
 
     other_lag = members.cross_check(table.components["lag"])
@@ -49,16 +57,39 @@ def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, l
         yield Finding("maturity_untested", text, gravity="notable")
         return
 
+    if not other:
+        return
     move = factor / table.rows[limit].unrounded - 1
-    share = _run_off_share(other, size) if other else 0
+    share = _run_off_share(other, size)
     is_no_chance = share >= SOME_RUN_OFF or estimate.claims_by_lag[-1] >= MANY_LATE_CLAIMS
-    if share >= MUCH_RUN_OFF or (move >= MATERIAL_MOVE and is_no_chance):
-        text = (
-            "the data are immature: many dollars are paid at or after the last lags seen, and allowing for them "
-            f"moves the indicated factor by {FIGURE}."
+    is_refused = _run_off_dominates(other)
+    immature = "the data are immature: many dollars are paid at or after the last lags seen"
+    if move >= MATERIAL_MOVE and is_no_chance and not is_refused:
+        text = f"{immature}, and allowing for them moves the indicated factor by {FIGURE}."
+        advice = (
+            f"That is a rough guide to the error. {USE_OPEN_CLAIMS} "
+            f'With settled claims alone, [lag] model = "{other_lag.supplied.name}" makes that move.'
         )
-        advice = f'That is a rough guide to the error. [lag] model = "{other_lag.supplied.name}" allows for them.'
         yield FindingWithFigure("immature_claims", text, f"{move:+.1%} at {limit:,}", advice=advice, gravity="grave")
+    elif share >= MUCH_RUN_OFF or is_refused:
+        text = f"{immature}. The factors are probably too low, and the settled claims can't tell by how much."
+        yield Finding("immature_claims", text, advice=USE_OPEN_CLAIMS, gravity="grave")
+
+
+def _check_run_off(table: PricedTable) -> None:
+    """Refuses a curve that is more extrapolation than claims. A plugin's run-off is its author's affair."""
+    estimate = table.estimate
+    if not estimate or not _run_off_dominates(estimate):
+        return
+    lag = table.components["lag"]
+    if lag.supplied.supplier.shipped:
+        limit = estimate.own.highest_limit
+        share = _run_off_share(estimate, limit)
+        message = (
+            f"puts {share:.0%} of LAS at {limit:,.0f} beyond the last lag seen, and over half is too much to guess"
+        )
+        remedy = f'{USE_OPEN_CLAIMS} Or add older accident years. [lag] model = "geometric" runs, but tends to be low.'
+        raise guards.fault(lag, message, remedy)
 
 
 def _main_limit(table: PricedTable, limits: Limits) -> Cover | None:
@@ -69,6 +100,10 @@ def _main_limit(table: PricedTable, limits: Limits) -> Cover | None:
         key=lambda limit: (-table.limit_weights.get(limit, 0), abs(limit.limit - USUAL_LIMIT)),
         default=None,
     )
+
+
+def _run_off_dominates(estimate: Estimate) -> bool:
+    return _run_off_share(estimate, estimate.own.highest_limit) > MOST_RUN_OFF
 
 
 def _run_off_share(estimate: Estimate, limit: float) -> float:
