@@ -49,7 +49,8 @@ class Basis:
         curve: The severity curve, at the filing's cost level.
         las, alae, ulae: Those costs at each limit. The cost of a step that has not run yet is zero.
         limit_weights: Each limit sold, with its share of basic-limit losses. It is empty if they are unknown.
-        policy_limits: Each policy limit, with its share of recent accident years' claims. It is empty without claims.
+        policy_limits: Each policy limit, with its share of recent accident years' claims. It is empty without claims,
+            and where the claims give no limits but the filing gives limit weights.
         projection: What to multiply the model's declared dollars by, to bring them to the filing's cost level.
     """
 

@@ -59,6 +59,8 @@ def _covering_pair(pairs: Sequence[Cover], limit: float, aggregate: float) -> in
 
 def policy_limits(table: FiledTable, index: int, counts: Counts) -> dict[float, float]:
     """Each policy limit's share of the claims of the years that the ALAE model picks, or of all if those have none."""
+    if not counts.has_limits and table.declared.limit_weights:  # they know more than a file that names no limit
+        return {}
     claims = counts.by_limit
     chosen = (claims.table == index) & (table.declared.multistate | ~claims.outside)
     if counts.accident_years:
