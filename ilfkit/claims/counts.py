@@ -96,17 +96,16 @@ class Counts:
     possible_causes: tuple[Finding, ...] = ()
     #: The filing's, before trend.
     threshold: float = 0
-    #: How many of the lowest layers the threshold or deductibles hide. The cells hold only claims that pass them.
-    hidden_layers: int = 0
+    #: For each table, how many of the lowest layers the threshold or deductibles hide. Their claims stay in the cells.
+    hidden_layers: tuple[int, ...] = ()
     #: By table.
     alae: Mapping[str, PaidAlae] = attrs.Factory(dict)
     #: The latest valuation date, where the claims have one.
     valued: datetime.date | None = None
 
-    @property
-    def counted_from(self) -> float:
-        """The trended size at which the hidden layers end."""
-        return float(self.boundaries[self.hidden_layers - 1]) if self.hidden_layers else 0
+    def counted_from(self, hidden_layers: int) -> float:
+        """The trended size at which so many hidden layers end."""
+        return float(self.boundaries[hidden_layers - 1]) if hidden_layers else 0
 
     def with_possible_causes(self, error: InputError) -> InputError:
         """A run that is refused prints no warnings, though one of them may give the cause."""

@@ -20,7 +20,7 @@ from ilfkit.claims.data_checks import filing_keys
 from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
-from ilfkit.claims.hidden_layers import layers_below_deductibles, without_hidden_layers
+from ilfkit.claims.hidden_layers import hidden_layers
 from ilfkit.claims.occurrences import merged
 from ilfkit.claims.payment_store import Payments
 from ilfkit.claims.reasons import Reason, mark
@@ -188,10 +188,8 @@ class _Reading:
             alae=self.counter.alae.by_table(),
             valued=self.valued,
         )
-        hidden = tally.layers_below_threshold
-        if "deductible" in self.columns:
-            hidden = max(hidden, layers_below_deductibles(counts.cells))
-        return without_hidden_layers(counts, hidden)
+        hidden = hidden_layers(self.filing, counts.cells, tally.layers_below_threshold, "deductible" in self.columns)
+        return attrs.evolve(counts, hidden_layers=hidden)
 
     def close(self) -> None:
         if self.account.unreadable_list:

@@ -47,7 +47,7 @@ class Tally:
         self._unclassified = len(filing.tables)
         self._basic_limit = filing.sections.limits.basic.limit
         self._threshold = claims.threshold
-        self._highest_trend = 0.0
+        self._trends = np.zeros((len(filing.tables) + 1, YEARS))
         layers = len(self.boundaries) + 1
         self._kind_grid = (len(filing.tables) + 1, 2, 2, YEARS)  # table, outside, excess, year
         kinds = math.prod(self._kind_grid)
@@ -65,7 +65,7 @@ class Tally:
             unseen_below = unseen_below + rows.deductible
         if self._threshold:
             unseen_below = unseen_below + self._threshold
-            self._highest_trend = trend.max(initial=self._highest_trend)
+            self._trends[rows.table, year] = trend
         placed = place_claims(rows.before_deductible, rows.limit, rows.attachment, trend, self.boundaries, unseen_below)
         count = rows.count * rows.leads  # an occurrence counts once, however many rows it has
         kind = np.ravel_multi_index((rows.table, rows.outside, placed.excess, year), self._kind_grid)
@@ -92,10 +92,10 @@ class Tally:
         return pairs.join(numbered, on=pairs.columns, maintain_order="left")["number"].to_numpy()
 
     @property
-    def layers_below_threshold(self) -> int:
-        """Those that start below it in any accident year, once it is trended."""
+    def layers_below_threshold(self) -> Indices:
+        """By table and accident year, how many start below it once it is trended."""
         floors = np.append(0, self.boundaries[:-1]) * UNITS
-        return int(np.searchsorted(floors, np.rint(self._threshold * (self._highest_trend * UNITS))))
+        return np.searchsorted(floors, np.rint(self._threshold * (self._trends * UNITS)))
 
     def cells(self) -> Cells:
         key, count, units, rows = self._by_cell.total()

@@ -149,6 +149,26 @@ def some_tables(names: list[str], review: Review) -> str:
     return listing(names)
 
 
+def counted_from(review: Review) -> dict[str, float]:
+    """By key, the size from which claims count in each estimated table that has hidden layers."""
+    counts = review.counts
+    if not counts:
+        return {}
+    tables = zip(review.tables.values(), counts.hidden_layers, strict=True)
+    return {table.key: counts.counted_from(hidden) for table, hidden in tables if hidden and table.estimate}
+
+
+def counted_from_words(review: Review) -> str:
+    """Like "$1,000" if that holds for every estimated table, or else "$1,000 for Heavy and $5,000 for Light"."""
+    names: dict[float, list[str]] = {}
+    for key, size in counted_from(review).items():
+        names.setdefault(size, []).append(review.tables[key].short_name)
+    estimated = [table.short_name for table in review.tables.values() if table.estimate]
+    if list(names.values()) == [estimated]:
+        return f"${min(names):,.0f}"
+    return listing(f"${size:,.0f} for {', '.join(tables)}" for size, tables in sorted(names.items()))
+
+
 def limit_axis(limits: Limits) -> str:
     """A chart of pairs has one point for each first limit."""
     if not limits.pairs:

@@ -2,36 +2,38 @@
 
 import numpy as np
 
-from ilfkit.claims.counts import CENSORED, Cells, Counts
-from ilfkit.estimation.survival import TableClaims, lag_rows, layer_sums, sums_at
+from ilfkit.claims.counts import Counts
+from ilfkit.estimation.survival import TableClaims
+from ilfkit.estimation.unclassified import groups
 from ilfkit.filing.model import Filing
-from ilfkit.models import guards, members
+from ilfkit.models import guards
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Flags, Indices, Unclassified
+from ilfkit.plugin_api.values import Flags, Unclassified
 
 
 def allocate(filing: Filing, counts: Counts) -> list[TableClaims]:
-    """Each table's classified claims, with its fractions of the unclassified ones."""
+    """Each table's classified claims and its fractions of the unclassified ones, above its hidden layers."""
     cells = counts.cells
     # Only a multistate table uses claims from outside the state group.
     usable = [table.declared.multistate | ~cells.outside for table in filing.tables.values()]
-    classified = []
+    allocated = []
     for index in range(len(filing.tables)):
         own = np.flatnonzero((cells.table == index) & usable[index])
-        classified.append(TableClaims(own, cells.count[own]))
+        allocated.append(TableClaims(own, cells.count[own]))
 
     unknown = np.flatnonzero(cells.table == len(filing.tables))
-    if not len(unknown):
-        return classified
-    shares = _shares(filing.unclassified["allocation"], _unclassified(filing, counts, classified, unknown))
-
-    allocated = []
-    for index, claims in enumerate(classified):
-        taken = (shares[:, index] > 0) & usable[index][unknown]
-        fractions = cells.count[unknown[taken]] * shares[taken, index]
-        allocated.append(TableClaims(np.append(claims.members, unknown[taken]), np.append(claims.counts, fractions)))
-    return allocated
+    if len(unknown):
+        shares = np.zeros((len(unknown), len(filing.tables)))
+        for in_group, group in groups(filing, counts, allocated, unknown):
+            shares[in_group] = _shares(filing.unclassified["allocation"], group)
+        for index, claims in enumerate(allocated):
+            taken = (shares[:, index] > 0) & usable[index][unknown]
+            fractions = cells.count[unknown[taken]] * shares[taken, index]
+            allocated[index] = TableClaims(
+                np.append(claims.members, unknown[taken]), np.append(claims.counts, fractions)
+            )
+    return [claims.passing(cells, hidden) for claims, hidden in zip(allocated, counts.hidden_layers, strict=True)]
 
 
 def _shares(allocation: Component, claims: Unclassified) -> Array:
@@ -44,49 +46,26 @@ def _shares(allocation: Component, claims: Unclassified) -> Array:
     return shares
 
 
-def _unclassified(filing: Filing, counts: Counts, classified: list[TableClaims], unknown: Indices) -> Unclassified:
-    """What the allocator is told."""
-    cells = counts.cells
-    allocation = filing.unclassified["allocation"]
-    pooled_lag = members.pooled_lag(allocation) if cells.lag.any() else 1
-    composite_rated = np.array([table.declared.composite_rated for table in filing.tables.values()])
-
-    # Bayes' rule needs a survival that never rises, which not every estimator gives.
-    estimated = next(table for table in filing.tables.values() if table.estimated)
-    product_limit = estimated.components["survival"].supplied.default()
-    survival = np.ones((len(classified), pooled_lag, len(counts.boundaries) + 1))
-    for index, claims in enumerate(classified):
-        layers = layer_sums(cells, claims, counts.boundaries, pooled_lag)
-        survival[index, :, 1:], _ = product_limit.estimate(layers)
-
-    return Unclassified(
-        lag=lag_rows(cells.lag[unknown], pooled_lag),
-        layer=cells.layer[unknown],
-        censored=cells.status[unknown] == CENSORED,
-        outside=cells.outside[unknown],
-        eligible=members.eligible_tables(allocation, cells.excess[unknown], composite_rated),
-        classified=_classified_counts(cells, len(classified), pooled_lag),
-        survival=survival,
-    )
-
-
-def _classified_counts(cells: Cells, tables: int, pooled_lag: int) -> Array:
-    """Claims by origin (inside or outside the group), lag and table."""
-    known = cells.table < tables
-    places = (cells.outside[known].astype(int), lag_rows(cells.lag[known], pooled_lag), cells.table[known])
-    return sums_at(places, cells.count[known], (2, pooled_lag, tables))
-
-
-def unused_cells(filing: Filing, cells: Cells, allocated: list[TableClaims]) -> dict[str, Flags]:
+def unused_cells(filing: Filing, counts: Counts, allocated: list[TableClaims]) -> dict[str, Flags]:
     """The cells that no estimated table has any part of, by reason."""
+    cells = counts.cells
     used = np.zeros(len(cells.rows), bool)
     in_a_table = np.zeros(len(cells.rows), bool)
+    # The size from which a hidden cell's table counts claims, or the lowest such size if it has several tables.
+    hidden_below = np.full(len(cells.rows), np.inf)
     for table, claims in zip(filing.tables.values(), allocated, strict=True):
+        lost = claims.hidden_members
         in_a_table[claims.members] = True
+        in_a_table[lost] = True
         if table.estimated:
             used[claims.members] = True
+            hidden_below[lost] = np.minimum(hidden_below[lost], counts.counted_from(claims.hidden_layers))
+
+    hidden = ~used & np.isfinite(hidden_below)
+    sizes = np.unique(hidden_below[hidden])
     reasons = {
-        "table keeps its declared curve": in_a_table & ~used,
+        **{f"trended size below {size:,.0f}": hidden & (hidden_below == size) for size in sizes},
+        "table keeps its declared curve": in_a_table & ~used & ~hidden,
         "outside the state group": ~in_a_table & cells.outside,
         "unclassified and not allocated": ~in_a_table & ~cells.outside,
     }

@@ -68,7 +68,7 @@ class Estimation:
     def weight_lags(self) -> None:
         estimator = self.table.components["survival"]
         own, self.run_off_share = lag_weighted_survival(self.lag, estimator, self.counts, self.claims, self.limits)
-        self.own = with_benchmark_below(own, self.table, self.counts)
+        self.own = with_benchmark_below(own, self.table, self.counts, self.claims.hidden_layers)
 
     def blend(self) -> None:
         if uses_benchmark(self.table):

@@ -11,11 +11,10 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.values import Empirical
 
 
-def with_benchmark_below(own: Empirical, table: FiledTable, counts: Counts) -> Empirical:
+def with_benchmark_below(own: Empirical, table: FiledTable, counts: Counts, hidden: int) -> Empirical:
     """`own` describes the claims that pass the hidden layers. The benchmark says how many of all claims do."""
-    hidden = counts.hidden_layers
     if hidden and not uses_benchmark(table):
-        raise _no_benchmark(table, counts)
+        raise _no_benchmark(table, counts, hidden)
     if not hidden or len(own.boundaries) < hidden:
         return own
     benchmark = guards.curve_of(table.benchmark["severity"])
@@ -31,10 +30,10 @@ def with_benchmark_below(own: Empirical, table: FiledTable, counts: Counts) -> E
     )
 
 
-def _no_benchmark(table: FiledTable, counts: Counts) -> InputError:
+def _no_benchmark(table: FiledTable, counts: Counts, hidden: int) -> InputError:
     cause = "the threshold hides" if counts.threshold else "deductibles hide"
     message = (
-        f"{cause} the claims of table {table.key} below {counts.counted_from:,.0f}, "
+        f"{cause} the claims of table {table.key} below {counts.counted_from(hidden):,.0f}, "
         "and it isn't blended with a benchmark that could stand in for them"
     )
     remedy = 'Under [credibility], set model = "layer" and a k of your judgment, like k = 300.'

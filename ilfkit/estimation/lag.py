@@ -30,7 +30,7 @@ def fit_lag(lag: Component, estimator: Component, counts: Counts, claims: TableC
 
     cells = counts.cells
     # A deductible hides small claims, and so early ones, as an attachment does.
-    ground_up = claims.counts * (~cells.excess & (cells.entry == 0))[claims.members]
+    ground_up = claims.counts * (~cells.excess[claims.members] & (claims.first_layers(cells) == 0))
     places = (cells.year[claims.members] - first_accident, cells.lag[claims.members] - 1)
     triangle = sums_at(places, ground_up, visible.shape)
     sizes = _typical_sizes(estimator, counts, claims, len(lags)) if members.offers(lag.supplied, "run_off") else ()

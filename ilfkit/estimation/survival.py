@@ -18,10 +18,23 @@ class TableClaims:
 
     members: Indices
     counts: Array
+    #: How many of the table's lowest layers are hidden, and the cells that it has lost because they end there.
+    hidden_layers: int = 0
+    hidden_members: Indices = attrs.Factory(lambda: np.zeros(0, np.intp))
 
     @property
     def is_empty(self) -> bool:
         return not self.counts.sum() > 0
+
+    def passing(self, cells: Cells, hidden_layers: int) -> "TableClaims":
+        """Without the claims that end in so many hidden layers."""
+        passes = cells.layer[self.members] >= hidden_layers
+        return TableClaims(self.members[passes], self.counts[passes], hidden_layers, self.members[~passes])
+
+    def first_layers(self, cells: Cells) -> Indices:
+        """Where each member starts to count. It counts in the hidden layers too, so that survival there is 1."""
+        entry = cells.entry[self.members]
+        return np.where(entry <= self.hidden_layers, 0, entry)
 
 
 def lag_rows(lags: Indices, pooled_lag: int) -> Indices:
@@ -36,7 +49,7 @@ def sums_at(places: tuple[Indices, ...], amounts: Array, shape: tuple[int, ...])
 
 
 def layer_sums(cells: Cells, claims: TableClaims, boundaries: Array, pooled_lag: int) -> LayerCounts:
-    first_layer = cells.entry[claims.members]
+    first_layer = claims.first_layers(cells)
     own_layer = cells.layer[claims.members]
     columns = len(boundaries) + 1  # the last is above all boundaries
     row_start = lag_rows(cells.lag[claims.members], pooled_lag) * columns

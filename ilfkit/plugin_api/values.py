@@ -128,6 +128,9 @@ class LagCounts:
 class Unclassified:
     """Claims of unknown table, as an allocator gets them. Claims that are alike share one entry.
 
+    With deductibles, the allocator is asked once for each. `classified` and `survival` are then those of claims that
+    pass the deductible, so an allocator needn't know of it.
+
     Args:
         lag, layer: Each entry's lag, from 0 up to the allocator's pooled lag, and the layer that holds its size.
         censored, outside: Whether each entry reached its policy limit, and whether it is from outside the group.
@@ -199,7 +202,7 @@ class Usage:
         model: The model as it ran, with fitted parameters and a solved scale filled in.
         basis: The table's limits, curve and costs.
         estimated: Whether the table's curve came from claims in this run.
-        empirical: For such a table, what the curve was fitted to, from the lowest limit to the truncation point.
+        empirical: For such a table, what the curve was fitted to, at the lowest limit and up to the truncation point.
     """
 
     key: str

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator, Sequence
 
+import attrs
 import numpy as np
 
 from ilfkit.estimation.credibility import benchmark_claims, compared_layers
@@ -11,9 +12,10 @@ from ilfkit.estimation.lag import lag_weights
 from ilfkit.estimation.tail import is_suggested
 from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
 from ilfkit.plugin_api.findings import Finding
+from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.options import values_of
+from ilfkit.plugin_api.values import Curve, Empirical, Flags
 from ilfkit.pricing.factors import PricedTable
-from ilfkit.pricing.usage import priced_layers
 from ilfkit.text import counted, listing
 
 THIN_TABLE = 1_000
@@ -25,6 +27,8 @@ POOR_FIT = 0.015
 POOR_TAIL = 0.03
 #: In standard deviations: how far the layers may lean to one side of the benchmark by chance.
 MOST_LEAN = 3
+#: In standard deviations: how far the claims above the truncation point may lie from the curve by chance.
+MOST_NOISE = 2
 
 
 def estimate_findings(limits: Sequence[float], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
@@ -134,13 +138,51 @@ def _lean(table: PricedTable, estimate: Estimate) -> float:
 
 
 def _of_the_fit(table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
-    data = priced_layers(estimate)
-    misses = np.abs(table.basis.curve.las(data.boundaries) / data.las - 1)
-    if misses.max(initial=0) > POOR_FIT:
-        text = f"the fit is poor: its LAS is off the empirical LAS by {FIGURE}."
-        figure = f"{misses.max():.1%} at {data.boundaries[misses.argmax()]:,.0f}"
-        advice = ""
-        severity = table.components["severity"]
-        if severity.supplied.supplier.shipped and values_of(severity.model).get("match_las") is False:
-            advice = "Setting match_las = true under [severity] would bring it closer."
-        yield FindingWithFigure("poor_fit", text, figure, advice=advice)
+    """Holds the priced curve against the claims, or their blend, and not against the tail that replaced them."""
+    data = _up_to_the_lowest_limit(estimate.blended or estimate.own)
+    curve = table.basis.curve
+    truncation = estimate.truncation or data.highest_limit
+    misses = np.abs(curve.las(data.boundaries) / data.las - 1)
+    allowed = POOR_FIT + MOST_NOISE * _noise_above(truncation, data, curve) / data.las
+    misses *= _is_compared(data, estimate.own, truncation) & (misses > allowed)
+    if not misses.any():
+        return
+
+    worst = misses.argmax()
+    severity = table.components["severity"]
+    advice = ""
+    if abs(estimate.smoothed.las[worst] / data.las[worst] - 1) > misses[worst] / 2:
+        advice = "The tail departs from the claims. Try a higher truncation point, or another model under [tail]."
+    elif severity.supplied.supplier.shipped and values_of(severity.model).get("match_las") is False:
+        advice = "Setting match_las = true under [severity] would bring it closer."
+    text = f"the fit is poor: its LAS is off the empirical LAS by {FIGURE}."
+    yield FindingWithFigure("poor_fit", text, f"{misses[worst]:.1%} at {data.boundaries[worst]:,.0f}", advice=advice)
+
+
+def _up_to_the_lowest_limit(data: Empirical) -> Empirical:
+    """Where every claim ends below it, the last layer is stretched to it, since LAS rises no further."""
+    if data.survival[-1] > 0 or data.boundaries[-1] >= data.lowest_limit:
+        return data
+    return attrs.evolve(data, boundaries=np.append(data.boundaries[:-1], data.lowest_limit))
+
+
+def _is_compared(data: Empirical, own: Empirical, truncation: float) -> Flags:
+    """The lowest limit, or as near to it as the claims reach, and from there up to where the claims get thin."""
+    lowest = min(data.lowest_limit, data.boundaries[-1])
+    solid = (own.claims >= THIN_LAYER) & (own.boundaries <= own.highest_limit)
+    highest = own.boundaries[solid].max(initial=max(lowest, truncation))
+    return np.asarray((data.boundaries >= lowest) & (data.boundaries <= highest))
+
+
+def _noise_above(point: float, data: Empirical, curve: Curve) -> Array:
+    """At each boundary, the standard deviation of the claims' LAS above the point, were the curve true."""
+    sizes = np.maximum(data.boundaries, point)
+    start = np.array([point], float)
+    mean = curve.las(sizes) - curve.las(start)
+    mean_square = curve.secm(sizes) - curve.secm(start) - 2 * point * mean
+
+    # A layer's claims, over the share that reach it, are all those whose policies cover it. The fewest set the noise.
+    reaching = np.append(1, data.survival[:-1])
+    has_claims = (data.boundaries > point) & (data.claims > 0) & (reaching > 0)
+    covered = np.divide(data.claims, reaching, out=np.full(len(sizes), np.inf), where=has_claims)
+    return np.asarray(np.sqrt(np.maximum(mean_square - mean**2, 0) / np.minimum.accumulate(covered)))

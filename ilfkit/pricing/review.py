@@ -87,7 +87,7 @@ def _left_out(filing: Filing, counts: Counts, allocated: list[TableClaims]) -> t
     cells = counts.cells
     rows = dict(counts.left_out)
     dollars = {reason: counts.dollars_left_out.get(reason, 0.0) for reason in rows}
-    for reason, unused in unused_cells(filing, cells, allocated).items():
+    for reason, unused in unused_cells(filing, counts, allocated).items():
         rows[reason] = int(cells.rows[unused].sum())
         dollars[reason] = 0.0 if cells.paid is None else float(cells.paid[unused].sum())
     return rows, dollars

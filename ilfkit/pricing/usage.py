@@ -27,9 +27,9 @@ def usage(table: PricedTable, component: Component) -> Usage:
 
 
 def priced_layers(estimate: Estimate) -> Empirical:
-    """What the curve was fitted to, from the lowest limit to the truncation point."""
+    """What the curve was fitted to, at the lowest limit and from there to the truncation point."""
     data = estimate.smoothed
-    top = estimate.truncation or data.highest_limit
+    top = max(estimate.truncation or data.highest_limit, data.lowest_limit)
     priced = (data.boundaries >= data.lowest_limit) & (data.boundaries <= top)
     return attrs.evolve(
         data,

@@ -1,16 +1,19 @@
-"""Simulation studies: python tests/benchmarks/accuracy.py [tail late warning coverage narrowing k]
+"""Simulation studies: python tests/benchmarks/accuracy.py [STUDY ...]
 
 The claims come from books.py. There are no expenses and no risk load, so a factor is a ratio of LAS.
 """
 
+import itertools
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import books
 import numpy as np
 
 import ilfkit
+from ilfkit.pricing import maturity
 
 LIMITS = [100_000, 1_000_000, 10_000_000]
 FILING = """format = 1
@@ -30,9 +33,9 @@ CURVES = {key: (books.iso_curve(key), table["truncation"]) for key, table in boo
 CURVES |= {"lognormal": (books.Lognormal(8, 2.1), 800_000), "Burr": (books.Burr(2, 0.7, 12_000), 800_000)}
 
 
-def run(text, claims):
+def run(text, claims, tables='tables.book.name = "Book"'):
     path = Path(folder) / "study.toml"
-    path.write_text(f'{FILING}{text}\ntables.book.name = "Book"')
+    path.write_text(f"{FILING}{text}\n{tables}")
     return ilfkit.run(path, claims=claims)
 
 
@@ -83,18 +86,67 @@ def warning():
             _late_book(speed, {}, count, seeds=50)
 
 
+def _under_both_lag_models(windows, claims):
+    # Counted, so that they are quick to read. Three figures move no factor.
+    claims = claims.with_columns(claims["indemnity"].round_sig_figs(3)).group_by(claims.columns).len("count")
+    return [run(f'{windows}lag.model = "{model}"', claims) for model in ("geometric", "extended")]
+
+
 def _late_book(speed, options, count, seeds):
     factors = []
     warned = 0
     for random in streams(seeds):
         claims = books.settling_late(speed, count, random, **options)
-        # Counted, so that they are quick to read. Three figures move no factor.
-        claims = claims.with_columns(claims["indemnity"].round_sig_figs(3)).group_by(claims.columns).len("count")
-        results = [run(f'{DATED}lag.model = "{model}"', claims) for model in ("geometric", "extended")]
+        results = _under_both_lag_models(DATED, claims)
         factors.append([column(result, "unrounded")[1] for result in results])
         warned += any("immature" in warning for warning in results[0].warnings)
     errors = np.transpose(factors) / options.get("sizes", books.LATE_SIZES).factor(LIMITS[1]) - 1
     show(f"{speed} {str(options)[:40]}", count, *map(bias_and_rmse, errors), f"{warned} of {seeds}")
+
+
+def run_off():
+    """Lifts the refusal of a large run-off, to show what it prevents."""
+    curves = [books.LATE_SIZES, HEAVY, CURVES["Burr"][0], books.Lognormal(10.5, 1.4)]
+    truths = [sizes.factor(LIMITS[1]) for sizes in curves]
+    shares = []
+    errors = []
+    for seed, random in enumerate(streams(1_200)):
+        claims, first_year = books.seen_so_far(curves[seed % 4], random.choice([5_000, 50_000]), random)
+        window = f"[{first_year}-01-01, 2018-12-31]"
+        with mock.patch.object(maturity, "MOST_RUN_OFF", 1):
+            results = _under_both_lag_models(f"experience = {{ accidents = {window}, payments = {window} }}\n", claims)
+        estimate = results[1]._review.tables["book"].estimate
+        shares.append(np.interp(LIMITS[1], estimate.own.boundaries, estimate.run_off_share))
+        errors.append([column(result, "unrounded")[1] / truths[seed % 4] - 1 for result in results])
+
+    show("Run-off's share of LAS at 1M", "books", "geometric", "extended", "its highest", "it is closer")
+    for low, high in itertools.pairwise([0, 0.1, 0.3, 0.5, 0.7, 1]):
+        usual, extended = np.transpose(errors)[:, np.digitize(shares, [low, high]) == 1]
+        closer = np.mean(abs(extended) < abs(usual))
+        figures = [bias_and_rmse(usual), bias_and_rmse(extended), f"{extended.max():+.0%}", f"{closer:.0%}"]
+        show(f"{low:.0%} to {high:.0%}", len(usual), *figures)
+
+
+def allocation():
+    text = f'{UNDATED}tail.model = "none"\nseverity.model = "empirical"\nclaims.columns.deductible = "deductible"'
+    tables = "".join(f"tables.{key}.composite_rated = true\n" for key in books.TWO_TABLES)
+    truth = [sizes.factor(LIMITS[1]) for sizes in books.TWO_TABLES.values()]
+    show("Factor at 1M", "accidents", *books.TWO_TABLES)
+    for count, seeds in ((300_000, 6), (3_000, 100)):
+        for mix in books.DEDUCTIBLE_MIXES:
+            results = [run(text, books.half_unclassified(mix, count, random), tables) for random in streams(seeds)]
+            factors = [[own["rows"][1]["unrounded"] for own in each.to_dict()["tables"].values()] for each in results]
+            show(mix, count, *map(bias_and_rmse, np.transpose(np.divide(factors, truth) - 1)))
+
+
+def fit():
+    show("Warned of a poor fit", "claims", "books")
+    for name in ("heavy", "lognormal", "Burr"):
+        for count in (400, 5_000, 50_000):
+            text = f"{UNDATED}severity.match_las = true"
+            results = [run(text, books.on_policies(CURVES[name][0], count, random)) for random in streams(40)]
+            warned = sum(any("the fit is poor" in warning for warning in result.warnings) for result in results)
+            show(name, count, f"{warned} of 40")
 
 
 def _credibility(k):
@@ -156,5 +208,15 @@ def k():
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        for study in sys.argv[1:] or ["tail", "late", "warning", "coverage", "narrowing", "k"]:
+        for study in sys.argv[1:] or [
+            "tail",
+            "late",
+            "warning",
+            "run_off",
+            "allocation",
+            "fit",
+            "coverage",
+            "narrowing",
+            "k",
+        ]:
             globals()[study]()

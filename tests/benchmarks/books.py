@@ -124,3 +124,45 @@ def settling_late(speed, count, random, shape="lognormal", sizes=LATE_SIZES, gro
         }
     )
     return claims.filter(pl.col("payment_year").is_between(2014, 2018))
+
+
+def seen_so_far(sizes, count, random):
+    """The paid claims of 4 to 10 years to 2018, with delays of a random speed and shape, and the first year."""
+    first_year = int(random.integers(2009, 2016))
+    shape = DELAY_SHAPES[random.choice(list(DELAY_SHAPES))]
+    size = sizes.draw(random, count)
+    typical_delay = random.uniform(0.35, 2) * (size / np.exp(LATE_SIZES.mu)) ** random.uniform(0.1, 0.35)
+    accident = random.uniform(first_year, 2019, count)
+    claims = pl.DataFrame(
+        {
+            "indemnity": np.maximum(size, 0.01),
+            "accident_year": accident.astype(int),
+            "payment_year": (accident + typical_delay * shape(random, count)).astype(int),
+        }
+    )
+    return claims.filter(pl.col("payment_year") <= 2018), first_year
+
+
+TWO_TABLES = {"light": Lognormal(8, 1.6), "heavy": Lognormal(9, 1.8)}
+DEDUCTIBLES = [0, 5_000, 25_000]
+#: The shares of policies with each deductible: in the light table, in the heavy one, and of unclassified policies.
+DEDUCTIBLE_MIXES = {
+    "no deductibles": ([1, 0, 0], [1, 0, 0], None),
+    "the same in both": ([0.4, 0.3, 0.3], [0.4, 0.3, 0.3], None),
+    "in the heavy table": ([1, 0, 0], [0.2, 0.4, 0.4], None),
+    "in the light table": ([0.2, 0.4, 0.4], [1, 0, 0], None),
+    "in the heavy table, but not if unclassified": ([1, 0, 0], [0.2, 0.4, 0.4], [1, 0, 0]),
+    "in the heavy table, and others if unclassified": ([1, 0, 0], [0.2, 0.4, 0.4], [0.4, 0.3, 0.3]),
+}
+
+
+def half_unclassified(mix, count, random):
+    """What `count` accidents in each of two tables cost above their deductibles. Half of them have lost their table."""
+    *of_tables, of_unclassified = DEDUCTIBLE_MIXES[mix]
+    parts = []
+    for (key, sizes), shares in zip(TWO_TABLES.items(), of_tables, strict=True):
+        for table, policies in ((key, shares), ("", of_unclassified or shares)):
+            deductible = random.choice(DEDUCTIBLES, count // 2, p=policies)
+            paid = sizes.draw(random, count // 2) - deductible
+            parts.append(pl.DataFrame({"table": table, "indemnity": paid, "deductible": deductible}))
+    return pl.concat(parts).filter(pl.col("indemnity") >= 0.01)

@@ -141,9 +141,7 @@ def test_all_years_count_from_the_highest_trended_threshold(tmp_path):
     data = "accident_year,lag,indemnity\n2016,1,21000\n2018,1,21000\n2018,1,26000\n"
     options = {"rest": WINDOWS + COMPANY, "trend": "rate = 0.1\nto = 2018-01-01"}
     counts = count(tmp_path, data, 'threshold = "20k"', **options)
-    assert counts.counted_from == 25_000  # the first boundary above 20,000 x 1.21
-    assert sizes(counts) == [(25_410, ENDS), (26_000, ENDS)]
-    assert (counts.left_out, dollars(counts)) == ({"trended size below 25,000": 1}, {"trended size below 25,000": 21e3})
+    assert list(map(counts.counted_from, counts.hidden_layers)) == [25_000]  # the first boundary above 20,000 x 1.21
 
 
 def blended(folder, keys, k=1e-6, benchmark=BENCHMARK):

@@ -65,6 +65,7 @@ def test_a_long_tailed_book_is_called_immature_and_is_mended_in_part(tmp_path):
     assert "immature" in usual.warnings[0]
     stated = float(re.search(r"by (\S+)% at 1,000,000", usual.warnings[0])[1]) / 100
     assert stated == pytest.approx(at(extended, 10**6) / at(usual, 10**6) - 1, abs=0.002)
+    assert usual.warnings[0].index("[development]") < usual.warnings[0].index('"extended"')
     assert not warned(extended, "immature")
 
 
@@ -85,10 +86,47 @@ def test_a_lone_claim_in_the_oldest_year_does_not_take_over_the_weights(tmp_path
     assert table(run(tmp_path, EXTENDED, pl.concat([claims, lone])))["lag"]["weights"][-1] < 0.02
 
 
-def test_claims_that_do_not_fall_off(tmp_path):
-    result = run(tmp_path, EXTENDED, halving_book(1).with_columns(count=1))
-    assert warned(result, "run-off is a guess")
-    assert warned(result, "which no claim confirms")
+def exponential_book(claims_by_lag):
+    """Every lag has the same sizes, so the run-off's share of LAS is its share of the claims."""
+    return halving_book(0).with_columns(count=pl.col("lag").replace_strict(dict(enumerate(claims_by_lag, 1))))
+
+
+def falling_by(ratio):
+    """A share of ratio^8 comes after lag 8."""
+    return exponential_book([1_000 * ratio**lag for lag in range(8)])
+
+
+def test_a_run_off_of_under_half_is_used_with_a_warning(tmp_path):
+    assert warned(run(tmp_path, EXTENDED, falling_by(0.9)), "which no claim confirms, makes up 43%")
+
+
+def test_a_run_off_of_over_half_is_refused(tmp_path):
+    with pytest.raises(ilfkit.InputError, match=r'(?s)filing.toml:8: .* puts 56% of LAS .*\[development\].*"history"'):
+        run(tmp_path, EXTENDED, falling_by(0.93))
+
+
+@pytest.mark.parametrize("ratio", [0.9, 0.93])
+def test_a_model_that_would_not_help_is_neither_quoted_nor_advised(tmp_path, ratio):
+    [warning] = warned(run(tmp_path, DATED, falling_by(ratio)), "immature")
+    assert "[development]" in warning
+    assert "%" not in warning
+    assert "extended" not in warning
+
+
+def test_a_few_late_claims_that_do_not_fall_off(tmp_path):
+    assert warned(run(tmp_path, EXTENDED, exponential_book([100, 50, 20, 1, 1, 1, 1, 1])), "run-off is a guess")
+
+
+@needs_shared
+@pytest.mark.parametrize("name", ["splice-1", "splice-2"])
+def test_six_years_of_splice_claims_get_no_wild_figure(tmp_path, name):
+    claims = pl.read_csv(SHARED / f"data/development/{name}-ultimates.csv")
+    claims = claims.select("accident_date", payment_date="close_date", indemnity="ultimate")
+    windows = "experience = { accidents = [2000-01-01, 2005-12-31], payments = [2000-01-01, 2005-12-31] }\n"
+    [warning] = warned(run(tmp_path, windows, claims), "immature")
+    assert "%" not in warning
+    with pytest.raises(ilfkit.InputError, match="too much to guess"):
+        run(tmp_path, windows + 'lag.model = "extended"', claims)
 
 
 @pytest.mark.parametrize(

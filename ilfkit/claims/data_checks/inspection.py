@@ -95,7 +95,7 @@ class Inspection:
             *sizes.large_losses_only(paid, self._claims.threshold),
             *sizes.amounts_in_thousands(paid, self._filing.sections.limits.basic.limit),
         ]
-        if not findings and not counts.hidden_layers:
+        if not findings:
             findings += sizes.far_from_benchmark(self._filing, counts)
         if not counts.has_limits and not self._columns.shows_limits:
             findings += sizes.capped_without_limits(paid)

@@ -101,7 +101,7 @@ def far_from_benchmark(filing: Filing, counts: Counts) -> Iterator[Finding]:
     expected = 0.0
     for position, table in enumerate(filing.tables.values()):
         own = claims.table == position
-        if table.benchmark and own.any():
+        if table.benchmark and own.any() and not counts.hidden_layers[position]:
             tables.append(table.key)
             occurrences += claims.count[own].sum()
             actual += claims.basic_losses[own].sum()

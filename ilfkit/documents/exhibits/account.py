@@ -8,6 +8,7 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims
 from ilfkit.claims.counts import Cells, Counts
 from ilfkit.documents.exhibits.cells import GridRow, by_boundary, computed_cell, row_label, rows_grid
+from ilfkit.documents.words import counted_from, counted_from_words
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.values import Flags
 
@@ -35,14 +36,11 @@ def account_exhibit(review: FullReview) -> Exhibit | None:
 
 
 def _notes(review: FullReview, counts: Counts) -> list[str]:
-    which = "all those inside the windows"
-    if counts.hidden_layers:
-        which = f"those inside the windows that reach {counts.counted_from:,.0f} after trend"
-    notes = [f"The occurrences by year and lag are {which}, as classified in the file."]
+    notes = ["The occurrences by year and lag are all those inside the windows, as classified in the file."]
     if has_unclassified_claims(review):
         notes.append("The claims behind a table's layers and lags include its fractions of unclassified ones.")
-    if counts.hidden_layers:
-        notes.append(_hidden_layers_note(counts))
+    if counted_from(review):
+        notes.append(_hidden_layers_note(review, counts))
     if counts.alae:
         notes.append(
             "The ALAE is that of the settled, classified, ground-up occurrences of the accident window. "
@@ -51,11 +49,14 @@ def _notes(review: FullReview, counts: Counts) -> list[str]:
     return notes
 
 
-def _hidden_layers_note(counts: Counts) -> str:
+def _hidden_layers_note(review: FullReview, counts: Counts) -> str:
     cause = "Deductibles hide the smallest claims"
     if counts.threshold:
         cause = f"The file lists only payments above {counts.threshold:,.0f} before trend"
-    return f"{cause}, so the layers below {counts.counted_from:,.0f} come from the benchmark."
+    return (
+        f"{cause}, so the layers below {counted_from_words(review)} come from the benchmark. "
+        "Occurrences that end in those layers are shown by year and lag, but aren't used."
+    )
 
 
 def _alae_grid(review: FullReview, counts: Counts) -> Grid:

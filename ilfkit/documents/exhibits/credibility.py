@@ -4,7 +4,7 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import curve_origin
 from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
-from ilfkit.documents.words import origins_words
+from ilfkit.documents.words import counted_from, counted_from_words, origins_words
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.models.guards import curve_of
 from ilfkit.plugin_api.exhibits import Chart, Exhibit, Grid, Series
@@ -32,8 +32,8 @@ def credibility_exhibit(review: FullReview) -> Exhibit | None:
     ]
     if any(table.estimate and table.inputs.is_projected for table in review.tables.values()):
         notes.insert(1, "It is shown as projected to the claims' cost level.")
-    if review.counts and review.counts.counted_from:
-        notes.append(f"Up to {review.counts.counted_from:,.0f} no claims count, so their own curve is the benchmark's.")
+    if counted_from(review):
+        notes.append(f"Up to {counted_from_words(review)} no claims count, so their own curve is the benchmark's.")
     return Exhibit("Own, benchmark and blended curves", [*grids, *charts], notes=notes)
 
 

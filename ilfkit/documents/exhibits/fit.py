@@ -15,6 +15,7 @@ from ilfkit.models.guards import curve_of
 from ilfkit.plugin_api.cover import first_limits
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import rounded
+from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.factors import PricedTable
 
 _LEAST_SURVIVAL = 1e-12  # a log scale has no zero
@@ -66,13 +67,24 @@ def _las_grid(sections: Sections, table: PricedTable) -> Grid:
             Cell(fitted / empirical - 1, "+0.00%", formula="{fitted}/{empirical}-1"),
         ]
         rows.append(limit_row(table.key, limit, cells))
-    if not table.estimate or not table.estimate.blended:
+    estimate = table.estimate
+    if not estimate or not (estimate.blended or _has_tail_at(estimate, limits)):
         return Grid(["Limit", "Empirical", "Fitted", "Difference"], rows, title=table.short_name)
 
-    alone = by_boundary(table.estimate.own, table.estimate.own.las)
     for limit, row in zip(limits, rows, strict=True):
-        row.insert(1, computed_cell(alone.get(limit), cost_format))
-    return Grid(["Limit", "Claims alone", "Blend", "Fitted", "Difference"], rows, title=table.short_name)
+        row.insert(1, computed_cell(_own_las(estimate.own, limit), cost_format))
+    fitted_to = "Blend" if estimate.blended else "With the tail"
+    return Grid(["Limit", "Claims alone", fitted_to, "Fitted", "Difference"], rows, title=table.short_name)
+
+
+def _has_tail_at(estimate: Estimate, limits: list[float]) -> bool:
+    return any(limit > (estimate.truncation or np.inf) for limit in limits)
+
+
+def _own_las(own: Empirical, limit: float) -> float | None:
+    """None above the claims' reach, unless they have all ended, when LAS rises no further."""
+    have_ended = len(own.survival) and own.survival[-1] == 0
+    return by_boundary(own, own.las).get(limit, float(own.las[-1]) if have_ended else None)
 
 
 def _fitted_las(sections: Sections, table: PricedTable, limit: float) -> tuple[float, str]:

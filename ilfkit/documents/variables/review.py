@@ -28,7 +28,7 @@ from ilfkit.documents.variables.company import company_variables
 from ilfkit.documents.variables.explanations import explanations
 from ilfkit.documents.variables.facts import wording_variables
 from ilfkit.documents.variables.provenance import provenance_variables
-from ilfkit.documents.words import PAIR_NAMES, origin_words, percent
+from ilfkit.documents.words import PAIR_NAMES, counted_from, counted_from_words, origin_words, percent
 from ilfkit.models import members
 from ilfkit.models.registry import Supplier
 from ilfkit.plugin_api.components import KINDS
@@ -239,7 +239,8 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
         "none_from_state": state and state_name(state) not in states,
         "layers": len(counts.boundaries),
         "threshold": counts.threshold,
-        "counted_from": counts.counted_from,
+        "counted_from": max(counted_from(review).values(), default=0),
+        "counted_from_words": counted_from_words(review),
         "valued": counts.valued,
         "only": plain(declared.only),
         "limit_pairs": declared.limit_pairs,
