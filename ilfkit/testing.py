@@ -1,5 +1,6 @@
 """The conformance check for plugin authors. `check` is the only public name."""
 
+import datetime
 import math
 import warnings
 from pathlib import Path
@@ -10,6 +11,7 @@ import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.config.source import Node, parse_toml
+from ilfkit.development.outcomes import final_sizes
 from ilfkit.documents.formats.data import to_json
 from ilfkit.estimation.credibility import z_for
 from ilfkit.models import guards, members
@@ -21,7 +23,7 @@ from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError, suggest
 from ilfkit.plugin_api.numerics import Array, integral_to
 from ilfkit.plugin_api.options import fields_of
-from ilfkit.plugin_api.values import Basis
+from ilfkit.plugin_api.values import Basis, Indices
 from ilfkit.pricing.costs import costs_of
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.runner import Runner
@@ -81,6 +83,12 @@ _WITH_CLAIMS = """
 experience = { accidents = [2011-01-01, 2018-12-31], payments = [2011-01-01, 2018-12-31] }
 trend = { rate = 0.05, to = 2022-01-01 }
 """
+_WITH_OPEN_CLAIMS = """
+claims.columns = { valued = "valued" }
+trend = { rate = 0.05, to = 2022-01-01 }
+hindsight.years = 1
+bootstrap.replicates = 20
+"""
 
 
 def check(component: str, model: type, options: str = "") -> None:
@@ -121,6 +129,9 @@ def _check(kind: str, cls: Any, options: str) -> None:
         _exercise(kind, Runner(registry), [filing, _toml(_WITH_PAIRS, "ilfkit.testing"), own])
     if kind == "frequency":
         return
+    if kind == "development":
+        _exercise(kind, Runner(registry, _loss_runs()), [filing, _toml(_WITH_OPEN_CLAIMS, "ilfkit.testing"), own])
+        return
 
     fits = kind in FITTED and members.offers(model, "fit")
     complete = all(key in given.children for key, field in fields_of(cls).items() if field.required)
@@ -134,7 +145,7 @@ def _toml(text: str, label: str) -> Node:
     return parse_toml(text.encode(), Path("check.toml"), label)
 
 
-def _claims() -> "polars.DataFrame":
+def _claims(settled_only: bool = True) -> "polars.DataFrame":
     """Pareto claims in two tables, with policy limits and lags. A tenth are of unknown table."""
     import polars
 
@@ -150,7 +161,27 @@ def _claims() -> "polars.DataFrame":
         "lag": random.geometric(0.55, count),
         "table": np.where(random.random(count) < 0.1, "", np.where(heavy, "heavy", "light")),
     }
-    return polars.DataFrame(columns).filter(polars.col("accident_year") + polars.col("lag") <= 2019)
+    claims = polars.DataFrame(columns)
+    return claims.filter(polars.col("accident_year") + polars.col("lag") <= 2019) if settled_only else claims
+
+
+def _loss_runs() -> "polars.DataFrame":
+    """Those claims at five year ends. A claim is open until the year of its lag, with a reserve that is often low."""
+    import polars
+
+    claims = _claims(settled_only=False).head(4_000).with_row_index("occurrence_id")
+    random = np.random.default_rng(2)
+    runs = []
+    for year in range(2014, 2019):
+        is_open = polars.col("accident_year") + polars.col("lag") > year + 1
+        estimate = polars.col("indemnity") * random.lognormal(-0.3, 0.5, len(claims))
+        run = claims.with_columns(
+            valued=datetime.date(year, 12, 31),
+            indemnity=polars.col("indemnity") * ~is_open,
+            reserve=polars.min_horizontal(estimate, "policy_limit") * is_open,
+        )
+        runs.append(run.filter(polars.col("accident_year") <= year).drop("lag"))
+    return polars.concat(runs)
 
 
 def _exercise(kind: str, runner: Runner, chain: list[Node]) -> None:
@@ -160,7 +191,7 @@ def _exercise(kind: str, runner: Runner, chain: list[Node]) -> None:
     review = runner.run(chain)._review
     for table in review.tables.values():
         component = table.components[kind]
-        fault = _fault(component, table)
+        fault = _fault(review, component, table)
         if fault:
             raise guards.fault(component, fault)
     if to_json(review) != to_json(runner.run(chain)._review):
@@ -186,7 +217,7 @@ def _check_workbook(component: Component, review: FullReview) -> None:
         warnings.warn("The model's workbook formulas weren't checked: pip install ironcalc", stacklevel=5)
 
 
-def _fault(component: Component, table: PricedTable) -> str | None:
+def _fault(review: FullReview, component: Component, table: PricedTable) -> str | None:
     if component.kind == "severity":
         return _fault_of_curve(table.basis) or _fault_of_projection(component, table.basis)
     if component.kind in COSTS:
@@ -196,10 +227,32 @@ def _fault(component: Component, table: PricedTable) -> str | None:
             return "returned a cost that depends on which other limits are priced, so that `ilfkit price` would differ"
     if component.kind == "frequency":
         return _fault_of_other_mean(component)
+    if component.kind == "development":
+        return _fault_of_development(review, component)
     if component.kind == "credibility":
         z = z_for(component, np.append(0, np.geomspace(1, 1e9, 50)))
         if (np.diff(z) < -1e-9).any():
             return "returned a Z that falls as claims are added"
+    return None
+
+
+def _fault_of_development(review: FullReview, development: Component) -> str | None:
+    """Resamples and hindsight give a model the same claims in another order, and entries that stand for no claim."""
+    if not review.development:
+        return None
+    entries = review.development.developer.entries
+    steps = review.development.developer.steps.steps
+    count = entries.groups.total(review.development.developer.count)
+
+    def payments(order: Indices, count: Array) -> Array:
+        claims = entries.as_reported(order, count[order], steps)
+        added, _ = final_sizes(development, claims).payments(claims)
+        return np.asarray(claims.size + added)
+
+    order = np.arange(len(count))
+    payments(order, count * (order % 2))
+    if not _close(np.flip(payments(np.flip(order), count)), payments(order, count)):
+        return "returned final sizes that depend on the order of the entries"
     return None
 
 

@@ -18,9 +18,9 @@ from ilfkit.text import counted, excerpt
 
 #: Open claims with this share of the incurred are likely to matter to the factors.
 _MATERIAL_SHARE = 0.1
-_ADVICE = (
-    'To use them, set model = "history" under [development] if the claims have several valuations, '
-    'or else model = "factors".'
+USE_OPEN_CLAIMS = (
+    'Use the open claims: under [development], set model = "history" if the loss run has reserves at several '
+    'valuations, or else model = "factors".'
 )
 
 
@@ -93,4 +93,4 @@ def _of_claims_left_out(filing: Filing, left_out: OpenClaims) -> Finding:
     if any(lag.supplied.name == "none" for lag in lags):
         text += " No lag weights make up for them, and large claims settle late, so the factors are likely to be low."
         gravity = "grave" if is_material else "doubtful"
-    return Finding("open_claims_left_out", text, advice=_ADVICE, gravity=gravity)
+    return Finding("open_claims_left_out", text, advice=USE_OPEN_CLAIMS, gravity=gravity)

@@ -179,7 +179,7 @@ class _Reading:
 
     def _counts(self, files: tuple[InputFile, ...]) -> Counts:
         tally = self.counter.tally
-        label = self.filter.label
+        label = self._label
         has_reserves = bool(self.columns & {"reserve", "incurred"})
         counts = Counts(
             boundaries=tally.boundaries,
@@ -202,6 +202,11 @@ class _Reading:
         )
         hidden = hidden_layers(self.filing, counts.cells, tally.layers_below_threshold, "deductible" in self.columns)
         return attrs.evolve(counts, hidden_layers=hidden)
+
+    def _label(self, reason: Reason) -> str:
+        if reason is Reason.SUPERSEDED and self.filing.develops:
+            return f"{reason.text}, kept for development only"
+        return self.filter.label(reason)
 
     def close(self) -> None:
         if self.account.unreadable_list:

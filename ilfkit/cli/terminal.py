@@ -1,16 +1,24 @@
 """Results as plain tables, which read the same on any console and in a pipe."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import attrs
 
 from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.impact import Impact
 from ilfkit.documents.formats.data import rows_of
+from ilfkit.plugin_api.exhibits import Grid
 from ilfkit.pricing.changes import Factors
 from ilfkit.pricing.costs import COST_KEYS
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import excerpt, long_date
+
+if TYPE_CHECKING:
+    from ilfkit.development.year_accounts import YearAccount
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 0) -> Iterator[str]:
@@ -57,11 +65,41 @@ def factor_lines(review: FullReview) -> Iterator[str]:
         yield f"Claim rows: {review.counts.rows_read:,} read, {review.rows_used:,} used."
         for reason, rows in review.left_out.items():
             yield f"  left out, {reason}: {rows:,}"
+    if review.development:
+        yield from _development_lines(review.development.years)
+    if review.hindsight:
+        yield from _hindsight_lines(review)
     if review.scenarios:
         for table in review.tables.values():
             yield ""
             yield f"{table.name}: indicated factors by scenario"
             yield from _scenario_lines(review, table)
+
+
+def _development_lines(years: Sequence[YearAccount]) -> Iterator[str]:
+    rows = [["Accident year", "Settled", "Open", "Development", "Not yet reported", "Ultimate"]]
+    dollars = [attrs.astuple(year.dollars) for year in years]
+    rows += [
+        [str(year.accident_year), *(number(amount, 0) for amount in row)]
+        for year, row in zip(years, dollars, strict=True)
+    ]
+    rows.append(["All", *(number(sum(column), 0) for column in zip(*dollars, strict=True))])
+    yield ""
+    yield "Development of open claims, in dollars before trend"
+    yield from columns(rows, left=1)
+
+
+def _hindsight_lines(review: FullReview) -> Iterator[str]:
+    from ilfkit.documents.exhibits.hindsight import hindsight_exhibit  # only claims need these
+    from ilfkit.documents.numbers import formatted
+
+    exhibit = hindsight_exhibit(review)
+    for grid in exhibit.parts if exhibit else ():
+        if isinstance(grid, Grid):
+            rows = [[formatted(cell.value, cell.format) for cell in row] for row in grid.rows]
+            yield ""
+            yield f"Hindsight. {grid.title}"
+            yield from columns([list(grid.columns), *rows], left=1)
 
 
 def _table_lines(review: FullReview, table: PricedTable) -> Iterator[str]:

@@ -24,7 +24,12 @@ PART_TITLES = {kind: described.title for kind, described in KINDS.items()} | {
     "basis": "Basic limit and weights",
     "factors": "Declared factors",
 }
-_COMPONENTS = PART_TITLES | {"selection": "Selection", "allocation": "Allocation", "severity": "Severity"}
+_COMPONENTS = PART_TITLES | {
+    "selection": "Selection",
+    "allocation": "Allocation",
+    "development": "Development",
+    "severity": "Severity",
+}
 #: What the two limits of a pair are called.
 PAIR_NAMES: dict[str | None, tuple[str, str]] = {
     "occurrence/aggregate": ("limit per occurrence", "aggregate limit"),
@@ -48,6 +53,9 @@ _OPTIONS = {
     ("trend", "series"): "claim cost series",
     ("trend", "first_quarter"): "claim cost series",
     ("trend", "basis"): "description of the data",
+    ("development", "factors"): "factors for incurred",
+    ("development", "count_factors"): "factors for the claim count",
+    ("development", "neighbours"): "number of nearest steps",
     ("tail", "truncation"): "truncation point",
     ("tail", "fit_from"): "lowest size fitted",
     ("severity", "match_las"): "fit to LAS",

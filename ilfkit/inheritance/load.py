@@ -21,7 +21,7 @@ from ilfkit.inheritance.data_frames import with_claims_frame
 from ilfkit.inheritance.merge import merged
 from ilfkit.inheritance.mixed_current import mixed_current_factors
 from ilfkit.inheritance.origins import origins_of
-from ilfkit.inheritance.outdated_keys import without_single_limits
+from ilfkit.inheritance.outdated_keys import without_earlier_payment_window, without_single_limits
 from ilfkit.inheritance.own_details import with_own_details
 from ilfkit.inheritance.projecting import Projector, check_projection
 from ilfkit.inheritance.related import Load, printed_figures, with_related_filings
@@ -88,6 +88,7 @@ def _load(
     """A scenario has no related filings, and its changes are the last file."""
     is_scenario = load_related is None
     root = without_single_limits(chain, merged(chain))
+    root = without_earlier_payment_window(chain, root, registry)
     sections = _sections(root, structurer)
     check_shapes(chain, root, structurer)
 

@@ -12,6 +12,7 @@ from ilfkit.inheritance.chain import depth_of, first_to_set, last_to_set
 from ilfkit.inheritance.choices import Choice, choose
 from ilfkit.inheritance.curve_history import curve_history
 from ilfkit.models.registry import Registry
+from ilfkit.plugin_api.components import KINDS
 
 _RESTATE = "Declare it in your own file if you want it."
 
@@ -92,3 +93,13 @@ def without_single_limits(chain: Sequence[Node], root: Node) -> Node:
     if root.get("limits", "pairs") and is_manual_older:
         return root.with_key("limits", root.at("limits").without("manual"))
     return root
+
+
+def without_earlier_payment_window(chain: Sequence[Node], root: Node, registry: Registry) -> Node:
+    """Developed claims have no payment window, so that of other data must not bind their accident years."""
+    payments = root.get("experience", "payments")
+    if not payments or depth_of(chain, payments) >= last_to_set(chain, "claims"):
+        return root
+    if choose("development", None, chain, registry).model == KINDS["development"].default:
+        return root
+    return root.with_key("experience", root.at("experience").without("payments"))

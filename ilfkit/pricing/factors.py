@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import attrs
 import numpy as np
 
-from ilfkit.config.sections import Override, Sections
+from ilfkit.config.sections import Limits, Override, Sections
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
 from ilfkit.models import guards, members
@@ -29,6 +29,8 @@ from ilfkit.pricing.selection import select, standing_overrides
 
 if TYPE_CHECKING:
     from ilfkit.estimation.estimate import Estimate
+
+USUAL_LIMIT = 1_000_000
 
 
 @attrs.frozen(repr=False, kw_only=True)
@@ -144,6 +146,15 @@ class PricedTable:
     @property
     def limit_weights(self) -> Mapping[Cover, float]:
         return self.book.limit_weights if self.book else self.inputs.weights_of_filed_limits
+
+    def main_limit(self, limits: Limits) -> Cover | None:
+        """Of the limits above the basic one, that with the most weight, or else the nearest to the usual one."""
+        increased = [limit for limit in limits.filed if limit.limit > limits.basic.limit]
+        return min(
+            increased,
+            key=lambda limit: (-self.limit_weights.get(limit, 0), abs(limit.limit - USUAL_LIMIT)),
+            default=None,
+        )
 
 
 def price_table(filing: Filing, table: TableInputs) -> PricedTable:

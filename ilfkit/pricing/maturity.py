@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ilfkit.claims.counts import Counts
+from ilfkit.claims.open_claims import USE_OPEN_CLAIMS
 from ilfkit.config.sections import Limits
 from ilfkit.estimation.estimate import Estimate, estimate_curve
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
 from ilfkit.models import guards, members
-from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.pricing.factors import PricedTable
@@ -23,19 +23,13 @@ MOST_RUN_OFF = 0.5
 MATERIAL_MOVE = 0.01
 #: With this many claims in the last lag weight, a move is no mere chance even if nothing lies beyond the window.
 MANY_LATE_CLAIMS = 1_000
-USUAL_LIMIT = 1_000_000
-
-USE_OPEN_CLAIMS = (
-    'Use the open claims: under [development], set model = "history" if the loss run has reserves at several '
-    'valuations, or else model = "factors".'
-)
 
 
 def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, limits: Limits) -> Iterator[Finding]:
     """Stops the run if the claims are too immature for the lag model that the filing chose."""
     _check_run_off(table)
     estimate = table.estimate
-    limit = _main_limit(table, limits)
+    limit = table.main_limit(limits)
     if not estimate or not limit:
         return
     size = limit.limit
@@ -90,16 +84,6 @@ def _check_run_off(table: PricedTable) -> None:
         )
         remedy = f'{USE_OPEN_CLAIMS} Or add older accident years. [lag] model = "geometric" runs, but tends to be low.'
         raise guards.fault(lag, message, remedy)
-
-
-def _main_limit(table: PricedTable, limits: Limits) -> Cover | None:
-    """Of the limits above the basic one, that with the most weight, or else the nearest to the usual one."""
-    increased = [limit for limit in limits.filed if limit.limit > limits.basic.limit]
-    return min(
-        increased,
-        key=lambda limit: (-table.limit_weights.get(limit, 0), abs(limit.limit - USUAL_LIMIT)),
-        default=None,
-    )
 
 
 def _run_off_dominates(estimate: Estimate) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims
 from ilfkit.claims.counts import Cells, Counts
+from ilfkit.development.developing import OPEN_CLAIM_EVIDENCE
 from ilfkit.documents.exhibits.cells import GridRow, by_boundary, computed_cell, row_label, rows_grid
 from ilfkit.documents.words import counted_from, counted_from_words
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
@@ -37,6 +38,12 @@ def account_exhibit(review: FullReview) -> Exhibit | None:
 
 def _notes(review: FullReview, counts: Counts) -> list[str]:
     notes = ["The occurrences by year and lag are all those inside the windows, as classified in the file."]
+    if review.development:
+        notes = [
+            "The occurrences by year are those of the accident window that are open or were paid, as classified in "
+            "the file. The claims that a layer rests on are developed, and count an open claim as "
+            f"{OPEN_CLAIM_EVIDENCE:g} of a settled one and an unreported claim as nothing."
+        ]
     if has_unclassified_claims(review):
         notes.append("The claims behind a table's layers and lags include its fractions of unclassified ones.")
     if counted_from(review):

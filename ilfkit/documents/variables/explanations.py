@@ -48,6 +48,8 @@ def _ran_apart_from_described(model: ModelInUse) -> list[ModelInUse]:
 def _did_nothing(review: FullReview, model: ModelInUse) -> bool:
     if model.kind == "allocation" and review.counts and all(usage.estimated for usage in model.usages):
         return not has_unclassified_claims(review)
+    if model.kind == "lag" and review.development:  # which takes the place of lag weights
+        return all(usage.estimated for usage in model.usages)
     return model.kind in ("development", "credibility") and model.name == KINDS[model.kind].default
 
 

@@ -105,6 +105,7 @@ def _method(given: SimpleNamespace) -> dict[str, Any]:
         "expenses": "alae" in given.costs or "ulae" in given.costs,
         "product_limit": "product_limit" in estimators,
         "other_estimators": estimators != ["product_limit"],
+        "developed": given.claims and given.claims["development"],
         "by_lag": given.claims and given.claims["has_lags"] and models.get("lag") != ["none"],
         "benchmark_drawn": given.credibility and given.bootstrap and given.bootstrap["benchmark"] == "drawn",
         "level_decimals": 1 if given.bootstrap and round(given.bootstrap["level"] * 100, 6) % 1 else 0,

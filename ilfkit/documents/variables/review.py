@@ -10,6 +10,7 @@ from markupsafe import Markup
 from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import steps_of
+from ilfkit.claims.reasons import Reason
 from ilfkit.config.data_sections import Claims
 from ilfkit.config.sections import Sections
 from ilfkit.config.states import state_name
@@ -25,6 +26,7 @@ from ilfkit.documents.parts import Parts, layout_functions
 from ilfkit.documents.templating.templates import Templates
 from ilfkit.documents.text import anchor
 from ilfkit.documents.variables.company import company_variables
+from ilfkit.documents.variables.development import development_variables
 from ilfkit.documents.variables.explanations import explanations
 from ilfkit.documents.variables.facts import wording_variables
 from ilfkit.documents.variables.provenance import provenance_variables
@@ -242,6 +244,10 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
         "counted_from": max(counted_from(review).values(), default=0),
         "counted_from_words": counted_from_words(review),
         "valued": counts.valued,
+        "has_earlier_valuations": any(reason.startswith(Reason.SUPERSEDED.text) for reason in left_out),
+        "open_left_out": plain(counts.open_left_out),
+        "development": development_variables(review),
+        "dated_by_closing": "close_date" in declared.columns,
         "only": plain(declared.only),
         "limit_pairs": declared.limit_pairs,
         "has_deductibles": "deductible" in declared.columns,

@@ -1,0 +1,146 @@
+"""The exhibit of development: each year from the loss run to ultimate, the steps behind it, and what it does."""
+
+import itertools
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.development.development import Development
+from ilfkit.development.year_accounts import YearAccount
+from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
+from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
+from ilfkit.plugin_api.reported_claims import Steps
+from ilfkit.plugin_api.values import Flags
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.text import long_date
+
+#: The factors are shown at the main limit, and at those nearest to these multiples of the basic one.
+_MULTIPLES = (3, 10, 50)
+_STAGES = {
+    "settled": "Settled claims alone",
+    "incurred": "With open claims as they stand",
+    "developed": "Developed",
+    "ultimate": "With claims not yet reported",
+}
+_RATIO = "0.000"
+
+
+def development_exhibit(review: FullReview) -> Exhibit | None:
+    development = review.development
+    if not development:
+        return None
+    valued = long_date(development.developer.histories.valued)
+    grids = [*_year_grids(development.years, "")]
+    notes = [
+        f"The claims stand at {valued}. An age is in months from the start of the accident year. The counts leave out "
+        "claims that have closed with no payment, so development takes away the open ones that are expected to. "
+        "Dollars are indemnity within policy limits, before trend, and those of open claims are paid plus reserve."
+    ]
+    if development.years[-1].age < 12:
+        notes.append("The latest accident year is not over, so its unreported claims may include accidents to come.")
+    if len(review.tables) > 1:
+        notes.append("The figures by year are of all the tables together. The workbook has them for each table.")
+        for position, table in enumerate(review.tables.values()):
+            of_table = _year_grids(development.years_of_table(position), f"{table.short_name}: ")
+            grids += [attrs.evolve(grid, workbook_only=True) for grid in of_table]
+
+    if development.periods:
+        basic_limit = review.filing.sections.limits.basic.limit
+        grids += [_steps_grid(development.developer.steps.steps, basic_limit), _periods_grid(development)]
+        notes.append(
+            "A step is what happened to an open claim by the next valuation. Its sizes are from the ground up, after "
+            "trend. The last column by period compares the claims that stayed open with those of the same age and "
+            "size in the other periods, and is blank where they are too few. A large difference there suggests a "
+            "change in reserving practice."
+        )
+    grids.append(_factors_grid(review))
+    notes.append(
+        "A factor here is the claims' own LAS over that at the basic limit, before credibility, the tail, expenses "
+        "and risk load. It is blank where the claims don't reach the limit. The last column goes on to the later steps."
+    )
+    return Exhibit("Development of open claims", [grid for grid in grids if grid.rows], notes=notes)
+
+
+def _year_grids(years: Sequence[YearAccount], lead: str) -> list[Grid]:
+    columns = ["Accident year", "Age", "Settled", "Open", "Development", "Not yet reported", "Ultimate"]
+    grids = []
+    for measure in ("claims", "dollars") if years else ():
+        figures = np.array([attrs.astuple(getattr(year, measure)) for year in years])
+        rows: list[GridRow] = [
+            [str(year.accident_year), str(year.age), *map(computed_cell, row)]
+            for year, row in zip(years, figures, strict=True)
+        ]
+        rows.append(["All", "", *map(computed_cell, figures.sum(axis=0))])
+        title = f"{lead}{measure} by accident year"
+        grids.append(Grid(columns, rows, title=title[0].upper() + title[1:], totals=1))
+    return grids
+
+
+def _steps_grid(steps: Steps, basic_limit: float) -> Grid:
+    edges = [0, basic_limit / 10, basic_limit, np.inf]
+    bands = [(steps.before >= low) & (steps.before < high) for low, high in itertools.pairwise(edges)]
+    names = [f"Under {edges[1]:,.0f}", f"{edges[1]:,.0f} to {edges[2]:,.0f}", f"{edges[2]:,.0f} and over"]
+
+    def row(label: str, which: Flags) -> GridRow:
+        cells: GridRow = [label]
+        for band in bands:
+            count = steps.count * (which & band)
+            cells += [computed_cell(count.sum()), _ratio(count @ steps.after, count @ steps.before)]
+        count = steps.count * which
+        return [*cells, _ratio(count @ ~steps.is_open, count.sum(), "0%")]
+
+    rows = []
+    years_old = np.ceil(steps.age / 12)
+    for age in np.unique(years_old[steps.was_open]):
+        which = steps.was_open & (years_old == age)
+        youngest, oldest = steps.age[which].min(), steps.age[which].max()
+        rows.append(row(f"{youngest:.0f}" if youngest == oldest else f"{youngest:.0f} to {oldest:.0f}", which))
+    rows.append(row("All", steps.was_open))
+    heads = [f"{name}: {figure}" for name in names for figure in ("steps", "after over before")]
+    return Grid(["Age", *heads, "Closed"], rows, title="Steps by age and size", totals=1)
+
+
+def _ratio(numerator: float, denominator: float, number_format: str = _RATIO) -> Cell:
+    return computed_cell(numerator / denominator if denominator >= 1 else None, number_format)
+
+
+def _periods_grid(development: Development) -> Grid:
+    rows: list[GridRow] = []
+    for period in development.periods:
+        move = period.move_against_others
+        rows.append(
+            [
+                long_date(period.ends),
+                computed_cell(period.claims),
+                _ratio(period.closed, period.claims, "0%"),
+                computed_cell(period.before),
+                computed_cell(period.after),
+                _ratio(period.after, period.before),
+                computed_cell(move.share if move else None, "+0%"),
+            ]
+        )
+    columns = ["Period to", "Steps", "Closed", "Before", "After", "After over before", "Against other periods"]
+    return Grid(columns, rows, title="Steps by period")
+
+
+def _factors_grid(review: FullReview) -> Grid:
+    stages = review.stages_of_development
+    rows: list[GridRow] = []
+    for table in review.tables.values():
+        for size in _sizes_shown(review, table) if table.estimate else ():
+            factors = [computed_cell(stages[stage].get(table.key, {}).get(size), _RATIO) for stage in _STAGES]
+            rows.append([table.short_name, row_label(size), *factors])
+    return Grid(["Table", "Limit", *_STAGES.values()], rows, title="The claims' own factor, before and after")
+
+
+def _sizes_shown(review: FullReview, table: PricedTable) -> list[float]:
+    limits = review.filing.sections.limits
+    main = table.main_limit(limits)
+    if not main:
+        return []
+    basic = limits.basic.limit
+    increased = [size for size in limits.sizes if size > basic]
+    nearest = [min(increased, key=lambda size: abs(np.log(size / basic / multiple))) for multiple in _MULTIPLES]
+    return sorted({main.limit, *nearest})

@@ -1,0 +1,104 @@
+"""The exhibit of hindsight: what each method would have said at earlier dates, and what is known now."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ilfkit.analysis.full_review import FullReview
+from ilfkit.analysis.hindsight import Hindsight
+from ilfkit.documents.exhibits.cells import GridRow, computed_cell
+from ilfkit.plugin_api.exhibits import Chart, Exhibit, Grid, Series
+from ilfkit.text import long_date
+
+METHODS = {
+    "developed": "Open claims developed",
+    "lag_weights": "Settled, with lag weights",
+    "settled": "Settled alone",
+    "incurred": "Incurred as it stood",
+}
+#: One table's factor at one limit on each date, or None where there is none.
+_Column = Sequence[float | None]
+
+
+def hindsight_exhibit(review: FullReview) -> Exhibit | None:
+    hindsight = review.hindsight
+    if not hindsight:
+        return None
+    grids = []
+    charts = []
+    for key in hindsight.methods:
+        table = review.tables[key]
+        limit = table.main_limit(review.filing.sections.limits)
+        if limit:
+            then, now = _columns(hindsight, key, limit.limit)
+            title = f"{table.short_name}: the claims' own factor at {limit.limit:,}"
+            grids.append(_grid(hindsight, key, then, now, title))
+            charts += _chart(hindsight, then, now, f"{table.short_name}, at {limit.limit:,}")
+    return Exhibit("Hindsight", [*grids, *charts], notes=_notes(review, hindsight)) if grids else None
+
+
+def _columns(hindsight: Hindsight, key: str, size: float) -> tuple[dict[str, _Column], dict[str, _Column]]:
+    """By their heads: the methods then, with the filing's own first, and the two views of now."""
+    then: dict[str, _Column] = {}
+    own = hindsight.methods[key]
+    for method in dict.fromkeys([own, *METHODS]):
+        column = [look.then.get(method, {}).get(key, {}).get(size) for look in hindsight.looks]
+        if method == own:
+            then[f"{METHODS[method]} (as filed)"] = column
+        elif any(column):
+            then[METHODS[method]] = column
+    standing = "Incurred now" if hindsight.has_reserves else "Settled now"
+    now: dict[str, _Column] = {
+        standing: [look.standing_now.get(key, {}).get(size) for look in hindsight.looks],
+        "Estimate now": [look.estimate_now.get(key, {}).get(size) for look in hindsight.looks],
+    }
+    return then, now
+
+
+def _grid(hindsight: Hindsight, key: str, then: Mapping[str, _Column], now: Mapping[str, _Column], title: str) -> Grid:
+    open_head = ["Still open"] if hindsight.has_reserves else []
+    rows: list[GridRow] = []
+    for n, look in enumerate(hindsight.looks):
+        factors = [computed_cell(column[n], "0.000") for column in (*then.values(), *now.values())]
+        still_open = [computed_cell(look.open_share.get(key), "0%") for _ in open_head]
+        rows.append([long_date(look.date), *factors, *still_open])
+
+    # Every method is judged on the same dates.
+    dates = [n for n in range(len(hindsight.looks)) if all(column[n] for column in (*then.values(), *now.values()))]
+    for head, known in now.items() if dates else ():
+        misses = [np.mean([abs((column[n] or 0) / (known[n] or 1) - 1) for n in dates]) for column in then.values()]
+        cells = [computed_cell(float(miss), "0.0%") for miss in misses]
+        rows.append([f"Average distance from {head.lower()}", *cells, *[""] * (len(now) + len(open_head))])
+    return Grid(["As of", *then, *now, *open_head], rows, title=title, totals=len(rows) - len(hindsight.looks))
+
+
+def _chart(hindsight: Hindsight, then: Mapping[str, _Column], now: Mapping[str, _Column], title: str) -> list[Chart]:
+    years = [look.last_year for look in hindsight.looks]
+    styles: dict[str, Any] = {**dict.fromkeys(then, "dotted"), next(iter(then)): "line", **dict.fromkeys(now, "points")}
+    series = []
+    for head, column in {**then, **now}.items():
+        shown = [(year, factor) for year, factor in zip(years, column, strict=True) if factor]
+        if shown:
+            series.append(Series(head, [year for year, _ in shown], [factor for _, factor in shown], styles[head]))
+    return [Chart(title=title, series=series, x_label="As of the year", y_label="Factor")] if series else []
+
+
+def _notes(review: FullReview, hindsight: Hindsight) -> list[str]:
+    standing = (
+        "Incurred now takes open claims at paid plus reserve"
+        if hindsight.has_reserves
+        else ("Settled now takes the claims that have settled since, without weights")
+    )
+    notes = [
+        "Each row uses only the claims as they stood on its date, with this filing's trend and each claim's latest "
+        "table and policy terms. The columns for now are of the same accident years.",
+        f"{standing}, and the estimate now is by this filing's method. Neither is final while those years have claims "
+        "that are open or not yet reported, so the earliest rows are the best test.",
+        "A factor here is the claims' own LAS over that at the basic limit, before credibility, the tail, expenses "
+        "and risk load. It is blank where the claims were too few for the method. The averages are over the dates on "
+        "which no figure is blank, and take each difference without its sign.",
+    ]
+    if review.development and any("lag_weights" in look.then for look in hindsight.looks):
+        notes.append("The lag weights are fitted to the settled claims as in ISO's method.")
+    return notes
