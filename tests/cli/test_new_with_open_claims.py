@@ -91,6 +91,13 @@ def test_several_valuations_are_developed_from_their_history(run, by_hand):
     assert factors().expected == by_hand
 
 
+def test_valuations_within_one_year_leave_nothing_to_look_back_on(run):
+    days = {datetime.date(2017, 6, 30): datetime.date(2018, 3, 31)}
+    claims = run.filter(pl.col("valuation_date").dt.year() > 2016).with_columns(pl.col("valuation_date").replace(days))
+    filing, _ = new_from(claims)
+    assert (filing["development"], filing["hindsight"]) == ({"model": "history"}, {"years": 0})
+
+
 def test_an_unfinished_accident_year_is_left_out(run):
     filing, _ = new_from(run.filter(pl.col("accident_date").dt.year() > 2010))
     assert filing["experience"]["accidents"] == [datetime.date(2011, 1, 1), datetime.date(2017, 12, 31)]

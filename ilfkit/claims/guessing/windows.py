@@ -12,7 +12,7 @@ from ilfkit.claims.data_checks.payment_window import PaymentTimes
 from ilfkit.claims.data_checks.placeholders import REAL_YEARS
 from ilfkit.claims.guessing.codes import Codes
 from ilfkit.claims.rows import Rows
-from ilfkit.claims.years import Calendar, date_of, fiscal_years, window_of
+from ilfkit.claims.years import Calendar, date_of, fiscal_year, fiscal_years, window_of
 from ilfkit.config.sections import Experience
 
 _QUARTERS = (1, 4, 7, 10)
@@ -66,7 +66,7 @@ def guess_history_window(codes: Codes, valuations: Sequence[datetime.date]) -> E
     is_fiscal = bool(codes.rows["accident_date"]) and next_day.day == 1 and next_day.month == accidents[0].month
     start = (next_day.month if is_fiscal and next_day.month in _QUARTERS else 1, 1)
     first, last = fiscal_years((accidents[0], accidents[-1]), start)
-    _, unfinished_year = fiscal_years((next_day, next_day), start)
+    unfinished_year = fiscal_year(next_day, start)
     last = max(first, min(last, unfinished_year - 1))
     return Experience(accidents=window_of((first, last), start), evaluated=latest)
 
@@ -79,6 +79,7 @@ def _accident_dates(codes: Codes) -> list[datetime.date]:
 
 
 def guess_hindsight_years(experience: Experience, valuations: Sequence[datetime.date]) -> int:
-    """The year ends before the latest valuation that have a history of their own. At least one is shown."""
-    second_year, latest_year = fiscal_years((valuations[1], valuations[-1]), experience.year_start)
-    return max(1, min(latest_year - second_year, _MOST_HINDSIGHT))
+    """The earlier years that have a valuation. The first valuation has no history, so it counts only for want of any."""
+    *earlier, latest = (fiscal_year(date, experience.year_start) for date in valuations)
+    years = set(earlier[1:]) - {latest} or set(earlier) - {latest}
+    return min(len(years), _MOST_HINDSIGHT)

@@ -280,7 +280,7 @@ def _has_few_unreadable(counts: Counts) -> bool:
 def _simpler_drafts(draft: _Draft) -> Iterator[_Draft]:
     """The draft, then without ALAE and deductibles, and then with them but with no tail and ever fewer limits.
 
-    Each is tried with lags or hindsight and without, in case that was at fault.
+    Each is tried with lags and without, in case they were at fault.
     """
     if not draft.experience.payments:
         draft = attrs.evolve(draft, weighs_lags=False)
@@ -292,5 +292,5 @@ def _simpler_drafts(draft: _Draft) -> Iterator[_Draft]:
     forms += [attrs.evolve(draft, has_tail=False, limits=draft.limits[:count]) for count in (5, 4, 3, 2)]
     for form in forms:
         yield form
-        if form.weighs_lags or form.hindsight_years:
-            yield attrs.evolve(form, weighs_lags=False, hindsight_years=0)
+        if form.weighs_lags:
+            yield attrs.evolve(form, weighs_lags=False)
