@@ -98,6 +98,12 @@ def test_valuations_within_one_year_leave_nothing_to_look_back_on(run):
     assert (filing["development"], filing["hindsight"]) == ({"model": "history"}, {"years": 0})
 
 
+def test_hindsight_reaches_back_over_a_year_without_a_valuation(run):
+    filing, _ = new_from(run.filter(pl.col("valuation_date").dt.year() != 2017))
+    assert filing["hindsight"] == {"years": 2}
+    assert cli("factors", "filing.toml").exit_code == 0
+
+
 def test_an_unfinished_accident_year_is_left_out(run):
     filing, _ = new_from(run.filter(pl.col("accident_date").dt.year() > 2010))
     assert filing["experience"]["accidents"] == [datetime.date(2011, 1, 1), datetime.date(2017, 12, 31)]

@@ -79,7 +79,7 @@ def _accident_dates(codes: Codes) -> list[datetime.date]:
 
 
 def guess_hindsight_years(experience: Experience, valuations: Sequence[datetime.date]) -> int:
-    """The earlier years that have a valuation. The first valuation has no history, so it counts only for want of any."""
+    """Far enough back to take in a few earlier valuations. The first has no history, so it is the last resort."""
     *earlier, latest = (fiscal_year(date, experience.year_start) for date in valuations)
     years = set(earlier[1:]) - {latest} or set(earlier) - {latest}
-    return min(len(years), _MOST_HINDSIGHT)
+    return latest - min(sorted(years)[-_MOST_HINDSIGHT:], default=latest)
