@@ -217,5 +217,6 @@ def test_claims_with_no_payment_date_can_extend_a_filing_of_other_years(latest):
 def test_an_outside_loss_run_reaches_a_memorandum_with_hindsight(name, flags):
     filing, _ = new("--claims", SHARED / "data" / "development" / f"{name}.csv", *flags)
     assert (filing["development"], filing["hindsight"]) == ({"model": "history"}, {"years": 4})
-    ilfkit.build("filing.toml", formats=["md"])
-    assert "hindsight" in Path("out/filing/memorandum.md").read_text("utf-8").lower()
+    assert "payments" not in filing["experience"]
+    assert cli("build", "filing.toml", "--format", "md").exit_code == 0
+    assert re.search(r"## Exhibit \d+\. Hindsight", Path("out/filing/memorandum.md").read_text("utf-8"))

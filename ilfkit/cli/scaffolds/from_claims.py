@@ -60,8 +60,7 @@ class _Draft:
     has_benchmark: bool = False
     inherits_costs: bool = False
     inherits_trend: bool = False
-    #: The month and day on which the years of an inherited payment window start.
-    inherited_year_start: tuple[int, int] | None = None
+    inherits_payment_window: bool = False
     develops: bool = False
     hindsight_years: int = 0
     #: Why the open claims aren't developed, and what to do about it.
@@ -211,7 +210,7 @@ def _with_inheritance(draft: _Draft, parent: Filing, registry: Registry) -> _Dra
         has_benchmark=all(table.declared_curve for table in tables),
         inherits_costs=not all(table.is_only_factors for table in parent.tables.values()),
         inherits_trend="rate" in trend.node.children and "assumed_effective" in trend.fields,
-        inherited_year_start=experience.year_start if experience and experience.payments else None,
+        inherits_payment_window=bool(experience and experience.payments),
     )
 
 
