@@ -91,6 +91,19 @@ def test_several_valuations_are_developed_from_their_history(run, by_hand):
     assert factors().expected == by_hand
 
 
+def test_valuations_within_one_year_leave_nothing_to_look_back_on(run):
+    days = {datetime.date(2017, 6, 30): datetime.date(2018, 3, 31)}
+    claims = run.filter(pl.col("valuation_date").dt.year() > 2016).with_columns(pl.col("valuation_date").replace(days))
+    filing, _ = new_from(claims)
+    assert (filing["development"], filing["hindsight"]) == ({"model": "history"}, {"years": 0})
+
+
+def test_hindsight_reaches_back_over_a_year_without_a_valuation(run):
+    filing, _ = new_from(run.filter(pl.col("valuation_date").dt.year() != 2017))
+    assert filing["hindsight"] == {"years": 2}
+    assert cli("factors", "filing.toml").exit_code == 0
+
+
 def test_an_unfinished_accident_year_is_left_out(run):
     filing, _ = new_from(run.filter(pl.col("accident_date").dt.year() > 2010))
     assert filing["experience"]["accidents"] == [datetime.date(2011, 1, 1), datetime.date(2017, 12, 31)]
@@ -204,5 +217,6 @@ def test_claims_with_no_payment_date_can_extend_a_filing_of_other_years(latest):
 def test_an_outside_loss_run_reaches_a_memorandum_with_hindsight(name, flags):
     filing, _ = new("--claims", SHARED / "data" / "development" / f"{name}.csv", *flags)
     assert (filing["development"], filing["hindsight"]) == ({"model": "history"}, {"years": 4})
-    ilfkit.build("filing.toml", formats=["md"])
-    assert "hindsight" in Path("out/filing/memorandum.md").read_text("utf-8").lower()
+    assert "payments" not in filing["experience"]
+    assert cli("build", "filing.toml", "--format", "md").exit_code == 0
+    assert re.search(r"## Exhibit \d+\. Hindsight", Path("out/filing/memorandum.md").read_text("utf-8"))
