@@ -86,6 +86,7 @@ trend = { rate = 0.05, to = 2022-01-01 }
 _WITH_OPEN_CLAIMS = """
 claims.columns = { valued = "valued" }
 trend = { rate = 0.05, to = 2022-01-01 }
+lag.model = "none"
 hindsight.years = 1
 bootstrap.replicates = 20
 """

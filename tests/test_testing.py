@@ -11,6 +11,7 @@ from tests.plugins.helpers import templates_compiled_once  # noqa: F401 (a fixtu
 
 OPTIONS = {
     ("trend", "exponential"): "rate = 0.05\nto = 2022-01-01",
+    ("development", "factors"): "factors = { 12 = 1.6, 24 = 1.2, 48 = 1 }\ncount_factors = { 12 = 1.1, 24 = 1 }",
     ("lag", "declared"): "weights = [0.6, 0.3, 0.1]",
     ("credibility", "layer"): "k = 100",
     ("severity", "mixed_exponential"): "means = [5_000, 200_000]\nweights = [0.9, 0.1]",

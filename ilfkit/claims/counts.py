@@ -90,6 +90,7 @@ class OpenClaims:
     #: How many of them are large, and how many of all the window's occurrences are.
     large: float
     all_large: float
+    share_of_large: float | None
 
 
 @attrs.frozen(repr=False)

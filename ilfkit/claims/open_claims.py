@@ -51,14 +51,17 @@ class OpenClaimTotals:
             return None
         _, _, paid, _ = self._paid_on_open.total()
         incurred = float(units @ is_open)
+        large = float(claims @ (is_open & is_large))
+        all_large = float(claims @ is_large)
         return OpenClaims(
             occurrences=float(claims @ is_open),
             paid=round(float(paid.sum()) / UNITS, 2),
             incurred=round(incurred / UNITS, 2) if has_reserves else None,
             share_of_incurred=incurred / float(units.sum()) if has_reserves else None,
             large_from=self._large_from,
-            large=float(claims @ (is_open & is_large)),
-            all_large=float(claims @ is_large),
+            large=large,
+            all_large=all_large,
+            share_of_large=large / all_large if has_reserves and all_large else None,
         )
 
 
@@ -81,10 +84,10 @@ def _of_claims_left_out(filing: Filing, left_out: OpenClaims) -> Finding:
         text += f", with ${left_out.paid:,.0f} paid so far. Their reserves aren't given, so their sizes are unknown."
     else:
         text += f", with ${left_out.incurred:,.0f} incurred, which is {left_out.share_of_incurred:.0%} of the total."
-    if left_out.incurred is not None and left_out.all_large:
+    if left_out.share_of_large is not None:
         text += (
             f" Of the {counted(left_out.all_large, 'claim')} of ${left_out.large_from:,.0f} or more, "
-            f"{left_out.large / left_out.all_large:.0%} are open."
+            f"{left_out.share_of_large:.0%} are open."
         )
 
     is_material = (left_out.share_of_incurred or 0) >= _MATERIAL_SHARE

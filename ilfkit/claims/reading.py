@@ -167,10 +167,10 @@ class _Reading:
             counts = attrs.evolve(counts, histories=self.counter.histories.finish(self.filing, self.valued))
         findings = (
             *counts.possible_causes,
-            *open_claim_findings(self.filing, self.claims, counts),
-            *self.counter.mean_dates.findings(self.filing),
             *self.calendar.findings(),
             *self._of_rows_left_out(held_open),
+            *open_claim_findings(self.filing, self.claims, counts),
+            *self.counter.mean_dates.findings(self.filing),
             *filing_keys.lag_weights_of_all_claims(self.filing, self.claims),
             *filing_keys.unused_alae(self.filing, self.claims),
             *filing_keys.missing_second_limits(self.filing, self.claims, counts),

@@ -34,7 +34,7 @@ def columns(rows: Sequence[Sequence[str]], left: int = 0) -> Iterator[str]:
 
 
 def number(value: float | None, decimals: int) -> str:
-    return "" if value is None else f"{value:,.{decimals}f}"
+    return "" if value is None else f"{value:z,.{decimals}f}"
 
 
 def change(value: float | None, decimals: int = 1) -> str:

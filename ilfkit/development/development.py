@@ -30,9 +30,11 @@ class Development:
     def periods(self) -> list[reserving.Period]:
         entries = self.developer.entries
         is_ground_up = ~entries.policies.excess[entries.policy]
-        is_youngest = entries.is_open & is_ground_up & (entries.age == entries.age.min())
+        age = entries.age.min()
+        is_youngest = entries.is_open & is_ground_up & (entries.age == age)
         count = entries.groups.total(self.developer.count)
-        return reserving.periods(self.developer.steps, (entries.size[is_youngest], count[is_youngest]))
+        youngest = reserving.Youngest(age, entries.size[is_youngest], count[is_youngest])
+        return reserving.periods(self.developer.steps, youngest)
 
     @property
     def learns_from_steps(self) -> bool:

@@ -1,5 +1,6 @@
 """Whether the open claims moved alike in every period, as learning from their history takes for granted."""
 
+from typing import NamedTuple
 import datetime
 
 import attrs
@@ -41,8 +42,15 @@ class Period:
     new_claims_against_last: Difference | None
 
 
-def periods(claim_steps: ClaimSteps, youngest_now: tuple[Array, Array]) -> list[Period]:
-    """`youngest_now` has the sizes and the counts of the latest accident year's open claims."""
+class Youngest(NamedTuple):
+    """The open claims of the latest accident year at some valuation."""
+
+    age: float
+    size: Array
+    count: Array
+
+
+def periods(claim_steps: ClaimSteps, youngest_now: Youngest) -> list[Period]:
     open_steps = claim_steps.only(claim_steps.steps.was_open)
     steps = open_steps.steps
     ends = np.unique(open_steps.ends).tolist()
@@ -53,15 +61,15 @@ def periods(claim_steps: ClaimSteps, youngest_now: tuple[Array, Array]) -> list[
     youngest = []
     for end in ends:
         own = open_steps.ends == end
-        own &= steps.age == steps.age[own].min()
-        youngest.append((steps.before[own], steps.count[own]))
+        age = steps.age[own].min()
+        own &= steps.age == age
+        youngest.append(Youngest(age, steps.before[own], steps.count[own]))
     youngest.append(youngest_now)
 
     found = []
     for position, end in enumerate(ends):
         own = open_steps.ends == end
         count = steps.count * own
-        is_a_year = bool((steps.months[own] == 12).all())  # or the youngest years aren't of one age
         found.append(
             Period(
                 ends=date_of(end),
@@ -70,7 +78,7 @@ def periods(claim_steps: ClaimSteps, youngest_now: tuple[Array, Array]) -> list[
                 before=float(count @ steps.before),
                 after=float(count @ steps.after),
                 move_against_others=_against_others(move, steps.count * stays, kind, own),
-                new_claims_against_last=_of_sizes(youngest[position + 1], youngest[position]) if is_a_year else None,
+                new_claims_against_last=_of_sizes(youngest[position + 1], youngest[position]),
             )
         )
     return found
@@ -89,10 +97,12 @@ def _against_others(move: Array, count: Array, kind: Indices, own: Flags) -> Dif
     return _difference(mean, variance * (1 / compared.sum() + float(np.sum(shares**2 / others))))
 
 
-def _of_sizes(later: tuple[Array, Array], earlier: tuple[Array, Array]) -> Difference | None:
+def _of_sizes(later: Youngest, earlier: Youngest) -> Difference | None:
+    if later.age != earlier.age:
+        return None
     means = []
     error = 0.0
-    for sizes, count in (later, earlier):
+    for _, sizes, count in (later, earlier):
         count = count * (sizes >= 1)
         if count.sum() < _FEWEST_COMPARED:
             return None

@@ -87,9 +87,9 @@ def _steps_grid(steps: Steps, basic_limit: float) -> Grid:
         cells: GridRow = [label]
         for band in bands:
             count = steps.count * (which & band)
-            cells += [computed_cell(count.sum()), _ratio(count @ steps.after, count @ steps.before)]
+            cells += [computed_cell(count.sum()), _ratio(np.sum(count * steps.after), np.sum(count * steps.before))]
         count = steps.count * which
-        return [*cells, _ratio(count @ ~steps.is_open, count.sum(), "0%")]
+        return [*cells, _ratio(count[~steps.is_open].sum(), count.sum(), "0%")]
 
     rows = []
     years_old = np.ceil(steps.age / 12)
