@@ -36,6 +36,7 @@ SIGNATURES = {
     "Empirical": "(*, boundaries, survival, las, claims, lowest_limit=0, highest_limit)",
     "LagCounts": "(*, counts, visible, sizes=())",
     "LayerCounts": "(*, boundaries, counted, ending, paid, covered, excess)",
+    "ReportedClaims": "(*, age, count, size, is_open, floor, top, trend, steps)",
     "Unclassified": "(*, lag, layer, censored, outside, eligible, classified, survival)",
     "Indication": (
         "(*, limits, indicated, unrounded, in_exhibit, basic, decimals, current=NOTHING, pairs=(), off_page=())"
@@ -51,7 +52,7 @@ SIGNATURES = {
 }
 MEMBERS = {"Result": {"to_dict", "to_frame", "chart", "warnings"}, "DataFile": {"path", "sha256", "rows", "error"}}
 HOOKS = "trend_models allocators lag_models credibility_models tail_smoothers severity_models alae_models ulae_models"
-HOOKS += " risk_loads selectors survival_estimators frequency_models"
+HOOKS += " risk_loads selectors survival_estimators frequency_models development_models"
 FLAGS = {
     "factors": "--format --unreadable --watch",
     "build": "--out --format --unreadable --watch",

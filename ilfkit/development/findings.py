@@ -23,6 +23,7 @@ MANY_UNREPORTED = 0.25
 #: A year's open claims that grow more than this many times, or a share of all dollars that has found no place.
 STEEP_GROWTH = 5
 UNPLACED = 0.01
+BEYOND_THE_LARGEST = 0.1
 #: The dropped claims' share of the reserves.
 MUCH_DROPPED = 0.1
 
@@ -31,6 +32,8 @@ def development_findings(filing: Filing, development: Development) -> Iterator[F
     yield from _of_the_loss_runs(development)
     yield from _of_reserving(development)
     yield from _of_the_years(development)
+    yield from _of_declared_factors(development)
+    yield from _of_the_largest_sizes(development)
     if development.learns_from_steps:
         yield from _of_the_history(development, filing.sections.limits.basic.limit)
 
@@ -105,14 +108,18 @@ def _of_the_years(development: Development) -> Iterator[Finding]:
         advice = "If the earlier loss runs don't list every claim that was reported by then, name a report_date."
         yield Finding("many_unreported", text, advice=advice)
 
+
+def _of_declared_factors(development: Development) -> Iterator[Finding]:
+    """Where a model declares none, its growth is NaN and nothing is missing."""
+    years = development.years
+    ultimate = sum(year.dollars.ultimate for year in years)
     developer = development.developer
     entries = developer.entries
     count = entries.groups.total(developer.count)
     incurred = entries.groups.total(developer.count * developer.standing.incurred)
-    reached = (incurred + count * development.developed.added / entries.trend) * np.nan_to_num(
-        developer.count_growth, nan=1
-    )
-    missing = np.nan_to_num(incurred * developer.incurred_growth - reached)
+    developed = incurred + count * development.developed.added / entries.trend
+    with_unreported = developed * np.nan_to_num(developer.count_growth, nan=1)
+    missing = np.nan_to_num(incurred * developer.incurred_growth - with_unreported)
     by_year = {year.accident_year: missing[entries.year == year.accident_year].sum() for year in years}
     unplaced = {str(year): dollars for year, dollars in by_year.items() if abs(dollars) > 1e-3 * ultimate}
     if sum(map(abs, unplaced.values())) > UNPLACED * ultimate:
@@ -122,6 +129,19 @@ def _of_the_years(development: Development) -> Iterator[Finding]:
             f"The open claims of {listing(unplaced)} are too few to take all the development that the factors give, "
             f"so the ultimate is ${abs(total):,.0f} {'less' if total > 0 else 'more'} than those imply.",
             advice="Check the factors for those years.",
+        )
+
+
+def _of_the_largest_sizes(development: Development) -> Iterator[Finding]:
+    cells = development.developed.cells
+    largest = development.developer.entries.size.max()
+    share = cells.count @ np.maximum(cells.size - largest, 0) / max(float(cells.count @ cells.size), 1)
+    if share > BEYOND_THE_LARGEST:
+        yield Finding(
+            "developed_beyond_largest",
+            f"Development puts about {share:.0%} of the dollars above the size of the largest claim, which is "
+            f"${largest:,.0f} after trend. No claim confirms that part, and it raises the factors at higher limits.",
+            advice="If the policies have limits that the file doesn't show, add a policy_limit column.",
         )
 
 

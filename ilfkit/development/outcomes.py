@@ -14,6 +14,8 @@ from ilfkit.plugin_api.reported_claims import ReportedClaims
 from ilfkit.plugin_api.values import Indices
 
 _NO_CHANCE = 1e-10
+#: The survival estimate takes a smaller part of a claim than this for float noise.
+_NO_CLAIM = 1e-6
 
 
 @attrs.frozen(repr=False, eq=False)
@@ -72,7 +74,7 @@ class LayerSums:
 
     def cells(self, with_cover: bool) -> Cells:
         """They have no year and no lag, and stand for no rows of the file."""
-        place = np.flatnonzero(self._sums[0])
+        place = np.flatnonzero(self._sums[0] > _NO_CLAIM)
         count, dollars, evidence = self._sums[:, place]
         policy, layer, status = np.unravel_index(place, self._grid)
         policies = self._entries.policies

@@ -1,6 +1,5 @@
 """Whether the open claims moved alike in every period, as learning from their history takes for granted."""
 
-from typing import NamedTuple
 import datetime
 
 import attrs
@@ -42,7 +41,8 @@ class Period:
     new_claims_against_last: Difference | None
 
 
-class Youngest(NamedTuple):
+@attrs.frozen(repr=False, eq=False)
+class Youngest:
     """The open claims of the latest accident year at some valuation."""
 
     age: float
@@ -102,11 +102,11 @@ def _of_sizes(later: Youngest, earlier: Youngest) -> Difference | None:
         return None
     means = []
     error = 0.0
-    for _, sizes, count in (later, earlier):
-        count = count * (sizes >= 1)
+    for claims in (later, earlier):
+        count = claims.count * (claims.size >= 1)
         if count.sum() < _FEWEST_COMPARED:
             return None
-        mean, variance = _moments(np.log1p(sizes), count)
+        mean, variance = _moments(np.log1p(claims.size), count)
         means.append(mean)
         error += variance / count.sum()
     return _difference(means[0] - means[1], error)

@@ -39,7 +39,8 @@ def codes(read):
         ("capped_at_unused_column", "indemnity,Cover\n5000,5000\n5000,5000\n1,5000\n2,5000\n3,5000\n", ""),
         ("unmatched_filter_value", "indemnity,Cov\n1,BI\n", 'only.Cov = ["BI", "UM"]'),
         ("unreadable_claims", "indemnity\n1\nx\n", SKIP),
-        ("held_open_by_earlier_row", "occurrence_id,lag,indemnity,reserve\na,1,5,9\na,2,5,0\nb,1,5,0\n", ""),
+        ("open_claims_left_out", "indemnity,reserve\n5,9\n5,0\n", ""),
+        ("claims_kept_by_status", "indemnity,Status\n5,Closed\n5,Open\n", 'only.Status = ["Closed"]'),
         ("rows_inside_quotes", 'id,indemnity,note\na,5,"see\nb,6,\nc,7,\nthe end"\n', ""),
         ("possible_totals", "id,region,indemnity\na,E,10\nb,E,20\nc,E,31\n,,566000000\n", ""),
     ],
@@ -48,6 +49,11 @@ def test_a_small_file_with_one_weakness(tmp_path, code, data, keys):
     counts = count(tmp_path, data, keys, rest=ONE_TABLE)
     assert codes(counts) == [code]
     assert (counts.findings[0].disclosed, counts.findings[0].tables) == (True, ())
+
+
+def test_a_reserve_on_an_earlier_row_holds_a_claim_open(tmp_path):
+    counts = count(tmp_path, "occurrence_id,lag,indemnity,reserve\na,1,5,9\na,2,5,0\nb,1,5,0\n", rest=ONE_TABLE)
+    assert codes(counts) == ["held_open_by_earlier_row", "open_claims_left_out"]
 
 
 @pytest.mark.parametrize(

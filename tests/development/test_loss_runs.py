@@ -1,0 +1,185 @@
+"""Loss runs as they come. Each form of the same claims must give the same answer."""
+
+import datetime
+
+import numpy as np
+import polars as pl
+import pytest
+
+import ilfkit
+from ilfkit import InputError
+from ilfkit.claims import payment_store
+from tests.development.helpers import claims, filing, finding, las, loss_run, run, table, year, year_end
+from tests.development.simulated import simulated
+from tests.support import finding_codes
+
+RUN, _ = simulated("limits", 1_500)
+USUAL = {"model": "history"}
+INCURRED = pl.col("indemnity") + pl.col("reserve")
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return pytest.approx(las(run(RUN, development=USUAL)), rel=1e-9)
+
+
+def in_two_claimants(frame):
+    """One of each occurrence's claimants has settled for a third of what is paid."""
+    third = (pl.col("indemnity") / 3).round(2)
+    settled = frame.with_columns(indemnity=third, reserve=0.0, status=pl.lit("Closed"))
+    return pl.concat([settled, frame.with_columns(indemnity=pl.col("indemnity") - third)]).drop("close_date")
+
+
+def with_reserves_halved(frame):
+    half = frame.with_columns(pl.col("reserve") / 2).drop("close_date")
+    return pl.concat([half, half.with_columns(indemnity=0.0)])
+
+
+def without_old_closed_rows(frame):
+    """A claim leaves the runs once it has been closed for good at one valuation."""
+    last_open = pl.col("valued").filter(pl.col("status") != "Closed").max().over("occurrence_id")
+    first = pl.col("valued").min().over("occurrence_id")
+    return frame.filter(
+        (pl.col("valued") == first) | (pl.col("valued").dt.year() <= last_open.dt.year() + 1) | changes()
+    )
+
+
+def changes():
+    return pl.col("indemnity") != pl.col("indemnity").shift().over("occurrence_id")
+
+
+FORMS = {
+    "incurred": lambda frame: frame.with_columns(incurred=INCURRED).drop("reserve"),
+    "incurred alone": lambda frame: frame.with_columns(incurred=INCURRED).drop("reserve", "indemnity"),
+    "no status": lambda frame: frame.drop("status"),
+    "no close date": lambda frame: frame.drop("close_date"),
+    "shuffled": lambda frame: frame.sample(fraction=1, shuffle=True, seed=1),
+    "two claimants": in_two_claimants,
+    "equal reserves of two claimants": with_reserves_halved,
+    "closed claims purged": without_old_closed_rows,
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_another_form_of_the_loss_run_gives_the_same_curve(form, expected):
+    assert las(run(FORMS[form](RUN), development=USUAL)) == expected
+
+
+def test_valuations_within_the_years_change_nothing(expected):
+    quarters = [
+        datetime.date(year, month, 1) - datetime.timedelta(1) for year in range(2012, 2020) for month in (1, 4, 7, 10)
+    ]
+    quarterly, _ = simulated("limits", 1_500, valuations=[date for date in quarters if date <= year_end(2018)])
+    assert las(run(quarterly, development=USUAL)) == expected
+
+
+def test_rows_that_wait_on_disk_give_the_same_curve(expected, monkeypatch):
+    monkeypatch.setattr(payment_store, "HELD_ROWS", 500)
+    assert las(run(RUN, development=USUAL)) == expected
+
+
+def files_by_valuation(folder):
+    entries = []
+    for (valued,), rows in RUN.partition_by("valued", as_dict=True).items():
+        rows.drop("valued").write_csv(folder / f"{valued.year}.csv")
+        entries.append({"path": str(folder / f"{valued.year}.csv"), "valued": valued})
+    keys = filing(RUN.drop("valued"), development=USUAL)
+    keys["claims"]["file"] = entries
+    return keys
+
+
+def test_a_file_for_each_valuation_gives_the_same_curve(tmp_path, expected):
+    result = ilfkit.run(files_by_valuation(tmp_path))
+    assert las(result) == expected
+    assert not {"claims_in_two_files", "repeated_payments"} & set(finding_codes(result))
+
+
+def test_files_must_all_have_a_date_or_none(tmp_path):
+    keys = files_by_valuation(tmp_path)
+    keys["claims"]["file"][0] = keys["claims"]["file"][0]["path"]
+    with pytest.raises(InputError, match="gives a valuation date for only some of the files"):
+        ilfkit.run(keys)
+
+
+def test_every_row_is_accounted_for():
+    account = run(RUN, development=USUAL).to_dict()["claims"]
+    latest = RUN.filter(pl.col("valued") == year_end(2018))
+    used = latest.filter(INCURRED > 0).height
+    earlier = {"earlier valuation, kept for development only": RUN.height - latest.height}
+    assert (account["used"], account["left_out"]) == (used, earlier | {"zero payment": latest.height - used})
+
+
+def test_the_years_start_from_the_loss_runs_own_totals():
+    latest = RUN.filter(pl.col("valued") == year_end(2018), pl.col("accident_date").dt.year() == 2016)
+    by_status = dict(latest.group_by(pl.col("status") == "Closed").agg(INCURRED.sum()).iter_rows())
+    dollars = year(run(RUN, development=USUAL), 2016)["dollars"]
+    assert (dollars["settled"], dollars["open"]) == pytest.approx((by_status[True], by_status[False]))
+
+
+STEADY = claims(20, 2017, "20000 open", 20_000) + claims(4, 2018, "20000 open")
+
+
+def test_an_open_claim_that_drops_out_closes_at_what_was_paid():
+    result = run(loss_run(STEADY, claims(5, 2017, "20000 open")))
+    assert year(result, 2018)["dollars"]["ultimate"] == pytest.approx(4 * 20_000 * 20 / 25)
+    assert "lack 5 claims last seen open, with $100,000 in reserve" in finding(result, "claims_dropped_out")["text"]
+
+
+def test_runs_that_list_only_open_claims_are_refused():
+    with pytest.raises(InputError, match=r"(?s)20 claims of the 24 that were ever open.*list the closed claims too"):
+        run(loss_run(STEADY).filter(pl.col("status") == "open"))
+
+
+def test_runs_a_few_days_apart_are_one_valuation():
+    frame = loss_run(STEADY, claims(10, 2017, "20000 open", "20000 open"))
+    is_other_administrators = pl.col("occurrence_id").cast(int) % 2 == 0
+    staggered = frame.with_columns(pl.col("valued") - pl.duration(days=3 * is_other_administrators))
+    assert las(run(staggered)) == pytest.approx(las(run(frame)))
+
+
+def test_a_claim_that_is_recoded_out_of_the_filter_closes_at_nothing():
+    leaving = claims(5, 2017, "20000 open", 90_000)
+    frame = loss_run(STEADY, leaving).with_columns(cover=pl.when(pl.col("indemnity") == 90_000).then(2).otherwise(1))
+    keys = filing(frame)
+    keys["claims"]["only"] = {"cover": ["1"]}
+    result = ilfkit.run(keys, claims=frame)
+    assert year(result, 2018)["dollars"]["ultimate"] == pytest.approx(4 * 20_000 * 20 / 25)
+    assert "claims_dropped_out" not in finding_codes(result)
+
+
+def test_an_unreadable_row_of_an_earlier_valuation_stops_the_run():
+    frame = loss_run(STEADY).with_columns(pl.col("reserve").cast(str))
+    frame[0, "reserve"] = "see note"
+    with pytest.raises(InputError, match="reserve that isn't an amount: 1 row"):
+        run(frame)
+
+
+@pytest.mark.parametrize(
+    ("frame", "keys", "message"),
+    [
+        (RUN.drop("reserve"), {}, r"has no reserves, which \[development\] needs"),
+        (RUN.drop("accident_date"), {}, "doesn't date its accidents"),
+        (
+            RUN.with_columns(incurred=INCURRED).drop("reserve", "indemnity", "status", "close_date"),
+            {},
+            "which claims are open",
+        ),
+        (RUN, {"threshold": 25_000}, r"claims\.threshold: can't stand beside \[development\]"),
+        (RUN, {"columns": {"reserve": "reserve", "incurred": "indemnity"}}, "names both reserve and incurred"),
+    ],
+    ids=["reserves", "accidents", "status", "threshold", "both"],
+)
+def test_what_cant_be_developed_is_refused_by_name(frame, keys, message):
+    whole = filing(frame)
+    whole["claims"] |= keys
+    with pytest.raises(InputError, match=message):
+        ilfkit.run(whole, claims=frame)
+
+
+def test_settled_claims_alone_get_the_curve_that_they_have_without_development():
+    settled = RUN.filter(pl.col("valued") == year_end(2018), pl.col("status") == "Closed")
+    developed = run(settled, development={"model": "factors", "factors": {"12": 1}})
+    plain = run(settled, development={"model": "none"}, lag={"model": "none"})
+    for figure in ("survival", "las", "claims"):
+        assert np.allclose(table(developed)["empirical"][figure], table(plain)["empirical"][figure], rtol=1e-9)
+    assert "no_open_claims" in finding_codes(developed)
