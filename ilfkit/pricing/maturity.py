@@ -12,13 +12,14 @@ from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
 from ilfkit.models import guards, members
 from ilfkit.plugin_api.errors import InputError
-from ilfkit.plugin_api.findings import Finding
+from ilfkit.plugin_api.findings import Finding, Gravity
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.indicated import factors_at
 
 #: Shares of LAS that are paid after the last visible lag.
 SOME_RUN_OFF = 0.01
 MUCH_RUN_OFF = 0.1
+VERY_MUCH_RUN_OFF = 0.2
 MOST_RUN_OFF = 0.5
 MATERIAL_MOVE = 0.01
 #: With this many claims in the last lag weight, a move is no mere chance even if nothing lies beyond the window.
@@ -37,7 +38,10 @@ def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, l
     if share >= MUCH_RUN_OFF:
         text = f"the run-off beyond the last lag seen, which no claim confirms, makes up {FIGURE}."
         advice = f"It can be far off in either direction. {USE_OPEN_CLAIMS}"
-        yield FindingWithFigure("large_run_off", text, f"{share:.0%} of the claims' LAS at {size:,}", advice=advice)
+        gravity: Gravity = "grave" if share >= VERY_MUCH_RUN_OFF else "doubtful"
+        yield FindingWithFigure(
+            "large_run_off", text, f"{share:.0%} of the claims' LAS at {size:,}", advice=advice, gravity=gravity
+        )
 
     other_lag = members.cross_check(table.components["lag"])
     if not other_lag:
@@ -56,17 +60,18 @@ def maturity_findings(table: PricedTable, counts: Counts, claims: TableClaims, l
     move = factor / table.rows[limit].unrounded - 1
     share = _run_off_share(other, size)
     is_no_chance = share >= SOME_RUN_OFF or estimate.claims_by_lag[-1] >= MANY_LATE_CLAIMS
-    is_refused = _run_off_dominates(other)
+    # A model that would itself be warned of, or refused, is no guide and no remedy.
+    is_a_guess = share >= MUCH_RUN_OFF or _run_off_dominates(other)
     immature = "the data are immature: many dollars are paid at or after the last lags seen"
-    if move >= MATERIAL_MOVE and is_no_chance and not is_refused:
+    if move >= MATERIAL_MOVE and is_no_chance and not is_a_guess:
         text = f"{immature}, and allowing for them moves the indicated factor by {FIGURE}."
         advice = (
             f"That is a rough guide to the error. {USE_OPEN_CLAIMS} "
             f'With settled claims alone, [lag] model = "{other_lag.supplied.name}" makes that move.'
         )
         yield FindingWithFigure("immature_claims", text, f"{move:+.1%} at {limit:,}", advice=advice, gravity="grave")
-    elif share >= MUCH_RUN_OFF or is_refused:
-        text = f"{immature}. The factors are probably too low, and the settled claims can't tell by how much."
+    elif is_a_guess:
+        text = f"{immature}. The factors may well be too low, and the settled claims can't tell by how much."
         yield Finding("immature_claims", text, advice=USE_OPEN_CLAIMS, gravity="grave")
 
 

@@ -63,7 +63,8 @@ def next_sizes(
     climb = ladder.height(steps.after[which]) - ladder.height(steps.before[which])
     lower = np.floor(climb).astype(np.intp)
     upper_share = np.expm1((climb - lower) * RUNG) / np.expm1(RUNG)
-    is_nil = steps.after[which] == 0
+    closes = steps.was_open & ~steps.is_open
+    is_nil = ((steps.after == 0) & ((steps.before > 0) | closes))[which]  # one that stays at nothing hasn't fallen
     lowest = int(lower.min()) - 1  # the first column is for a claim that falls to nothing
     column = np.where(is_nil, 0, lower - lowest)
     upper_share[is_nil] = 0
@@ -108,7 +109,7 @@ def _by_rung(by_ratio: Array, lowest: int) -> Array:
     """Turns [age, rung, span, state, ratio] into [age, span, state, rung before, rung after]."""
     ages, rungs, spans, states, ratios = by_ratio.shape
     before = np.arange(rungs)[:, None]
-    after = np.clip(before + lowest + np.arange(ratios), 1, rungs - 1)
+    after = np.clip(before + lowest + np.arange(ratios), np.minimum(before, 1), rungs - 1)
     after[:, 0] = 0
     sheets = np.arange(ages * spans * states)[:, None, None]
     place = (sheets * rungs + before) * rungs + after
