@@ -51,14 +51,15 @@ def development_exhibit(review: FullReview) -> Exhibit | None:
         grids += [_steps_grid(development.developer.steps.steps, basic_limit), _periods_grid(development)]
         notes.append(
             "A step is what happened to an open claim by the next valuation. Its sizes are from the ground up, after "
-            "trend. The last column by period compares the claims that stayed open with those of the same age and "
+            "trend, and a ratio is that of the total after to the total before. "
+            "The last column by period compares the claims that stayed open with those of the same age and "
             "size in the other periods, and is blank where they are too few. A large difference there suggests a "
             "change in reserving practice."
         )
     grids.append(_factors_grid(review))
     notes.append(
-        "A factor here is the claims' own LAS over that at the basic limit, before credibility, the tail, expenses "
-        "and risk load. It is blank where the claims don't reach the limit. The last column goes on to the later steps."
+        "A factor here is LAS over that at the basic limit, without expenses or risk load. It is blank where the "
+        "claims don't reach the limit. Any credibility, tail and fit lie between the last two columns."
     )
     return Exhibit("Development of open claims", [grid for grid in grids if grid.rows], notes=notes)
 
@@ -98,7 +99,7 @@ def _steps_grid(steps: Steps, basic_limit: float) -> Grid:
         youngest, oldest = steps.age[which].min(), steps.age[which].max()
         rows.append(row(f"{youngest:.0f}" if youngest == oldest else f"{youngest:.0f} to {oldest:.0f}", which))
     rows.append(row("All", steps.was_open))
-    heads = [f"{name}: {figure}" for name in names for figure in ("steps", "after over before")]
+    heads = [f"{name}: {figure}" for name in names for figure in ("steps", "ratio")]
     return Grid(["Age", *heads, "Closed"], rows, title="Steps by age and size", totals=1)
 
 
@@ -121,18 +122,22 @@ def _periods_grid(development: Development) -> Grid:
                 computed_cell(move.share if move else None, "+0%"),
             ]
         )
-    columns = ["Period to", "Steps", "Closed", "Before", "After", "After over before", "Against other periods"]
+    columns = ["Period to", "Steps", "Closed", "Before", "After", "Ratio", "Against other periods"]
     return Grid(columns, rows, title="Steps by period")
 
 
 def _factors_grid(review: FullReview) -> Grid:
     stages = review.stages_of_development
+    basic_limit = review.filing.sections.limits.basic.limit
     rows: list[GridRow] = []
     for table in review.tables.values():
         for size in _sizes_shown(review, table) if table.estimate else ():
             factors = [computed_cell(stages[stage].get(table.key, {}).get(size), _RATIO) for stage in _STAGES]
-            rows.append([table.short_name, row_label(size), *factors])
-    return Grid(["Table", "Limit", *_STAGES.values()], rows, title="The claims' own factor, before and after")
+            las = table.basis.curve.las(np.array([size, basic_limit], float))
+            rows.append([table.short_name, row_label(size), *factors, _ratio(*las)])
+    return Grid(
+        ["Table", "Limit", *_STAGES.values(), "The curve that is priced"], rows, title="The factor, before and after"
+    )
 
 
 def _sizes_shown(review: FullReview, table: PricedTable) -> list[float]:

@@ -75,7 +75,8 @@ def _grid(hindsight: Hindsight, key: str, then: Mapping[str, _Column], now: Mapp
 
 def _chart(hindsight: Hindsight, then: Mapping[str, _Column], now: Mapping[str, _Column], title: str) -> list[Chart]:
     years = [look.last_year for look in hindsight.looks]
-    styles: dict[str, Any] = {**dict.fromkeys(then, "dotted"), next(iter(then)): "line", **dict.fromkeys(now, "points")}
+    styles: dict[str, Any] = dict(zip(then, ("line", "dashed", "dotted", "dashed"), strict=False))
+    styles |= dict.fromkeys(now, "points")
     series = []
     for head, column in {**then, **now}.items():
         shown = [(year, factor) for year, factor in zip(years, column, strict=True) if factor]

@@ -41,14 +41,18 @@ def axis_for(values: Sequence[float], start: float, end: float, *, log: bool, sn
     else:
         low, high, ticks = _linear_range(min(values), max(values), snug)
     inside = [tick for tick in ticks if low <= tick <= high * (1 + 1e-9) or tick == high]
-    return Axis(low, high, log, inside, start, end)
+    axis = Axis(low, high, log, inside, start, end)
+    return _with_whole_ticks(axis, values) if axis.shows_years else axis
 
 
 def height_axis(heights: Sequence[float], start: float, end: float) -> Axis:
     """For bars, which stand on zero."""
     values = [0, *heights] if any(heights) else [0, 1]
-    axis = axis_for(values, start, end, log=False, snug=False)
-    if all(value % 1 == 0 for value in values):  # such as policyholders, who don't come in halves
+    return _with_whole_ticks(axis_for(values, start, end, log=False, snug=False), values)
+
+
+def _with_whole_ticks(axis: Axis, values: Sequence[float]) -> Axis:
+    if all(value % 1 == 0 for value in values):  # such as policyholders or years, which don't come in halves
         return attrs.evolve(axis, ticks=[tick for tick in axis.ticks if round(tick, 9) % 1 == 0])
     return axis
 
