@@ -92,6 +92,7 @@ def test_every_hook_has_an_example_that_conforms(hook, tmp_path):
         "deductibles.md",
         "filing-format.md",
         "findings.md",
+        "open-claims.md",
     ],
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):

@@ -20,6 +20,9 @@ UNCOVERED = 1  # it is below its limit, but the policy doesn't cover the whole l
 CENSORED = 2  # it reached its limit
 STATUSES = (ENDS, UNCOVERED, CENSORED)
 
+#: It follows the reason for leaving out rows that development still draws on.
+FOR_DEVELOPMENT_ONLY = ", kept for development only"
+
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
 class Cells:

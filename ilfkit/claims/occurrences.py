@@ -65,16 +65,17 @@ def merged(rows: Rows, running_reserves: bool) -> tuple[Rows, int]:
         undated = occurrences.any_row(flaw == Reason.PAYMENT)
         reason = np.where(undated & (reason == 0), flaw, reason)
     else:
-        reserve = _total_reserve(rows, occurrences)
+        own_payment = rows.payment if rows.own_payment is None else rows.own_payment
+        is_dated = occurrences.any_row(np.isfinite(own_payment))  # otherwise no row is later than another
+        reserve = _total_reserve(rows.reserve, own_payment, occurrences)
         is_current = rows.reason != Reason.SUPERSEDED
-        held_open = int(np.sum(rows.leads & is_current & (reserve > 0) & (latest_reserve <= 0)))
+        held_open = int(np.sum(rows.leads & is_current & is_dated & (reserve > 0) & (latest_reserve <= 0)))
     return attrs.evolve(rows, reason=reason, flaw=flaw, paid=net_paid, reserve=reserve), held_open
 
 
-def _total_reserve(rows: Rows, occurrences: _Occurrences) -> Array:
+def _total_reserve(reserves: Array, own_payment: Array, occurrences: _Occurrences) -> Array:
     """Each claimant's reserve counts. One that stands beside each of an occurrence's dated payments counts once."""
-    reserves = np.maximum(rows.reserve, 0)
-    own_payment = rows.payment if rows.own_payment is None else rows.own_payment
+    reserves = np.maximum(reserves, 0)
     is_repeated = ~occurrences.disagree(reserves) & ~occurrences.any_row(~np.isfinite(own_payment))
     return np.where(is_repeated, reserves, occurrences.total(reserves))
 

@@ -15,7 +15,7 @@ import polars as pl
 from ilfkit.claims.columns import check_columns, claims_request, time_columns, with_indemnity
 from ilfkit.claims.conventions import ConventionsByFile
 from ilfkit.claims.counting import ClaimCounter
-from ilfkit.claims.counts import Counts, InputFile
+from ilfkit.claims.counts import FOR_DEVELOPMENT_ONLY, Counts, InputFile
 from ilfkit.claims.data_checks import filing_keys
 from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.fields import Fields
@@ -205,7 +205,7 @@ class _Reading:
 
     def _label(self, reason: Reason) -> str:
         if reason is Reason.SUPERSEDED and self.filing.develops:
-            return f"{reason.text}, kept for development only"
+            return reason.text + FOR_DEVELOPMENT_ONLY
         return self.filter.label(reason)
 
     def close(self) -> None:
@@ -272,11 +272,11 @@ class _Reading:
                 "which may have been used without those payments.",
                 advice="Their occurrence_id is uncertain. To list the rows, add --unreadable FILE.",
             )
-        if held_open and not self.filing.develops:
+        if held_open:
             sign = "an open status or a reserve" if "status" in self.columns else "a reserve"
+            fate = "developed as open" if self.filing.develops else "left out as unsettled"
             yield Finding(
                 "held_open_by_earlier_row",
-                f"{counted(held_open, 'occurrence')} left out as unsettled for {sign} on an earlier row, though the "
-                "latest has none.",
+                f"{counted(held_open, 'occurrence')} {fate} for {sign} on an earlier row, though the latest has none.",
                 advice='If a row shows the reserve just after its payment, set reserves = "running".',
             )

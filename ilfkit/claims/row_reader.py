@@ -78,6 +78,7 @@ class RowReader:
         state = self.fields.states(block)
         checks.require_if_used("state", state != UNKNOWN, Reason.STATE)
 
+        shows_closings = block.has("status") or closed is not None
         files_pairs = bool(self.fields.filing.sections.limits.pairs)
         holds_accidents = self.fields.claims.limit_pairs == "person/accident" and not files_pairs
         rows = Rows(
@@ -100,6 +101,7 @@ class RowReader:
             alae=alae,
             valued=valued,
             reported=reported,
+            marked_closed=~is_open if shows_closings and self.fields.filing.develops else None,
             own_payment=None if closed is None else payment,
             accident_limit=second_limit if holds_accidents else None,
             aggregate=second_limit if files_pairs else None,

@@ -39,6 +39,8 @@ class Rows:
     alae: Array | None = None
     valued: Array | None = None
     reported: Array | None = None
+    #: Whether a status or a close date says that the claim is closed, where its reserve is to be developed.
+    marked_closed: Flags | None = None
     #: The day of the row's own payment, where a close date has taken its place.
     own_payment: Array | None = None
     #: The time of an occurrence's last payment, where `payment` is the mean of several.

@@ -96,7 +96,10 @@ def _hindsight_lines(review: FullReview) -> Iterator[str]:
     exhibit = hindsight_exhibit(review)
     for grid in exhibit.parts if exhibit else ():
         if isinstance(grid, Grid):
-            rows = [[formatted(cell.value, cell.format) for cell in row] for row in grid.rows]
+            rows = [
+                [formatted(cell.value, cell.format) for cell in row]
+                for row in grid.rows[: len(grid.rows) - grid.totals]
+            ]
             yield ""
             yield f"Hindsight. {grid.title}"
             yield from columns([list(grid.columns), *rows], left=1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilfkit.claims.counts import Counts
+from ilfkit.claims.counts import FOR_DEVELOPMENT_ONLY, Counts
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.estimation.unclassified import groups
 from ilfkit.filing.model import Filing
@@ -63,8 +63,9 @@ def unused_cells(filing: Filing, counts: Counts, allocated: list[TableClaims]) -
 
     hidden = ~used & np.isfinite(hidden_below)
     sizes = np.unique(hidden_below[hidden])
+    still = FOR_DEVELOPMENT_ONLY if filing.develops else ""
     reasons = {
-        **{f"trended size below {size:,.0f}": hidden & (hidden_below == size) for size in sizes},
+        **{f"trended size below {size:,.0f}{still}": hidden & (hidden_below == size) for size in sizes},
         "table keeps its declared curve": in_a_table & ~used & ~hidden,
         "outside the state group": ~in_a_table & cells.outside,
         "unclassified and not allocated": ~in_a_table & ~cells.outside,

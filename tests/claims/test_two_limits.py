@@ -87,7 +87,8 @@ def test_a_pair_that_cannot_be_read(tmp_path, cell, words):
 def test_no_limit_with_a_figure_is_taken_for_unlimited(tmp_path):
     with pytest.raises(InputError, match=r'"500 CSL"\. Say what such a pair is'):
         count(tmp_path, "indemnity,policy_limit\n5,500 CSL\n", rest=ONE_TABLE)
-    assert Codes([], {"policy_limit": {"100-300": 1, "UNL": 1, "-99": 1, "500000": 1}}).unlimited == [-99, "UNL"]
+    limits = {"100-300": 1, "UNL": 1, "-99": 1, "500000": 1}
+    assert Codes([], {"policy_limit": limits}, has_reserves=False).unlimited == [-99, "UNL"]
 
 
 def write_table(path, columns):

@@ -183,3 +183,22 @@ def test_settled_claims_alone_get_the_curve_that_they_have_without_development()
     for figure in ("survival", "las", "claims"):
         assert np.allclose(table(developed)["empirical"][figure], table(plain)["empirical"][figure], rtol=1e-9)
     assert "no_open_claims" in finding_codes(developed)
+
+
+def test_an_incurred_that_includes_expenses_is_grave():
+    with_expenses = RUN.with_columns(incurred=INCURRED + 500).drop("reserve")
+    assert finding(run(with_expenses, development=USUAL), "closed_with_reserve")["gravity"] == "grave"
+    assert "closed_with_reserve" not in finding_codes(run(RUN, development=USUAL))
+
+
+def test_running_reserves_count_only_as_they_last_stood():
+    payments = {"occurrence_id": ["a", "a", "b", "b"], "lag": [1, 2, 1, 2], "accident_year": 2017}
+    frame = pl.DataFrame(payments | {"indemnity": [100, 900, 100, 100], "reserve": [800, 0, 900, 500]})
+    development = {"model": "factors", "factors": {"12": 1}, "spread": 0}
+    keys = filing(frame, development=development, experience={"evaluated": year_end(2018)})
+    assert (
+        "1 occurrence developed as open" in finding(ilfkit.run(keys, claims=frame), "held_open_by_earlier_row")["text"]
+    )
+    keys["claims"]["reserves"] = "running"
+    dollars = year(ilfkit.run(keys, claims=frame), 2017)["dollars"]
+    assert (dollars["settled"], dollars["open"]) == (1_000, 700)

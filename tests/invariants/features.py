@@ -166,6 +166,27 @@ def claims(draft):
             del table["severity"]
 
 
+def development(draft):
+    """The file's claims become a loss run at four year ends. Each is open for up to two years, and under-reserved."""
+    name = draft.file["claims"]["file"]
+    rows = []
+    for number, claim in enumerate(draft.chain.data[name]):
+        closed = claim["accident_year"] + draft.pick(0, 0, 1, 2)
+        reserve = round(claim["indemnity"] * draft.random.lognormvariate(-0.3, 0.4)) + 1
+        for year in range(claim["accident_year"], 2019):
+            amounts = {"indemnity": 0, "reserve": reserve} if year < closed else {"reserve": 0}
+            rows.append(claim | amounts | {"occurrence_id": number, "valued": f"{year}-12-31"})
+    draft.chain.data[name] = rows
+    draft.file["claims"]["columns"] = {"valued": "valued"}
+    by_factors = {
+        "model": "factors",
+        "factors": {"12": 1.2, "24": 1.05, "36": 1},
+        "count_factors": {"12": 1.1, "24": 1},
+    }
+    draft.file["development"] = draft.pick({"model": "history"}, {"model": "history"}, by_factors)
+    draft.file["hindsight"] = {"years": draft.pick(0, 1)}
+
+
 def credibility(draft):
     draft.file["credibility"] = {"model": "layer", "k": draft.pick(50, 300)}
 
@@ -306,12 +327,16 @@ def may_add_claims(draft):
     return has_no_claims(draft) and (draft.role == "base" or not declares_a_curve(draft))
 
 
+def names_claims(draft):
+    return "claims" in draft.file
+
+
 def has_a_benchmark(draft):
     return not has_no_claims(draft) and "severity" in draft.so_far["tables"]["heavy"]
 
 
 def may_keep_a_curve(draft):
-    return "claims" in draft.file and "light" in draft.table_keys
+    return names_claims(draft) and "light" in draft.table_keys
 
 
 def amounts_have_a_date(draft):
@@ -362,6 +387,7 @@ FEATURES = [
     Feature(trend_rate, 0.45, HEIR + CHOICES, has_a_trend),
     Feature(new_curve, 0.2, HEIR, has_no_claims),
     Feature(claims, 0.15, BASE + HEIR, may_add_claims),
+    Feature(development, 0.6, BASE + HEIR, names_claims),
     Feature(cost_level, 0.5, BASE + HEIR, declares_a_curve),
     Feature(credibility, 0.7, HEIR, has_a_benchmark),
     Feature(kept_curve, 0.5, HEIR, may_keep_a_curve),

@@ -19,6 +19,7 @@ IMPORTANT_PAIRS = [
     ("new_curve", "fixed_alae"),
     ("cost_level", "projection"),
     ("credibility", "kept_curve"),
+    *(("development", other) for other in ("credibility", "kept_curve", "projection", "pairs", "book", "caps")),
     ("scenarios", "projection"),
     ("choices_first", "projection"),
     ("choices_last", "projection"),

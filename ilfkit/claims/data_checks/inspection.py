@@ -23,6 +23,8 @@ from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.tabular.blocks import Block
 
+_CLOSED_WITH_RESERVE = 0.05
+
 
 class Inspection:
     def __init__(self, filing: Filing, claims: Claims, calendar: Calendar) -> None:
@@ -60,6 +62,7 @@ class Inspection:
         if not self._columns.shows_valuations:
             advice = self._columns.advice_on_repeats()
             findings += list(self._repeats.findings(labels, advice)) or _identical_files(counts, advice)
+        findings += _closed_with_reserves(self._rows.rows())
         settled = self.settled_rows()
         if settled:
             findings += self._of_dates(settled, counts)
@@ -100,6 +103,20 @@ class Inspection:
         if not counts.has_limits and not self._columns.shows_limits:
             findings += sizes.capped_without_limits(paid)
         return findings
+
+
+def _closed_with_reserves(rows: Rows | None) -> Iterator[Finding]:
+    if rows is None or rows.marked_closed is None:
+        return
+    reserves = rows.reserve[rows.marked_closed & (rows.reason == 0)]
+    share = np.sum(reserves > 0) / max(len(reserves), 1)
+    if share > _CLOSED_WITH_RESERVE:
+        yield Finding(
+            "closed_with_reserve",
+            f"Of the rows of closed claims, {share:.0%} have more incurred than paid, and are developed as open.",
+            advice="Check that the reserve or the incurred is of indemnity alone, and net of the same recoveries.",
+            gravity="grave",
+        )
 
 
 def _identical_files(counts: Counts, advice: str) -> Iterator[Finding]:

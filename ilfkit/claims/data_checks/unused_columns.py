@@ -30,8 +30,8 @@ class UnusedColumns:
 
     def __init__(self, claims: Claims, develops: bool) -> None:
         self._claims = claims
-        #: Development needs no payment date, and nothing else needs a report date.
-        self._needless = PAYMENT if develops else ("report_date",)
+        #: Development needs no date of payment or closing, and nothing else needs a report date.
+        self._needless = (*PAYMENT, "close_date") if develops else ("report_date",)
         #: The headers of the valuation date and the claim number, as `columns` would name them.
         self._snapshot_columns: dict[str, str] = {}
         self.shows_valuations = False

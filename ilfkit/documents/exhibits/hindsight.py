@@ -12,10 +12,16 @@ from ilfkit.plugin_api.exhibits import Chart, Exhibit, Grid, Series
 from ilfkit.text import long_date
 
 METHODS = {
-    "developed": "Open claims developed",
-    "lag_weights": "Settled, with lag weights",
+    "developed": "Developed",
+    "lag_weights": "Lag weights",
     "settled": "Settled alone",
-    "incurred": "Incurred as it stood",
+    "incurred": "Incurred then",
+}
+_TAKES = {
+    "developed": "the open claims to their final sizes, and adds those not yet reported",
+    "lag_weights": "the settled claims, weighted by payment lag",
+    "settled": "the settled claims with no weights",
+    "incurred": "all claims, with the open ones at paid plus reserve",
 }
 #: One table's factor at one limit on each date, or None where there is none.
 _Column = Sequence[float | None]
@@ -86,12 +92,12 @@ def _chart(hindsight: Hindsight, then: Mapping[str, _Column], now: Mapping[str, 
 
 
 def _notes(review: FullReview, hindsight: Hindsight) -> list[str]:
-    standing = (
-        "Incurred now takes open claims at paid plus reserve"
-        if hindsight.has_reserves
-        else ("Settled now takes the claims that have settled since, without weights")
-    )
+    standing = '"Settled now" adds the claims that have settled since, with no weights'
+    if hindsight.has_reserves:
+        standing = '"Incurred now" takes the claims as they stand today'
+    shown = [method for method in METHODS if any(look.then.get(method) for look in hindsight.looks)]
     notes = [
+        *(f'"{METHODS[method]}" takes {_TAKES[method]}.' for method in shown),
         "Each row uses only the claims as they stood on its date, with this filing's trend and each claim's latest "
         "table and policy terms. The columns for now are of the same accident years.",
         f"{standing}, and the estimate now is by this filing's method. Neither is final while those years have claims "
