@@ -78,7 +78,7 @@ def _methods(review: Review) -> dict[str, str]:
 def _look_back(claims: ClaimsAlone, date: datetime.date, then: Mapping[str, ClaimsFactors]) -> LookBack:
     review = claims.review
     histories = claims.histories
-    last_year = fiscal_year(date, histories.year_start)
+    last_year = _year_of(histories, day_number(date))
     now = histories.standing(histories.valuations[-1])
     incurred = now.incurred * (histories.accident_year <= last_year)
     settled = incurred * ~now.is_open
@@ -104,6 +104,11 @@ def _look_back(claims: ClaimsAlone, date: datetime.date, then: Mapping[str, Clai
         standing_now=claims.of_amounts(incurred if claims.counts.has_reserves else settled),
         open_share=open_share,
     )
+
+
+def _year_of(histories: Histories, valuation: int) -> int:
+    """A loss run from the first days of a year stands for the end of the year before."""
+    return fiscal_year(date_of(valuation - ONE_VALUATION), histories.year_start)
 
 
 def _year_end(histories: Histories, year: int) -> datetime.date:
@@ -148,9 +153,10 @@ class _AtEachValuation:
     def dates(self, years: int) -> list[datetime.date]:
         """For each year end, the last valuation in that year."""
         histories = self.claims.histories
-        first = max(histories.latest_year - years, int(histories.accident_year.min()))
-        by_year = {fiscal_year(date, histories.year_start): date for date in map(date_of, histories.valuations)}
-        return [date for year, date in by_year.items() if first <= year < histories.latest_year]
+        by_year = {_year_of(histories, day): date_of(day) for day in histories.valuations}
+        latest = max(by_year)
+        first = max(latest - years, int(histories.accident_year.min()))
+        return [date for year, date in by_year.items() if first <= year < latest]
 
     def then(self, date: datetime.date) -> dict[str, ClaimsFactors]:
         review = self.claims.review
@@ -198,6 +204,6 @@ class _AtEachValuation:
 
 def _payment_year(histories: Histories, standing: Standing) -> Indices:
     """A claim that had closed by then, but has no date or has been paid more since, is dated by its valuations."""
-    seen_closed = years_of_days(standing.since, histories.year_start)
+    seen_closed = years_of_days(standing.since - ONE_VALUATION, histories.year_start)
     is_dated = (histories.payment_year > 0) & (histories.payment_year <= seen_closed)
     return np.where(is_dated, histories.payment_year, seen_closed)

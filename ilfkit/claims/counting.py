@@ -95,6 +95,8 @@ class ClaimCounter:
         is_open = rows.reserve > 0
         if not self._develops:
             mark(reason, is_open, Reason.UNSETTLED)
+        if self._develops and rows.valued is not None:  # then a claim without payment is used too, for its steps
+            reason = np.where(reason == 0, rows.flaw, reason)
         if rows.alae is not None:  # then a claim without payment is used too, for its ALAE
             matters = (reason == 0) & (rows.paid == 0) & (rows.alae != 0) & np.isin(rows.flaw, _FLAWS_OF_ALAE)
             reason[matters] = rows.flaw[matters]

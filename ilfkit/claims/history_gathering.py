@@ -66,6 +66,7 @@ class HistoryGatherer:
             return None
         claims = Rows.joined(self._claims)
         changes = _joined(self._changes)
+        accident_year = self.calendar.timing(claims).accident_year
         dropped = DroppedClaims(0, 0)
         if claims.valued is None:
             valuations = np.array([day_number(valued or self._declared_valuation(filing))])
@@ -74,8 +75,8 @@ class HistoryGatherer:
             valuations = _valuations(self._days)
             run_of_claim = np.searchsorted(valuations, claims.valued)
             changes, dropped = _with_dropped_claims_closed(filing, claims, changes, valuations, run_of_claim)
+            _check_years_are_still_listed(filing, claims, accident_year, run_of_claim == len(valuations) - 1)
 
-        accident_year = self.calendar.timing(claims).accident_year
         last_payment = claims.payment if claims.last_payment is None else claims.last_payment
         payment_year, closing_year = (
             self.calendar.years_of_payments(times, accident_year) * np.isfinite(times)
@@ -151,6 +152,19 @@ def _with_dropped_claims_closed(
     )
     changes = _joined([changes, closings])
     return _only(changes, np.argsort(changes.claim, kind="stable")), dropped
+
+
+def _check_years_are_still_listed(filing: Filing, claims: Rows, accident_year: Indices, is_listed: Flags) -> None:
+    """Open claims that leave the runs with all older accident years haven't closed. They are only out of sight."""
+    first_listed = int(accident_year[is_listed].min(initial=accident_year.max()))
+    lost = (accident_year < first_listed) & (claims.reserve > 0) & (claims.reason != Reason.SUPERSEDED)
+    if lost.any():
+        message = (
+            f"the latest loss run has no claim from before accident year {first_listed}, and those years had "
+            f"{counted(claims.count @ lost, 'claim')} open when they were last listed"
+        )
+        remedy = f"Ask for a run that lists them, or start accidents under [experience] with the year {first_listed}."
+        raise InputError(filing.root.at("claims").problem(message, remedy))
 
 
 def _check_accidents_are_past(filing: Filing, histories: Histories) -> None:

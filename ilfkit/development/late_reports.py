@@ -10,7 +10,7 @@ from ilfkit.claims.histories import Histories
 from ilfkit.development.steps import YEAR, step_days
 from ilfkit.plugin_api.dates import months_after
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Indices
+from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.dates import day_number
 
 
@@ -29,11 +29,12 @@ class LateReports:
         _, years, _ = self.shape
         arrivals = np.bincount(self.place, count, np.prod(self.shape)).reshape(self.shape)
         reported = arrivals.cumsum(axis=2)
+        is_listed = np.asarray(reported.any(axis=0))  # an early loss run may leave out whole accident years
         stand_ins = np.zeros((*self.shape, years))
         expected = reported[:, :, -1].copy()
         age_reached = np.arange(years)
         for age in range(years):
-            length, older, start = self._periods_from(age)
+            length, older, start = self._periods_from(age, is_listed)
             behind = reported[:, older, start].sum(axis=1, keepdims=True)
             share = np.divide(expected, behind, out=np.zeros_like(expected), where=(behind > 0) & (age_reached == age))
             stand_ins[:, older, start + 1] += share[:, None]
@@ -41,11 +42,12 @@ class LateReports:
             age_reached[age_reached == age] += length
         return stand_ins.reshape(-1, years)
 
-    def _periods_from(self, age: int) -> tuple[int, Indices, Indices]:
+    def _periods_from(self, age: int, is_listed: Flags) -> tuple[int, Indices, Indices]:
         """The shortest periods that began at this age: their length, and each one's accident year and first count."""
         _, years, _ = self.shape
         back = np.array(self.years_back)
         start = np.flatnonzero(age + back[:-1] < years)
+        start = start[is_listed[age + back[start], start]]
         lengths = back[start] - back[start + 1]
         length = int(min(lengths, default=1))
         start = start[lengths == length]

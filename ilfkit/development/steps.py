@@ -46,7 +46,9 @@ def claim_steps(histories: Histories) -> ClaimSteps:
     """An excess policy shows nothing of a claim that falls below its attachment, so its steps are left out."""
     days = step_days(histories.valuations)
     is_ground_up = histories.claims.attachment == 0
-    states = (_state(histories, day) for day in days * (2 if len(days) == 1 else 1))
+    if len(days) == 1:  # a pair of the same day gives every column, with no step in it
+        days *= 2
+    states = (_state(histories, day) for day in days)
     parts = []
     for start, end in itertools.pairwise(states):
         claim = np.flatnonzero(start.is_known & is_ground_up & (end.day > start.day))

@@ -110,3 +110,10 @@ def test_the_first_valuation_has_no_history_and_shows_a_gap():
 def test_claims_that_show_no_past_are_refused(frame, keys, message):
     with pytest.raises(InputError, match=f"hindsight: .*{message}"):
         run(frame, **keys, **TWO_YEARS)
+
+
+def test_a_run_of_early_january_stands_for_the_year_end(developed):
+    late = RUN.with_columns(pl.col("valued") + pl.duration(days=2))
+    look = looks(run(late.drop("close_date", "report_date"), **HISTORY, **TWO_YEARS))[2017]
+    for column in ("lag_weights", "incurred", "standing_now"):
+        assert look[column] == pytest.approx(developed[2016][column])

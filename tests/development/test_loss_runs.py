@@ -202,3 +202,24 @@ def test_running_reserves_count_only_as_they_last_stood():
     keys["claims"]["reserves"] = "running"
     dollars = year(ilfkit.run(keys, claims=frame), 2017)["dollars"]
     assert (dollars["settled"], dollars["open"]) == (1_000, 700)
+
+
+def test_a_flaw_in_a_claim_that_closed_unpaid_matters_for_its_steps():
+    unpaid = claims(5, 2017, "20000 open", 0, policy_limit=0)
+    with pytest.raises(InputError, match="policy limit that is neither"):
+        run(loss_run(claims(20, 2017, "20000 open", 20_000, policy_limit=1_000_000), unpaid))
+
+
+def test_runs_that_drop_their_oldest_years_are_refused_until_the_window_does_too():
+    last_five = RUN.filter(pl.col("valued").dt.year() - pl.col("accident_date").dt.year() < 5)
+    with pytest.raises(InputError, match=r"(?s)no claim from before accident year 2014.*with the year 2014"):
+        run(last_five, development=USUAL)
+    window = {"experience": {"accidents": [datetime.date(2014, 1, 1), year_end(2018)]}}
+    assert las(run(last_five, development=USUAL, **window)) == las(run(RUN, development=USUAL, **window))
+
+
+def test_a_year_that_the_earlier_run_left_out_is_no_flood_of_late_reports():
+    listed = claims(10, 2016, "20000 open", 20_000, 20_000) + claims(10, 2018, "20000 open")
+    assert (
+        year(run(loss_run(listed, claims(10, 2017, 20_000, first_seen=2018))), 2018)["claims"]["not_yet_reported"] == 0
+    )

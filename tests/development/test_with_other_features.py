@@ -148,3 +148,8 @@ def test_the_memorandum_of_settled_claims_gives_the_open_ones_incurred(tmp_path)
     assert f"with their reserves they come to {OPEN_INCURRED}" in text
     assert "An occurrence is dated by its closing" in text
     assert "Develop the open claims" not in text
+
+
+def test_layer_averages_agree_with_the_product_limit_where_no_policy_has_a_limit():
+    by_layer = las(run(RUN, **HISTORY, survival={"model": "layer_average"}))
+    assert by_layer[1_000_000] == pytest.approx(las(run(RUN, **HISTORY))[1_000_000])
