@@ -37,6 +37,8 @@ class Hindsight:
     #: The filing's own method, by table.
     methods: Mapping[str, str]
     has_reserves: bool
+    #: Whether the claims have no dates of payment or closing, so that their valuations stand in.
+    dates_by_valuation: bool
     #: The earliest comes first.
     looks: list[LookBack]
     findings: list[Finding]
@@ -61,6 +63,7 @@ def hindsight_of(review: Review, years: int) -> Hindsight | None:
     return Hindsight(
         methods=_methods(review),
         has_reserves=counts.has_reserves,
+        dates_by_valuation=not counts.histories.payment_year.any(),
         looks=[_look_back(claims, date, looker.then(date)) for date in dates],
         findings=findings,
     )

@@ -20,9 +20,11 @@ MUCH_STILL_OPEN = 0.25
 MOSTLY_STILL_OPEN = 2 / 3
 FEW_LARGE_STEPS = 100
 MANY_UNREPORTED = 0.25
-#: A year's open claims that grow more than this many times, or a share of all dollars that has found no place.
+#: How many times a year's open claims may grow without remark.
 STEEP_GROWTH = 5
-UNPLACED = 0.01
+#: Shares of the ultimate dollars.
+NEGLIGIBLE = 0.0005
+MATERIAL = 0.01
 BEYOND_THE_LARGEST = 0.1
 #: The dropped claims' share of the reserves.
 MUCH_DROPPED = 0.1
@@ -96,7 +98,7 @@ def _of_the_years(development: Development) -> Iterator[Finding]:
     steep = [
         str(year.accident_year)
         for year in years
-        if year.dollars.developed > max((STEEP_GROWTH - 1) * year.dollars.open, UNPLACED * ultimate)
+        if year.dollars.developed > max((STEEP_GROWTH - 1) * year.dollars.open, MATERIAL * ultimate)
     ]
     if steep:
         text = f"Development multiplies the open incurred of {listing(steep)} by more than {STEEP_GROWTH}."
@@ -121,14 +123,15 @@ def _of_declared_factors(development: Development) -> Iterator[Finding]:
     with_unreported = developed * np.nan_to_num(developer.count_growth, nan=1)
     missing = np.nan_to_num(incurred * developer.incurred_growth - with_unreported)
     by_year = {year.accident_year: missing[entries.year == year.accident_year].sum() for year in years}
-    unplaced = {str(year): dollars for year, dollars in by_year.items() if abs(dollars) > 1e-3 * ultimate}
-    if sum(map(abs, unplaced.values())) > UNPLACED * ultimate:
+    unplaced = {str(year): dollars for year, dollars in by_year.items() if abs(dollars) > NEGLIGIBLE * ultimate}
+    if unplaced:
         total = sum(unplaced.values())
         yield Finding(
             "development_not_placed",
             f"The open claims of {listing(unplaced)} are too few to take all the development that the factors give, "
             f"so the ultimate is ${abs(total):,.0f} {'less' if total > 0 else 'more'} than those imply.",
             advice="Check the factors for those years.",
+            gravity="doubtful" if abs(total) > MATERIAL * ultimate else "notable",
         )
 
 

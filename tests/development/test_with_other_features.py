@@ -153,3 +153,10 @@ def test_the_memorandum_of_settled_claims_gives_the_open_ones_incurred(tmp_path)
 def test_layer_averages_agree_with_the_product_limit_where_no_policy_has_a_limit():
     by_layer = las(run(RUN, **HISTORY, survival={"model": "layer_average"}))
     assert by_layer[1_000_000] == pytest.approx(las(run(RUN, **HISTORY))[1_000_000])
+
+
+def test_turning_to_development_is_a_material_change_of_method(tmp_path):
+    details = {"filer": "company", "designation": "OLD"}
+    earlier = tmp_path / "earlier.json"
+    earlier.write_text(json.dumps(ilfkit.run(in_a_file(tmp_path, filing=details, **SETTLED)).to_dict()))
+    assert "Open claims are now used, and developed" in memorandum(tmp_path, **HISTORY, replaces=str(earlier))

@@ -8,7 +8,14 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims
 from ilfkit.claims.counts import Cells, Counts
 from ilfkit.development.developing import OPEN_CLAIM_EVIDENCE
-from ilfkit.documents.exhibits.cells import GridRow, by_boundary, computed_cell, row_label, rows_grid
+from ilfkit.documents.exhibits.cells import (
+    GridRow,
+    by_boundary,
+    computed_cell,
+    highest_with_claims,
+    row_label,
+    rows_grid,
+)
 from ilfkit.documents.words import counted_from, counted_from_words
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.values import Flags
@@ -45,7 +52,7 @@ def _notes(review: FullReview, counts: Counts) -> list[str]:
             f"{OPEN_CLAIM_EVIDENCE:g} of a settled one and an unreported claim as nothing."
         ]
     if has_unclassified_claims(review):
-        notes.append("The claims behind a table's layers and lags include its fractions of unclassified ones.")
+        notes.append("The claims behind a table's layers include its fractions of unclassified ones.")
     if counted_from(review):
         notes.append(_hidden_layers_note(review, counts))
     if counts.alae:
@@ -103,8 +110,9 @@ def _layers_grid(review: FullReview, counts: Counts) -> Grid:
     estimates = [(table.short_name, table.estimate) for table in review.tables.values() if table.estimate]
     claims_by_table = [by_boundary(estimate.own, estimate.own.claims) for _, estimate in estimates]
     rows = []
+    highest = max(highest_with_claims(estimate.own) for _, estimate in estimates)
     for low, high in itertools.pairwise([0, *counts.boundaries]):
-        if any(high in claims for claims in claims_by_table):
+        if high <= highest:
             figures = [computed_cell(claims.get(high, 0)) for claims in claims_by_table]
             rows.append([row_label(round(low)), row_label(round(high)), *figures])
     return Grid(["From", "To", *(name for name, _ in estimates)], rows, title="Claims that each layer rests on")

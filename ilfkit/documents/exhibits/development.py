@@ -1,4 +1,4 @@
-"""The exhibit of development: each year from the loss run to ultimate, the steps behind it, and what it does."""
+"""The exhibits of development: each year from the loss run to ultimate, and the steps between valuations."""
 
 import itertools
 from collections.abc import Sequence
@@ -35,33 +35,44 @@ def development_exhibit(review: FullReview) -> Exhibit | None:
     grids = [*_year_grids(development.years, "")]
     notes = [
         f"The claims stand at {valued}. An age is in months from the start of the accident year. The counts leave out "
-        "claims that have closed with no payment, so development takes away the open ones that are expected to. "
+        "claims that have closed with no payment, so development takes away any open ones that are expected to. "
         "Dollars are indemnity within policy limits, before trend, and those of open claims are paid plus reserve."
     ]
     if development.years[-1].age < 12:
         notes.append("The latest accident year is not over, so its unreported claims may include accidents to come.")
-    if len(review.tables) > 1:
-        notes.append("The figures by year are of all the tables together. The workbook has them for each table.")
-        for position, table in enumerate(review.tables.values()):
-            of_table = _year_grids(development.years_of_table(position), f"{table.short_name}: ")
-            grids += [attrs.evolve(grid, workbook_only=True) for grid in of_table]
+    names = [*(table.short_name for table in review.tables.values()), "Unclassified"]
+    by_table = [(name, development.years_of_table(position)) for position, name in enumerate(names)]
+    if sum(bool(years) for _, years in by_table) > 1:
+        notes.append("The figures by year are of all the claims together. The workbook has them by table.")
+        for name, years in by_table:
+            grids += [attrs.evolve(grid, workbook_only=True) for grid in _year_grids(years, f"{name}: ")]
 
-    if development.periods:
-        basic_limit = review.filing.sections.limits.basic.limit
-        grids += [_steps_grid(development.developer.steps.steps, basic_limit), _periods_grid(development)]
+    factors = _factors_grid(review)
+    if factors.rows:
+        grids.append(factors)
         notes.append(
-            "A step is what happened to an open claim by the next valuation. Its sizes are from the ground up, after "
-            "trend, and a ratio is that of the total after to the total before. "
-            "The last column by period compares the claims that stayed open with those of the same age and "
-            "size in the other periods, and is blank where they are too few. A large difference there suggests a "
-            "change in reserving practice."
+            "A factor here is LAS over that at the basic limit, without expenses or risk load. The claims' own stops "
+            "rising at their largest size, and is blank if no claim can count in some layer below the limit. "
+            "Any credibility, tail and fit lie between the last two columns."
         )
-    grids.append(_factors_grid(review))
-    notes.append(
-        "A factor here is LAS over that at the basic limit, without expenses or risk load. It is blank where the "
-        "claims don't reach the limit. Any credibility, tail and fit lie between the last two columns."
-    )
-    return Exhibit("Development of open claims", [grid for grid in grids if grid.rows], notes=notes)
+    return Exhibit("Development of open claims", grids, notes=notes)
+
+
+def steps_exhibit(review: FullReview) -> Exhibit | None:
+    development = review.development
+    if not development or not development.periods:
+        return None
+    basic_limit = review.filing.sections.limits.basic.limit
+    grids = [_steps_grid(development.developer.steps.steps, basic_limit), _periods_grid(development)]
+    notes = [
+        "A step is what happened to an open claim by the next valuation that is used. Its sizes are from the ground "
+        "up, after trend, and a ratio is that of the total after to the total before.",
+        "The last column by period compares the claims that stayed open with those of the same age and size in the "
+        "other periods, and is blank where they are too few. A large difference suggests a change in reserving.",
+    ]
+    if not development.learns_from_steps:
+        notes.append("The steps are shown for comparison. The development doesn't use them.")
+    return Exhibit("Open claims from one valuation to the next", grids, notes=notes)
 
 
 def _year_grids(years: Sequence[YearAccount], lead: str) -> list[Grid]:

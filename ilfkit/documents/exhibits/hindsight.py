@@ -92,20 +92,26 @@ def _chart(hindsight: Hindsight, then: Mapping[str, _Column], now: Mapping[str, 
 
 
 def _notes(review: FullReview, hindsight: Hindsight) -> list[str]:
-    standing = '"Settled now" adds the claims that have settled since, with no weights'
-    if hindsight.has_reserves:
-        standing = '"Incurred now" takes the claims as they stand today'
     shown = [method for method in METHODS if any(look.then.get(method) for look in hindsight.looks)]
     notes = [
-        *(f'"{METHODS[method]}" takes {_TAKES[method]}.' for method in shown),
-        "Each row uses only the claims as they stood on its date, with this filing's trend and each claim's latest "
-        "table and policy terms. The columns for now are of the same accident years.",
-        f"{standing}, and the estimate now is by this filing's method. Neither is final while those years have claims "
-        "that are open or not yet reported, so the earliest rows are the best test.",
         "A factor here is the claims' own LAS over that at the basic limit, before credibility, the tail, expenses "
-        "and risk load. It is blank where the claims were too few for the method. The averages are over the dates on "
-        "which no figure is blank, and take each difference without its sign.",
+        "and risk load. It is blank where the claims were too few for the method. Each row uses the claims as they "
+        "stood on its date, with this filing's trend and each claim's latest table and policy terms.",
+        *(f'"{METHODS[method]}" takes {_TAKES[method]}.' for method in shown),
     ]
-    if review.development and any("lag_weights" in look.then for look in hindsight.looks):
-        notes.append("The lag weights are fitted to the settled claims as in ISO's method.")
+    if review.development and "lag_weights" in shown:
+        notes.append("The lag weights are fitted as in ISO's method.")
+    if hindsight.dates_by_valuation and "lag_weights" in shown:
+        notes.append("The claims give no date of settlement, so each takes that of the valuation that shows it closed.")
+    if hindsight.has_reserves:
+        notes.append(
+            '"Incurred now" takes the same accident years as they stand today, and "Still open" is the share of those '
+            "dollars that is on open claims, which may yet change."
+        )
+    else:
+        notes.append('"Settled now" takes the settled claims of the same accident years today, with no weights.')
+    notes.append(
+        '"Estimate now" is by the filed method, and so shares its assumptions. Neither view of now is final, and the '
+        "earliest rows are the best test. An average distance ignores signs, and leaves out any row with a blank."
+    )
     return notes

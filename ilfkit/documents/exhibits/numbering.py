@@ -9,7 +9,7 @@ from ilfkit.documents.exhibits.account import account_exhibit
 from ilfkit.documents.exhibits.calculation import calculation_exhibit
 from ilfkit.documents.exhibits.credibility import credibility_exhibit
 from ilfkit.documents.exhibits.deductibles import deductibles_exhibit
-from ilfkit.documents.exhibits.development import development_exhibit
+from ilfkit.documents.exhibits.development import development_exhibit, steps_exhibit
 from ilfkit.documents.exhibits.deviation import deviation_exhibit
 from ilfkit.documents.exhibits.fit import fit_exhibit
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, scope_of
@@ -72,6 +72,7 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     for kind in ("trend", "development"):
         add_models(kind)
     add("development", development_exhibit(review))
+    add("steps", steps_exhibit(review))
     add("hindsight", hindsight_exhibit(review))
     for kind in ("lag", "severity"):
         add_models(kind)

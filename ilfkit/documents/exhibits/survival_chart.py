@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ilfkit.documents.exhibits.cells import highest_with_claims
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.plugin_api.exhibits import Chart, Series
 from ilfkit.plugin_api.numerics import Array
@@ -12,7 +13,8 @@ from ilfkit.plugin_api.numerics import Array
 def survival_chart(title: str, estimate: Estimate, curves: Sequence[Series]) -> Chart:
     own = estimate.own
     sizes = plotted_sizes(estimate)
-    shown = (own.survival > 0) & (own.boundaries >= sizes[0]) & (own.boundaries <= sizes[-1])
+    highest = min(sizes[-1], highest_with_claims(own))
+    shown = (own.survival > 0) & (own.boundaries >= sizes[0]) & (own.boundaries <= highest)
     claims = Series("Claims", own.boundaries[shown].tolist(), own.survival[shown].tolist(), "points")
     marks = {"Truncation point": estimate.truncation} if estimate.truncation else {}
     return Chart(

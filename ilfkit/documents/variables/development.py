@@ -8,6 +8,7 @@ import numpy as np
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.claims.years import date_of
 from ilfkit.development.developing import OPEN_CLAIM_EVIDENCE
+from ilfkit.development.steps import step_days
 from ilfkit.development.year_accounts import Stages
 
 
@@ -20,6 +21,7 @@ def development_variables(review: FullReview) -> dict[str, Any] | None:
     by_chain_ladder = np.isnan(developer.count_growth[developer.entries.groups.total(developer.count) > 0]).any()
     return {
         "valuations": len(valuations),
+        "valuations_used": len(step_days(valuations)),
         "first_valuation": date_of(valuations[0]),
         "valued": developer.histories.valued,
         "open_claims": sum(year.claims.open for year in years),
@@ -28,5 +30,4 @@ def development_variables(review: FullReview) -> dict[str, Any] | None:
         "has_report_dates": developer.histories.claims.reported is not None,
         "open_claim_evidence": OPEN_CLAIM_EVIDENCE,
         "learns_from_steps": review.development.learns_from_steps,
-        "has_excess": bool(developer.entries.policies.excess.any()),
     }
