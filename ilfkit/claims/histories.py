@@ -26,6 +26,8 @@ class Changes:
     day: Indices
     incurred: Array
     is_open: Flags
+    #: The day of the claim's valuation before, at which it stood as it had. For its first, that is the day itself.
+    day_before: Indices
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
@@ -37,14 +39,6 @@ class Standing:
     is_open: Flags
     #: The day of the valuation since which it has stood so.
     since: Indices
-
-
-@attrs.frozen(repr=False, eq=False)
-class DroppedClaims:
-    """Open claims that are missing from all later loss runs. They are taken to have closed at what was paid."""
-
-    claims: float
-    reserves: float
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
@@ -60,7 +54,10 @@ class Histories:
     #: The days of the loss runs, rising. The claims stand at the last.
     valuations: Indices
     year_start: tuple[int, int]
-    dropped: DroppedClaims
+    #: The claims that were last seen open before the last valuation. They are taken to have closed at what was paid.
+    is_dropped: Flags
+    #: The dollars by which claims' paid to date fell from one valuation to the next.
+    paid_taken_back: float
 
     @property
     def valued(self) -> datetime.date:
@@ -92,6 +89,13 @@ class Histories:
         end_of_day = in_years(date_of(day + 1))
         months = [12 * (end_of_day - in_years(first_day(year, self.year_start))) for year in years.tolist()]
         return np.asarray(np.rint(months)[year_of_claim])
+
+    @property
+    def last_run(self) -> Indices:
+        """The place among the valuations of the last that lists each claim."""
+        if self.claims.valued is None:
+            return np.zeros(len(self.trend), np.intp)
+        return np.searchsorted(self.valuations, self.claims.valued)
 
     @functools.cached_property
     def first_seen(self) -> Indices:

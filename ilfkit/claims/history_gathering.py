@@ -5,21 +5,19 @@ import datetime
 import attrs
 import numpy as np
 
-from ilfkit.claims.histories import ONE_VALUATION, Changes, DroppedClaims, Histories
+from ilfkit.claims.histories import ONE_VALUATION, Changes, Histories
 from ilfkit.claims.reasons import Reason, Reasons
 from ilfkit.claims.rows import Rows
 from ilfkit.claims.trend import Trends
-from ilfkit.claims.years import Calendar, date_of, window_of
+from ilfkit.claims.years import Calendar, window_of
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Flags, Indices
 from ilfkit.tabular.dates import day_number
-from ilfkit.text import counted, long_date
 
 #: A claim has a history if its last row has one of these reasons, or none.
 _WITH_HISTORY = (0, Reason.SUPERSEDED, Reason.UNSETTLED, Reason.ZERO, Reason.NEGATIVE, Reason.PAYMENT_WINDOW)
-#: Where more of the open claims than this drop out, the files can't be whole loss runs.
-_MOST_DROPPED = 0.25
 
 
 @attrs.define
@@ -30,6 +28,7 @@ class HistoryGatherer:
     _changes: list[Changes] = attrs.Factory(list)
     _days: set[int] = attrs.Factory(set)
     _claims_so_far: int = 0
+    _paid_taken_back: float = 0
 
     def add(self, rows: Rows, reason: Reasons, in_accident_window: Flags) -> None:
         """Takes rows in order of occurrence and valuation, each with its whole occurrence's amounts at that date."""
@@ -52,10 +51,16 @@ class HistoryGatherer:
         is_open = reserve > 0
 
         is_change = is_first | (incurred != np.roll(incurred, 1)) | (is_open != np.roll(is_open, 1))
-        day = np.zeros(len(records)) if rows.valued is None else rows.valued[records]
+        day = np.zeros(len(records), np.intp) if rows.valued is None else rows.valued[records].astype(np.intp)
         changes = Changes(
-            claim=claim + self._claims_so_far, day=day.astype(np.intp), incurred=incurred, is_open=is_open
+            claim=claim + self._claims_so_far,
+            day=day,
+            incurred=incurred,
+            is_open=is_open,
+            day_before=np.where(is_first, day, np.roll(day, 1)),
         )
+        falls = np.maximum(np.roll(rows.paid[records], 1) - rows.paid[records], 0)
+        self._paid_taken_back += float(falls @ (claims.count[claim] * ~is_first))
         self._changes.append(_only(changes, is_change))
         self._claims.append(claims)
         self._claims_so_far += len(claims.paid)
@@ -67,22 +72,21 @@ class HistoryGatherer:
         claims = Rows.joined(self._claims)
         changes = _joined(self._changes)
         accident_year = self.calendar.timing(claims).accident_year
-        dropped = DroppedClaims(0, 0)
+        is_dropped = np.zeros(len(accident_year), bool)
         if claims.valued is None:
             valuations = np.array([day_number(valued or self._declared_valuation(filing))])
             changes = attrs.evolve(changes, day=changes.day + valuations[0])
         else:
             valuations = _valuations(self._days)
-            run_of_claim = np.searchsorted(valuations, claims.valued)
-            changes, dropped = _with_dropped_claims_closed(filing, claims, changes, valuations, run_of_claim)
-            _check_years_are_still_listed(filing, claims, accident_year, run_of_claim == len(valuations) - 1)
+            changes = _with_closings_brought_forward(changes, valuations)
+            changes, is_dropped = _with_missing_claims_closed(claims, claims.valued, changes, valuations)
 
         last_payment = claims.payment if claims.last_payment is None else claims.last_payment
         payment_year, closing_year = (
             self.calendar.years_of_payments(times, accident_year) * np.isfinite(times)
             for times in (claims.payment, last_payment)
         )
-        histories = Histories(
+        return Histories(
             claims=claims,
             accident_year=accident_year,
             trend=self.trends.factors(claims.table, accident_year),
@@ -91,11 +95,9 @@ class HistoryGatherer:
             changes=changes,
             valuations=valuations,
             year_start=self.calendar.experience.year_start,
-            dropped=dropped,
+            is_dropped=is_dropped,
+            paid_taken_back=self._paid_taken_back,
         )
-        if filing.develops:
-            _check_accidents_are_past(filing, histories)
-        return histories
 
     def _declared_valuation(self, filing: Filing) -> datetime.date:
         experience = self.calendar.experience
@@ -126,50 +128,31 @@ def _joined(parts: list[Changes]) -> Changes:
     return Changes(**{name: np.concatenate([part[name] for part in columns]) for name in columns[0]})
 
 
-def _with_dropped_claims_closed(
-    filing: Filing, claims: Rows, changes: Changes, valuations: Indices, run_of_claim: Indices
-) -> tuple[Changes, DroppedClaims]:
-    """A claim that drops out of the runs closes at what was paid. One that `only` no longer keeps closes at nothing."""
-    has_left = run_of_claim < len(valuations) - 1
+def _with_closings_brought_forward(changes: Changes, valuations: Indices) -> Changes:
+    """Some runs list only open claims. One that is missing from them, and is next seen closed, had closed by then."""
+    closes = ~changes.is_open & np.roll(changes.is_open, 1) & (changes.day_before < changes.day)
+    next_run = np.minimum(np.searchsorted(valuations, changes.day_before) + 1, len(valuations) - 1)
+    return attrs.evolve(changes, day=np.where(closes, np.minimum(valuations[next_run], changes.day), changes.day))
+
+
+def _with_missing_claims_closed(
+    claims: Rows, last_seen: Array, changes: Changes, valuations: Indices
+) -> tuple[Changes, Flags]:
+    """An open claim that drops out of the runs closes at what was paid, and is flagged.
+
+    One that `only` no longer keeps closes at nothing.
+    """
+    last_run = np.searchsorted(valuations, last_seen)
+    has_left = last_run < len(valuations) - 1
     is_recoded = has_left & (claims.reason == Reason.SUPERSEDED)
     is_dropped = has_left & ~is_recoded & (claims.reserve > 0)
-    ever_open = claims.count[np.unique(changes.claim[changes.is_open])].sum()
-    dropped = DroppedClaims(float(claims.count @ is_dropped), float((claims.count * claims.reserve) @ is_dropped))
-    if dropped.claims > _MOST_DROPPED * ever_open:
-        message = (
-            f"{counted(dropped.claims, 'claim')} of the {ever_open:,.0f} that were ever open are last seen open "
-            f"before the latest valuation, {long_date(date_of(valuations[-1]))}, so their outcome is unknown"
-        )
-        remedy = "Ask for loss runs that list the closed claims too, each with one valuation date for all its claims."
-        raise InputError(filing.root.at("claims").problem(message, remedy))
-
     leaving = np.flatnonzero(is_dropped | is_recoded)
     closings = Changes(
         claim=leaving,
-        day=valuations[run_of_claim[leaving] + 1],
+        day=valuations[last_run[leaving] + 1],
         incurred=np.clip(claims.paid * is_dropped, 0, claims.most_payable)[leaving],
         is_open=np.zeros(len(leaving), bool),
+        day_before=valuations[last_run[leaving]],
     )
     changes = _joined([changes, closings])
-    return _only(changes, np.argsort(changes.claim, kind="stable")), dropped
-
-
-def _check_years_are_still_listed(filing: Filing, claims: Rows, accident_year: Indices, is_listed: Flags) -> None:
-    """Open claims that leave the runs with all older accident years haven't closed. They are only out of sight."""
-    first_listed = int(accident_year[is_listed].min(initial=accident_year.max()))
-    lost = (accident_year < first_listed) & (claims.reserve > 0) & (claims.reason != Reason.SUPERSEDED)
-    if lost.any():
-        message = (
-            f"the latest loss run has no claim from before accident year {first_listed}, and those years had "
-            f"{counted(claims.count @ lost, 'claim')} open when they were last listed"
-        )
-        remedy = f"Ask for a run that lists them, or start accidents under [experience] with the year {first_listed}."
-        raise InputError(filing.root.at("claims").problem(message, remedy))
-
-
-def _check_accidents_are_past(filing: Filing, histories: Histories) -> None:
-    latest = int(histories.accident_year.max())
-    if latest > histories.latest_year:
-        message = f"the claims are valued at {long_date(histories.valued)}, but some are of accident year {latest}"
-        remedy = "Correct the valuation date, or end the accident window before it, with accidents under [experience]."
-        raise InputError(filing.root.at("claims").problem(message, remedy))
+    return _only(changes, np.argsort(changes.claim, kind="stable")), is_dropped

@@ -18,6 +18,7 @@ from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import FOR_DEVELOPMENT_ONLY, Counts, InputFile
 from ilfkit.claims.data_checks import filing_keys
 from ilfkit.claims.data_checks.inspection import Inspection
+from ilfkit.claims.data_checks.whole_histories import check_histories, history_findings
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.hidden_layers import hidden_layers
@@ -163,10 +164,12 @@ class _Reading:
         if self.account.unreadable and self.claims.unreadable == "stop":
             raise counts.with_possible_causes(self.account.refusal())
         self._check_valuation_date()
-        if self.counter.histories:
-            counts = attrs.evolve(counts, histories=self.counter.histories.finish(self.filing, self.valued))
+        histories = self.counter.histories.finish(self.filing, self.valued) if self.counter.histories else None
+        if histories:
+            check_histories(self.filing, histories, self.calendar)
         findings = (
             *counts.possible_causes,
+            *(history_findings(self.claims, histories) if histories and self.filing.develops else ()),
             *self.calendar.findings(),
             *self._of_rows_left_out(held_open),
             *open_claim_findings(self.filing, self.claims, counts),
@@ -175,7 +178,7 @@ class _Reading:
             *filing_keys.unused_alae(self.filing, self.claims),
             *filing_keys.missing_second_limits(self.filing, self.claims, counts),
         )
-        return attrs.evolve(counts, findings=findings)
+        return attrs.evolve(counts, histories=histories, findings=findings)
 
     def _counts(self, files: tuple[InputFile, ...]) -> Counts:
         tally = self.counter.tally

@@ -26,8 +26,6 @@ STEEP_GROWTH = 5
 NEGLIGIBLE = 0.0005
 MATERIAL = 0.01
 BEYOND_THE_LARGEST = 0.1
-#: The dropped claims' share of the reserves.
-MUCH_DROPPED = 0.1
 
 
 def development_findings(filing: Filing, development: Development) -> Iterator[Finding]:
@@ -41,20 +39,10 @@ def development_findings(filing: Filing, development: Development) -> Iterator[F
 
 
 def _of_the_loss_runs(development: Development) -> Iterator[Finding]:
-    still_open = sum(year.dollars.open for year in development.years)
     if not any(year.claims.open for year in development.years):
         text = "No claim is open at the latest valuation, and no lag weights stand in for any that the file omits."
         advice = 'If it lists only settled claims, set model = "none" under [development].'
         yield Finding("no_open_claims", text, advice=advice)
-    dropped = development.developer.histories.dropped
-    if dropped.claims:
-        yield Finding(
-            "claims_dropped_out",
-            f"The later loss runs lack {counted(dropped.claims, 'claim')} last seen open, with "
-            f"${dropped.reserves:,.0f} in reserve. Each is taken to have closed at what had been paid on it.",
-            advice="Ask the claims department whether they were voided, renumbered or left out.",
-            gravity="doubtful" if dropped.reserves >= MUCH_DROPPED * still_open else "notable",
-        )
 
 
 def _of_reserving(development: Development) -> Iterator[Finding]:

@@ -56,7 +56,8 @@ def periods(claim_steps: ClaimSteps, youngest_now: Youngest) -> list[Period]:
     ends = np.unique(open_steps.ends).tolist()
     stays = steps.is_open & ~steps.was_at_limit & (steps.before >= 1) & (steps.after >= 1)
     move = np.clip(np.log((steps.after + 1) / (steps.before + 1)), -_LARGEST_MOVE, _LARGEST_MOVE)
-    kind = grouped(steps.count, np.rint(steps.age / 12).astype(np.intp), np.log1p(steps.before).astype(np.intp)).entry
+    alike_in = (np.rint(steps.age / 12), np.rint(steps.months / 3), np.log1p(steps.before))
+    kind = grouped(steps.count, *(figure.astype(np.intp) for figure in alike_in)).entry
 
     youngest = []
     for end in ends:

@@ -88,7 +88,7 @@ def _load(
     """A scenario has no related filings, and its changes are the last file."""
     is_scenario = load_related is None
     root = without_single_limits(chain, merged(chain))
-    root = without_earlier_payment_window(chain, root, registry)
+    root = without_earlier_payment_window(chain, root)
     sections = _sections(root, structurer)
     check_shapes(chain, root, structurer)
 

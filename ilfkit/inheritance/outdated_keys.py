@@ -95,11 +95,12 @@ def without_single_limits(chain: Sequence[Node], root: Node) -> Node:
     return root
 
 
-def without_earlier_payment_window(chain: Sequence[Node], root: Node, registry: Registry) -> Node:
-    """Developed claims have no payment window, so that of other data must not bind their accident years."""
+def without_earlier_payment_window(chain: Sequence[Node], root: Node) -> Node:
+    """Developed claims have no payment window. That of other data ends, even if a later file stops developing them."""
     payments = root.get("experience", "payments")
     if not payments or depth_of(chain, payments) >= last_to_set(chain, "claims"):
         return root
-    if choose("development", None, chain, registry).model == KINDS["development"].default:
+    models = [file.get("development", "model") for file in chain]
+    if not any(model and model.value != KINDS["development"].default for model in models):
         return root
     return root.with_key("experience", root.at("experience").without("payments"))

@@ -17,6 +17,8 @@ _CUTS = np.linspace(-4, 6, 81)
 #: No year's open claims are multiplied by more than this, or by less than its inverse.
 _MOST_GROWTH = 20
 USUAL_SPREAD = 0.5
+#: Ages that run 1, 2 and on to no more than this are years.
+_MOST_YEARS = 30
 
 _Months = Annotated[int, Option(minimum=1, maximum=1200)]
 _FACTORS = Option("Incurred at ultimate over incurred at each age in months")
@@ -41,6 +43,8 @@ class Factors:
         for key, by_age in (("factors", self.factors), ("count_factors", self.count_factors)):
             if by_age is not None and not by_age:
                 raise OptionError(key, "is empty", "Give a factor for each age in months: { 12 = 1.9, 24 = 1.3 }.")
+            if by_age and {1, 2} <= by_age.keys() and max(by_age) <= _MOST_YEARS:
+                raise OptionError(key, "seems to give its ages in years", "Write months: { 12 = 1.9, 24 = 1.3 }.")
 
     @property
     def spread_in_use(self) -> float:
@@ -74,6 +78,10 @@ class Factors:
             text = f"no spread of development is selected, so {USUAL_SPREAD} is used. A wider one raises the factors."
             advice = "Select one with spread under [development], and try others as scenarios."
             findings.append(Finding("assumed_spread", text, advice=advice, gravity="notable"))
+        if min(self.factors.values()) < 1:
+            text = "some development factors are below 1, so development takes dollars away from the open claims."
+            advice = "If they are shares of ultimate, give their inverses."
+            findings.append(Finding("factors_below_one", text, advice=advice))
         if self.count_factors is None:
             text = (
                 "the claim count isn't developed, so the dollars of claims not yet reported are put on the open "

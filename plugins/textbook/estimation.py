@@ -15,7 +15,7 @@ _MOST_LAGS = 100
 
 @attrs.frozen
 class NoTrend:
-    """The claims are used at the amounts paid, without trend."""
+    """The claims are used at the costs of their own years, without trend."""
 
     name: ClassVar[str] = "none"
 

@@ -53,3 +53,9 @@ def test_splice_comes_within_four_percent_of_its_final_factor(name, year):
     result = run(loss_run.filter(pl.col("valued").dt.year() <= year), **AS_FILED)
     truth = ratio(finals.filter(pl.col("accident_date").dt.year() <= year)["ultimate"])
     assert factor(result) == pytest.approx(truth, rel=0.04)
+
+
+def test_a_missing_year_is_no_change_in_reserving():
+    loss_run, _ = simulated("under", 20_000)
+    result = run(loss_run.filter(pl.col("valued").dt.year() != 2017), **AS_FILED)
+    assert "reserving_changed" not in finding_codes(result)

@@ -97,3 +97,18 @@ def test_a_few_open_claims_that_take_a_whole_years_development_are_reported():
 def test_what_is_left_unsaid_is_reported():
     codes = finding_codes(run(RUN, development={"model": "factors", "factors": {"12": 1.5, "24": 1}}))
     assert {"assumed_spread", "no_count_factors"} <= set(codes)
+
+
+def test_ages_in_years_are_refused():
+    with pytest.raises(InputError, match="seems to give its ages in years"):
+        run(RUN, development=factors({"1": 1.5, "2": 1.1, "3": 1}))
+
+
+def test_shares_reported_in_place_of_factors_are_reported():
+    assert "factors_below_one" in finding_codes(run(RUN, development=factors({"12": 0.7, "24": 1})))
+
+
+def test_a_valuation_date_before_the_claims_own_dates_is_refused():
+    frame = RUN.filter(accident_year=2017).drop("valued").with_columns(report_date=datetime.date(2018, 6, 1))
+    with pytest.raises(InputError, match="12 of them have later dates, up to June 1, 2018"):
+        run(frame, development=factors({"12": 1}), experience={"evaluated": datetime.date(2017, 12, 31)})

@@ -126,7 +126,9 @@ def test_an_open_claim_that_drops_out_closes_at_what_was_paid():
 
 
 def test_runs_that_list_only_open_claims_are_refused():
-    with pytest.raises(InputError, match=r"(?s)20 claims of the 24 that were ever open.*list the closed claims too"):
+    with pytest.raises(
+        InputError, match=r"(?s)20 of the 20 claims that were open on December 31, 2017.*list the closed claims too"
+    ):
         run(loss_run(STEADY).filter(pl.col("status") == "open"))
 
 
@@ -223,3 +225,44 @@ def test_a_year_that_the_earlier_run_left_out_is_no_flood_of_late_reports():
     assert (
         year(run(loss_run(listed, claims(10, 2017, 20_000, first_seen=2018))), 2018)["claims"]["not_yet_reported"] == 0
     )
+
+
+def test_many_claims_that_drop_out_over_the_years_are_refused():
+    staying = claims(12, 2016, "20000 open", "20000 open", 20_000)
+    leaving = claims(4, 2016, "20000 open") + claims(4, 2016, "20000 open", "20000 open")
+    with pytest.raises(InputError, match="8 claims of the 20 that were ever open"):
+        run(loss_run(staying, leaving))
+
+
+def test_one_mistyped_valuation_date_stops_the_run():
+    slip = RUN.tail(1).with_columns(valued=year_end(2019))
+    with pytest.raises(InputError, match=r"(?s)valuation of December 31, 2019.*isn't a slip"):
+        run(pl.concat([RUN, slip]), development=USUAL)
+
+
+def test_earlier_runs_of_open_claims_alone_give_the_same_curve_and_a_warning():
+    never_reopened = RUN.filter((pl.col("status") != "Reopened").all().over("occurrence_id"), ~changes_when_closed())
+    open_only = never_reopened.filter((pl.col("status") == "Open") | (pl.col("valued") == year_end(2018)))
+    result = run(open_only, development=USUAL)
+    assert las(result)[1_000_000] == pytest.approx(las(run(never_reopened, development=USUAL))[1_000_000], rel=1e-9)
+    assert "earlier_runs_incomplete" in finding_codes(result)
+
+
+def changes_when_closed():
+    return pl.col("indemnity").filter(pl.col("status") == "Closed").n_unique().over("occurrence_id") > 1
+
+
+def test_old_years_with_only_their_slow_claims_are_grave():
+    big, _ = simulated("under", 5_000)
+    is_current = pl.col("close_date").is_null() | (pl.col("close_date").dt.year() == pl.col("valued").dt.year())
+    lately = big.filter(pl.col("valued").dt.year() >= 2016)
+    found = finding(run(lately.filter(is_current), development=USUAL), "old_years_incomplete")
+    assert (found["gravity"], found["advice"].endswith("with the year 2016.")) == ("grave", True)
+    assert "old_years_incomplete" not in finding_codes(run(lately, development=USUAL))
+
+
+def test_a_closed_claimant_that_leaves_the_runs_is_grave():
+    occurrence = claims(1, 2017, "90000 open", 90_000)
+    other_claimant = [occurrence[0] | {"status": "closed", "indemnity": 60_000.0, "reserve": 0.0}]
+    frame = loss_run(STEADY, [occurrence[0], occurrence[1] | {"indemnity": 10_000.0}], other_claimant)
+    assert "by $50,000 in all" in finding(run(frame), "paid_falls")["text"]

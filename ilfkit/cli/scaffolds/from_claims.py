@@ -12,11 +12,13 @@ from ilfkit.claims.codes import TableCodes
 from ilfkit.claims.counts import Counts
 from ilfkit.claims.data_checks.inspection import Inspection
 from ilfkit.claims.data_checks.sizes import listing_start
+from ilfkit.claims.data_checks.whole_histories import YearsNotListed
 from ilfkit.claims.guessing.codes import Codes
 from ilfkit.claims.guessing.columns import Look, guess_columns, look_at
 from ilfkit.claims.guessing.loss_run import ClaimFile, LossRun, files_named, guess_loss_run
 from ilfkit.claims.guessing.windows import guess_hindsight_years, guess_history_window, guess_windows
 from ilfkit.claims.reading import count_claims
+from ilfkit.claims.years import first_day
 from ilfkit.cli.scaffolds import open_claims, scaffold
 from ilfkit.config.paths import path_from
 from ilfkit.config.sections import Experience
@@ -197,7 +199,14 @@ def _with_history(settled: _Draft, run: LossRun, writer: _Writer) -> _Draft:
         hindsight_years=guess_hindsight_years(experience, run.valuations),
     )
     # The open claims are read in full only now, so more rows may prove unreadable.
-    draft, _, counts = _read(draft, writer.loaded)
+    try:
+        draft, _, counts = _read(draft, writer.loaded)
+    except YearsNotListed as error:
+        if not experience.accidents:
+            raise
+        window = (first_day(error.first_year, experience.year_start), experience.accidents[1])
+        draft = attrs.evolve(draft, experience=attrs.evolve(experience, accidents=window))
+        draft, _, counts = _read(draft, writer.loaded)
     return attrs.evolve(draft, skips_unreadable=_has_few_unreadable(counts))
 
 
@@ -256,13 +265,16 @@ def _surveyed(draft: _Draft, loaded: Callable[[_Draft], Filing]) -> _Draft:
 
 
 def _read(draft: _Draft, loaded: Callable[[_Draft], Filing]) -> tuple[_Draft, Inspection, Counts]:
-    """Reads with no windows, and goes on past unreadable rows. The draft gains the conventions that it had to guess."""
+    """Goes on past unreadable rows. The draft gains the conventions that it had to guess.
+
+    Settled claims are read with no windows, since theirs are still to be guessed.
+    """
     inspections: list[Inspection] = []
     guesses = {"decimal": ".", "date_order": "month_first"}
     while True:
         try:
             filing = loaded(attrs.evolve(draft, skips_unreadable=True))
-            sections = attrs.evolve(filing.sections, experience=None)
+            sections = filing.sections if draft.develops else attrs.evolve(filing.sections, experience=None)
             counts = count_claims(attrs.evolve(filing, sections=sections), inspected=inspections.append)
         except UnknownConvention as error:
             if error.key not in guesses:

@@ -39,8 +39,9 @@ def why_no_history(run: LossRun) -> str | None:
             'If one does, head it "claim number". Otherwise ask the claims department for it.'
         )
     if len(run.valuations) < 2:
+        sheets = " If other sheets hold earlier runs, save each as a file of its own." if run.codes.sheets else ""
         return (
-            f"{_LEFT_OUT}, since one valuation doesn't show how they develop. {_ASK} "
+            f"{_LEFT_OUT}, since one valuation doesn't show how they develop.{sheets} {_ASK} "
             "Until then, you can fill in your own development factors under [development] in the filing."
         )
     return None

@@ -67,8 +67,8 @@ def steps_exhibit(review: FullReview) -> Exhibit | None:
     notes = [
         "A step is what happened to an open claim by the next valuation that is used. Its sizes are from the ground "
         "up, after trend, and a ratio is that of the total after to the total before.",
-        "The last column by period compares the claims that stayed open with those of the same age and size in the "
-        "other periods, and is blank where they are too few. A large difference suggests a change in reserving.",
+        "The last column by period compares the claims that stayed open with those of the same age and size in other "
+        "periods as long, and is blank where they are too few. A large difference suggests a change in reserving.",
     ]
     if not development.learns_from_steps:
         notes.append("The steps are shown for comparison. The development doesn't use them.")
