@@ -38,6 +38,8 @@ class ClaimCounter:
         self.states: set[str] = set()
         self.dollars_left_out: dict[Reason, float] = collections.defaultdict(float)
         self.open_claims = OpenClaimTotals(filing.sections.limits.basic.limit)
+        #: The reading sets it from the columns, so that a file of settled claims spends no time on open ones.
+        self.may_leave_out_open_claims = False
         self.mean_dates = MeanDates(calendar)
         self._trends = Trends(filing, calendar.experience.year_start)
         self.histories = HistoryGatherer(calendar, self._trends) if filing.keeps_histories else None
@@ -58,7 +60,8 @@ class ClaimCounter:
         in_accident_window = ~self._calendar.outside_accident_window(rows)
         if rows.alae is not None:
             self.alae.add(rows, reason, in_accident_window)
-        self.open_claims.add(rows, reason, in_accident_window)
+        if self.may_leave_out_open_claims:
+            self.open_claims.add(rows, reason, in_accident_window)
         if self.histories:
             self.histories.add(rows, reason, in_accident_window)
 

@@ -238,6 +238,8 @@ class _Reading:
             message = f"differs from {self.account.labels[0]} in having or lacking {unshared}"
             raise refuse(message, "Give all the claim files the same columns.", block.label)
         self.columns = columns
+        shows_open_claims = bool(columns & {"reserve", "incurred", "status", "close_date"})
+        self.counter.may_leave_out_open_claims = shows_open_claims and not self.filing.develops
         self.calendar.accident_column, self.calendar.payment_column = time_columns(columns)
 
     def _count_occurrences(self) -> int:
