@@ -169,9 +169,11 @@ class _AtEachValuation:
         methods = {}
         if review.development:
             methods["developed"] = self._developed(histories)
+        payment_year = _payment_year(histories, standing)
+        if self.claims.counts.payment_years:
+            settled = settled * (payment_year >= self.claims.counts.payment_years[0])
         payment_years = self._payment_years(histories)
         if payment_years and set(_methods(review).values()) != {"settled"}:
-            payment_year = _payment_year(histories, standing)
             methods["lag_weights"] = self.claims.with_lag_weights(settled, payment_year, payment_years)
         methods["settled"] = self.claims.of_amounts(settled)
         if self.claims.counts.has_reserves:

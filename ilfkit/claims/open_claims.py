@@ -86,7 +86,7 @@ def _of_claims_left_out(filing: Filing, left_out: OpenClaims) -> Finding:
         text += f", with ${left_out.incurred:,.0f} incurred, which is {left_out.share_of_incurred:.0%} of the total."
     if left_out.share_of_large is not None:
         text += (
-            f" Of the {counted(left_out.all_large, 'claim')} of ${left_out.large_from:,.0f} or more, "
+            f" Of the {counted(left_out.all_large, 'claim')} of ${left_out.large_from:,.0f} or more before trend, "
             f"{left_out.share_of_large:.0%} are open."
         )
 

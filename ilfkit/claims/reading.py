@@ -207,7 +207,7 @@ class _Reading:
         return attrs.evolve(counts, hidden_layers=hidden)
 
     def _label(self, reason: Reason) -> str:
-        if reason is Reason.SUPERSEDED and self.filing.develops:
+        if reason is Reason.SUPERSEDED and self.filing.learns_from_steps:
             return reason.text + FOR_DEVELOPMENT_ONLY
         return self.filter.label(reason)
 

@@ -3,7 +3,6 @@
 import functools
 
 import attrs
-import numpy as np
 
 from ilfkit.claims.counts import Counts
 from ilfkit.development import reserving
@@ -35,11 +34,6 @@ class Development:
         count = entries.groups.total(self.developer.count)
         youngest = reserving.Youngest(age, entries.size[is_youngest], count[is_youngest])
         return reserving.periods(self.developer.steps, youngest)
-
-    @property
-    def learns_from_steps(self) -> bool:
-        """Whether there are steps, and a model that declares no factors of its own."""
-        return bool(self.periods) and bool(np.isnan(self.developer.incurred_growth).any())
 
 
 def develop(filing: Filing, counts: Counts) -> Development | None:

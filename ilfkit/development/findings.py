@@ -30,11 +30,11 @@ BEYOND_THE_LARGEST = 0.1
 
 def development_findings(filing: Filing, development: Development) -> Iterator[Finding]:
     yield from _of_the_loss_runs(development)
-    yield from _of_reserving(development)
+    yield from _of_reserving(filing, development)
     yield from _of_the_years(development)
     yield from _of_declared_factors(development)
     yield from _of_the_largest_sizes(development)
-    if development.learns_from_steps:
+    if filing.learns_from_steps:
         yield from _of_the_history(development, filing.sections.limits.basic.limit)
 
 
@@ -45,7 +45,7 @@ def _of_the_loss_runs(development: Development) -> Iterator[Finding]:
         yield Finding("no_open_claims", text, advice=advice)
 
 
-def _of_reserving(development: Development) -> Iterator[Finding]:
+def _of_reserving(filing: Filing, development: Development) -> Iterator[Finding]:
     signs = []
     for period in development.periods:
         date = long_date(period.ends)
@@ -68,7 +68,7 @@ def _of_reserving(development: Development) -> Iterator[Finding]:
             "that of the claims now open.",
             advice="Ask the claims department. Stronger reserves make the factors too high, and weaker ones too low. "
             'You could use only the loss runs since the change, or select your own with model = "factors".',
-            gravity="grave" if development.learns_from_steps else "doubtful",
+            gravity="grave" if filing.learns_from_steps else "doubtful",
         )
 
 
@@ -116,7 +116,7 @@ def _of_declared_factors(development: Development) -> Iterator[Finding]:
         total = sum(unplaced.values())
         yield Finding(
             "development_not_placed",
-            f"The open claims of {listing(unplaced)} are too few to take all the development that the factors give, "
+            f"There are not enough open claims in {listing(unplaced)} to take the development that the factors give, "
             f"so the ultimate is ${abs(total):,.0f} {'less' if total > 0 else 'more'} than those imply.",
             advice="Check the factors for those years.",
             gravity="doubtful" if abs(total) > MATERIAL * ultimate else "notable",

@@ -10,6 +10,7 @@ from ilfkit.config.sections import Sections
 from ilfkit.config.source import Node, Source
 from ilfkit.filing.in_force import InForce
 from ilfkit.filing.table import FiledTable
+from ilfkit.models import members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.findings import Finding
@@ -75,6 +76,12 @@ class Filing:
     def develops(self) -> bool:
         """Whether open claims are developed. That holds for every estimated table, or for none."""
         return any(table.develops for table in self.tables.values())
+
+    @property
+    def learns_from_steps(self) -> bool:
+        """Whether some table's development rests on how claims moved between earlier valuations."""
+        models = [table.components["development"] for table in self.tables.values() if table.develops]
+        return any(map(members.uses_steps, models))
 
     @property
     def keeps_histories(self) -> bool:

@@ -142,6 +142,10 @@ def scaled(risk_load: Component, scale: float) -> Component:
     return attrs.evolve(risk_load, model=model)
 
 
+def uses_steps(development: Component) -> bool:
+    return _ask(development, "uses_steps", read=bool) or False
+
+
 def growth(development: Component, name: str, ages: Array) -> Array | None:
     """The answer of "incurred_growth" or "count_growth": for each age, the factor to ultimate that the model takes."""
     answer = _ask(development, name, ages.copy())

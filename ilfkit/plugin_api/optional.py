@@ -25,7 +25,7 @@ MEMBERS = (
 #: Members that count only where they are marked, since a released plugin may use any name for its own ends.
 ABILITIES: dict[str, tuple[str, ...]] = {
     "trend": ("annual_rates",),
-    "development": ("incurred_growth", "count_growth"),
+    "development": ("uses_steps", "incurred_growth", "count_growth"),
     "allocation": ("pooled_lag", "eligible_tables"),
     "lag": ("late_lag_ratio", "run_off", "cross_check"),
     "credibility": ("learned",),

@@ -75,7 +75,7 @@ class Factors:
     def cautions(self, usage: Usage) -> list[Finding]:
         findings = []
         if self.spread is None:
-            text = f"no spread of development is selected, so {USUAL_SPREAD} is used. It matters most at the highest limits."
+            text = f"no spread of development is selected, so {USUAL_SPREAD} is used, which bears on the high limits."
             advice = "Select one with spread under [development], and try others as scenarios."
             findings.append(Finding("assumed_spread", text, advice=advice, gravity="notable"))
         if min(self.factors.values()) < 1:

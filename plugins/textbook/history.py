@@ -1,11 +1,12 @@
 """Development from the claims' own history."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, ClassVar
 
 import attrs
 
-from ilfkit import Array, Exhibit, Option, OptionError, ReportedClaims
+from ilfkit import Array, Exhibit, Option, OptionError, ReportedClaims, Usage, ability
 
 from .history_chain import final_sizes
 
@@ -20,6 +21,10 @@ class History:
     explanation: ClassVar[Path] = Path(__file__).with_name("wording") / "history.md"
 
     neighbours: Annotated[int, _NEIGHBOURS] = 40
+
+    @ability
+    def uses_steps(self) -> bool:
+        return True
 
     def final_sizes(self, claims: ReportedClaims) -> tuple[Array, Array]:
         steps = claims.steps
@@ -37,5 +42,5 @@ class History:
         return final_sizes(claims, self.neighbours)
 
     @classmethod
-    def exhibits(cls, usages: object) -> list[Exhibit]:
+    def exhibits(cls, usages: Sequence[Usage]) -> list[Exhibit]:
         return []  # the engine's exhibit of development shows the steps

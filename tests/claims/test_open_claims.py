@@ -28,7 +28,7 @@ def test_the_open_claims_incurred_and_their_share_of_the_large_ones_are_given():
     found = finding(result, "open_claims_left_out")
     assert found["text"].startswith(
         "The estimate leaves out 3 open claims, with $800,000 incurred, which is 80% of the total. "
-        "Of the 3 claims of $100,000 or more, 67% are open. No lag weights make up for them"
+        "Of the 3 claims of $100,000 or more before trend, 67% are open. No lag weights make up for them"
     )
     assert found["gravity"] == "grave"
 

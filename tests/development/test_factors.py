@@ -84,7 +84,7 @@ def test_factors_that_dont_cover_the_years_are_refused(by_age, message):
 def test_development_that_no_open_claim_can_take_is_reported():
     frame = loss_run(claims(10, 2017, 30_000, first_seen=2018), claims(5, 2018, "20000 open"))
     result = run(frame, development=factors({"12": 1.5, "24": 1.1}))
-    assert "2017 are too few" in finding(result, "development_not_placed")["text"]
+    assert "not enough open claims in 2017" in finding(result, "development_not_placed")["text"]
     assert "$30,000 less" in finding(result, "development_not_placed")["text"]
     assert "development_not_placed" not in finding_codes(run(RUN, development=factors({"12": 1.5, "24": 1.1})))
 

@@ -117,3 +117,9 @@ def test_a_run_of_early_january_stands_for_the_year_end(developed):
     look = looks(run(late.drop("close_date", "report_date"), **HISTORY, **TWO_YEARS))[2017]
     for column in ("lag_weights", "incurred", "standing_now"):
         assert look[column] == pytest.approx(developed[2016][column])
+
+
+def test_both_columns_of_settled_claims_keep_to_the_payment_window():
+    window = {"experience": {"payments": [datetime.date(2014, 1, 1), year_end(2018)]}}
+    then = RUN.filter(pl.col("valued") == year_end(2016), pl.col("close_date").dt.year() >= 2014)
+    assert looks(run(RUN, **SETTLED, **TWO_YEARS, **window))[2016]["settled"] == by_hand(then["indemnity"])

@@ -160,3 +160,9 @@ def test_turning_to_development_is_a_material_change_of_method(tmp_path):
     earlier = tmp_path / "earlier.json"
     earlier.write_text(json.dumps(ilfkit.run(in_a_file(tmp_path, filing=details, **SETTLED)).to_dict()))
     assert "Open claims are now used, and developed" in memorandum(tmp_path, **HISTORY, replaces=str(earlier))
+
+
+def test_declared_factors_arent_said_to_rest_on_the_history(tmp_path):
+    text = memorandum(tmp_path, development={"model": "factors", "factors": {"12": 1.2, "24": 1}})
+    assert "shown only for comparison" in text
+    assert not any(words in text for words in ("kept for development", "as in the past"))

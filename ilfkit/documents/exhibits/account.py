@@ -44,7 +44,7 @@ def account_exhibit(review: FullReview) -> Exhibit | None:
 
 
 def _notes(review: FullReview, counts: Counts) -> list[str]:
-    notes = ["The occurrences by year and lag are all those inside the windows, as classified in the file."]
+    notes = ["The occurrences by table are all those inside any windows, as classified in the file."]
     if review.development:
         notes = [
             "The occurrences by year are those of the accident window that are open or were paid, as classified in "
@@ -69,7 +69,7 @@ def _hidden_layers_note(review: FullReview, counts: Counts) -> str:
         cause = f"The file lists only payments above {counts.threshold:,.0f} before trend"
     return (
         f"{cause}, so the layers below {counted_from_words(review)} come from the benchmark. "
-        "Occurrences that end in those layers are shown by year and lag, but aren't used."
+        "Occurrences that end in those layers are counted by table, but aren't used."
     )
 
 

@@ -36,7 +36,8 @@ def development_exhibit(review: FullReview) -> Exhibit | None:
     notes = [
         f"The claims stand at {valued}. An age is in months from the start of the accident year. The counts leave out "
         "claims that have closed with no payment, so development takes away any open ones that are expected to. "
-        "Dollars are indemnity within policy limits, before trend, and those of open claims are paid plus reserve."
+        "Dollars are indemnity within policy limits, before trend, and those of open claims are paid plus reserve. "
+        "The figures are rounded, and so may not add up exactly."
     ]
     if development.years[-1].age < 12:
         notes.append("The latest accident year is not over, so its unreported claims may include accidents to come.")
@@ -51,8 +52,9 @@ def development_exhibit(review: FullReview) -> Exhibit | None:
     if factors.rows:
         grids.append(factors)
         notes.append(
-            "A factor here is LAS over that at the basic limit, without expenses or risk load. The claims' own stops "
-            "rising at their largest size, and is blank if no claim can count in some layer below the limit. "
+            "A factor here is LAS over that at the basic limit, without expenses or risk load. All columns but the "
+            "last are from the claims alone, with a table's fractions of any unclassified ones. They stay level above "
+            "the largest claim, and are blank if no claim can count in some layer below the limit. "
             "Any credibility, tail and fit lie between the last two columns."
         )
     return Exhibit("Development of open claims", grids, notes=notes)
@@ -70,8 +72,8 @@ def steps_exhibit(review: FullReview) -> Exhibit | None:
         "The last column by period compares the claims that stayed open with those of the same age and size in other "
         "periods as long, and is blank where they are too few. A large difference suggests a change in reserving.",
     ]
-    if not development.learns_from_steps:
-        notes.append("The steps are shown for comparison. The development doesn't use them.")
+    if not review.filing.learns_from_steps:
+        notes.append("The steps are shown only for comparison, since the development rests on selected assumptions.")
     return Exhibit("Open claims from one valuation to the next", grids, notes=notes)
 
 
@@ -93,7 +95,7 @@ def _year_grids(years: Sequence[YearAccount], lead: str) -> list[Grid]:
 def _steps_grid(steps: Steps, basic_limit: float) -> Grid:
     edges = [0, basic_limit / 10, basic_limit, np.inf]
     bands = [(steps.before >= low) & (steps.before < high) for low, high in itertools.pairwise(edges)]
-    names = [f"Under {edges[1]:,.0f}", f"{edges[1]:,.0f} to {edges[2]:,.0f}", f"{edges[2]:,.0f} and over"]
+    names = [f"under {edges[1]:,.0f}", f"{edges[1]:,.0f} to {edges[2]:,.0f}", f"{edges[2]:,.0f} and over"]
 
     def row(label: str, which: Flags) -> GridRow:
         cells: GridRow = [label]
@@ -110,7 +112,7 @@ def _steps_grid(steps: Steps, basic_limit: float) -> Grid:
         youngest, oldest = steps.age[which].min(), steps.age[which].max()
         rows.append(row(f"{youngest:.0f}" if youngest == oldest else f"{youngest:.0f} to {oldest:.0f}", which))
     rows.append(row("All", steps.was_open))
-    heads = [f"{name}: {figure}" for name in names for figure in ("steps", "ratio")]
+    heads = [f"{figure}, {name}" for name in names for figure in ("Steps", "Ratio")]
     return Grid(["Age", *heads, "Closed"], rows, title="Steps by age and size", totals=1)
 
 

@@ -81,10 +81,13 @@ def _grid(hindsight: Hindsight, key: str, then: Mapping[str, _Column], now: Mapp
 
 def _chart(hindsight: Hindsight, then: Mapping[str, _Column], now: Mapping[str, _Column], title: str) -> list[Chart]:
     years = [look.last_year for look in hindsight.looks]
-    styles: dict[str, Any] = dict(zip(then, ("line", "dashed", "dotted", "dashed"), strict=False))
-    styles |= dict.fromkeys(now, "points")
+    own, *others = then
+    standing, estimate = now
+    styles: dict[str, Any] = {own: "line", standing: "line", estimate: "points"}
+    styles |= zip(others, ("dashed", "dotted", "dashed"), strict=False)
     series = []
-    for head, column in {**then, **now}.items():
+    for head in styles:
+        column = {**then, **now}[head]
         shown = [(year, factor) for year, factor in zip(years, column, strict=True) if factor]
         if shown:
             series.append(Series(head, [year for year, _ in shown], [factor for _, factor in shown], styles[head]))
@@ -95,10 +98,15 @@ def _notes(review: FullReview, hindsight: Hindsight) -> list[str]:
     shown = [method for method in METHODS if any(look.then.get(method) for look in hindsight.looks)]
     notes = [
         "A factor here is the claims' own LAS over that at the basic limit, before credibility, the tail, expenses "
-        "and risk load. It is blank where the claims were too few for the method. Each row uses the claims as they "
-        "stood on its date, with this filing's trend and each claim's latest table and policy terms.",
+        "and risk load. It is blank where the claims or their years were too few for the method.",
+        "Each row uses the claims as they stood on its date. The trend and every other selection are this filing's, "
+        "and so is each claim's table and policy.",
         *(f'"{METHODS[method]}" takes {_TAKES[method]}.' for method in shown),
     ]
+    experience = review.filing.sections.experience
+    if experience and experience.payments and review.counts and review.counts.payment_years:
+        start = long_date(experience.payments[0])
+        notes.append(f"Settled claims count from {start}, where the payment window starts, so earlier rows have fewer.")
     if review.development and "lag_weights" in shown:
         notes.append("The lag weights are fitted as in ISO's method.")
     if hindsight.dates_by_valuation and "lag_weights" in shown:

@@ -99,9 +99,12 @@ def _method_changes(review: FullReview, in_force: InForce) -> list[str] | None:
 
 def _changed_steps(before: Mapping[str, str], now: Mapping[str, str]) -> Iterator[str]:
     steps = list(dict.fromkeys([*now, *before]))
-    if "development" in now and "development" not in before:
+    if ("development" in now) != ("development" in before):
         steps.remove("development")
-        yield "Open claims are now used, and developed to the sizes at which they are expected to settle"
+        if "development" in now:
+            yield "Open claims are now used, and developed to the sizes at which they are expected to settle"
+        else:
+            yield "Open claims are no longer developed and used"
     if now.get("curve") != before.get("curve"):
         yield f"The factors are {_CURVES[now.get('curve')]}, where those were {_CURVES[before.get('curve')]}"
         # How a declared curve was once estimated isn't known, so those steps can't be compared.

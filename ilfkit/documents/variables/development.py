@@ -29,5 +29,5 @@ def development_variables(review: FullReview) -> dict[str, Any] | None:
         "by_chain_ladder": bool(by_chain_ladder),
         "has_report_dates": developer.histories.claims.reported is not None,
         "open_claim_evidence": OPEN_CLAIM_EVIDENCE,
-        "learns_from_steps": review.development.learns_from_steps,
+        "learns_from_steps": review.filing.learns_from_steps,
     }
