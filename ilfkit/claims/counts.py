@@ -83,6 +83,8 @@ class OpenClaims:
     """The open occurrences of the accident window that are left out. Amounts are before trend."""
 
     occurrences: float
+    #: How many of them were last seen before the latest valuation.
+    missing_from_latest: float
     paid: float
     #: None where the claims give no reserves.
     incurred: float | None

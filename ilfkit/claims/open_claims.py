@@ -1,5 +1,6 @@
 """What is lost where open claims are left out."""
 
+import datetime
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,12 +9,14 @@ from ilfkit.claims import headers
 from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.counts import Counts, OpenClaims
 from ilfkit.claims.exact_sums import Sums
+from ilfkit.claims.histories import ONE_VALUATION
 from ilfkit.claims.reasons import Reason, Reasons
 from ilfkit.claims.rows import Rows
 from ilfkit.config.data_sections import Claims
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.findings import Finding, Gravity
 from ilfkit.plugin_api.values import Flags
+from ilfkit.tabular.dates import day_number
 from ilfkit.text import counted, excerpt
 
 #: Open claims with this share of the incurred are likely to matter to the factors.
@@ -30,6 +33,7 @@ class OpenClaimTotals:
     def __init__(self, basic_limit: float) -> None:
         self._large_from = basic_limit
         self._incurred = Sums()
+        #: By the day of each claim's last valuation, which is 0 where the claims have none.
         self._paid_on_open = Sums()
 
     def add(self, rows: Rows, reason: Reasons, in_accident_window: Flags) -> None:
@@ -42,19 +46,23 @@ class OpenClaimTotals:
         kind = 2 * is_open[taken] + (incurred >= self._large_from)
         self._incurred.add(kind, rows.count[taken], np.rint(incurred * UNITS))
         left_out = taken[is_open[taken]]
-        self._paid_on_open.add(np.zeros_like(left_out), rows.count[left_out], np.rint(rows.paid[left_out] * UNITS))
+        valued = np.zeros_like(left_out) if rows.valued is None else rows.valued[left_out].astype(np.intp)
+        self._paid_on_open.add(valued, rows.count[left_out], np.rint(rows.paid[left_out] * UNITS))
 
-    def total(self, has_reserves: bool) -> OpenClaims | None:
+    def total(self, has_reserves: bool, valued: datetime.date | None) -> OpenClaims | None:
         kind, claims, units, _ = self._incurred.total()
         is_open, is_large = np.divmod(kind, 2)
         if not is_open.any():
             return None
-        _, _, paid, _ = self._paid_on_open.total()
+        last_seen, claims_last_seen, paid, _ = self._paid_on_open.total()
+        latest = day_number(valued) if valued else 0
+        is_stale = (last_seen != 0) & (last_seen < latest - ONE_VALUATION)
         incurred = float(units @ is_open)
         large = float(claims @ (is_open & is_large))
         all_large = float(claims @ is_large)
         return OpenClaims(
             occurrences=float(claims @ is_open),
+            missing_from_latest=float(claims_last_seen @ is_stale),
             paid=round(float(paid.sum()) / UNITS, 2),
             incurred=round(incurred / UNITS, 2) if has_reserves else None,
             share_of_incurred=incurred / float(units.sum()) if has_reserves else None,
@@ -88,6 +96,11 @@ def _of_claims_left_out(filing: Filing, left_out: OpenClaims) -> Finding:
         text += (
             f" Of the {counted(left_out.all_large, 'claim')} of ${left_out.large_from:,.0f} or more before trend, "
             f"{left_out.share_of_large:.0%} are open."
+        )
+    if left_out.missing_from_latest:
+        text += (
+            f" The latest loss run lacks {left_out.missing_from_latest:,.0f} of the open claims, which count as "
+            "they last stood and may since have closed or been renumbered."
         )
 
     is_material = (left_out.share_of_incurred or 0) >= _MATERIAL_SHARE

@@ -17,8 +17,9 @@ from ilfkit.claims.conventions import ConventionsByFile
 from ilfkit.claims.counting import ClaimCounter
 from ilfkit.claims.counts import FOR_DEVELOPMENT_ONLY, Counts, InputFile
 from ilfkit.claims.data_checks import filing_keys
+from ilfkit.claims.data_checks.gaps_in_histories import history_findings
 from ilfkit.claims.data_checks.inspection import Inspection
-from ilfkit.claims.data_checks.whole_histories import check_histories, history_findings
+from ilfkit.claims.data_checks.whole_histories import check_histories
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.hidden_layers import hidden_layers
@@ -169,7 +170,7 @@ class _Reading:
             check_histories(self.filing, histories, self.calendar)
         findings = (
             *counts.possible_causes,
-            *(history_findings(self.claims, histories) if histories and self.filing.develops else ()),
+            *(history_findings(self.claims, histories, self.calendar) if histories and self.filing.develops else ()),
             *self.calendar.findings(),
             *self._of_rows_left_out(held_open),
             *open_claim_findings(self.filing, self.claims, counts),
@@ -200,7 +201,7 @@ class _Reading:
             threshold=self.claims.threshold,
             alae=self.counter.alae.by_table(),
             valued=self.valued,
-            open_left_out=self.counter.open_claims.total(has_reserves),
+            open_left_out=self.counter.open_claims.total(has_reserves, self.valued),
             has_reserves=has_reserves,
         )
         hidden = hidden_layers(self.filing, counts.cells, tally.layers_below_threshold, "deductible" in self.columns)

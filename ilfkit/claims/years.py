@@ -25,6 +25,7 @@ YEARS = LAST_YEAR + 2
 
 _FIRST_DAY = day_number(FIRST_DATE)
 _JANUARY_FIRST = (1, 1)
+_SETS_THE_YEARS = "it sets the day on which each accident year starts"
 
 
 def first_day(year: int, start: tuple[int, int]) -> datetime.date:
@@ -190,12 +191,13 @@ class Calendar:
                 f"The claims don't date their {event}s, so the {event} window leaves none of them out.",
                 advice=f"For experience.{event}s to apply, give the claims a column of {event} dates or years.",
             )
-        if years and not declared and self.has_lags:
+        if years and not declared:
             first, last = window_of(years, self.experience.year_start)
+            why = "a year that the data cover only in part distorts the lags" if self.has_lags else _SETS_THE_YEARS
             yield Finding(
                 "undeclared_window",
                 f"experience.{event}s isn't declared, so it is taken from the claims: {first} to {last}.",
-                advice="Declare it, since a year that the data cover only in part distorts the lags.",
+                advice=f"Declare it, since {why}.",
                 gravity="notable",
                 disclosed=False,
             )

@@ -18,7 +18,7 @@ from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import excerpt, long_date
 
 if TYPE_CHECKING:
-    from ilfkit.development.year_accounts import YearAccount
+    from ilfkit.development.development import Development
 
 
 def columns(rows: Sequence[Sequence[str]], left: int = 0) -> Iterator[str]:
@@ -66,7 +66,7 @@ def factor_lines(review: FullReview) -> Iterator[str]:
         for reason, rows in review.left_out.items():
             yield f"  left out, {reason}: {rows:,}"
     if review.development:
-        yield from _development_lines(review.development.years)
+        yield from _development_lines(review.development)
     if review.hindsight:
         yield from _hindsight_lines(review)
     if review.scenarios:
@@ -76,7 +76,8 @@ def factor_lines(review: FullReview) -> Iterator[str]:
             yield from _scenario_lines(review, table)
 
 
-def _development_lines(years: Sequence[YearAccount]) -> Iterator[str]:
+def _development_lines(development: Development) -> Iterator[str]:
+    years = development.years
     rows = [["Accident year", "Settled", "Open", "Development", "Not yet reported", "Ultimate"]]
     dollars = [attrs.astuple(year.dollars) for year in years]
     rows += [
@@ -85,7 +86,8 @@ def _development_lines(years: Sequence[YearAccount]) -> Iterator[str]:
     ]
     rows.append(["All", *(number(sum(column), 0) for column in zip(*dollars, strict=True))])
     yield ""
-    yield "Development of open claims, in dollars before trend"
+    valued = long_date(development.developer.histories.valued)
+    yield f"Development of open claims from {valued}, in dollars before trend"
     yield from columns(rows, left=1)
 
 

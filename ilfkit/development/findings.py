@@ -92,6 +92,14 @@ def _of_the_years(development: Development) -> Iterator[Finding]:
         text = f"Development multiplies the open incurred of {listing(steep)} by more than {STEEP_GROWTH}."
         yield Finding("steep_development", text, advice="Check the reserves, and any factors that you gave.")
 
+    if years[-1].age < 12:
+        text = (
+            f"Accident year {years[-1].accident_year} isn't over at the valuation, so the claims that are added to it "
+            "as not yet reported may include accidents to come."
+        )
+        advice = "To use whole years only, end accidents under [experience] with the year before."
+        yield Finding("part_accident_year", text, advice=advice, gravity="notable")
+
     unreported = sum(year.dollars.not_yet_reported for year in years)
     if unreported > MANY_UNREPORTED * ultimate:
         text = f"Claims that are not yet reported make up {unreported / ultimate:.0%} of the ultimate dollars."

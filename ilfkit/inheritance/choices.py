@@ -141,7 +141,7 @@ class _Settings:
     def _updated(self, old: dict[str, Node], new: dict[str, Node], model: str) -> dict[str, Node]:
         void = self._made_void(new, model)
         kept = {key: node for key, node in old.items() if key not in void}
-        return kept | {key: merge(old.get(key), node) for key, node in new.items()}
+        return kept | {key: merge(kept.get(key), node) for key, node in new.items()}
 
     def _made_void(self, options: dict[str, Node], model: str) -> set[str]:
         """The alternatives to these options, such as `target` to `lambda`."""

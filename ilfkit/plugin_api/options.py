@@ -18,7 +18,7 @@ class Option:
         minimum, maximum: The lowest and the highest value that is allowed.
         above, below: Bounds that the value may not reach.
         unit: A "rate" may be written "8.5%", and is refused from 1 up. "dollars" may be written "250k".
-        replaces: The inherited options that this one makes void.
+        replaces: The inherited options that this one makes void. A table that names itself is replaced whole.
         describes_curve: Whether it is true of one severity curve only, and so is dropped with that curve.
     """
 

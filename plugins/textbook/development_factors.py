@@ -1,5 +1,6 @@
 """Development from the company's own factors, for claims at a single valuation."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import NormalDist
@@ -17,12 +18,15 @@ _CUTS = np.linspace(-4, 6, 81)
 #: No year's open claims are multiplied by more than this, or by less than its inverse.
 _MOST_GROWTH = 20
 USUAL_SPREAD = 0.5
+_MOST_RISE = 1.02
 #: Ages that run 1, 2 and on to no more than this are years.
 _MOST_YEARS = 30
 
 _Months = Annotated[int, Option(minimum=1, maximum=1200)]
-_FACTORS = Option("Incurred at ultimate over incurred at each age in months")
-_COUNT_FACTORS = Option("The claim count at ultimate over the count reported at each age in months")
+_FACTORS = Option("Incurred at ultimate over incurred at each age in months", replaces=("factors",))
+_COUNT_FACTORS = Option(
+    "The claim count at ultimate over the count reported at each age in months", replaces=("count_factors",)
+)
 _SPREAD = Option("The standard deviation of the logarithm of an open claim's development", minimum=0, maximum=2)
 
 
@@ -82,6 +86,10 @@ class Factors:
             text = "some development factors are below 1, so development takes dollars away from the open claims."
             advice = "If they are shares of ultimate, give their inverses."
             findings.append(Finding("factors_below_one", text, advice=advice))
+        in_order = [self.factors[age] for age in sorted(self.factors)]
+        if any(later > max(earlier, 1) * _MOST_RISE for earlier, later in itertools.pairwise(in_order)):
+            text = "the development factors to ultimate rise with age."
+            findings.append(Finding("factors_rise", text, advice="Check them for a slip."))
         if self.count_factors is None:
             text = (
                 "the claim count isn't developed, so the dollars of claims not yet reported are put on the open "

@@ -112,3 +112,15 @@ def test_a_valuation_date_before_the_claims_own_dates_is_refused():
     frame = RUN.filter(accident_year=2017).drop("valued").with_columns(report_date=datetime.date(2018, 6, 1))
     with pytest.raises(InputError, match="12 of them have later dates, up to June 1, 2018"):
         run(frame, development=factors({"12": 1}), experience={"evaluated": datetime.date(2017, 12, 31)})
+
+
+def test_another_set_of_factors_replaces_the_first_whole():
+    general = factors({"12": 1.5, "24": 1.1})
+    own = {"factors": {"6": 4, "18": 1}}
+    result = run(RUN, development=general, tables={"book": {"development": own}})
+    assert [year(result, each)["dollars"]["ultimate"] for each in (2017, 2018)] == approx([400_000, 400_000])
+
+
+def test_factors_that_rise_with_age_are_reported():
+    assert "factors_rise" in finding_codes(run(RUN, development=factors({"12": 1.45, "24": 1.81})))
+    assert "factors_rise" not in finding_codes(run(RUN, development=factors({"12": 0.9, "24": 1})))

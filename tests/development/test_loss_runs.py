@@ -266,3 +266,39 @@ def test_a_closed_claimant_that_leaves_the_runs_is_grave():
     other_claimant = [occurrence[0] | {"status": "closed", "indemnity": 60_000.0, "reserve": 0.0}]
     frame = loss_run(STEADY, [occurrence[0], occurrence[1] | {"indemnity": 10_000.0}], other_claimant)
     assert "by $50,000 in all" in finding(run(frame), "paid_falls")["text"]
+
+
+def test_a_sound_loss_run_gets_no_warning_about_its_histories():
+    codes = finding_codes(run(RUN.drop("report_date"), development=USUAL))
+    assert not {"renumbered_claims", "old_claims_arrive", "late_valuation_date", "paid_falls"} & set(codes)
+
+
+def test_closed_claims_under_new_numbers_are_grave():
+    is_renumbered = (pl.col("valued") == year_end(2018)) & (pl.col("close_date") < year_end(2014))
+    frame = RUN.with_columns(pl.col("occurrence_id") + 10**6 * is_renumbered.fill_null(False))
+    renumbered = frame.filter(pl.col("occurrence_id") > 10**6, pl.col("indemnity") > 0).height
+    assert f"has {renumbered} new claims" in finding(run(frame, development=USUAL), "renumbered_claims")["text"]
+
+
+def test_another_administrators_old_claims_are_reported_unless_they_have_report_dates():
+    frame = RUN.filter((pl.col("occurrence_id") % 3 > 0) | (pl.col("valued") >= year_end(2016)))
+    assert (
+        "December 31, 2016" in finding(run(frame.drop("report_date"), development=USUAL), "old_claims_arrive")["text"]
+    )
+    assert "old_claims_arrive" not in finding_codes(run(frame, development=USUAL))
+
+
+def test_a_valuation_date_long_after_the_claims_own_dates_is_reported():
+    frame = RUN.with_columns(pl.col("valued").replace(year_end(2018), year_end(2019)))
+    assert "valued at December 31, 2019" in finding(run(frame, development=USUAL), "late_valuation_date")["text"]
+
+
+def test_a_year_that_isnt_over_is_reported():
+    midyear, _ = simulated("limits", 1_500, valuations=[datetime.date(year, 6, 30) for year in range(2012, 2019)])
+    assert "2018 isn't over" in finding(run(midyear, development=USUAL), "part_accident_year")["text"]
+
+
+def test_without_development_open_claims_that_left_the_runs_are_counted():
+    frame = loss_run(STEADY, claims(5, 2017, "20000 open"))
+    text = finding(run(frame, development={"model": "none"}, lag={"model": "none"}), "open_claims_left_out")["text"]
+    assert ("9 open claims" in text, "lacks 5 of the open" in text) == (True, True)
