@@ -60,16 +60,20 @@ def _of_reserving(filing: Filing, development: Development) -> Iterator[Finding]
         if new and _stands_out(new, OTHER_NEW_CLAIMS):
             sign = f"the latest year's open claims stood {_more_or_less(new)} on {date} than a year before, after trend"
             signs.append((abs(new.in_standard_errors), sign))
-    if signs:
-        _, clearest = max(signs)
-        yield Finding(
-            "reserving_changed",
-            f"Reserving practice seems to have changed: {clearest}. Past development may then be a poor guide to "
-            "that of the claims now open.",
-            advice="Ask the claims department. Stronger reserves make the factors too high, and weaker ones too low. "
-            'You could use only the loss runs since the change, or select your own with model = "factors".',
-            gravity="grave" if filing.learns_from_steps else "doubtful",
+    if not signs:
+        return
+    _, clearest = max(signs)
+    text = f"Reserving practice, or the mix of claims, seems to have changed: {clearest}."
+    advice = "Ask the claims department."
+    if filing.learns_from_steps:
+        text += " Past development may then be a poor guide to that of the claims now open."
+        advice += (
+            " Stronger reserves make the factors too high, and weaker ones too low. "
+            'You could use only the loss runs since the change, or select your own with model = "factors".'
         )
+    else:
+        advice += " Check that your assumptions of development allow for it."
+    yield Finding("reserving_changed", text, advice=advice, gravity="grave" if filing.learns_from_steps else "doubtful")
 
 
 def _stands_out(difference: Difference, share: float) -> bool:

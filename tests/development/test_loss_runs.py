@@ -280,11 +280,12 @@ def test_closed_claims_under_new_numbers_are_grave():
     assert f"has {renumbered} new claims" in finding(run(frame, development=USUAL), "renumbered_claims")["text"]
 
 
-def test_another_administrators_old_claims_are_reported_unless_they_have_report_dates():
-    frame = RUN.filter((pl.col("occurrence_id") % 3 > 0) | (pl.col("valued") >= year_end(2016)))
-    assert (
-        "December 31, 2016" in finding(run(frame.drop("report_date"), development=USUAL), "old_claims_arrive")["text"]
-    )
+def test_other_administrators_old_claims_are_reported_unless_they_have_report_dates():
+    joins = pl.col("occurrence_id").mod(3).replace_strict({0: 2011, 1: 2016, 2: 2018})
+    frame = RUN.filter(pl.col("valued").dt.year() >= joins)
+    undated = frame.with_columns(report_date=pl.when(joins == 2011).then("report_date"))
+    for lacking in (undated, frame.drop("report_date")):
+        assert "runs of 2016 and 2018" in finding(run(lacking, development=USUAL), "old_claims_arrive")["text"]
     assert "old_claims_arrive" not in finding_codes(run(frame, development=USUAL))
 
 

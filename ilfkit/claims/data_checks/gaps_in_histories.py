@@ -24,8 +24,8 @@ _DAYS_TO_LIST = 90
 _UNLISTED = 0.1
 #: This share of a run's new claims can't match departing ones by chance.
 _RENUMBERED = 0.05
-#: One run brings this many times the old claims that any other does.
-_SPATE = 2
+#: One year's runs bring this many times the old claims that a usual year's do.
+_SPATE = 3
 #: After a year with so many dates, so many days without any are no chance.
 _BUSY_YEAR = 30
 _QUIET_DAYS = 180
@@ -131,21 +131,26 @@ def _of_renumbered_claims(histories: Histories) -> Iterator[Finding]:
 
 def _of_old_claims_arriving(histories: Histories) -> Iterator[Finding]:
     """Without report dates, a body of old claims that joins the runs at once looks like the usual late reports."""
-    days = histories.valuations
-    if histories.claims.reported is not None or len(days) < 3:
+    claims = histories.claims
+    years_valued = np.unique(years_of_days(histories.valuations, histories.year_start))
+    years = years_valued[1:]
+    if len(years) < 2:
         return
-    first_run = np.searchsorted(days, histories.first_seen)
-    year_before = years_of_days(days[first_run - 1], histories.year_start)
-    is_old = (first_run > 0) & (histories.accident_year < year_before)
-    arrivals = np.bincount(first_run, histories.claims.count * is_old, len(days))
-    *_, usual, most = np.sort(arrivals)
-    if most > _SPATE * (usual + FEWEST_TO_JUDGE):
+    is_undated = np.ones(len(claims.count), bool) if claims.reported is None else np.isnan(claims.reported)
+    first_listed = years_of_days(histories.first_seen, histories.year_start)
+    year_valued_before = years_valued[np.searchsorted(years_valued, first_listed) - 1]
+    is_old = histories.accident_year < year_valued_before
+    arrivals = np.array([claims.count[is_old & (first_listed == year)].sum() for year in years])
+    undated = np.array([claims.count[is_old & is_undated & (first_listed == year)].sum() for year in years])
+    usual = np.quantile(arrivals, 0.5, method="lower")
+    is_spate = undated > _SPATE * (usual + FEWEST_TO_JUDGE)
+    if is_spate.any():
         yield Finding(
             "old_claims_arrive",
-            f"The valuation of {long_date(date_of(days[arrivals.argmax()]))} is the first to list {most:,.0f} claims "
-            f"of older accident years, where no other adds more than {usual:,.0f}. They are taken for late reports, "
-            "and so more are expected of the later years.",
-            advice="If they are another administrator's or another book's, name a report_date in columns.",
+            f"The loss runs of {listing(map(str, years[is_spate]))} are the first to list "
+            f"{undated[is_spate].sum():,.0f} claims of old accident years, where a usual year adds {usual:,.0f}. "
+            "Having no report dates, they are taken for late reports, and so more are expected of the later years.",
+            advice="If they are another administrator's or another book's, give them a report_date.",
         )
 
 

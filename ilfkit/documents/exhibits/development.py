@@ -13,10 +13,11 @@ from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.reported_claims import Steps
 from ilfkit.plugin_api.values import Flags
+from ilfkit.pricing.estimate_findings import THIN_LAYER
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import long_date
 
-#: The factors are shown at the main limit, and at those nearest to these multiples of the basic one.
+#: Beside the main limit, the factors are shown near these multiples of the basic one, as far as there are claims.
 _MULTIPLES = (3, 10, 50)
 _STAGES = {
     "settled": "Settled claims alone",
@@ -144,7 +145,7 @@ def _factors_grid(review: FullReview) -> Grid:
     basic_limit = review.filing.sections.limits.basic.limit
     rows: list[GridRow] = []
     for table in review.tables.values():
-        for size in _sizes_shown(review, table) if table.estimate else ():
+        for size in _sizes_shown(review, table):
             factors = [computed_cell(stages[stage].get(table.key, {}).get(size), _RATIO) for stage in _STAGES]
             las = table.basis.curve.las(np.array([size, basic_limit], float))
             rows.append([table.short_name, row_label(size), *factors, _ratio(*las)])
@@ -156,9 +157,11 @@ def _factors_grid(review: FullReview) -> Grid:
 def _sizes_shown(review: FullReview, table: PricedTable) -> list[float]:
     limits = review.filing.sections.limits
     main = table.main_limit(limits)
-    if not main:
+    if not main or not table.estimate:
         return []
     basic = limits.basic.limit
-    increased = [size for size in limits.sizes if size > basic]
+    own = table.estimate.own
+    highest_solid = own.boundaries[own.claims >= THIN_LAYER].max(initial=main.limit)
+    increased = [size for size in limits.sizes if basic < size <= highest_solid]
     nearest = [min(increased, key=lambda size: abs(np.log(size / basic / multiple))) for multiple in _MULTIPLES]
     return sorted({main.limit, *nearest})

@@ -70,12 +70,15 @@ def _grid(hindsight: Hindsight, key: str, then: Mapping[str, _Column], now: Mapp
         still_open = [computed_cell(look.open_share.get(key), "0%") for _ in open_head]
         rows.append([long_date(look.date), *factors, *still_open])
 
-    # Every method is judged on the same dates.
-    dates = [n for n in range(len(hindsight.looks)) if all(column[n] for column in (*then.values(), *now.values()))]
-    for head, known in now.items() if dates else ():
+    # Settled claims alone run low, and so are no yardstick. Every method is judged on the same dates.
+    standing, estimate = now
+    yardstick = standing if hindsight.has_reserves else estimate
+    known = now[yardstick]
+    dates = [n for n in range(len(known)) if all(column[n] for column in (*then.values(), known))]
+    if dates:
         misses = [np.mean([abs((column[n] or 0) / (known[n] or 1) - 1) for n in dates]) for column in then.values()]
         cells = [computed_cell(float(miss), "0.0%") for miss in misses]
-        rows.append([f"Average distance from {head.lower()}", *cells, *[""] * (len(now) + len(open_head))])
+        rows.append([f"Average distance from {yardstick.lower()}", *cells, *[""] * (len(now) + len(open_head))])
     return Grid(["As of", *then, *now, *open_head], rows, title=title, totals=len(rows) - len(hindsight.looks))
 
 
