@@ -20,6 +20,9 @@ UNCOVERED = 1  # it is below its limit, but the policy doesn't cover the whole l
 CENSORED = 2  # it reached its limit
 STATUSES = (ENDS, UNCOVERED, CENSORED)
 
+#: What an open claim is worth as evidence, in credibility and in the tail's fit. A settled one is worth 1.
+OPEN_CLAIM_EVIDENCE = 0.5
+
 #: It follows the reason for leaving out rows that development still draws on.
 FOR_DEVELOPMENT_ONLY = ", kept for development only"
 

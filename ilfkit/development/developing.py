@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import attrs
 import numpy as np
 
-from ilfkit.claims.counts import Cells
+from ilfkit.claims.counts import OPEN_CLAIM_EVIDENCE, Cells
 from ilfkit.claims.histories import Histories
 from ilfkit.development.entries import Entries, entries_of
 from ilfkit.development.grouping import Groups
@@ -19,9 +19,6 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.reported_claims import Steps
 from ilfkit.plugin_api.values import Indices
-
-#: What an open claim is worth as evidence, in credibility and in the tail's fit. A settled one is worth 1.
-OPEN_CLAIM_EVIDENCE = 0.5
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)

@@ -1,17 +1,16 @@
 """Development from the company's own factors, for claims at a single valuation."""
 
 import itertools
+import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from statistics import NormalDist
 from typing import Annotated, ClassVar
 
 import attrs
 import numpy as np
+import numpy.typing as npt
 
 from ilfkit import Array, Cell, Exhibit, Finding, Grid, Option, OptionError, ReportedClaims, Usage, ability
-
-from .history_steps import Flags
 
 #: The lognormal is cut into slices at these numbers of standard deviations, and each stands at its own mean.
 _CUTS = np.linspace(-4, 6, 81)
@@ -22,6 +21,7 @@ _MOST_RISE = 1.02
 #: Ages that run 1, 2 and on to no more than this are years.
 _MOST_YEARS = 30
 
+Flags = npt.NDArray[np.bool_]
 _Months = Annotated[int, Option(minimum=1, maximum=1200)]
 _FACTORS = Option("Incurred at ultimate over incurred at each age in months", replaces=("factors",))
 _COUNT_FACTORS = Option(
@@ -135,7 +135,8 @@ def _slices(spread: float) -> tuple[Array, Array]:
         return np.ones(1), np.ones(1)
 
     def between_cuts(shift: float) -> Array:
-        return np.diff([0, *(NormalDist(shift).cdf(cut) for cut in _CUTS), 1])
+        normal_cdf = [math.erfc((shift - cut) / math.sqrt(2)) / 2 for cut in _CUTS]
+        return np.diff([0, *normal_cdf, 1])
 
     chances = between_cuts(0)
     return between_cuts(spread) / chances, chances

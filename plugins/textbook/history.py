@@ -8,8 +8,6 @@ import attrs
 
 from ilfkit import Array, Exhibit, Option, OptionError, ReportedClaims, Usage, ability
 
-from .history_chain import final_sizes
-
 _NEIGHBOURS = Option("How many of the steps nearest in age and size a claim learns from", minimum=5, maximum=10_000)
 
 
@@ -39,6 +37,8 @@ class History:
             message = f"the earlier valuations show only {seen_open:,.0f} steps of open claims, which is too few"
             remedy = f'It takes {self.neighbours}. Add earlier loss runs, or use model = "factors".'
             raise OptionError("model", message, remedy)
+        from .history_chain import final_sizes  # every command loads this module, and few need that one
+
         return final_sizes(claims, self.neighbours)
 
     @classmethod

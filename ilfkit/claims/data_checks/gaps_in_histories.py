@@ -113,6 +113,8 @@ def _of_unlisted_claims(histories: Histories) -> Iterator[Finding]:
 
 def _of_renumbered_claims(histories: Histories) -> Iterator[Finding]:
     """A claim that leaves the runs, and one that joins them at once with the same accident and payment."""
+    if len(histories.valuations) < 2:
+        return
     claims = histories.claims
     first_run = np.searchsorted(histories.valuations, histories.first_seen)
     described = pl.DataFrame({"accident": claims.accident, "paid": claims.paid})

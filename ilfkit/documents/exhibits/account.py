@@ -6,8 +6,7 @@ import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import has_unclassified_claims
-from ilfkit.claims.counts import Cells, Counts
-from ilfkit.development.developing import OPEN_CLAIM_EVIDENCE
+from ilfkit.claims.counts import OPEN_CLAIM_EVIDENCE, Cells, Counts
 from ilfkit.documents.exhibits.cells import (
     GridRow,
     by_boundary,

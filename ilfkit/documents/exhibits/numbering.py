@@ -9,11 +9,9 @@ from ilfkit.documents.exhibits.account import account_exhibit
 from ilfkit.documents.exhibits.calculation import calculation_exhibit
 from ilfkit.documents.exhibits.credibility import credibility_exhibit
 from ilfkit.documents.exhibits.deductibles import deductibles_exhibit
-from ilfkit.documents.exhibits.development import development_exhibit, steps_exhibit
 from ilfkit.documents.exhibits.deviation import deviation_exhibit
 from ilfkit.documents.exhibits.fit import fit_exhibit
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, scope_of
-from ilfkit.documents.exhibits.hindsight import hindsight_exhibit
 from ilfkit.documents.exhibits.impact import impact_exhibit
 from ilfkit.documents.exhibits.intervals import intervals_exhibit
 from ilfkit.documents.exhibits.market_weights import market_weights_exhibit
@@ -71,9 +69,12 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     add("projection", projection_exhibit(review))
     for kind in ("trend", "development"):
         add_models(kind)
-    add("development", development_exhibit(review))
-    add("steps", steps_exhibit(review))
-    add("hindsight", hindsight_exhibit(review))
+    if review.counts:
+        from ilfkit.documents.exhibits import development, hindsight  # they load polars, which is slow
+
+        add("development", development.development_exhibit(review))
+        add("steps", development.steps_exhibit(review))
+        add("hindsight", hindsight.hindsight_exhibit(review))
     for kind in ("lag", "severity"):
         add_models(kind)
     add("fit", fit_exhibit(review))

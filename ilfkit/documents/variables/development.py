@@ -6,8 +6,8 @@ import attrs
 import numpy as np
 
 from ilfkit.analysis.full_review import FullReview
+from ilfkit.claims.counts import OPEN_CLAIM_EVIDENCE
 from ilfkit.claims.years import date_of
-from ilfkit.development.developing import OPEN_CLAIM_EVIDENCE
 from ilfkit.development.steps import step_days
 from ilfkit.development.year_accounts import Stages
 

@@ -10,7 +10,6 @@ from markupsafe import Markup
 from ilfkit.analysis.book_weights import average_decimals
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import steps_of
-from ilfkit.claims.reasons import Reason
 from ilfkit.config.data_sections import Claims
 from ilfkit.config.sections import Sections
 from ilfkit.config.states import state_name
@@ -26,7 +25,6 @@ from ilfkit.documents.parts import Parts, layout_functions
 from ilfkit.documents.templating.templates import Templates
 from ilfkit.documents.text import anchor
 from ilfkit.documents.variables.company import company_variables
-from ilfkit.documents.variables.development import development_variables
 from ilfkit.documents.variables.explanations import explanations
 from ilfkit.documents.variables.facts import wording_variables
 from ilfkit.documents.variables.provenance import provenance_variables
@@ -219,6 +217,9 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
     counts = review.counts
     if not counts:
         return None
+    from ilfkit.claims.reasons import Reason  # these load polars, which is slow
+    from ilfkit.documents.variables.development import development_variables
+
     declared = review.filing.sections.claims or Claims()
     left_out = {reason: rows for reason, rows in review.left_out.items() if rows}
     state = review.filing.sections.filing.state
