@@ -13,11 +13,11 @@ from ilfkit.claims.histories import Histories
 from ilfkit.claims.tally import Tally
 from ilfkit.config.data_sections import Claims
 from ilfkit.estimation.allocation import allocate
-from ilfkit.estimation.estimate import Estimation
+from ilfkit.estimation.estimate import Estimation, known_las
 from ilfkit.filing.table import FiledTable
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Empirical, Indices
+from ilfkit.plugin_api.values import Indices
 from ilfkit.pricing.review import Review
 
 #: By table, and then by each filed limit that the claims can speak for.
@@ -84,7 +84,7 @@ class ClaimsAlone:
                 work.weight_lags()
             except InputError:  # too few claims for this method, which is shown as a gap
                 continue
-            las = _known_las(work.own, limits.sizes)
+            las = known_las(work.own, limits.sizes)
             if limits.basic.limit in las:
                 factors[table.key] = {size: amount / las[limits.basic.limit] for size, amount in las.items()}
         return factors
@@ -99,14 +99,6 @@ def _with_lag(table: FiledTable, weighs_lags: bool) -> FiledTable:
     return table.with_component(
         attrs.evolve(lag, supplied=supplied, arguments={}, model=None if weighs_lags else cls())
     )
-
-
-def _known_las(own: Empirical, sizes: list[float]) -> dict[float, float]:
-    """Above the last layer that the claims reach, it is known only if they have all ended."""
-    if not len(own.boundaries):
-        return {}
-    highest = np.inf if own.survival[-1] == 0 else own.boundaries[-1]
-    return {size: float(np.interp(size, own.boundaries, own.las)) for size in sizes if size <= highest}
 
 
 def before_and_after(review: Review) -> dict[str, ClaimsFactors]:

@@ -73,8 +73,8 @@ def _methods(review: Review) -> dict[str, str]:
     methods = {}
     for key, table in review.tables.items():
         if table.estimate:
-            weighs_lags = table.components["lag"].supplied.name != "none"
-            methods[key] = "developed" if table.filed.develops else "lag_weights" if weighs_lags else "settled"
+            without_development = "lag_weights" if table.filed.weighs_lags else "settled"
+            methods[key] = "developed" if table.filed.develops else without_development
     return methods
 
 
@@ -82,7 +82,7 @@ def _look_back(claims: ClaimsAlone, date: datetime.date, then: Mapping[str, Clai
     review = claims.review
     histories = claims.histories
     last_year = _year_of(histories, day_number(date))
-    now = histories.standing(histories.valuations[-1])
+    now = histories.latest
     incurred = now.incurred * (histories.accident_year <= last_year)
     settled = incurred * ~now.is_open
 
@@ -139,7 +139,7 @@ class _AtOneValuation:
     def then(self, date: datetime.date) -> dict[str, ClaimsFactors]:
         histories = self.claims.histories
         year = fiscal_year(date, histories.year_start)
-        now = histories.standing(histories.valuations[-1])
+        now = histories.latest
         first, _ = self.claims.counts.payment_years or (0, 0)
         had_closed = ~now.is_open & (histories.closing_year <= year) & (histories.payment_year >= first)
         settled = now.incurred * had_closed

@@ -14,6 +14,8 @@ from ilfkit.plugin_api.values import Flags, Indices
 
 #: Loss runs within this many days of one another, as from two administrators, count as one valuation.
 ONE_VALUATION = 20
+#: A valuation may be dated only to its month, and so be this many days from the true date.
+DATED_TO_THE_MONTH = 31
 #: More than any number of days between two valuations.
 _SPAN = 2**20
 
@@ -82,6 +84,11 @@ class Histories:
             is_open=self.changes.is_open[latest] & is_known,
             since=self.changes.day[latest],
         )
+
+    @functools.cached_property
+    def latest(self) -> Standing:
+        """How each claim stood at the last valuation."""
+        return self.standing(self.valuations[-1])
 
     def ages(self, day: int) -> Array:
         """Each claim's age on this day: the whole months since its accident year began."""

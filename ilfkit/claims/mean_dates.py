@@ -34,10 +34,9 @@ class MeanDates:
         self._dollars_dated_early += float(dollars @ (by_last.payment_year > by_mean.payment_year))
 
     def findings(self, filing: Filing) -> Iterator[Finding]:
-        lags = [table.components["lag"] for table in filing.tables.values() if table.estimated]
         if self._dollars_dated_early <= _MATERIAL_SHARE * self._dollars:
             return
-        if any(lag.supplied.name != "none" for lag in lags):
+        if any(table.weighs_lags for table in filing.tables.values()):
             yield Finding(
                 "dated_before_closing",
                 f"Claims with {self._dollars_dated_early / self._dollars:.0%} of the dollars are dated, by their mean "

@@ -105,8 +105,7 @@ def _of_claims_left_out(filing: Filing, left_out: OpenClaims) -> Finding:
 
     is_material = (left_out.share_of_incurred or 0) >= _MATERIAL_SHARE
     gravity: Gravity = "doubtful" if is_material else "notable"
-    lags = [table.components["lag"] for table in filing.tables.values() if table.estimated]
-    if any(lag.supplied.name == "none" for lag in lags):
+    if any(table.estimated and not table.weighs_lags for table in filing.tables.values()):
         text += " No lag weights make up for them, and large claims settle late, so the factors are likely to be low."
         gravity = "grave" if is_material else "doubtful"
     return Finding("open_claims_left_out", text, advice=USE_OPEN_CLAIMS, gravity=gravity)

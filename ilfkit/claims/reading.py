@@ -23,6 +23,7 @@ from ilfkit.claims.data_checks.whole_histories import check_histories
 from ilfkit.claims.fields import Fields
 from ilfkit.claims.files import fingerprint, named_files
 from ilfkit.claims.hidden_layers import hidden_layers
+from ilfkit.claims.histories import DATED_TO_THE_MONTH
 from ilfkit.claims.occurrences import merged
 from ilfkit.claims.open_claims import open_claim_findings
 from ilfkit.claims.payment_store import Payments
@@ -259,10 +260,11 @@ class _Reading:
             self.valued = max(latest, self.valued or latest)
 
     def _check_valuation_date(self) -> None:
-        """Documents print the declared one. A valuation may be dated only to its month."""
+        """Documents print the declared date, so it must be that of the claims."""
         evaluated = self.calendar.experience.evaluated
-        is_of_these_claims = self.filing.describes_claims("evaluated")
-        if self.valued and evaluated and is_of_these_claims and abs((evaluated - self.valued).days) > 31:
+        if not self.valued or not evaluated or not self.filing.describes_claims("evaluated"):
+            return
+        if abs((evaluated - self.valued).days) > DATED_TO_THE_MONTH:
             message = f"is {evaluated}, but the claims' latest valuation is of {self.valued}"
             remedy = f"Set evaluated = {self.valued}, or give the claims as they stood on {evaluated}."
             raise InputError(self.filing.root.at("experience", "evaluated").problem(message, remedy))

@@ -46,7 +46,7 @@ class Developer:
 
     def __init__(self, filing: Filing, histories: Histories, boundaries: Array) -> None:
         self.histories = histories
-        self.standing = histories.standing(histories.valuations[-1])
+        self.standing = histories.latest
         #: Each claim's weight. Hindsight's histories hold claims that weren't known yet, and those have none.
         self.count = histories.claims.count * self.standing.is_known
         self.entries: Entries = entries_of(histories, self.standing, boundaries)

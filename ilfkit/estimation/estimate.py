@@ -126,3 +126,11 @@ def _without_claims(table: FiledTable, blends: bool) -> dict[str, Component]:
         raise InputError(table.node.problem(f"table {table.key} has no claims to estimate from", remedy))
     still_run = {kind: table.components[kind] for kind in ("credibility", *COSTS, "selection")}
     return still_run | dict(table.benchmark)
+
+
+def known_las(own: Empirical, sizes: Sequence[float]) -> dict[float, float]:
+    """The claims' own LAS by size. Above the last layer that they reach, it is known only if they have all ended."""
+    if not len(own.boundaries):
+        return {}
+    highest = np.inf if own.survival[-1] == 0 else own.boundaries[-1]
+    return {size: float(np.interp(size, own.boundaries, own.las)) for size in sizes if size <= highest}

@@ -92,7 +92,7 @@ def _sum_of_higher_layers(amounts: Array) -> Array:
 
 def survival_by_lag(estimator: Component, layers: LayerCounts) -> tuple[Array, Array]:
     """Each lag's survival and LAS at the boundaries, checked. Both are NaN from the first layer that isn't known."""
-    if estimator.supplied.cls is not estimator.supplied.default and np.isnan(layers.covered).any():
+    if not estimator.is_default and np.isnan(layers.covered).any():
         raise guards.fault(estimator, "needs the claims counted again, by how high their policies reach")
 
     def both() -> tuple[Array, Array]:

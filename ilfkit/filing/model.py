@@ -92,8 +92,8 @@ class Filing:
     @property
     def counts_cover(self) -> bool:
         """Whether claims are also counted by how high their policies reach, which the default estimator can spare."""
-        estimators = [table.components["survival"].supplied for table in self.tables.values() if table.estimated]
-        return any(estimator.cls is not estimator.default for estimator in estimators)
+        estimators = [table.components["survival"] for table in self.tables.values() if table.estimated]
+        return any(not estimator.is_default for estimator in estimators)
 
     @property
     def origin(self) -> Origin:

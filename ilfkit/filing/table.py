@@ -58,6 +58,11 @@ class FiledTable:
         return isinstance(development, Component) and not development.is_default
 
     @property
+    def weighs_lags(self) -> bool:
+        """Whether the table is estimated from claims that are weighted by their payment lags."""
+        return self.estimated and self.components["lag"].supplied.name != "none"
+
+    @property
     def is_only_factors(self) -> bool:
         return bool(self.declared.factors)
 

@@ -65,6 +65,11 @@ def _of_the_truncation_point(table: PricedTable, estimate: Estimate) -> Iterator
         yield FindingWithFigure("low_truncation_point", text, point, advice="Is that in dollars?")
 
 
+def highest_solid_size(own: Empirical) -> float:
+    """The top of the highest layer that isn't thin. It is 0 if all are thin."""
+    return float(own.boundaries[own.claims >= THIN_LAYER].max(initial=0))
+
+
 def _of_high_limits(limits: Sequence[float], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
     own = estimate.own
     if table.flat_from:
@@ -72,7 +77,7 @@ def _of_high_limits(limits: Sequence[float], table: PricedTable, estimate: Estim
         advice = "Check that the amounts are in dollars. Credibility can take those limits from a benchmark."
         yield FindingWithFigure("flat_factors", text, f"{table.flat_from:,}", advice=advice, gravity="grave")
 
-    highest_solid = own.boundaries[own.claims >= THIN_LAYER].max(initial=0)
+    highest_solid = highest_solid_size(own)
     beyond = [limit for limit in limits if limit > highest_solid]
     if beyond and not estimate.blended and (table.flat_from or np.inf) > beyond[0]:
         text = f"limits are extrapolated from {FIGURE}: fewer than {THIN_LAYER} claims count in their layers."

@@ -17,8 +17,7 @@ from ilfkit.text import counted, excerpt, fold, listing
 def lag_weights_of_all_claims(filing: Filing, claims: Claims) -> Iterator[Finding]:
     declared = {}
     for table in filing.tables.values():
-        lag = table.components["lag"] if table.estimated else None
-        if lag and lag.model is not None and lag.supplied.name != "none":
+        if table.weighs_lags and table.components["lag"].model is not None:
             declared[table.key] = table.name
     if claims.threshold and declared:
         yield Finding(
@@ -32,7 +31,7 @@ def lag_weights_of_all_claims(filing: Filing, claims: Claims) -> Iterator[Findin
 
 def unused_alae(filing: Filing, claims: Claims) -> Iterator[Finding]:
     models = [table.components["alae"] for table in filing.tables.values() if "alae" in table.components]
-    are_ours = all(alae.supplied.cls is alae.supplied.default for alae in models)  # another may use them in its own way
+    are_ours = all(alae.is_default for alae in models)  # another may use them in its own way
     if "alae" in claims.columns and are_ours and not any(alae.arguments.get("from_claims") for alae in models):
         sections = [f"[tables.{key(table.key)}.alae]" for table in filing.tables.values() if table.estimated]
         yield Finding(

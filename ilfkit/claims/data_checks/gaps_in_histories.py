@@ -37,6 +37,10 @@ def history_findings(claims: Claims, histories: Histories, calendar: Calendar) -
     yield from _of_unlisted_claims(histories)
     yield from list(_of_renumbered_claims(histories)) or _of_old_claims_arriving(histories)
     yield from _of_a_quiet_end(histories, calendar)
+    yield from _of_falling_paid(claims, histories)
+
+
+def _of_falling_paid(claims: Claims, histories: Histories) -> Iterator[Finding]:
     gives_paid = "indemnity" in claims.columns or "incurred" not in claims.columns
     paid = float(histories.claims.count @ np.maximum(histories.claims.paid, 0))
     if gives_paid and histories.paid_taken_back > _TAKEN_BACK * paid:
@@ -68,7 +72,7 @@ def _of_dropped_claims(histories: Histories) -> Iterator[Finding]:
 def _of_thin_old_years(histories: Histories) -> Iterator[Finding]:
     """A run of open and lately closed claims has only the slow claims of the years before it, which are the large."""
     year = histories.accident_year
-    incurred = histories.standing(histories.valuations[-1]).incurred
+    incurred = histories.latest.incurred
     count = histories.claims.count * (incurred >= 1)
     log_size = np.log1p(incurred * histories.trend)
     first_whole = min(fiscal_year(date_of(histories.valuations[0]), histories.year_start), int(year.max()))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ilfkit.claims.histories import Histories
+from ilfkit.claims.histories import DATED_TO_THE_MONTH, Histories
 from ilfkit.claims.years import Calendar, date_of
 from ilfkit.filing.model import Filing
 from ilfkit.plugin_api.errors import InputError
@@ -89,7 +89,7 @@ def _check_nothing_is_later(filing: Filing, histories: Histories, calendar: Cale
 
     claims = histories.claims
     days = latest_days(histories, calendar)
-    later = claims.count @ (days > histories.valuations[-1] + 31)
+    later = claims.count @ (days > histories.valuations[-1] + DATED_TO_THE_MONTH)
     if later > _DATED_LATER * claims.count.sum():
         message = f"{valued}, but {later:,.0f} of them have later dates, up to {long_date(date_of(np.nanmax(days)))}"
         raise InputError(filing.root.at("claims").problem(message, "Correct the valuation date."))

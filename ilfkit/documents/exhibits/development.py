@@ -13,7 +13,7 @@ from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.reported_claims import Steps
 from ilfkit.plugin_api.values import Flags
-from ilfkit.pricing.estimate_findings import THIN_LAYER
+from ilfkit.pricing.estimate_findings import highest_solid_size
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import long_date
 
@@ -160,8 +160,7 @@ def _sizes_shown(review: FullReview, table: PricedTable) -> list[float]:
     if not main or not table.estimate:
         return []
     basic = limits.basic.limit
-    own = table.estimate.own
-    highest_solid = own.boundaries[own.claims >= THIN_LAYER].max(initial=main.limit)
+    highest_solid = max(highest_solid_size(table.estimate.own), main.limit)
     increased = [size for size in limits.sizes if basic < size <= highest_solid]
     nearest = [min(increased, key=lambda size: abs(np.log(size / basic / multiple))) for multiple in _MULTIPLES]
     return sorted({main.limit, *nearest})

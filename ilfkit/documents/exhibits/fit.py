@@ -10,12 +10,11 @@ from ilfkit.documents.exhibits.formulas import rounding
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.numbers import decimals_format
 from ilfkit.documents.words import origins_words
-from ilfkit.estimation.estimate import Estimate
+from ilfkit.estimation.estimate import Estimate, known_las
 from ilfkit.models.guards import curve_of
 from ilfkit.plugin_api.cover import first_limits
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import rounded
-from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.factors import PricedTable
 
 _LEAST_SURVIVAL = 1e-12  # a log scale has no zero
@@ -71,20 +70,15 @@ def _las_grid(sections: Sections, table: PricedTable) -> Grid:
     if not estimate or not (estimate.blended or _has_tail_at(estimate, limits)):
         return Grid(["Limit", "Empirical", "Fitted", "Difference"], rows, title=table.short_name)
 
+    own_las = known_las(estimate.own, limits)
     for limit, row in zip(limits, rows, strict=True):
-        row.insert(1, computed_cell(_own_las(estimate.own, limit), cost_format))
+        row.insert(1, computed_cell(own_las.get(limit), cost_format))
     fitted_to = "Blend" if estimate.blended else "With the tail"
     return Grid(["Limit", "Claims alone", fitted_to, "Fitted", "Difference"], rows, title=table.short_name)
 
 
 def _has_tail_at(estimate: Estimate, limits: list[float]) -> bool:
     return any(limit > (estimate.truncation or np.inf) for limit in limits)
-
-
-def _own_las(own: Empirical, limit: float) -> float | None:
-    """None above the claims' reach, unless they have all ended, when LAS rises no further."""
-    have_ended = len(own.survival) and own.survival[-1] == 0
-    return by_boundary(own, own.las).get(limit, float(own.las[-1]) if have_ended else None)
 
 
 def _fitted_las(sections: Sections, table: PricedTable, limit: float) -> tuple[float, str]:
