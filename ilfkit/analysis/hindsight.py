@@ -171,7 +171,8 @@ class _AtEachValuation:
             methods["developed"] = self._developed(histories)
         payment_year = _payment_year(histories, standing)
         if self.claims.counts.payment_years:
-            settled = settled * (payment_year >= self.claims.counts.payment_years[0])
+            first, last = self.claims.counts.payment_years
+            settled = settled * ((payment_year >= first) & (payment_year <= last))
         payment_years = self._payment_years(histories)
         if payment_years and set(_methods(review).values()) != {"settled"}:
             methods["lag_weights"] = self.claims.with_lag_weights(settled, payment_year, payment_years)
@@ -197,8 +198,8 @@ class _AtEachValuation:
         if not whole:
             return None
         if histories.payment_year.any():
-            first, _ = self.claims.counts.payment_years or (first_accident, 0)
-            return first, whole[-1]
+            first, last = self.claims.counts.payment_years or (first_accident, whole[-1])
+            return first, min(last, whole[-1])
         # Without dates, a claim's year shows only between the valuations at that year's two ends.
         first = whole[-1] + 1
         while first - 1 in ends and np.abs(histories.valuations - ends[first - 1]).min() <= ONE_VALUATION:

@@ -69,7 +69,8 @@ def _of_reserving(filing: Filing, development: Development) -> Iterator[Finding]
         text += " Past development may then be a poor guide to that of the claims now open."
         advice += (
             " Stronger reserves make the factors too high, and weaker ones too low. "
-            'You could use only the loss runs since the change, or select your own with model = "factors".'
+            "If two or more loss runs were taken since the change, you could use only those. "
+            'Otherwise, select your own development with model = "factors".'
         )
     else:
         advice += " Check that your assumptions of development allow for it."

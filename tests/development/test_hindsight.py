@@ -123,3 +123,11 @@ def test_both_columns_of_settled_claims_keep_to_the_payment_window():
     window = {"experience": {"payments": [datetime.date(2014, 1, 1), year_end(2018)]}}
     then = RUN.filter(pl.col("valued") == year_end(2016), pl.col("close_date").dt.year() >= 2014)
     assert looks(run(RUN, **SETTLED, **TWO_YEARS, **window))[2016]["settled"] == by_hand(then["indemnity"])
+
+
+def test_a_payment_window_that_ended_before_a_date_keeps_its_end():
+    window = {"experience": {"payments": [datetime.date(2011, 1, 1), year_end(2015)]}}
+    then = RUN.filter(pl.col("valued") == year_end(2017))
+    look = looks(run(RUN, **SETTLED, **TWO_YEARS, **window))[2017]
+    assert look["settled"] == by_hand(then.filter(pl.col("close_date").dt.year() <= 2015)["indemnity"])
+    assert look["lag_weights"] == own_factor(run(then, **SETTLED, **window))

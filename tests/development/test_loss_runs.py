@@ -271,6 +271,7 @@ def test_a_closed_claimant_that_leaves_the_runs_is_grave():
 def test_a_sound_loss_run_gets_no_warning_about_its_histories():
     codes = finding_codes(run(RUN.drop("report_date"), development=USUAL))
     assert not {"renumbered_claims", "old_claims_arrive", "late_valuation_date", "paid_falls"} & set(codes)
+    assert not {"old_claims_arrive", "early_valuation_date"} & set(finding_codes(run(RUN, development=USUAL)))
 
 
 def test_closed_claims_under_new_numbers_are_grave():
@@ -287,6 +288,22 @@ def test_other_administrators_old_claims_are_reported_unless_they_have_report_da
     for lacking in (undated, frame.drop("report_date")):
         assert "runs of 2016 and 2018" in finding(run(lacking, development=USUAL), "old_claims_arrive")["text"]
     assert "old_claims_arrive" not in finding_codes(run(frame, development=USUAL))
+
+
+def test_old_claims_reported_on_the_day_of_a_takeover_are_late_reports_too():
+    is_taken_over = pl.col("occurrence_id").mod(3) == 0
+    frame = RUN.filter(~is_taken_over | (pl.col("valued").dt.year() >= 2016))
+    takeover = pl.col("report_date").clip(datetime.date(2016, 3, 1))
+    frame = frame.with_columns(report_date=pl.when(is_taken_over).then(takeover).otherwise("report_date"))
+    assert "runs of 2016 are" in finding(run(frame, development=USUAL), "old_claims_arrive")["text"]
+
+
+def test_an_earlier_run_that_is_dated_before_its_claims_is_reported():
+    midyear = datetime.date(2016, 6, 30)
+    frame = RUN.with_columns(pl.col("valued").replace(year_end(2016), midyear))
+    later = frame.filter(pl.col("valued") == midyear, pl.col("report_date") > datetime.date(2016, 7, 31)).height
+    found = finding(run(frame, development=USUAL), "early_valuation_date")
+    assert f"June 30, 2016 lists {later} claims" in found["text"]
 
 
 def test_a_valuation_date_long_after_the_claims_own_dates_is_reported():

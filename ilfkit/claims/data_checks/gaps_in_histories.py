@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from ilfkit.claims.data_checks.whole_histories import FEWEST_TO_JUDGE, latest_days
-from ilfkit.claims.histories import Histories
+from ilfkit.claims.data_checks.whole_histories import FEWEST_TO_JUDGE, latest_days, opening_days
+from ilfkit.claims.histories import DATED_TO_THE_MONTH, Histories
 from ilfkit.claims.years import Calendar, date_of, fiscal_year, years_of_days
 from ilfkit.config.data_sections import Claims
 from ilfkit.plugin_api.findings import Finding
@@ -26,6 +26,8 @@ _UNLISTED = 0.1
 _RENUMBERED = 0.05
 #: One year's runs bring this many times the old claims that a usual year's do.
 _SPATE = 3
+#: This share of a run's new claims with later dates is more than a few that were corrected afterwards.
+_DATED_AFTER_THE_RUN = 0.1
 #: After a year with so many dates, so many days without any are no chance.
 _BUSY_YEAR = 30
 _QUIET_DAYS = 180
@@ -36,6 +38,7 @@ def history_findings(claims: Claims, histories: Histories, calendar: Calendar) -
     yield from _of_thin_old_years(histories)
     yield from _of_unlisted_claims(histories)
     yield from list(_of_renumbered_claims(histories)) or _of_old_claims_arriving(histories)
+    yield from _of_runs_dated_early(histories, calendar)
     yield from _of_a_quiet_end(histories, calendar)
     yield from _of_falling_paid(claims, histories)
 
@@ -136,28 +139,46 @@ def _of_renumbered_claims(histories: Histories) -> Iterator[Finding]:
 
 
 def _of_old_claims_arriving(histories: Histories) -> Iterator[Finding]:
-    """Without report dates, a body of old claims that joins the runs at once looks like the usual late reports."""
+    """Without earlier report dates, a body of old claims that joins the runs at once looks like late reports."""
     claims = histories.claims
     years_valued = np.unique(years_of_days(histories.valuations, histories.year_start))
     years = years_valued[1:]
     if len(years) < 2:
         return
-    is_undated = np.ones(len(claims.count), bool) if claims.reported is None else np.isnan(claims.reported)
+    reported = histories.first_seen if claims.reported is None else np.fmin(histories.first_seen, claims.reported)
     first_listed = years_of_days(histories.first_seen, histories.year_start)
     year_valued_before = years_valued[np.searchsorted(years_valued, first_listed) - 1]
     is_old = histories.accident_year < year_valued_before
+    is_late = is_old & (years_of_days(reported.astype(np.intp), histories.year_start) > year_valued_before)
     arrivals = np.array([claims.count[is_old & (first_listed == year)].sum() for year in years])
-    undated = np.array([claims.count[is_old & is_undated & (first_listed == year)].sum() for year in years])
+    late = np.array([claims.count[is_late & (first_listed == year)].sum() for year in years])
     usual = np.quantile(arrivals, 0.5, method="lower")
-    is_spate = undated > _SPATE * (usual + FEWEST_TO_JUDGE)
+    is_spate = late > _SPATE * (usual + FEWEST_TO_JUDGE)
     if is_spate.any():
         yield Finding(
             "old_claims_arrive",
             f"The loss runs of {listing(map(str, years[is_spate]))} are the first to list "
-            f"{undated[is_spate].sum():,.0f} claims of old accident years, where a usual year adds {usual:,.0f}. "
-            "Having no report dates, they are taken for late reports, and so more are expected of the later years.",
-            advice="If they are another administrator's or another book's, give them a report_date.",
+            f"{late[is_spate].sum():,.0f} claims of old accident years, where a usual year adds {usual:,.0f}. "
+            "With no earlier report dates, they count as late reports, and so more are expected of the later years.",
+            advice="If they are another administrator's or another book's, "
+            "give the date of each one's first report as its report_date.",
         )
+
+
+def _of_runs_dated_early(histories: Histories, calendar: Calendar) -> Iterator[Finding]:
+    """No run can list a claim before it occurs or is reported. A later run may have changed those dates, though."""
+    count = histories.claims.count
+    is_premature = opening_days(histories, calendar) > histories.first_seen + DATED_TO_THE_MONTH
+    for day in np.unique(histories.first_seen[is_premature]).tolist():
+        new_claims = count * (histories.first_seen == day)
+        premature = new_claims @ is_premature
+        if premature >= max(FEWEST_TO_JUDGE, _DATED_AFTER_THE_RUN * new_claims.sum()):
+            yield Finding(
+                "early_valuation_date",
+                f"The valuation of {long_date(date_of(day))} lists {premature:,.0f} claims whose accident or report "
+                "is over a month later. If it was taken at a later date, the claims' ages in it are wrong.",
+                advice="Check that valuation's date.",
+            )
 
 
 def _of_a_quiet_end(histories: Histories, calendar: Calendar) -> Iterator[Finding]:

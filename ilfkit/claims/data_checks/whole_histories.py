@@ -95,12 +95,19 @@ def _check_nothing_is_later(filing: Filing, histories: Histories, calendar: Cale
         raise InputError(filing.root.at("claims").problem(message, "Correct the valuation date."))
 
 
-def latest_days(histories: Histories, calendar: Calendar) -> Array:
-    """For each claim, the last day on which it is known to have occurred, been reported or settled. NaN if none."""
+def opening_days(histories: Histories, calendar: Calendar) -> Array:
+    """For each claim, the later of the days on which it is known to have occurred and been reported. NaN if none."""
     claims = histories.claims
     days = np.full(len(claims.count), np.nan) if claims.reported is None else claims.reported
     if calendar.accident_column == "accident_date":
         days = np.fmax(days, claims.accident)
+    return days
+
+
+def latest_days(histories: Histories, calendar: Calendar) -> Array:
+    """For each claim, the last day on which it is known to have occurred, been reported or settled. NaN if none."""
+    claims = histories.claims
+    days = opening_days(histories, calendar)
     if calendar.payment_column == "payment_date":
         days = np.fmax(days, np.where(claims.reserve > 0, np.nan, claims.payment))
     return days

@@ -108,8 +108,11 @@ def _notes(review: FullReview, hindsight: Hindsight) -> list[str]:
     ]
     experience = review.filing.sections.experience
     if experience and experience.payments and review.counts and review.counts.payment_years:
-        start = long_date(experience.payments[0])
-        notes.append(f"Settled claims count from {start}, where the payment window starts, so earlier rows have fewer.")
+        start, end = map(long_date, experience.payments)
+        notes.append(
+            f"Settled claims count only within the payment window, from {start} to {end}, so earlier rows can "
+            "have fewer."
+        )
     if review.development and "lag_weights" in shown:
         notes.append("The lag weights are fitted as in ISO's method.")
     if hindsight.dates_by_valuation and "lag_weights" in shown:
