@@ -106,7 +106,8 @@ class Runner:
         points: dict[str, float] = {}
         while True:
             try:
-                return review_filing(filing, counts)
+                recount = functools.partial(self._count, extra_boundaries=tuple(points.values()))
+                return attrs.evolve(review_filing(filing, counts), recount=recount)
             except BoundaryNeeded as needed:
                 if needed.table in points:  # its point moves with the boundaries
                     raise
@@ -169,4 +170,4 @@ class Runner:
 
         with self.progress("Resampling") as advance:
             intervals = bootstrap(review, review.counts, asked, advance)
-        return intervals, interval_findings(review.filing, intervals)
+        return intervals, interval_findings(review, intervals)

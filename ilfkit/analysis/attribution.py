@@ -6,20 +6,21 @@ from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 
+from ilfkit.claims.counts import Counts
 from ilfkit.estimation.allocation import allocate
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import COSTS, ESTIMATION, KINDS
-from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.errors import InputError, refuse
 from ilfkit.plugin_api.options import Field, fields_of, values_of
 from ilfkit.pricing.calibration import calibrate
 from ilfkit.pricing.inputs import TableInputs, table_inputs
 from ilfkit.pricing.review import Review, development_of
 
-#: What a change is split among: the components, the move to another cost level, the basic limit with the weights,
-#: and the tables that are only factors on either side.
-PARTS = (*KINDS, "projection", "basis", "factors")
+#: What a change is split among: the components, the move to another cost level, a past trend of the claims that isn't
+#: their benchmark's, the basic limit with the weights, and the tables that are only factors on either side.
+PARTS = (*KINDS, "projection", "past_trend", "basis", "factors")
 #: Those that a mix takes from B.
 Parts = frozenset[str]
 Tables = Mapping[str, TableInputs]
@@ -43,18 +44,28 @@ def shapley_split(averages: Mapping[Parts, float]) -> dict[str, float]:
 
 
 def mixed_reviews(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tables]:
-    """The tables under each set of the changed parts taken from B."""
+    """The tables under each set of the changed parts taken from B.
+
+    Unless both have the same claims, each side's claims are put on their benchmark's trend first. What their own past
+    trend adds is then no part of any mix.
+    """
+    curves_by_step = _curves_by_step(a, b)
+    by_step = curves_by_step is not None
     with_curves = [key for key in keys if a.tables[key].costs and b.tables[key].costs]
+    if not by_step and _differs(a, b, with_curves, "severity"):
+        a, b = _on_benchmarks_trend(a), _on_benchmarks_trend(b)
     count = ["frequency"] if a.filing.sections.limits.pairs else []
-    changed = [part for part in (*count, *COSTS, "projection") if _differs(a, b, with_curves, part)]
+    changed = [part for part in (*count, *COSTS) if _differs(a, b, with_curves, part)]
+    if _differs(a, b, [key for key in with_curves if _has_levels(a.inputs[key], b.inputs[key], by_step)], "projection"):
+        changed.append("projection")
     if _differs(a, b, keys, "basis"):
         changed.append("basis")
     if any(a.filing.tables[key].declared.factors != b.filing.tables[key].declared.factors for key in keys):
         changed.append("factors")
     mixes: dict[Parts, Tables] = {}
-    for steps, curves in _mixed_curves(a, b, with_curves).items():
+    for steps, curves in (curves_by_step or _whole_curves(a, b, with_curves)).items():
         for parts in _subsets(changed):
-            tables = {key: _mixed_table(curves[key], a.inputs[key], b.inputs[key], parts) for key in keys}
+            tables = {key: _mixed_table(curves[key], a.inputs[key], b.inputs[key], parts, by_step) for key in keys}
             if len(keys) == len(a.tables) == len(b.tables):  # a target is met over all tables, or not solved again
                 tables = calibrate(tables)
             mixes[steps | parts] = tables
@@ -66,10 +77,35 @@ def _subsets(parts: Sequence[str]) -> list[Parts]:
     return [frozenset(chosen) for size in range(len(parts) + 1) for chosen in itertools.combinations(parts, size)]
 
 
-def _mixed_curves(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tables]:
-    by_step = _curves_by_step(a, b)
-    if by_step:
-        return by_step
+def _on_benchmarks_trend(review: Review) -> Review:
+    """The review with its tables' inputs as they would be, had the claims been trended as their benchmarks were."""
+    filing = review.filing
+    if not review.past_trends or not review.counts or not review.recount:
+        return review
+    tables = dict(filing.tables)
+    for key, past in review.past_trends.items():
+        trend = attrs.evolve(tables[key].components["trend"], model=past.benchmarks_trend)
+        tables[key] = tables[key].with_component(trend)
+    unclassified = {**filing.unclassified, "trend": tables[next(iter(review.past_trends))].components["trend"]}
+
+    counts = review.recount(attrs.evolve(filing, tables=tables, unclassified=unclassified))
+    if not counts or counts.files != review.counts.files:
+        raise refuse("the claims have changed since the filing was run", "Run it again.", filing.source.path.name)
+    try:
+        inputs = calibrate(_inputs(filing, counts))
+    except InputError:  # the filing asked for no such estimate, so its failure must not stop the comparison
+        return review
+    priced = {key: attrs.evolve(table, inputs=inputs[key]) for key, table in review.tables.items()}
+    return attrs.evolve(review, tables=priced)
+
+
+def _inputs(filing: Filing, counts: Counts) -> Tables:
+    development = development_of(filing, counts)
+    counts = development.counts if development else counts
+    return table_inputs(filing, counts, allocate(filing, counts))
+
+
+def _whole_curves(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tables]:
     if _differs(a, b, keys, "severity"):
         return {frozenset(): a.inputs, frozenset(["severity"]): b.inputs}
     return {frozenset(): a.inputs}
@@ -101,9 +137,7 @@ def _curves_by_step(a: Review, b: Review) -> dict[Parts, Tables] | None:
         filing = _mixed_filing(a.filing, b.filing, from_b | with_lag)
         counts = b.counts if decides_counts in from_b else a.counts
         try:
-            development = development_of(filing, counts)
-            counts = development.counts if development else counts
-            curves[from_b] = table_inputs(filing, counts, allocate(filing, counts))
+            curves[from_b] = _inputs(filing, counts)
         except InputError:  # the steps work only together
             return None
     curves[frozenset(steps)] = b.inputs
@@ -150,8 +184,8 @@ def _table_differs(a: TableInputs, b: TableInputs, part: str) -> bool:
         return (a.basic, a.weight, a.limit_weights) != (b.basic, b.weight, b.limit_weights)
     if part == "projection":
         both_declared = not a.estimate and not b.estimate
-        kinds = ["severity", *(kind for kind in COSTS if not _table_differs(a, b, kind))]
-        return both_declared and any(_factor(a, kind) != _factor(b, kind) for kind in kinds)
+        kinds = [kind for kind in COSTS if both_declared and not _table_differs(a, b, kind)]
+        return _level(a) != _level(b) or any(_factor(a, kind) != _factor(b, kind) for kind in kinds)
     if part == "severity" and a.policy_limits != b.policy_limits:
         return True
     if part in COSTS and _amounts_are_redated(a, b, part):
@@ -161,6 +195,19 @@ def _table_differs(a: TableInputs, b: TableInputs, part: str) -> bool:
 
 def _factor(table: TableInputs, kind: str) -> float:
     return table.components[kind].projection.factor
+
+
+def _level(table: TableInputs) -> float:
+    """The factor by which the table's declared curve, or its benchmark, is projected."""
+    return table.projection.factor if table.projection else 1
+
+
+def _has_levels(a: TableInputs, b: TableInputs, by_step: bool) -> bool:
+    """Whether a projection can be told from a change of curve. An estimate shows its projection only in a benchmark.
+
+    Where the steps of estimation are changed one by one, the projection goes with the trend.
+    """
+    return all(not table.estimate or (table.projection and not by_step) for table in (a, b))
 
 
 def _amounts_are_redated(a: TableInputs, b: TableInputs, kind: str) -> bool:
@@ -186,7 +233,7 @@ def _curve_options(a: TableInputs, b: TableInputs, kind: str) -> dict[str, Field
     return {key: field for key, field in fields.items() if field.option.describes_curve}
 
 
-def _mixed_table(curve: TableInputs, a: TableInputs, b: TableInputs, from_b: Parts) -> TableInputs:
+def _mixed_table(curve: TableInputs, a: TableInputs, b: TableInputs, from_b: Parts, by_step: bool) -> TableInputs:
     """This curve, with each cost and the weights from A or from B."""
     basis = b if "basis" in from_b else a
     limit_weights = basis.limit_weights or a.limit_weights or b.limit_weights
@@ -199,18 +246,21 @@ def _mixed_table(curve: TableInputs, a: TableInputs, b: TableInputs, from_b: Par
     if "frequency" in mixed.components:
         mixed = mixed.with_component((b if "frequency" in from_b else a).components["frequency"])
 
-    # Beside an estimated curve, a projection can't be told from the change of curve.
-    projected_as = curve
-    if not a.estimate and not b.estimate:
-        projected_as = b if "projection" in from_b else a
-    mixed = mixed.with_component(mixed.components["severity"].projected_by(_factor(projected_as, "severity")))
+    has_levels = _has_levels(a, b, by_step)
+    both_declared = not a.estimate and not b.estimate
+    projected_as = (b if "projection" in from_b else a) if has_levels else curve
+
+    def moved(source: TableInputs, kind: str) -> float:
+        """Each side's curve and amounts keep their place against that side's cost level."""
+        return _factor(source, kind) * (_level(projected_as) / _level(source) if has_levels else 1)
+
+    mixed = mixed.with_component(mixed.components["severity"].projected_by(moved(curve, "severity")))
     for kind in COSTS:
         source = b if kind in from_b else a
-        factor = _factor(projected_as, kind)
-        if _table_differs(a, b, kind):  # each side's amounts keep their place against that side's curve
-            factor = _factor(source, kind)
-            if not a.estimate and not b.estimate:
-                factor *= _factor(projected_as, "severity") / _factor(source, "severity")
+        if _table_differs(a, b, kind):
+            factor = moved(source, kind)
+        else:
+            factor = _factor(projected_as, kind) if both_declared else moved(curve, kind)
         mixed = mixed.with_component(_cost_on_curve(source, mixed, kind).projected_by(factor))
     return mixed
 

@@ -67,7 +67,7 @@ class ClaimsAlone:
         rows = attrs.evolve(histories.claims, paid=amounts).only(used)
         tally = Tally(filing, filing.sections.claims or Claims(), self.counts.boundaries.tolist())
         tally.add(rows, histories.accident_year[used], lag[used], histories.trend[used], rows.paid)
-        return tally.cells()
+        return tally.cells(filing.counts_cover)
 
     def _factors(self, counts: Counts, weighs_lags: bool) -> ClaimsFactors:
         if not len(counts.cells.count):

@@ -93,8 +93,10 @@ def compare_reviews(a: Review, b: Review) -> Comparison:
 
     # Each table's average factor, under each set of the changed parts taken from B.
     averages = {from_b: weights.table_averages(tables) for from_b, tables in mixed_reviews(a, b, keys).items()}
-    indicated_before = averages[frozenset()]
-    indicated_after = averages[max(averages, key=len)]
+    first_mix = averages[frozenset()]
+    last_mix = averages[max(averages, key=len)]
+    indicated_before = weights.table_averages(a.inputs) if a.past_trends else first_mix
+    indicated_after = weights.table_averages(b.inputs) if b.past_trends else last_mix
     if not weights.overall(indicated_before):
         raise refuse("the tables in common have no weight", f"Give them weight in {a.filing.stem}.")
 
@@ -102,6 +104,11 @@ def compare_reviews(a: Review, b: Review) -> Comparison:
     after = weights.after_caps(b, indicated_after)
     effects = shapley_split({from_b: weights.overall(by_table) for from_b, by_table in averages.items()})
     effects = {part: effect for part, effect in effects.items() if effect or not _is_plugin_run_twice(a, b, keys, part)}
+    # The mixes may have the claims on their benchmark's trend. The rest of the change is that of their own.
+    past_trend = weights.overall(indicated_after) - weights.overall(last_mix)
+    past_trend -= weights.overall(indicated_before) - weights.overall(first_mix)
+    if abs(past_trend) > 1e-9:
+        effects["past_trend"] = past_trend
     if a.is_capped or b.is_capped:
         held_back_before = weights.overall(indicated_before) - weights.overall(before)
         held_back_after = weights.overall(indicated_after) - weights.overall(after)

@@ -16,6 +16,7 @@ from ilfkit.pricing.review import Review
 
 if TYPE_CHECKING:
     from ilfkit.analysis.claims_alone import ClaimsFactors
+    from ilfkit.analysis.claims_trend import ClaimsTrend
     from ilfkit.analysis.comparison import Comparison
     from ilfkit.analysis.hindsight import Hindsight
     from ilfkit.analysis.intervals import Intervals
@@ -40,6 +41,14 @@ class FullReview(Review):
         from ilfkit.analysis.claims_alone import before_and_after  # only open claims need it
 
         return before_and_after(self)
+
+    @functools.cached_property
+    def claims_trend(self) -> ClaimsTrend | None:
+        if not self.counts:
+            return None
+        from ilfkit.analysis.claims_trend import claims_trend  # only claims need it
+
+        return claims_trend(self)
 
     @functools.cached_property
     def base(self) -> Comparison | None:

@@ -176,11 +176,19 @@ def _intervals(filing: Filing, replicates: _Replicates, asked: Bootstrap) -> Int
     )
 
 
-def interval_findings(filing: Filing, intervals: Mapping[str, Intervals]) -> list[Finding]:
+def interval_findings(review: Review, intervals: Mapping[str, Intervals]) -> list[Finding]:
+    of_layers = (
+        "the intervals take each layer to differ from the benchmark by itself. They can be far too narrow if the "
+        "claims are heavier or lighter in many layers at once."
+    )
+    allows = '[credibility] model = "curve" allows for that.'
     text = f"the intervals are somewhat too narrow, since some resamples were too thin to use: {FIGURE}."
     findings = []
     for key, of_table in intervals.items():
+        table = review.tables[key]
+        if table.blend_kind == "by_layer":
+            findings.append(Finding("layer_intervals", of_layers, advice=allows, gravity="notable", tables=(key,)))
         if of_table.failed:
             figure = f"{of_table.failed} of {of_table.failed + of_table.replicates}"
             findings.append(FindingWithFigure("failed_resamples", text, figure, gravity="notable", tables=(key,)))
-    return joined(findings, filing.tables)
+    return joined(findings, review.filing.tables)

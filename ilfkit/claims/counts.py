@@ -111,6 +111,8 @@ class InputFile:
 class Counts:
     boundaries: Array
     cells: Cells
+    #: The same claims, always with their `cover`. They are more cells, and so slower to resample.
+    cells_with_cover: Cells
     by_limit: ClaimsByLimit
     has_limits: bool
     has_reserves: bool = False

@@ -39,9 +39,9 @@ class Sums:
         if waiting_rows > _WAITING_ROWS:
             self._subtotals = [self._combined()]
 
-    def total(self) -> tuple[Indices, Array, Array, Array]:
-        """The keys in order, with their claims, units and rows."""
-        totals = self._combined().sort("key")
+    def total(self, merged: int = 1) -> tuple[Indices, Array, Array, Array]:
+        """The keys in order, with their claims, units and rows. Each run of `merged` keys becomes one."""
+        totals = self._combined().with_columns(pl.col("key") // merged).group_by("key").sum().sort("key")
 
         def floats(name: str) -> Array:
             return totals[name].cast(pl.Float64).to_numpy(writable=True)

@@ -188,7 +188,8 @@ class _Reading:
         has_reserves = bool(self.columns & {"reserve", "incurred"})
         counts = Counts(
             boundaries=tally.boundaries,
-            cells=tally.cells(),
+            cells=tally.cells(self.filing.counts_cover),
+            cells_with_cover=tally.cells(with_cover=True),
             by_limit=tally.by_limit(),
             has_limits="policy_limit" in self.columns,
             accident_years=self.calendar.accident_years,

@@ -52,7 +52,7 @@ class Tally:
         self._kind_grid = (len(filing.tables) + 1, 2, 2, YEARS)  # table, outside, excess, year
         kinds = math.prod(self._kind_grid)
         self._cell_grid = (kinds, size_limits.LAG + 1, layers, layers, len(STATUSES))  # kind, lag, entry, layer, status
-        self._covers = layers if filing.counts_cover else 1
+        self._covers = layers
         self._by_cell = Sums()
         self._by_limit = Sums()
         #: In a filing of pairs, each pair so far, with the number that stands for it in a key.
@@ -70,8 +70,7 @@ class Tally:
         kind = np.ravel_multi_index((rows.table, rows.outside, placed.excess, year), self._kind_grid)
 
         cell_key = np.ravel_multi_index((kind, lag, placed.entry, placed.layer, placed.status), self._cell_grid)
-        if self._covers > 1:
-            cell_key = cell_key * self._covers + boundaries_reached(self.boundaries * UNITS, placed.policy_top)
+        cell_key = cell_key * self._covers + boundaries_reached(self.boundaries * UNITS, placed.policy_top)
         self._by_cell.add(cell_key, count, placed.size)
         if self._payments:
             self._payments.add(cell_key, count, np.rint(paid * UNITS))
@@ -96,9 +95,11 @@ class Tally:
         floors = np.append(0, self.boundaries[:-1]) * UNITS
         return np.searchsorted(floors, np.rint(self._threshold * (self._trends * UNITS)))
 
-    def cells(self) -> Cells:
-        key, count, units, rows = self._by_cell.total()
-        key, cover = np.divmod(key, self._covers)
+    def cells(self, with_cover: bool) -> Cells:
+        """`with_cover` keeps apart the claims whose policies reach different layers."""
+        merged = 1 if with_cover else self._covers
+        key, count, units, rows = self._by_cell.total(merged)
+        key, cover = np.divmod(key, self._covers // merged)
         kind, lag, entry, layer, status = np.unravel_index(key, self._cell_grid)
         table, outside, excess, year = np.unravel_index(kind, self._kind_grid)
         return Cells(
@@ -113,14 +114,14 @@ class Tally:
             count=count,
             rows=rows,
             size=units / count / UNITS,
-            paid=self._paid(),
-            cover=cover if self._covers > 1 else None,
+            paid=self._paid(merged),
+            cover=cover if with_cover else None,
         )
 
-    def _paid(self) -> Array | None:
+    def _paid(self, merged: int) -> Array | None:
         if not self._payments:
             return None
-        _, _, units, _ = self._payments.total()
+        _, _, units, _ = self._payments.total(merged)
         return units / UNITS
 
     def by_limit(self) -> ClaimsByLimit:

@@ -18,6 +18,7 @@ from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import excerpt, long_date
 
 if TYPE_CHECKING:
+    from ilfkit.analysis.claims_trend import ClaimsTrend
     from ilfkit.development.development import Development
 
 
@@ -65,6 +66,8 @@ def factor_lines(review: FullReview) -> Iterator[str]:
         yield f"Claim rows: {review.counts.rows_read:,} read, {review.rows_used:,} used."
         for reason, rows in review.left_out.items():
             yield f"  left out, {reason}: {rows:,}"
+    if review.claims_trend:
+        yield _trend_line(review.claims_trend)
     if review.development:
         yield from _development_lines(review.development)
     if review.hindsight:
@@ -74,6 +77,15 @@ def factor_lines(review: FullReview) -> Iterator[str]:
             yield ""
             yield f"{table.name}: indicated factors by scenario"
             yield from _scenario_lines(review, table)
+
+
+def _trend_line(trend: ClaimsTrend) -> str:
+    from ilfkit.analysis.trend_fit import LEVEL  # only claims need it
+
+    own = trend.fits[0].of_all_sizes
+    within = f"with a {LEVEL:.0%} range from {change(own.low)} to {change(own.high)}"
+    selected = "" if trend.selected is None else f" The filing takes {change(trend.selected)}."
+    return f"The claims' own trend is {change(own.rate)} a year, {within}.{selected}"
 
 
 def _development_lines(development: Development) -> Iterator[str]:
@@ -229,7 +241,7 @@ def comparison_lines(comparison: dict[str, Any], decimals: int) -> Iterator[str]
         yield f"{key}: {change(table['effect'], 2)}"
         yield from columns(rows)
 
-    names = {"selection": "selection (the cap)"}
+    names = {"selection": "selection (the cap)", "past_trend": "past_trend (the claims' against the benchmark's)"}
     parts = [[names.get(part, part), change(effect, 2)] for part, effect in comparison["parts"].items()]
     yield ""
     yield "Effect on the average factor, unrounded and on A's weights"

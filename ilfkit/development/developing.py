@@ -1,6 +1,7 @@
 """Asks each table's model where its claims will end, and adds the claims that are yet to be reported."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import attrs
 import numpy as np
@@ -10,14 +11,14 @@ from ilfkit.claims.histories import Histories
 from ilfkit.development.entries import Entries, entries_of
 from ilfkit.development.grouping import Groups
 from ilfkit.development.late_reports import late_reports
-from ilfkit.development.outcomes import LayerSums, final_sizes
+from ilfkit.development.outcomes import LayerSums, Outcomes, final_sizes
 from ilfkit.development.steps import claim_steps, grouped_steps
 from ilfkit.filing.model import Filing
 from ilfkit.models import members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.reported_claims import Steps
+from ilfkit.plugin_api.reported_claims import ReportedClaims, Steps
 from ilfkit.plugin_api.values import Indices
 
 
@@ -53,7 +54,6 @@ class Developer:
         self.steps = claim_steps(histories)
         self._late_reports = late_reports(histories, len(filing.tables) + 1)
         self._boundaries = boundaries
-        self._counts_cover = filing.counts_cover
 
         tables_by_model: dict[str, tuple[Component, list[int]]] = {}
         for position in np.unique(histories.claims.table[self.standing.is_known]).tolist():
@@ -95,21 +95,42 @@ class Developer:
         """`count` is each claim's weight: its own, or that of a resample. The cells stop at `last_year`."""
         reported = self.entries.groups.total(count)
         counted = reported * (self.entries.year <= last_year)
-        evidence = counted * np.where(self.entries.is_open, OPEN_CLAIM_EVIDENCE, 1)
+        evidence = self._evidence(counted)
         if with_unreported:
             counted = counted + sum(claims for year, claims in self.unreported(count) if year <= last_year)
 
         added = np.zeros(len(reported))
         chance_of_payment = np.zeros(len(reported))
         sums = LayerSums(self.entries, self._boundaries)
-        for pool in self._pools:
-            own = pool.entries
-            steps = attrs.evolve(pool.steps, count=pool.step_groups.total(count[pool.claim_of_step]))
-            claims = self.entries.as_reported(own, reported[own], steps)
-            outcomes = final_sizes(pool.model, claims)
+        for own, claims, outcomes in self._outcomes(count):
             added[own], chance_of_payment[own] = outcomes.payments(claims)
             sums.add(own, outcomes, counted[own], evidence[own])
-        return Developed(cells=sums.cells(self._counts_cover), added=added, chance_of_payment=chance_of_payment)
+        return Developed(cells=sums.cells(), added=added, chance_of_payment=chance_of_payment)
+
+    def develop_by_year(self) -> Cells:
+        """The reported and the unreported claims at their final sizes, with the accident years kept apart."""
+        by_pool = list(self._outcomes(self.count))
+        reported = self.entries.groups.total(self.count)
+        years = []
+        for year, unreported in self.unreported(self.count):
+            of_year = reported * (self.entries.year == year)
+            sums = LayerSums(self.entries, self._boundaries)
+            for own, _, outcomes in by_pool:
+                sums.add(own, outcomes, (of_year + unreported)[own], self._evidence(of_year)[own])
+            years.append(attrs.asdict(sums.cells(year), filter=lambda _, values: values is not None))
+        joined: dict[str, Any] = {name: np.concatenate([cells[name] for cells in years]) for name in years[0]}
+        return Cells(**joined)
+
+    def _evidence(self, reported: Array) -> Array:
+        return np.asarray(reported * np.where(self.entries.is_open, OPEN_CLAIM_EVIDENCE, 1))
+
+    def _outcomes(self, count: Array) -> Iterator[tuple[Indices, ReportedClaims, Outcomes]]:
+        """For each pool: its entries, those as its model sees them, and the model's answer."""
+        reported = self.entries.groups.total(count)
+        for pool in self._pools:
+            steps = attrs.evolve(pool.steps, count=pool.step_groups.total(count[pool.claim_of_step]))
+            claims = self.entries.as_reported(pool.entries, reported[pool.entries], steps)
+            yield pool.entries, claims, final_sizes(pool.model, claims)
 
 
 def _model_of(filing: Filing, position: int) -> Component:

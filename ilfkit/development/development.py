@@ -42,4 +42,6 @@ def develop(filing: Filing, counts: Counts) -> Development | None:
         return None
     developer = Developer(filing, counts.histories, counts.boundaries)
     developed = developer.develop(developer.count)
-    return Development(developer, developed, attrs.evolve(counts, cells=developed.cells))
+    return Development(
+        developer, developed, attrs.evolve(counts, cells=developed.cells, cells_with_cover=developed.cells)
+    )

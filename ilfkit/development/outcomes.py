@@ -72,25 +72,24 @@ class LayerSums:
         for sums, amount in zip(self._sums, amounts, strict=True):
             sums += np.bincount(place, amount, len(sums))
 
-    def cells(self, with_cover: bool) -> Cells:
-        """They have no year and no lag, and stand for no rows of the file."""
+    def cells(self, year: int = 0) -> Cells:
+        """They have no lag, and stand for no rows of the file."""
         place = np.flatnonzero(self._sums[0] > _NO_CLAIM)
         count, dollars, evidence = self._sums[:, place]
         policy, layer, status = np.unravel_index(place, self._grid)
         policies = self._entries.policies
-        unknown = np.zeros(len(place), np.intp)
         return Cells(
             table=policies.table[policy],
             outside=policies.outside[policy],
             excess=policies.excess[policy],
-            year=unknown,
-            lag=unknown,
+            year=np.full(len(place), year),
+            lag=np.zeros(len(place), np.intp),
             entry=policies.entry[policy],
             layer=layer,
             status=status,
             count=count,
             rows=np.zeros(len(place)),
             size=dollars / count,
-            cover=policies.cover[policy] if with_cover else None,
+            cover=policies.cover[policy],
             evidence=evidence / count,
         )

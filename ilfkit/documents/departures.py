@@ -54,7 +54,9 @@ def _part_that_holds(part: str, comparison: Comparison, tables: list[PricedTable
     """What acts through an estimated curve can't always be told from it."""
     holders = [part]
     if part == "projection" and any(table.estimate for table in tables):
-        holders = ["trend", "severity"]  # a benchmark follows the claims' date
+        holders += ["trend", "severity"]  # a benchmark follows the claims' date
+    elif part == "trend":
+        holders += ["projection", "past_trend", "severity"]
     elif part in (*ESTIMATION, "projection"):
         holders.append("severity")
     return next((holder for holder in holders if holder in comparison.parts), "")
@@ -137,6 +139,11 @@ def _of_curve(comparison: Comparison, base: PricedTable, this: PricedTable) -> I
         if before == _NOT_USED:
             before += _own_trend_words(base)
         yield Departure("projection", name, before, projection_words(this))
+    past = comparison.b.past_trends.get(this.key)
+    for period in past.periods if past and "past_trend" in comparison.parts else ():
+        name = f"Trend of the claims from {long_date(period.start)} to {long_date(period.end)}"
+        rates = (f"the benchmark's {period.of_benchmark:.1%}", f"{period.of_claims:.1%} a year")
+        yield Departure("past_trend", name, *rates)
 
 
 def _own_trend_words(base: PricedTable) -> str:

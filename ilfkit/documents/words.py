@@ -21,6 +21,7 @@ PART_TITLES = {kind: described.title for kind, described in KINDS.items()} | {
     "ulae": "ULAE",
     "selection": "Cap on the changes",
     "projection": "Projection to the cost level",
+    "past_trend": "Past trend that differs from the benchmark's",
     "basis": "Basic limit and weights",
     "factors": "Declared factors",
 }
@@ -56,6 +57,7 @@ _OPTIONS = {
     ("development", "factors"): "factors for incurred",
     ("development", "count_factors"): "factors for the claim count",
     ("development", "neighbours"): "number of nearest steps",
+    ("credibility", "together"): "tables judged together",
     ("tail", "truncation"): "truncation point",
     ("tail", "fit_from"): "lowest size fitted",
     ("severity", "match_las"): "fit to LAS",

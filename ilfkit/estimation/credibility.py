@@ -1,13 +1,15 @@
-"""Blends a table's own experience with its benchmark curve, layer by layer."""
+"""Blends a table's own experience with its benchmark curve: each layer by itself, or the whole curve at once."""
 
 from __future__ import annotations  # so that naming np.random doesn't load it
+
+import functools
 
 import attrs
 import numpy as np
 
 from ilfkit.estimation.survival import accumulate, by_layer, per_layer
 from ilfkit.filing.table import FiledTable
-from ilfkit.models import guards
+from ilfkit.models import guards, members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
@@ -46,27 +48,43 @@ def compared_layers(own: Empirical, table: FiledTable) -> tuple[Array, Array, Ar
     return own.claims[used], own_survival[used], benchmark_survival[used]
 
 
+def own_layers(own: Empirical, boundaries: Array) -> tuple[Array, Array, Array]:
+    """Each layer's claims, conditional survival and cost. All are 0 above the layers that the claims reach."""
+
+    def to_the_top(values: Array) -> Array:
+        return np.append(values, np.full(len(boundaries) - len(values), np.nan))
+
+    conditional_survival, cost = per_layer(to_the_top(own.survival), to_the_top(own.las))
+    claims = np.where(np.isfinite(conditional_survival), to_the_top(own.claims), 0)
+    return claims, np.nan_to_num(conditional_survival), np.nan_to_num(cost)
+
+
 def blend_with_benchmark(
     own: Empirical, table: FiledTable, boundaries: Array, random: np.random.Generator | None = None
 ) -> tuple[Empirical, Array]:
     """The blend at every boundary, and each layer's Z. With `random`, the benchmark is drawn from its prior."""
     credibility = table.components["credibility"]
     benchmark = guards.curve_of(table.benchmark["severity"])
-
-    def to_the_top(values: Array) -> Array:
-        """NaN in the layers above those that the claims reach."""
-        return np.append(values, np.full(len(boundaries) - len(values), np.nan))
-
-    own_survival, own_cost = per_layer(to_the_top(own.survival), to_the_top(own.las))
-    benchmark_survival, benchmark_cost = per_layer(benchmark.survival(boundaries), benchmark.las(boundaries))
-    claims = np.where(np.isfinite(own_survival), to_the_top(own.claims), 0)
+    claims, own_survival, own_cost = own_layers(own, boundaries)
+    benchmark_survival, benchmark_cost = np.nan_to_num(
+        per_layer(benchmark.survival(boundaries), benchmark.las(boundaries))
+    )
     z = z_for(credibility, claims) * (claims > 0)
-    if random:
-        weight = benchmark_claims(credibility, claims)
-        benchmark_survival, benchmark_cost = _drawn(benchmark_survival, benchmark_cost, boundaries, weight, random)
+    cost_at = functools.partial(_cost_at, benchmark_survival, benchmark_cost, by_layer(boundaries))
 
-    conditional_survival = z * np.nan_to_num(own_survival) + (1 - z) * np.nan_to_num(benchmark_survival)
-    layer_cost = z * np.nan_to_num(own_cost) + (1 - z) * np.nan_to_num(benchmark_cost)
+    if members.blends_whole_curve(credibility):
+        z_of_payments = z
+        conditional_survival, z = members.blend(
+            credibility, claims, own_survival.clip(0, 1), benchmark_survival, random
+        )
+        layer_cost = cost_at(conditional_survival) + z_of_payments * (own_cost - cost_at(own_survival))
+        layer_cost = layer_cost.clip(0, by_layer(boundaries))
+    else:
+        if random:
+            benchmark_survival = _drawn(benchmark_survival, benchmark_claims(credibility, claims), random)
+            benchmark_cost = cost_at(benchmark_survival)
+        conditional_survival = z * own_survival + (1 - z) * benchmark_survival
+        layer_cost = z * own_cost + (1 - z) * benchmark_cost
     survival, las = accumulate(conditional_survival, layer_cost)
 
     # The tail weighs layers by their claims. A blended layer is worth n / Z of them, as far up as limits are priced.
@@ -76,18 +94,18 @@ def blend_with_benchmark(
     return attrs.evolve(own, boundaries=boundaries, survival=survival, las=las, claims=worth), z
 
 
-def _drawn(
-    conditional_survival: Array, layer_cost: Array, boundaries: Array, weight: Array, random: np.random.Generator
-) -> tuple[Array, Array]:
+def _drawn(conditional_survival: Array, weight: Array, random: np.random.Generator) -> Array:
     """Each layer from the beta distribution with the benchmark's mean and this many claims' weight.
 
     Blended with resampled claims, it varies as the posterior does: Z^2 / n + (1 - Z)^2 / k is 1 / (n + k).
     """
-    passing = np.clip(np.nan_to_num(conditional_survival), 1e-9, 1 - 1e-9)
+    passing = np.clip(conditional_survival, 1e-9, 1 - 1e-9)
     weight = np.maximum(weight, 1e-3)  # where the claims have all the weight, the draw isn't used
-    drawn = random.beta(weight * passing, weight * (1 - passing))
+    return random.beta(weight * passing, weight * (1 - passing))
 
-    # A claim that ends in the layer pays what it did before.
-    widths = by_layer(boundaries)
-    paid_if_ending = np.clip((np.nan_to_num(layer_cost) - passing * widths) / (1 - passing), 0, widths)
-    return drawn, drawn * widths + (1 - drawn) * paid_if_ending
+
+def _cost_at(benchmark_survival: Array, benchmark_cost: Array, widths: Array, conditional_survival: Array) -> Array:
+    """Each layer's cost at this conditional survival, if a claim that ends in it pays what the benchmark's do."""
+    passing = np.clip(benchmark_survival, 1e-9, 1 - 1e-9)
+    paid_if_ending = np.clip((benchmark_cost - passing * widths) / (1 - passing), 0, widths)
+    return conditional_survival * widths + (1 - conditional_survival) * paid_if_ending

@@ -37,6 +37,13 @@ class Estimate:
     claims_by_lag: Array
     #: False where the curve simply has the layers' own LAS.
     is_fitted: bool
+    #: Of each of the table's cells: the trended size, and the number of claims.
+    sizes: Array
+    claims: Array
+
+    def claims_above(self, size: float) -> float:
+        """Those that reach a layer boundary."""
+        return float(self.claims @ (self.sizes >= size))
 
 
 @attrs.define(eq=False)
@@ -116,6 +123,8 @@ def estimate_curve(
         truncation=truncation_point(work.tail),
         claims_by_lag=claims_by_lag(work.lag, counts, claims),
         is_fitted=not members.keeps_layers(work.severity),
+        sizes=counts.cells.size[claims.members],
+        claims=claims.counts,
     )
     return components, estimate
 

@@ -36,7 +36,7 @@ def _no_benchmark(table: FiledTable, counts: Counts, hidden: int) -> InputError:
         f"{cause} the claims of table {table.key} below {counts.counted_from(hidden):,.0f}, "
         "and it isn't blended with a benchmark that could stand in for them"
     )
-    remedy = 'Under [credibility], set model = "layer" and a k of your judgment, like k = 300.'
+    remedy = 'Under [credibility], set model = "curve".'
     if not table.benchmark:
         remedy = f"Extend a filing that declares this table's curve, or declare one under its severity. {remedy}"
     return InputError(table.node.problem(message, remedy))

@@ -71,7 +71,7 @@ def _require_known(table: FiledTable, data: Empirical, boundaries: Array, point:
         low = boundaries[known - 1]
         remedy = (
             f"Let a tail take over below it: set truncation well under {low:,.0f} in [tables.{table.key}.tail]. "
-            'Or blend with an inherited curve: [credibility] model = "layer".'
+            'Or blend with an inherited curve: [credibility] model = "curve".'
         )
     else:
         low = 0

@@ -137,7 +137,10 @@ class Projector:
 
     def _of_curve(self) -> Projection:
         dating = self._curves[-1]
-        return self._project(self._level_of(dating), self._moves_since(dating.dated_at), dating.assumed)
+        level = self._level_of(dating)
+        projection = self._project(level, self._moves_since(dating.dated_at), dating.assumed)
+        is_account = dating.trend and not dating.assumed and self._date(dating.trend) == level
+        return attrs.evolve(projection, made_with=dating.trend if is_account else None)
 
     def _curve_before(self, dating: Dating, depth: int) -> Projection:
         """The curve as the files before this one left it."""

@@ -16,7 +16,7 @@ from ilfkit.plugin_api import optional
 from ilfkit.plugin_api.exhibits import Exhibit
 from ilfkit.plugin_api.findings import Finding
 from ilfkit.plugin_api.numerics import Array
-from ilfkit.plugin_api.values import Flags, Usage
+from ilfkit.plugin_api.values import Curve, Flags, Usage
 
 T = TypeVar("T")
 
@@ -199,6 +199,28 @@ def cross_check(lag: Component) -> Component | None:
 
 def learned(credibility: Component, claims: Array, own: Array, benchmark: Array) -> Component:
     return _changed_by(credibility, "learned", claims, own, benchmark) or credibility
+
+
+def learned_together(
+    credibility: Component, boundaries: Array, claims: Array, own: Array, benchmarks: Sequence[Curve]
+) -> list[Any]:
+    """A model for each table. `claims` and `own` have a row for each."""
+    models = _ask(credibility, "learned_together", boundaries.copy(), claims, own, benchmarks, read=list) or []
+    if len(models) != len(claims) or not all(isinstance(model, credibility.supplied.cls) for model in models):
+        raise guards.fault(credibility, "returned something other than one model for each table from learned_together")
+    return models
+
+
+def blends_whole_curve(credibility: Component) -> bool:
+    return offers(credibility.supplied, "blend")
+
+
+def blend(
+    credibility: Component, claims: Array, own: Array, benchmark: Array, random: "np.random.Generator | None"
+) -> Array:
+    """Two rows: each layer's blended conditional survival, and its Z."""
+    answer = _ask(credibility, "blend", claims.copy(), own.copy(), benchmark.copy(), random)
+    return guards.checked(credibility, "the blend and its Z", answer, (2, len(claims)), most=1)
 
 
 def policy_years(alae: Component, latest: int) -> list[int]:

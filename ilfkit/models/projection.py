@@ -34,6 +34,8 @@ class Projection:
     declared_level: datetime.date | None = None
     #: Whether that date was inferred from what its file inherits.
     is_assumed: bool = False
+    #: The trend with which a curve was brought to that date, if its filing says.
+    made_with: "Component | None" = None
     steps: tuple[Step, ...] = ()
     factor: float = attrs.field()
 

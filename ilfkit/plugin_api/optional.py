@@ -28,7 +28,7 @@ ABILITIES: dict[str, tuple[str, ...]] = {
     "development": ("uses_steps", "incurred_growth", "count_growth"),
     "allocation": ("pooled_lag", "eligible_tables"),
     "lag": ("late_lag_ratio", "run_off", "cross_check"),
-    "credibility": ("learned",),
+    "credibility": ("learned", "learned_together", "blend"),
     "severity": ("projected", "keeps_layers", "quick_fit"),
     "frequency": ("with_mean",),
     "alae": ("policy_years", "with_claims_ratio"),

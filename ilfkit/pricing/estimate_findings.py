@@ -10,8 +10,9 @@ from ilfkit.estimation.credibility import benchmark_claims, compared_layers
 from ilfkit.estimation.estimate import Estimate
 from ilfkit.estimation.lag import lag_weights
 from ilfkit.estimation.tail import is_suggested
+from ilfkit.filing.model import Filing
 from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
-from ilfkit.plugin_api.findings import Finding
+from ilfkit.plugin_api.findings import Finding, Gravity
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.options import values_of
 from ilfkit.plugin_api.values import Curve, Empirical, Flags
@@ -23,6 +24,7 @@ THIN_LAG = 30
 #: Thin lags are worth a word only if they have this much of the weight between them.
 THIN_LAGS_WEIGHT = 0.02
 THIN_LAYER = 10
+THIN_TAIL = 30
 POOR_FIT = 0.015
 POOR_TAIL = 0.03
 #: In standard deviations: how far the layers may lean to one side of the benchmark by chance.
@@ -31,9 +33,10 @@ MOST_LEAN = 3
 MOST_NOISE = 2
 
 
-def estimate_findings(limits: Sequence[float], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+def estimate_findings(filing: Filing, table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+    limits = filing.sections.limits.sizes
     yield from _of_thin_data(table, estimate)
-    yield from _of_the_truncation_point(table, estimate)
+    yield from _of_the_truncation_point(filing, table, estimate)
     yield from _of_high_limits(limits, table, estimate)
     yield from _of_the_blend(limits, table, estimate)
     yield from _of_the_fit(table, estimate)
@@ -53,7 +56,7 @@ def _of_thin_data(table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
         yield FindingWithFigure("thin_lags", text, f"{weight:.0%}", advice=advice, gravity="notable")
 
 
-def _of_the_truncation_point(table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+def _of_the_truncation_point(filing: Filing, table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
     if not estimate.truncation:
         return
     point = f"{estimate.truncation:,.0f}"
@@ -63,6 +66,25 @@ def _of_the_truncation_point(table: PricedTable, estimate: Estimate) -> Iterator
     elif estimate.truncation < estimate.own.lowest_limit / 10:
         text = f"the tail replaces the claims from {FIGURE} up, which is far below any limit."
         yield FindingWithFigure("low_truncation_point", text, point, advice="Is that in dollars?")
+    elif estimate.claims_above(estimate.truncation) < THIN_TAIL and _came_with_the_curve(filing, table):
+        rests_on = "mostly on the benchmark" if estimate.blended else "on few claims"
+        text = (
+            "the truncation point was chosen for other data, and is above nearly all of these claims, so the tail "
+            f"rests {rests_on}: {FIGURE}."
+        )
+        figure = f"{estimate.claims_above(estimate.truncation):,.0f} of {estimate.claims.sum():,.0f} reach {point}"
+        advice = "An exhibit shows other points. Give yours as truncation under [tables.KEY.tail]."
+        gravity: Gravity = "notable" if estimate.blended else "doubtful"
+        yield FindingWithFigure("high_truncation_point", text, figure, advice=advice, gravity=gravity)
+
+
+def _came_with_the_curve(filing: Filing, table: PricedTable) -> bool:
+    """Whether the truncation point was given in the file of a declared curve, and that isn't the claims' file."""
+    point = table.components["tail"].node.get("truncation")
+    curve = table.filed.declared_curve
+    if point is None or curve is None or point.source is filing.root.at("claims").source:
+        return False
+    return any(parameter.source is point.source for parameter in curve.node.children.values())
 
 
 def highest_solid_size(own: Empirical) -> float:
@@ -99,13 +121,13 @@ def _of_the_blend(limits: Sequence[float], table: PricedTable, estimate: Estimat
         where = _stretches(limits, (z_at_limits < 0.5).tolist())
         yield FindingWithFigure("mostly_benchmark", text, where, gravity="notable")
 
-    lean = _lean(table, estimate)
+    lean = 0 if table.blend_kind == "whole" else _lean(table, estimate)
     if abs(lean) > MOST_LEAN:
         text = (
             f"the claims differ from the benchmark in one direction, being {FIGURE} layer after layer, so the blend "
             "may lie too near the benchmark."
         )
-        advice = "Check the trend and the benchmark's cost level, or give the claims more weight."
+        advice = 'Check the trend and the benchmark\'s cost level, or use [credibility] model = "curve".'
         yield FindingWithFigure("claims_lean_from_benchmark", text, "larger" if lean > 0 else "smaller", advice=advice)
 
     priced = blended.boundaries <= blended.highest_limit

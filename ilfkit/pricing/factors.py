@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import attrs
 import numpy as np
@@ -138,6 +138,13 @@ class PricedTable:
     @property
     def estimate(self) -> Estimate | None:
         return self.inputs.estimate
+
+    @property
+    def blend_kind(self) -> Literal["whole", "by_layer"] | None:
+        """Whether the curve is blended with its benchmark all at once, or layer by layer."""
+        if not self.estimate or not self.estimate.blended:
+            return None
+        return "whole" if members.blends_whole_curve(self.components["credibility"]) else "by_layer"
 
     @property
     def weight(self) -> float | None:

@@ -33,7 +33,7 @@ def table_findings(filing: Filing, table: PricedTable) -> Iterator[Finding]:
     if table.estimate:
         from ilfkit.pricing.estimate_findings import estimate_findings  # only claims need it
 
-        yield from estimate_findings(limits.sizes, table, table.estimate)
+        yield from estimate_findings(filing, table, table.estimate)
     elif table.filed.estimated:
         yield Finding("no_claims", "there are no claims, so the benchmark curve stands.")
     if limits.pairs and table.costs:

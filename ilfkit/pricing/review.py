@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -23,6 +23,8 @@ from ilfkit.pricing.inputs import TableInputs, table_inputs
 
 if TYPE_CHECKING:
     from ilfkit.development.development import Development
+    from ilfkit.pricing.large_claims import LargeClaims
+    from ilfkit.pricing.past_trend import PastTrend
 
 
 @attrs.frozen(repr=False, eq=False, kw_only=True)
@@ -38,6 +40,11 @@ class Review:
     #: The findings about one table each, before those with one cause are joined.
     table_findings: tuple[Finding, ...]
     findings: tuple[Finding, ...]
+    #: These two are by table, for those that have a benchmark.
+    large_claims: Mapping[str, Sequence[LargeClaims]]
+    past_trends: Mapping[str, PastTrend]
+    #: Counts the same claims for another filing.
+    recount: Callable[[Filing], Counts | None] | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -63,6 +70,10 @@ class Review:
         return any(table.change_caps for table in self.tables.values())
 
     @property
+    def kinds_of_blend(self) -> set[str]:
+        return {table.blend_kind for table in self.tables.values() if table.blend_kind}
+
+    @property
     def inputs(self) -> dict[str, TableInputs]:
         return {key: table.inputs for key, table in self.tables.items()}
 
@@ -77,6 +88,15 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
     overall = average([(table.weight, table.average) for table in tables.values()], filing.sections.rounding.factors)
 
     of_tables = tuple(_table_findings(filing, final_counts, allocated, tables))
+    large: Mapping[str, Sequence[LargeClaims]] = {}
+    past: Mapping[str, PastTrend] = {}
+    if counts and final_counts:
+        from ilfkit.pricing.large_claims import large_claim_findings, large_claims  # only claims need these
+        from ilfkit.pricing.past_trend import past_trend_findings, past_trends
+
+        large = large_claims(filing, final_counts, tables)
+        past = past_trends(filing, counts, tables)
+        of_tables += (*large_claim_findings(tables, large), *past_trend_findings(past))
     if counts and development:  # the rows of the file are in the cells as they were read
         allocated = allocate(filing, counts)
     left_out, dollars_left_out = _left_out(filing, counts, allocated) if counts else ({}, {})
@@ -90,6 +110,8 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
         overall=overall,
         table_findings=of_tables,
         findings=tuple(_findings(filing, counts, development, of_tables)),
+        large_claims=large,
+        past_trends=past,
     )
 
 

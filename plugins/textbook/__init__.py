@@ -6,6 +6,7 @@ from . import (
     capped,
     costs,
     credibility,
+    curve_credibility,
     curves,
     development_factors,
     empirical,
@@ -46,7 +47,7 @@ def ilfkit_lag_models() -> list[type]:
 
 @ilfkit.hookimpl
 def ilfkit_credibility_models() -> list[type]:
-    return [credibility.LayerCredibility]
+    return [curve_credibility.CurveCredibility, credibility.LayerCredibility]
 
 
 @ilfkit.hookimpl

@@ -52,10 +52,10 @@ class LayerCredibility:
         if not self.estimate or not usage.estimated or self.estimate.high < HIGHEST_K:
             return []
         text = (
-            f"the claims can't be told from the benchmark, so they don't fix k: {self.estimate.k:,.0f} is used, "
-            f"and any k from {self.estimate.low:,.0f} up fits them."
+            f"taken one layer at a time, the claims don't fix k: {self.estimate.k:,.0f} is used, and any k from "
+            f"{self.estimate.low:,.0f} up fits them. They may still differ from the benchmark in many layers at once."
         )
-        advice = "Intervals take k as known, and so may be far too narrow. Declare a k that you can support."
+        advice = 'Use [credibility] model = "curve", or declare a k that you can support.'
         return [Finding("k_not_fixed", text, advice=advice)]
 
     @classmethod

@@ -23,7 +23,9 @@ def intervals_exhibit(review: FullReview) -> Exhibit | None:
         charts.append(_intervals_chart(sections, review.tables[key], intervals))
     if draws_benchmarks(review, sections.bootstrap):
         shown = "sampling error and, where there is credibility, the uncertainty that it implies in the benchmark"
-        of_credibility = "the standard of credibility"
+        of_credibility = (
+            "the standard of credibility" if "by_layer" in review.kinds_of_blend else "the assumptions of credibility"
+        )
     else:
         shown = "sampling error alone"
         of_credibility = "any benchmark"
@@ -33,6 +35,7 @@ def intervals_exhibit(review: FullReview) -> Exhibit | None:
         f"The intervals show {shown}. They leave out error in the trend, the truncation point, the choice of tail "
         f"family, {of_credibility}, {count}the weights, the expense ratios and the risk load's parameters.",
     ]
+    notes += [finding.text for finding in review.findings if finding.code == "layer_intervals"]
     quickly = [review.tables[key].short_name for key, intervals in review.intervals.items() if intervals.quickly]
     if quickly:
         notes.append(

@@ -7,13 +7,14 @@ import attrs
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.account import account_exhibit
 from ilfkit.documents.exhibits.calculation import calculation_exhibit
-from ilfkit.documents.exhibits.credibility import credibility_exhibit
+from ilfkit.documents.exhibits.credibility import claims_weight_exhibit, credibility_exhibit
 from ilfkit.documents.exhibits.deductibles import deductibles_exhibit
 from ilfkit.documents.exhibits.deviation import deviation_exhibit
 from ilfkit.documents.exhibits.fit import fit_exhibit
 from ilfkit.documents.exhibits.formulas import ENGINE_SCOPE, scope_of
 from ilfkit.documents.exhibits.impact import impact_exhibit
 from ilfkit.documents.exhibits.intervals import intervals_exhibit
+from ilfkit.documents.exhibits.large_claims import large_claims_exhibit
 from ilfkit.documents.exhibits.market_weights import market_weights_exhibit
 from ilfkit.documents.exhibits.models import model_exhibits, models_in_use, projecting_trends
 from ilfkit.documents.exhibits.projection import projection_exhibit
@@ -21,6 +22,7 @@ from ilfkit.documents.exhibits.sensitivity import count_effect_exhibit, sensitiv
 from ilfkit.documents.exhibits.source_notes import model_notes
 from ilfkit.documents.exhibits.summary import summary_exhibit
 from ilfkit.documents.exhibits.tie_out import tie_out_exhibit
+from ilfkit.documents.exhibits.truncation import truncation_exhibit
 from ilfkit.plugin_api.exhibits import Exhibit, Grid
 
 
@@ -67,8 +69,12 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
         add(f"table:{table.key}", calculation_exhibit(review, table))
     add("deductibles", deductibles_exhibit(review))
     add("projection", projection_exhibit(review))
-    for kind in ("trend", "development"):
-        add_models(kind)
+    add_models("trend")
+    if review.counts:
+        from ilfkit.documents.exhibits.claims_trend import claims_trend_exhibit  # only claims need it
+
+        add("claims_trend", claims_trend_exhibit(review))
+    add_models("development")
     if review.counts:
         from ilfkit.documents.exhibits import development, hindsight  # they load polars, which is slow
 
@@ -80,10 +86,15 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     add("fit", fit_exhibit(review))
     add_models("frequency")
     add("count_effect", count_effect_exhibit(review))
-    for kind in ("alae", "ulae", "risk_load", "survival", "allocation", "tail", "credibility", "selection"):
+    for kind in ("alae", "ulae", "risk_load", "survival", "allocation", "tail"):
+        add_models(kind)
+    add("truncation", truncation_exhibit(review))
+    for kind in ("credibility", "selection"):
         add_models(kind)
     add("weights", market_weights_exhibit(review))
     add("data", account_exhibit(review))
+    add("large_claims", large_claims_exhibit(review))
+    add("claims_weight", claims_weight_exhibit(review))
     add("credibility", credibility_exhibit(review))
     add("intervals", intervals_exhibit(review))
     add("sensitivity", sensitivity_exhibit(review))

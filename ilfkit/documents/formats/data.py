@@ -37,6 +37,7 @@ _FACTOR_KEYS = ("indicated", "selected", "current")
 _CHANGE_KEYS = ("indicated_change", "selected_change")
 _FILING_KEYS = ("state", "effective", "publisher", "circular", "designation", "filer", "issued", "renewal_effective")
 _FINDING_KEYS = ("code", "gravity", "tables", "text", "advice")
+_TREND_KEYS = ("share_below", "years", "in_fit", "claims", "average", "at_one_mix", "fitted")
 _SCENARIO_KEYS = ("las", "indicated", "unrounded")
 
 
@@ -159,7 +160,33 @@ def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
         "bootstrap": _bootstrap(review, table),
         "development": _development(review, table),
         "hindsight": _hindsight(review, table),
+        "large_claims": [attrs.asdict(row) for row in review.large_claims.get(table.key, ())] or None,
+        "weight_in_effect": _weights_in_effect(review, table),
     }
+
+
+def _weights_in_effect(review: Review, table: PricedTable) -> list[dict[str, Any]] | None:
+    if not table.estimate:
+        return None
+    from ilfkit.analysis.weight_in_effect import weights_in_effect  # only claims need it
+
+    return [attrs.asdict(row) for row in weights_in_effect(table, review.filing.sections.limits.sizes)] or None
+
+
+def claims_trend_figures(review: FullReview) -> dict[str, Any] | None:
+    trend = review.claims_trend
+    if not trend:
+        return None
+    fits = [
+        {
+            "limit": fit.limit,
+            "at_limit": attrs.asdict(fit.at_limit),
+            "of_all_sizes": attrs.asdict(fit.of_all_sizes),
+            **{key: getattr(fit, key) for key in _TREND_KEYS},
+        }
+        for fit in trend.fits
+    ]
+    return {"selected": trend.selected, "fits": fits}
 
 
 def _development(review: FullReview, table: PricedTable) -> dict[str, Any] | None:
@@ -275,7 +302,7 @@ def _component(table: PricedTable, component: Component) -> dict[str, Any]:
     }
 
 
-def _claims(review: Review, counts: Counts) -> dict[str, Any]:
+def _claims(review: FullReview, counts: Counts) -> dict[str, Any]:
     cells = counts.cells
     groups, group_of_cell = np.unique(
         np.column_stack([cells.table, cells.year, cells.lag]), axis=0, return_inverse=True
@@ -294,6 +321,7 @@ def _claims(review: Review, counts: Counts) -> dict[str, Any]:
         "states": counts.states or None,
         "occurrences": occurrences,
         "open_left_out": attrs.asdict(counts.open_left_out) if counts.open_left_out else None,
+        "trend": claims_trend_figures(review),
     }
 
 

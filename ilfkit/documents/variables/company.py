@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import in_force_origin
+from ilfkit.analysis.weight_in_effect import weights_in_effect
 from ilfkit.documents.bands import in_bands
 from ilfkit.documents.exhibits.cells import by_boundary
 from ilfkit.documents.exhibits.impact import band_label, histogram
@@ -132,7 +133,7 @@ def _impact(review: FullReview, parts: Parts) -> dict[str, Any] | None:
 
 
 def _credibility(review: FullReview) -> dict[str, Any] | None:
-    """Z in the layer that ends at each limit which is sold, or else at each limit of the exhibits."""
+    """The claims' weight at each limit which is sold, or else at each limit of the exhibits."""
     blended = [table for table in review.tables.values() if table.estimate and table.estimate.blended]
     if not blended:
         return None
@@ -143,5 +144,9 @@ def _credibility(review: FullReview) -> dict[str, Any] | None:
     for table in blended:
         if table.estimate and table.estimate.blended and table.estimate.z is not None:
             z_by_table.append(by_boundary(table.estimate.blended, table.estimate.z))
-    rows = [{"limit": limit, "z": [z[limit] for z in z_by_table]} for limit in limits]
-    return {"tables": [table.short_name for table in blended], "rows": rows}
+    in_effect = [plain(weights_in_effect(table, limits)) for table in blended]
+    rows = [
+        {"limit": limit, "z": [z[limit] for z in z_by_table], "in_effect": [weights[n] for weights in in_effect]}
+        for n, limit in enumerate(limits)
+    ]
+    return {"tables": [table.short_name for table in blended], "rows": rows, "kinds": sorted(review.kinds_of_blend)}

@@ -20,7 +20,7 @@ from ilfkit.documents.exhibits.illustration import illustration
 from ilfkit.documents.exhibits.manual_page import manual_grids
 from ilfkit.documents.exhibits.numbering import NumberedExhibit
 from ilfkit.documents.exhibits.summary import has_current_factors
-from ilfkit.documents.formats.data import factors_of, input_files, rows_of
+from ilfkit.documents.formats.data import claims_trend_figures, factors_of, input_files, rows_of
 from ilfkit.documents.parts import Parts, layout_functions
 from ilfkit.documents.templating.templates import Templates
 from ilfkit.documents.text import anchor
@@ -248,6 +248,7 @@ def _claims(review: FullReview) -> dict[str, Any] | None:
         "has_earlier_valuations": any(reason.startswith(Reason.SUPERSEDED.text) for reason in left_out),
         "open_left_out": plain(counts.open_left_out),
         "development": development_variables(review),
+        "trend": plain(claims_trend_figures(review)),
         "dated_by_closing": "close_date" in declared.columns,
         "only": plain(declared.only),
         "limit_pairs": declared.limit_pairs,

@@ -1,0 +1,129 @@
+"""Where the claims and their benchmark are trended over the same years at different rates."""
+
+import datetime
+from collections.abc import Iterator, Mapping
+
+import attrs
+import numpy as np
+
+from ilfkit.claims.counts import Counts
+from ilfkit.claims.years import middle
+from ilfkit.config.sections import Experience
+from ilfkit.filing.model import Filing
+from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
+from ilfkit.models import guards
+from ilfkit.models.component import Component
+from ilfkit.plugin_api.dates import in_years
+from ilfkit.plugin_api.errors import InputError
+from ilfkit.plugin_api.findings import Finding
+from ilfkit.pricing.factors import PricedTable
+from ilfkit.text import listing, long_date
+
+#: Annual rates that are nearer than this print alike.
+_SAME_RATE = 0.0005
+
+
+@attrs.frozen(repr=False)
+class BenchmarksTrend:
+    """A trend model for claims that takes them along the way that their benchmark went to its cost level."""
+
+    #: Each trend, with the date to which it runs. The first is the one with which the benchmark was made.
+    stretches: tuple[tuple[Component, datetime.date], ...]
+
+    def factor(self, accident: datetime.date) -> float:
+        factor = 1.0
+        reached = accident
+        for trend, end in self.stretches:
+            if reached < end or end == self.stretches[-1][1]:
+                factor *= guards.trend_factor(trend, reached)
+                reached = end
+        return factor
+
+
+@attrs.frozen(repr=False)
+class TwoRates:
+    """The average annual rates over some years."""
+
+    start: datetime.date
+    end: datetime.date
+    of_claims: float
+    of_benchmark: float
+
+
+@attrs.frozen(repr=False, eq=False)
+class PastTrend:
+    benchmarks_trend: BenchmarksTrend
+    periods: tuple[TwoRates, ...]
+    #: How much larger the average claim stands than it would at the benchmark's rates.
+    gap: float
+
+
+def past_trends(filing: Filing, counts: Counts, tables: Mapping[str, PricedTable]) -> dict[str, PastTrend]:
+    """For the blended tables whose rates differ."""
+    by_table = {key: _past_trend(filing, counts, table) for key, table in tables.items()}
+    return {key: past for key, past in by_table.items() if past}
+
+
+def _past_trend(filing: Filing, counts: Counts, table: PricedTable) -> PastTrend | None:
+    """None if the rates agree, or if nothing says how the benchmark was trended."""
+    projection = table.inputs.projection
+    if not table.estimate or not projection or not projection.made_with or not projection.declared_level:
+        return None
+    if projection.cost_level != table.inputs.cost_level:  # which has a finding of its own
+        return None
+    stretches = [(projection.made_with, projection.declared_level)]
+    for step in projection.steps:
+        if step.end is None or step.end < step.start:
+            return None
+        stretches.append((step.trend, step.end))
+
+    cells = counts.cells
+    is_own = np.isin(cells.table, [list(filing.tables).index(table.key), len(filing.tables)]) & (cells.year > 0)
+    years, year_of_cell = np.unique(cells.year[is_own], return_inverse=True)
+    year_start = (filing.sections.experience or Experience()).year_start
+    dates = [middle(year, year_start) for year in years.tolist()]
+    own = table.components["trend"]
+    route = BenchmarksTrend(tuple(stretches))
+    try:
+        periods = tuple(_differing_periods(own, route, dates[0])) if dates else ()
+        gaps = [guards.trend_factor(own, date) / route.factor(date) for date in dates]
+    except InputError:  # a plugin's trend may know only some dates
+        return None
+    if not periods:
+        return None
+    claims = np.bincount(year_of_cell, cells.count[is_own])
+    return PastTrend(route, periods, float(np.average(gaps, weights=claims) - 1))
+
+
+def _differing_periods(own: Component, route: BenchmarksTrend, start: datetime.date) -> Iterator[TwoRates]:
+    for trend, end in route.stretches:
+        years = in_years(end) - in_years(start)
+        if years <= 0:
+            continue
+        of_claims = (guards.trend_factor(own, start) / guards.trend_factor(own, end)) ** (1 / years) - 1
+        of_benchmark = guards.trend_factor(trend, start) ** (1 / years) - 1
+        if abs(of_claims - of_benchmark) >= _SAME_RATE:
+            yield TwoRates(start, end, of_claims, of_benchmark)
+        start = end
+
+
+def past_trend_findings(by_table: Mapping[str, PastTrend]) -> list[Finding]:
+    return [attrs.evolve(_finding(past), tables=(key,)) for key, past in by_table.items()]
+
+
+def _finding(past: PastTrend) -> Finding:
+    periods = listing(
+        f"from {long_date(period.start)} to {long_date(period.end)} the claims take {period.of_claims:.1%} a year "
+        f"and the benchmark {period.of_benchmark:.1%}"
+        for period in past.periods
+    )
+    text = (
+        f"the claims and the benchmark are trended over the same years at different rates: {periods}. "
+        f"That alone changes the size of the average claim against the benchmark by {FIGURE}."
+    )
+    last = past.periods[-1]
+    advice = (
+        'If your rate is meant for the years after that, set [trend] model = "piecewise", with the benchmark\'s '
+        f"rates before {last.end} and yours as a change from that date."
+    )
+    return FindingWithFigure("two_past_trends", text, f"{past.gap:+.0%}", advice=advice, gravity="notable")
