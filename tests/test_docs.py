@@ -93,6 +93,7 @@ def test_every_hook_has_an_example_that_conforms(hook, tmp_path):
         "filing-format.md",
         "findings.md",
         "open-claims.md",
+        "evidence.md",
     ],
 )
 def test_the_examples_run(page, tmp_path, monkeypatch):

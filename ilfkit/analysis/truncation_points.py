@@ -17,7 +17,7 @@ from ilfkit.pricing.indicated import factors_at
 
 _ROUND_POINTS = np.outer(10.0 ** np.arange(12), [1, 2.5, 5]).ravel()
 #: The points that are tried lie within these multiples of the basic limit.
-_LOWEST = 0.25
+_LOWEST = 0.5
 _HIGHEST = 25
 
 

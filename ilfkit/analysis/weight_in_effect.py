@@ -1,62 +1,71 @@
-"""The weight that the claims have in effect at a limit: the Z for which the blend is Z x own + (1 - Z) x benchmark."""
+"""The weight that the claims have in effect at a limit: the Z for which the blend is Z x own + (1 - Z) x complement.
 
-from collections.abc import Sequence
+It is taken on LAS over that at the basic limit. LAS itself moves with the small claims, which hardly move a factor.
+"""
+
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
 
+from ilfkit.estimation.credibility import blend_with_benchmark
 from ilfkit.estimation.estimate import known_las
 from ilfkit.models.guards import curve_of
 from ilfkit.pricing.factors import PricedTable
 
-#: Two LAS that are nearer than this share count as the same. A weight between them would be noise.
-SAME_LAS = 0.01
+#: Two factors that are nearer than this share count as the same. A weight between them would be noise.
+SAME_FACTOR = 0.005
 
 
 @attrs.frozen(repr=False, kw_only=True)
 class WeightInEffect:
     limit: float
-    #: The three LAS. The claims have none above the layers that their policies cover.
-    own: float | None
-    benchmark: float
-    blend: float
+    #: Each has "own", "benchmark", "complement" and "blend". The claims' own is None above the layers that they reach.
+    #: The complement is the blend without the table's claims: its benchmark, as the other tables' claims move it.
+    las: Mapping[str, float | None]
+    factor: Mapping[str, float | None]
     weight: float | None
     #: Why there is no weight.
-    remark: str = ""
+    remark: str
 
 
 def weights_in_effect(table: PricedTable, limits: Sequence[float]) -> list[WeightInEffect]:
-    """There are none if the table isn't blended."""
+    """For each of these limits. There are none if the table isn't blended."""
     estimate = table.estimate
     if not estimate or not estimate.blended:
         return []
-    own = known_las(estimate.own, limits)
-    blend = known_las(estimate.blended, limits)
-    benchmark = curve_of(table.filed.benchmark["severity"]).las(np.array(limits, float)).tolist()
+    basic = table.inputs.basic.limit
+    sizes = [basic, *limits]
+    benchmark = curve_of(table.filed.benchmark["severity"]).las(np.array(sizes, float))
+    curves = {"own": known_las(estimate.own, sizes), "benchmark": dict(zip(sizes, benchmark.tolist(), strict=True))}
+    curves["complement"] = curves["benchmark"]
+    if table.blend_kind == "whole":
+        no_claims = attrs.evolve(estimate.own, claims=np.zeros(len(estimate.own.claims)))
+        moved, _ = blend_with_benchmark(no_claims, table.filed, estimate.blended.boundaries)
+        curves["complement"] = known_las(moved, sizes)
+    curves["blend"] = known_las(estimate.blended, sizes)
+
     rows = []
-    for limit, of_benchmark in zip(limits, benchmark, strict=True):
-        weight, remark = _weight(own.get(limit), of_benchmark, blend[limit])
-        rows.append(
-            WeightInEffect(
-                limit=limit,
-                own=own.get(limit),
-                benchmark=of_benchmark,
-                blend=blend[limit],
-                weight=weight,
-                remark=remark,
-            )
-        )
+    for limit in limits:
+        las = {name: curve.get(limit) for name, curve in curves.items()}
+        known = {name: curve[limit] / curve[basic] for name, curve in curves.items() if {limit, basic} <= set(curve)}
+        weight, remark = (None, "basic limit") if limit == basic else _weight(known)
+        factor = {name: known.get(name) for name in curves}
+        rows.append(WeightInEffect(limit=limit, las=las, factor=factor, weight=weight, remark=remark))
     return rows
 
 
-def _weight(own: float | None, benchmark: float, blend: float) -> tuple[float | None, str]:
-    if own is None:
+def _weight(factors: Mapping[str, float]) -> tuple[float | None, str]:
+    if "own" not in factors:
         return None, "no claims"
-    if abs(own / benchmark - 1) < SAME_LAS:
+    own = factors["own"]
+    complement = factors["complement"]
+    blend = factors["blend"]
+    if abs(own / complement - 1) < SAME_FACTOR:
         return None, "they agree"
-    weight = (blend - benchmark) / (own - benchmark)
-    if weight > 1 and abs(blend / own - 1) >= SAME_LAS:
-        return None, "past the claims"
-    if weight < 0 and abs(blend / benchmark - 1) >= SAME_LAS:
-        return None, "past the benchmark"
+    weight = (blend - complement) / (own - complement)
+    if weight > 1 and abs(blend / own - 1) >= SAME_FACTOR:
+        return None, "over 100%"
+    if weight < 0 and abs(blend / complement - 1) >= SAME_FACTOR:
+        return None, "under 0%"
     return min(max(weight, 0.0), 1.0), ""

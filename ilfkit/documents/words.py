@@ -1,8 +1,10 @@
 """Inputs, their values and their owners in an actuary's words, for documents that show no TOML."""
 
+from __future__ import annotations
+
 import datetime
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import attrs
 
@@ -14,6 +16,9 @@ from ilfkit.plugin_api.options import Field, NamedFile, fields_of
 from ilfkit.plugin_api.plain import in_words
 from ilfkit.pricing.review import Review
 from ilfkit.text import counted, listing, long_date
+
+if TYPE_CHECKING:
+    from ilfkit.analysis.comparison import Comparison
 
 #: What each part of a change is called.
 PART_TITLES = {kind: described.title for kind, described in KINDS.items()} | {
@@ -74,6 +79,14 @@ _OPTIONS = {
 }
 _SURNAMES = ("bayes", "meyers", "pareto", "poisson", "weibull")
 _MOST_LISTED = 12
+
+
+def part_title(comparison: Comparison, part: str) -> str:
+    """What a part of a change is called. "Other" is for the inputs that have no part."""
+    turns_to_claims = comparison.b.counts and not comparison.a.counts
+    if part == "severity" and turns_to_claims:
+        return "Severity curve from the claims"
+    return PART_TITLES.get(part, "Other")
 
 
 def option_words(kind: str, key: str) -> str:

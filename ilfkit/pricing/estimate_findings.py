@@ -73,7 +73,7 @@ def _of_the_truncation_point(filing: Filing, table: PricedTable, estimate: Estim
             f"rests {rests_on}: {FIGURE}."
         )
         figure = f"{estimate.claims_above(estimate.truncation):,.0f} of {estimate.claims.sum():,.0f} reach {point}"
-        advice = "An exhibit shows other points. Give yours as truncation under [tables.KEY.tail]."
+        advice = "The exhibit on its choice shows how much it matters. To move it, set [tables.KEY.tail] truncation."
         gravity: Gravity = "notable" if estimate.blended else "doubtful"
         yield FindingWithFigure("high_truncation_point", text, figure, advice=advice, gravity=gravity)
 
@@ -115,20 +115,14 @@ def _of_the_blend(limits: Sequence[float], table: PricedTable, estimate: Estimat
     blended = estimate.blended
     if not blended or estimate.z is None:
         return
-    z_at_limits = estimate.z[np.searchsorted(blended.boundaries, limits)]
-    if (z_at_limits < 0.5).any():
-        text = f"layers are taken mostly from the benchmark, since Z is below a half, at limits {FIGURE}."
-        where = _stretches(limits, (z_at_limits < 0.5).tolist())
-        yield FindingWithFigure("mostly_benchmark", text, where, gravity="notable")
-
-    lean = 0 if table.blend_kind == "whole" else _lean(table, estimate)
-    if abs(lean) > MOST_LEAN:
+    if table.blend_kind == "by_layer":
+        yield from _of_the_layers(limits, table, estimate, estimate.z[np.searchsorted(blended.boundaries, limits)])
+    elif beyond := [limit for limit in limits if limit > highest_solid_size(estimate.own)]:
         text = (
-            f"the claims differ from the benchmark in one direction, being {FIGURE} layer after layer, so the blend "
-            "may lie too near the benchmark."
+            f"fewer than {THIN_LAYER} claims count in the layers at limits from {FIGURE}, so those rest on the "
+            "benchmark and on what other claims show."
         )
-        advice = 'Check the trend and the benchmark\'s cost level, or use [credibility] model = "curve".'
-        yield FindingWithFigure("claims_lean_from_benchmark", text, "larger" if lean > 0 else "smaller", advice=advice)
+        yield FindingWithFigure("mostly_benchmark", text, f"{beyond[0]:,} up", gravity="notable")
 
     priced = blended.boundaries <= blended.highest_limit
     moves = np.abs(estimate.smoothed.las / blended.las - 1) * priced
@@ -137,6 +131,25 @@ def _of_the_blend(limits: Sequence[float], table: PricedTable, estimate: Estimat
         figure = f"{moves.max():.1%} at {blended.boundaries[moves.argmax()]:,.0f}"
         advice = 'The blend is smooth already: raise the truncation point, or set [tail] model = "none".'
         yield FindingWithFigure("tail_moves_blend", text, figure, advice=advice)
+
+
+def _of_the_layers(
+    limits: Sequence[float], table: PricedTable, estimate: Estimate, z_at_limits: Array
+) -> Iterator[Finding]:
+    """These are for a blend that judges each layer by itself."""
+    if (z_at_limits < 0.5).any():
+        text = f"layers are taken mostly from the benchmark, since Z is below a half, at limits {FIGURE}."
+        where = _stretches(limits, (z_at_limits < 0.5).tolist())
+        yield FindingWithFigure("mostly_benchmark", text, where, gravity="notable")
+
+    lean = _lean(table, estimate)
+    if abs(lean) > MOST_LEAN:
+        text = (
+            f"the claims differ from the benchmark in one direction, being {FIGURE} layer after layer, so the blend "
+            "may lie too near the benchmark."
+        )
+        advice = """Check the trend and the benchmark's cost level, or use [credibility] model = "curve"."""
+        yield FindingWithFigure("claims_lean_from_benchmark", text, "larger" if lean > 0 else "smaller", advice=advice)
 
 
 def _stretches(limits: Sequence[float], chosen: Sequence[bool]) -> str:

@@ -19,8 +19,8 @@ from ilfkit.plugin_api.findings import Finding
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import listing, long_date
 
-#: Annual rates that are nearer than this print alike.
-_SAME_RATE = 0.0005
+#: Annual rates that are nearer than this may print alike.
+_SAME_RATE = 0.00099
 
 
 @attrs.frozen(repr=False)
@@ -122,8 +122,9 @@ def _finding(past: PastTrend) -> Finding:
         f"That alone changes the size of the average claim against the benchmark by {FIGURE}."
     )
     last = past.periods[-1]
-    advice = (
-        'If your rate is meant for the years after that, set [trend] model = "piecewise", with the benchmark\'s '
-        f"rates before {last.end} and yours as a change from that date."
-    )
+    rates = f"the benchmark's rates up to {last.end}, and yours from then"
+    if last.end == past.benchmarks_trend.stretches[0][1]:
+        change = f'from = {last.end}, rate = "{last.of_claims:.1%}"'
+        rates = f'rate = "{last.of_benchmark:.1%}" and changes = [{{ {change} }}]'
+    advice = f'If your rate is meant only for the years after that, set [trend] model = "piecewise", with {rates}.'
     return FindingWithFigure("two_past_trends", text, f"{past.gap:+.0%}", advice=advice, gravity="notable")

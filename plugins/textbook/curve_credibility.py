@@ -159,5 +159,5 @@ def _ways_grid(usages: Sequence[Usage]) -> Grid:
     rows = []
     for words, (before, after) in usages[0].model.learned_so_far.ways.items():
         rows.append([Cell(words), Cell(before, "0%", computed=True), Cell(after, "0%", computed=True)])
-    columns = ["The company's claims are", "Starting weight", "Weight, given the claims"]
+    columns = ["Beside the benchmark's, the claims are", "Starting weight", "Weight, given the claims"]
     return Grid(columns, rows, title=", ".join(usage.name for usage in usages))

@@ -79,21 +79,21 @@ class Benchmark:
 
 @attrs.frozen
 class Way:
-    #: It completes "The company's claims are ...".
+    #: It completes "Beside the benchmark's, the claims are ...".
     words: str
     chance: float
     patterns: Callable[[Benchmark], Array]
 
 
 WAYS = (
-    Way("Like the benchmark's", 0.28, lambda benchmark: np.zeros((len(benchmark.boundaries), 0))),
+    Way("Much alike, apart from small ones", 0.28, lambda benchmark: np.zeros((len(benchmark.boundaries), 0))),
     Way("All larger, or all smaller", 0.06, lambda benchmark: benchmark.rescaled(0.4)),
     Way("Heavier or lighter throughout", 0.12, lambda benchmark: benchmark.smooth(0.2, length=6)),
     Way("More or less often large", 0.20, lambda benchmark: benchmark.reweighted(0.04, factor=3)),
     Way("More or less often very large", 0.20, lambda benchmark: benchmark.reweighted(0.012, factor=2)),
     Way("Of another shape when very large", 0.05, lambda benchmark: benchmark.reshaped_above(0.01, deviation=0.7)),
     Way("Of another shape throughout", 0.07, lambda benchmark: benchmark.smooth(0.3, length=1)),
-    Way("Far from the benchmark's", 0.02, lambda benchmark: benchmark.smooth(0.7, length=1)),
+    Way("Quite different", 0.02, lambda benchmark: benchmark.smooth(0.7, length=1)),
 )
 #: Each layer's own standard deviation, with its chance. The larger is for claims that heap at round numbers.
 ROUGHNESS = {0.03: 0.9, 0.3: 0.1}

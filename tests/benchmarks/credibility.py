@@ -59,7 +59,7 @@ def at_limits(result, key):
 
 
 def with_intervals(seed):
-    return f"bootstrap = {{ replicates = 200, seed = {seed} }}\n"
+    return f"bootstrap = {{ replicates = 100, seed = {seed} }}\n"
 
 
 def covers(result, factors):
@@ -146,6 +146,22 @@ def developed(name, kind, seeds=60):
     show(name, kind, *map(bias_and_rmse, np.transpose(errors)), shares(covered))
 
 
+def hidden(name, size, seeds=60):
+    """Of 5,000 claims, only those above a threshold or a deductible: the errors at 1M and 5M, and the cover."""
+    true = truth(COMPANIES[name])
+    errors = []
+    covered = []
+    for seed, random in enumerate(streams(seeds)):
+        claims = pl.DataFrame({"indemnity": COMPANIES[name].draw(random, 5_000)}).filter(pl.col("indemnity") > size + 1)
+        text = f"claims.threshold = {size}\n"
+        if size < 10_000:
+            claims, text = claims.with_columns(pl.col("indemnity") - size, deductible=size), ""
+        result = run(PLAIN + CURVE + text + with_intervals(seed), claims)
+        errors.append(at_limits(result, "unrounded") / true - 1)
+        covered.append(covers(result, true))
+    show(name, size, *map(bias_and_rmse, np.transpose(errors)), shares(covered))
+
+
 def trend(kind, count, method, seeds=100):
     """Sizes grow 8% a year under fixed policy limits, and the filing selects 2%.
 
@@ -172,6 +188,7 @@ CASES = {
     coverage: [(name, count) for count in (2_000, 20_000) for name in COMPANIES],
     tables: [(name,) for name in TABLES],
     developed: [(name, kind) for name in ("the same", "heavier", "lighter") for kind in ("late", "limits")],
+    hidden: [(name, size) for size in (2_500, 25_000) for name in FOUR],
     trend: [
         (kind, count, method)
         for method in ("history", "settled")

@@ -97,12 +97,12 @@ def test_a_company_whose_sizes_are_all_larger(tmp_path):
     assert warned(declared, "in one direction, being larger")
 
 
-def test_claims_that_cant_be_told_from_the_benchmark(tmp_path):
+def test_claims_that_dont_fix_k(tmp_path):
     sizes = np.geomspace(1, 1e8, 4_000)
     exact = np.interp(-(np.arange(2_000) + 0.5) / 2_000, -HEAVY.survival(sizes), sizes)
     result = run(tmp_path, ESTIMATED, pl.DataFrame({"indemnity": exact}))
     assert facts(result)["k"] == 100_000
-    assert warned(result, "they don't fix k")
+    assert warned(result, "the claims don't fix k")
 
 
 def test_without_claims_the_benchmark_stands(tmp_path):

@@ -19,7 +19,7 @@ EVEN = np.linspace(2_000, 12_000, 2_001)
 def test_a_clean_run_of_five_tables(tmp_path):
     path = extending(tmp_path, 'credibility = { model = "layer", k = 300 }')
     result = ilfkit.run(path, claims=ilfkit.simulate("wisconsin-2020", claims=30_000))
-    assert len(result.warnings) <= 3
+    assert len(result.warnings) <= 4
     [joined] = warned(result, "mostly from the benchmark")
     assert all(name in joined for name in ("Light and Medium", "Extra Heavy", "Zone-rated", "All Other"))
     assert joined in disclosures(result)

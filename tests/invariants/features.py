@@ -188,7 +188,7 @@ def development(draft):
 
 
 def credibility(draft):
-    draft.file["credibility"] = {"model": "layer", "k": draft.pick(50, 300)}
+    draft.file["credibility"] = draft.pick({"model": "layer", "k": draft.pick(50, 300)}, {"model": "curve"})
 
 
 def kept_curve(draft):

@@ -10,7 +10,7 @@ from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
 
 CHANGE_FORMAT = "+0.0%"
-_SLIVER = 0.05
+SLIVER = 0.05
 
 #: One row of a grid. Text needs no Cell around it.
 GridRow = list[Cell | str]
@@ -50,4 +50,4 @@ def by_boundary(layers: Empirical, figures: Array) -> dict[float, float]:
 
 def highest_with_claims(layers: Empirical) -> float:
     """The top of the last layer worth showing. Development leaves a sliver of a claim in many above it."""
-    return float(layers.boundaries[layers.claims >= _SLIVER].max(initial=0))
+    return float(layers.boundaries[layers.claims >= SLIVER].max(initial=0))

@@ -52,7 +52,7 @@ def _rates_grid(trend: ClaimsTrend) -> Grid:
     if trend.selected is not None:
         selected: Cell = computed_cell(trend.selected, CHANGE_FORMAT)
         rows.append(["Selected rate, over these years", *[selected] * len(fits)])
-    return Grid(["A year", *(f"From the cap at {fit.limit:,}" for fit in fits)], rows, title="Fitted rates")
+    return Grid(["Annual change", *(f"From the cap at {fit.limit:,}" for fit in fits)], rows, title="Fitted rates")
 
 
 def _chart(trend: ClaimsTrend, fit: TrendFit) -> Chart:
@@ -70,9 +70,9 @@ def _chart(trend: ClaimsTrend, fit: TrendFit) -> Chart:
 
 def _notes(review: FullReview, trend: ClaimsTrend) -> list[str]:
     notes = [
-        "Amounts are before trend. They are of paid claims on policies that reach the cap, with no deductible or "
-        f"attachment point, in years that have {FEWEST_CLAIMS} or more. They are summed by layer, and so may differ "
-        "slightly from the averages of the claim file.",
+        "Amounts are before trend. They are of claims that end with a payment, on policies that reach the cap "
+        f"and have no deductible or attachment point. A year needs {FEWEST_CLAIMS} such claims. They are summed by "
+        "layer, and so may differ slightly from the claim file's own averages.",
     ]
     if review.development:
         notes.append(

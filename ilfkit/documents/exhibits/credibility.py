@@ -1,10 +1,11 @@
-"""The exhibits of credibility: each table's own curve, its benchmark and their blend, by limit and by layer."""
+"""The exhibit of credibility: each table's own curve, its benchmark and their blend, by limit and by layer."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import curve_origin
-from ilfkit.analysis.weight_in_effect import SAME_LAS, WeightInEffect, weights_in_effect
+from ilfkit.analysis.weight_in_effect import SAME_FACTOR, WeightInEffect, weights_in_effect
 from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.words import counted_from, counted_from_words, origins_words
@@ -16,67 +17,78 @@ from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.factors import PricedTable
 
+_OUTSIDE = (
+    "The blend can lie outside the two ratios, where the claims of some sizes point another way than their total "
+    f"does. If it is less than {SAME_FACTOR:.1%} outside, the weight is shown as 0% or 100%."
+)
 _REMARKS = {
     "no claims": '"No claims" marks a limit above the layers in which any claim can count.',
-    "they agree": f'"They agree" means that the claims and the benchmark are within {SAME_LAS:.0%} of each other.',
-    "past": (
-        "A blend can lie past the claims or the benchmark, and then no weight gives it. That happens where the claims "
-        "of other sizes, or of other tables, point another way than the total at this limit. One that is less than "
-        f"{SAME_LAS:.0%} past is shown as a weight of 0% or 100%."
-    ),
+    "they agree": f'"They agree" means that the two are within {SAME_FACTOR:.1%}, so no weight stands out.',
+    "over 100%": _OUTSIDE,
+    "under 0%": _OUTSIDE,
 }
 
 
-def claims_weight_exhibit(review: FullReview) -> Exhibit | None:
-    limits = first_limits(review.filing.sections.limits.exhibit)
-    by_table = {table: weights_in_effect(table, limits) for table in review.tables.values()}
-    grids = [_weights_grid(table, rows) for table, rows in by_table.items() if rows]
-    if not grids:
-        return None
-    notes = [
-        "The figures are limited average severities, before the tail and the fit. The weight is the one that gives the "
-        "blend from the other two: the blend less the benchmark, over the claims less the benchmark."
-    ]
-    remarks = {row.remark for rows in by_table.values() for row in rows}
-    notes += [note for remark, note in _REMARKS.items() if any(each.startswith(remark) for each in remarks)]
-    return Exhibit("Weight of the claims at each limit", grids, notes=notes)
-
-
-def _weights_grid(table: PricedTable, weights: Sequence[WeightInEffect]) -> Grid:
-    rows = []
-    for row in weights:
-        weight = Cell(row.remark) if row.weight is None else computed_cell(row.weight, "0%")
-        rows.append([row_label(row.limit), *map(computed_cell, (row.own, row.benchmark, row.blend)), weight])
-    return Grid(["Limit", "Claims", "Benchmark", "Blend", "Weight"], rows, title=table.short_name)
-
-
 def credibility_exhibit(review: FullReview) -> Exhibit | None:
-    grids = []
-    origins = []
-    charts = []
-    for table in review.tables.values():
-        estimate = table.estimate
-        if not estimate or not estimate.blended or estimate.z is None:
-            continue
-        origins.append(curve_origin(review.filing, table))
-        grids.append(_layers_grid(table, estimate, estimate.blended, estimate.z))
-        charts.append(_blend_chart(table, estimate, estimate.blended))
-    if not grids:
+    limits = first_limits(review.filing.sections.limits.exhibit)
+    weights = {table: weights_in_effect(table, limits) for table in review.tables.values() if table.blend_kind}
+    if not weights:
         return None
-    notes = [
-        f"The benchmark is the curve of {origins_words(origins)}.",
-        "Layers below a hundredth of the lowest limit, or above the highest, are blended too, but not shown.",
-    ]
-    if any(table.estimate and table.inputs.is_projected for table in review.tables.values()):
-        notes.insert(1, "It is shown as projected to the claims' cost level.")
+    all_weights = [row for rows in weights.values() for row in rows]
+    is_adjusted = not all(
+        math.isclose(row.las["complement"] or 0, row.las["benchmark"] or 0, rel_tol=1e-4) for row in all_weights
+    )
+    by_limit = [_limits_grid(table, rows, is_adjusted) for table, rows in weights.items()]
+    by_layer = []
+    charts = []
+    for table in weights:
+        estimate = table.estimate
+        if estimate and estimate.blended and estimate.z is not None:
+            by_layer.append(_layers_grid(table, estimate, estimate.blended, estimate.z))
+            charts.append(_blend_chart(table, estimate, estimate.blended))
+
+    origins = [curve_origin(review.filing, table) for table in weights]
+    notes = [f"The benchmark is the curve of {origins_words(origins)}."]
+    if any(table.inputs.is_projected for table in weights):
+        notes.append("It is shown as projected to the claims' cost level.")
+    notes += _weight_notes(all_weights, is_adjusted)
+    if "by_layer" in review.kinds_of_blend:
+        notes.append(
+            "Layers below a hundredth of the lowest limit, or above the highest, are blended too, but not shown."
+        )
     if "whole" in review.kinds_of_blend:
         notes.append(
-            "Where the whole curve is blended at once, Z is the share of the uncertainty about a layer that the "
-            "claims remove. It describes the blend, and is no step in making it."
+            "Where the whole curve is blended at once, the workbook gives the layers. Their Z is then the share of the "
+            "uncertainty about a layer that the claims remove, and is no step in making the blend."
         )
     if counted_from(review):
         notes.append(f"Up to {counted_from_words(review)} no claims count, so their own curve is the benchmark's.")
-    return Exhibit("Own, benchmark and blended curves", [*grids, *charts], notes=notes)
+    return Exhibit("Own, benchmark and blended curves", [*by_limit, *by_layer, *charts], notes=notes)
+
+
+def _weight_notes(weights: Sequence[WeightInEffect], is_adjusted: bool) -> Iterator[str]:
+    yield "A ratio is LAS over that at the basic limit, before the tail, the fit, expenses and risk load."
+    complement = "benchmark's"
+    if is_adjusted:
+        complement = "adjusted benchmark's"
+        yield "The adjusted benchmark allows for what the other tables' claims show of the company."
+    yield f"The weight is the one that gives the blend's ratio from the claims' and the {complement}."
+    yield from dict.fromkeys(_REMARKS[row.remark] for row in weights if row.remark in _REMARKS)
+
+
+def _limits_grid(table: PricedTable, weights: Sequence[WeightInEffect], is_adjusted: bool) -> Grid:
+    las_heads = {"own": "LAS, claims", "benchmark": "LAS, benchmark", "blend": "LAS, blend"}
+    ratio_heads = {"own": "Ratio, claims", "benchmark": "Ratio, benchmark"}
+    if is_adjusted:
+        ratio_heads["complement"] = "Ratio, adjusted"
+    ratio_heads["blend"] = "Ratio, blend"
+    rows = []
+    for row in weights:
+        las = [computed_cell(row.las[key]) for key in las_heads]
+        ratios = [computed_cell(row.factor[key], "0.000") for key in ratio_heads]
+        weight = Cell(row.remark) if row.weight is None else computed_cell(row.weight, "0%")
+        rows.append([row_label(row.limit), *las, *ratios, weight])
+    return Grid(["Limit", *las_heads.values(), *ratio_heads.values(), "Weight of the claims"], rows, title=table.name)
 
 
 def _layers_grid(table: PricedTable, estimate: Estimate, blended: Empirical, z: Array) -> Grid:
@@ -96,7 +108,9 @@ def _layers_grid(table: PricedTable, estimate: Estimate, blended: Empirical, z: 
     for size in plotted_sizes(estimate):
         cells = [computed_cell(figures.get(size), number_format) for figures, number_format in columns.values()]
         rows.append([row_label(round(size)), *cells])
-    return Grid(["Layer to", *columns], rows, title=table.name)
+    return Grid(
+        ["Layer to", *columns], rows, title=f"{table.name}, by layer", workbook_only=table.blend_kind == "whole"
+    )
 
 
 def _blend_chart(table: PricedTable, estimate: Estimate, blended: Empirical) -> Chart:

@@ -5,7 +5,7 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.departures import departures
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell, limit_row
 from ilfkit.documents.numbers import decimals_format
-from ilfkit.documents.words import PART_TITLES, origin_words
+from ilfkit.documents.words import origin_words, part_title
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 
 _EFFECT_FORMAT = "+0.00%"
@@ -51,7 +51,7 @@ def base_designation(deviation: Comparison) -> str:
 def _effects_grid(deviation: Comparison) -> Grid:
     rows: list[GridRow] = []
     for part, effect in deviation.parts.items():
-        rows.append([PART_TITLES[part], computed_cell(effect, _EFFECT_FORMAT)])
+        rows.append([part_title(deviation, part), computed_cell(effect, _EFFECT_FORMAT)])
     rows.append(["Total, before rounding", computed_cell(deviation.effect, _EFFECT_FORMAT)])
     rows.append(["Total, of the selected factors", computed_cell(deviation.selected_effect, _EFFECT_FORMAT)])
     return Grid(["Part", "Effect"], rows, title="Effect on the average factor", totals=2)

@@ -40,7 +40,7 @@ def _grid(title: str, rows: Sequence[LargeClaims]) -> Grid:
         for expectation in (row.benchmark, row.curve):
             cells[-1] += [computed_cell(expectation.expected, "#,##0.0"), _chance_cell(expectation.chance)]
     heads = ["Size", "Claims that could reach it", "Actual"]
-    heads += ["Benchmark expects", "Chance under it", "Filed curve expects", "Chance under that"]
+    heads += ["Expected by benchmark", "Its chance", "Expected by filed curve", "Its chance"]
     return Grid(heads, cells, title=title)
 
 

@@ -7,7 +7,7 @@ import attrs
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.documents.exhibits.account import account_exhibit
 from ilfkit.documents.exhibits.calculation import calculation_exhibit
-from ilfkit.documents.exhibits.credibility import claims_weight_exhibit, credibility_exhibit
+from ilfkit.documents.exhibits.credibility import credibility_exhibit
 from ilfkit.documents.exhibits.deductibles import deductibles_exhibit
 from ilfkit.documents.exhibits.deviation import deviation_exhibit
 from ilfkit.documents.exhibits.fit import fit_exhibit
@@ -94,7 +94,6 @@ def numbered_exhibits(review: FullReview) -> list[NumberedExhibit]:
     add("weights", market_weights_exhibit(review))
     add("data", account_exhibit(review))
     add("large_claims", large_claims_exhibit(review))
-    add("claims_weight", claims_weight_exhibit(review))
     add("credibility", credibility_exhibit(review))
     add("intervals", intervals_exhibit(review))
     add("sensitivity", sensitivity_exhibit(review))

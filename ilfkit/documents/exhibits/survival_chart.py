@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ilfkit.documents.exhibits.cells import highest_with_claims
+from ilfkit.documents.exhibits.cells import SLIVER, highest_with_claims
 from ilfkit.estimation.estimate import Estimate
+from ilfkit.estimation.survival import per_layer
 from ilfkit.plugin_api.exhibits import Chart, Series
 from ilfkit.plugin_api.numerics import Array
 
@@ -14,7 +15,13 @@ def survival_chart(title: str, estimate: Estimate, curves: Sequence[Series]) -> 
     own = estimate.own
     sizes = plotted_sizes(estimate)
     highest = min(sizes[-1], highest_with_claims(own))
-    shown = (own.survival > 0) & (own.boundaries >= sizes[0]) & (own.boundaries <= highest)
+    passing = own.claims * per_layer(own.survival, own.las)[0]
+    shown = (
+        (own.survival > 0)
+        & ((passing >= SLIVER) | (own.claims == 0))
+        & (own.boundaries >= sizes[0])
+        & (own.boundaries <= highest)
+    )
     claims = Series("Claims", own.boundaries[shown].tolist(), own.survival[shown].tolist(), "points")
     marks = {"Truncation point": estimate.truncation} if estimate.truncation else {}
     return Chart(

@@ -59,10 +59,7 @@ def _grid(table: PricedTable, tails: Sequence[TailAtPoint], covers: Sequence[Cov
 
 def _chart(table: PricedTable, tails: Sequence[TailAtPoint], covers: Sequence[Cover]) -> Chart:
     points = [tail.point for tail in tails]
-    series = [
-        Series(f"At {cover:,}", points, [tail.factors[n] for tail in tails], "dashed" if n else "line")
-        for n, cover in enumerate(covers)
-    ]
+    series = [Series(f"Factor at {covers[-1]:,}", points, [tail.factors[-1] for tail in tails])]
     marks = {"Filed": _filed_point(table)}
     return Chart(
         title=table.short_name, series=series, x_label="Truncation point", y_label="Factor", log_x=True, marks=marks

@@ -9,7 +9,7 @@ from ilfkit.config.origin import Origin
 from ilfkit.documents.departures import departures
 from ilfkit.documents.exhibits.deviation import base_designation
 from ilfkit.documents.exhibits.projection import periods_of
-from ilfkit.documents.words import PART_TITLES, input_name, option_words, origin_words, owner_words, some_tables
+from ilfkit.documents.words import input_name, option_words, origin_words, owner_words, part_title, some_tables
 from ilfkit.plugin_api.components import COST_NAMES, KINDS
 from ilfkit.plugin_api.plain import plain
 from ilfkit.pricing.costs import amounts_moved_apart
@@ -133,9 +133,7 @@ def _base(review: FullReview) -> dict[str, Any] | None:
     parts = []
     for part in dict.fromkeys([*comparison.parts, *(departure.part for departure in listed)]):
         changes = [departure._asdict() for departure in listed if departure.part == part]
-        parts.append(
-            {"title": PART_TITLES.get(part, "Other"), "effect": comparison.parts.get(part), "changes": changes}
-        )
+        parts.append({"title": part_title(comparison, part), "effect": comparison.parts.get(part), "changes": changes})
     levels = {table.inputs.cost_level for table in base.tables.values() if table.costs}
     return {
         **_origin(base.filing.origin),

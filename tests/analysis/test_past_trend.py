@@ -1,0 +1,120 @@
+"""Claims that are trended at another rate than their benchmark was. ISO's was 5.5%, up to April 1, 2021."""
+
+import polars as pl
+import pytest
+
+import ilfkit
+from ilfkit.documents.render import render
+from tests.documents.helpers import text_of
+from tests.support import extending, finding_codes
+
+BLEND = 'claims.file = "claims.csv"\ncredibility.model = "curve"\n'
+SEVEN = "trend = { rate = 0.07, to = 2023-04-01 }\n"
+AFTER_THE_BUREAUS = """[trend]
+model = "piecewise"
+rate = "5.5%"
+changes = [{ from = 2021-04-01, rate = "7.0%" }]
+to = 2023-04-01
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("past_trend")
+    ilfkit.simulate("wisconsin-2020", claims=4_000, seed=1).write_csv(folder / "claims.csv")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def seven(folder):
+    return ilfkit.run(extending(folder, BLEND + SEVEN + 'filing.filer = "company"', name="seven.toml"))
+
+
+@pytest.fixture(scope="module")
+def piecewise(folder):
+    return ilfkit.run(extending(folder, BLEND + AFTER_THE_BUREAUS, name="piecewise.toml"))
+
+
+def finding(result):
+    [found] = [found for found in result.to_dict()["findings"] if found["code"] == "two_past_trends"]
+    return found
+
+
+def test_the_finding_gives_both_rates_and_their_years(seven):
+    assert "to April 1, 2021 the claims take 7.0% a year and the benchmark 5.5%." in finding(seven)["text"]
+
+
+def test_the_finding_gives_the_gap(tmp_path):
+    """From July 2016 to April 2021, (1.07 / 1.055) ^ 4.75 is 1.069."""
+    claims = pl.DataFrame({"table": "heavy", "indemnity": [5_000, 80_000], "accident_year": 2016})
+    text = f'{SEVEN}credibility.model = "curve"\nlag.model = "none"\nexperience.accidents = [2016-01-01, 2016-12-31]'
+    result = ilfkit.run(
+        extending(tmp_path, text + "\nexperience.payments = [2016-01-01, 2018-12-31]"),
+        claims=claims.with_columns(payment_year=2017),
+    )
+    assert finding(result)["text"].endswith("against the benchmark by +7%.")
+
+
+def test_the_advice_ends_the_finding(seven, piecewise):
+    assert all(line in finding(seven)["advice"] for line in AFTER_THE_BUREAUS.splitlines()[1:4])
+    assert "two_past_trends" not in finding_codes(piecewise)
+
+
+def test_claims_that_arent_blended_get_none(folder):
+    text = BLEND.replace('"curve"', '"none"') + SEVEN + 'tail = { model = "pareto" }\n'
+    text += "".join(f"tables.{key}.use_claims = false\n" for key in ("heavy", "extra_heavy", "zone_rated", "all_other"))
+    assert "two_past_trends" not in finding_codes(
+        ilfkit.run(extending(folder, text + 'tables.light_medium.tail.truncation = "100k"'))
+    )
+
+
+def test_next_years_new_rate_differs_from_last_years_projection_too(folder, seven):
+    result = ilfkit.run(extending(folder, "trend = { rate = 0.09, to = 2024-04-01 }", "seven.toml"))
+    assert (
+        "from April 1, 2021 to April 1, 2023 the claims take 9.0% a year and the benchmark 7.0%"
+        in finding(result)["text"]
+    )
+
+
+def test_the_part_of_past_trend_is_what_the_other_rate_changes(seven, piecewise):
+    with_gap, without = (ilfkit.compare("wisconsin-2020", result) for result in (seven, piecewise))
+    parts = with_gap["parts"]
+    assert parts.pop("past_trend") == pytest.approx(with_gap["effect"] - without["effect"], abs=1e-6)
+    assert parts == pytest.approx(without["parts"], abs=1e-6)
+    assert with_gap["effect"] - without["effect"] > 0.002
+
+
+def test_the_part_of_projection_is_that_of_projecting_the_curves_alone(folder, seven):
+    alone = ilfkit.compare("wisconsin-2020", extending(folder, SEVEN + "curves.project = true"))
+    assert ilfkit.compare("wisconsin-2020", seven)["parts"]["projection"] == pytest.approx(alone["effect"], rel=0.1)
+
+
+def test_the_parts_add_up_both_ways(seven):
+    for pair in (("wisconsin-2020", seven), (seven, "wisconsin-2020")):
+        comparison = ilfkit.compare(*pair)
+        assert set(comparison["parts"]) == {"severity", "projection", "past_trend"}
+        assert sum(comparison["parts"].values()) == pytest.approx(comparison["effect"])
+
+
+def test_on_the_same_claims_a_change_of_trend_stays_one_part(seven, piecewise):
+    assert list(ilfkit.compare(piecewise, seven)["parts"]) == ["trend"]
+
+
+def test_claims_that_change_before_the_comparison_are_refused(tmp_path):
+    claims = ilfkit.simulate("wisconsin-2020", claims=1_000, seed=1)
+    claims.write_csv(tmp_path / "claims.csv")
+    result = ilfkit.run(extending(tmp_path, BLEND + SEVEN))
+    claims.head(900).write_csv(tmp_path / "claims.csv")
+    with pytest.raises(ilfkit.InputError, match="the claims have changed since the filing was run"):
+        ilfkit.compare("wisconsin-2020", result)
+
+
+def test_the_memorandum_gives_each_its_part(seven):
+    files, _ = render(seven._review, ("md",))
+    text = text_of("md", files["memorandum.md"])
+    for part, title in [
+        ("severity", "Severity curve from the claims"),
+        ("projection", "Projection to the cost level"),
+        ("past_trend", "Past trend that differs from the benchmark's"),
+    ]:
+        assert f"{title}, an effect of {ilfkit.compare('wisconsin-2020', seven)['parts'][part]:+.2%}" in text
