@@ -68,6 +68,8 @@ def factor_lines(review: FullReview) -> Iterator[str]:
             yield f"  left out, {reason}: {rows:,}"
     if review.claims_trend:
         yield _trend_line(review.claims_trend)
+    elif review.counts and review.counts.accident_years:
+        yield "No trend could be fitted to the claims themselves."
     if review.development:
         yield from _development_lines(review.development)
     if review.hindsight:
@@ -84,7 +86,7 @@ def _trend_line(trend: ClaimsTrend) -> str:
 
     own = trend.fits[0].of_all_sizes
     within = f"with a {LEVEL:.0%} range from {change(own.low)} to {change(own.high)}"
-    selected = "" if trend.selected is None else f" The filing takes {change(trend.selected)}."
+    selected = "" if trend.selected is None else f" Over those years the filing takes {change(trend.selected)}."
     return f"The claims' own trend is {change(own.rate)} a year, {within}.{selected}"
 
 

@@ -62,7 +62,7 @@ _OPTIONS = {
     ("development", "factors"): "factors for incurred",
     ("development", "count_factors"): "factors for the claim count",
     ("development", "neighbours"): "number of nearest steps",
-    ("credibility", "together"): "tables judged together",
+    ("credibility", "together"): "choice of whether to judge tables together",
     ("tail", "truncation"): "truncation point",
     ("tail", "fit_from"): "lowest size fitted",
     ("severity", "match_las"): "fit to LAS",

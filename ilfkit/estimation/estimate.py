@@ -133,7 +133,8 @@ def _without_claims(table: FiledTable, blends: bool) -> dict[str, Component]:
     if not blends:
         remedy = "Check the table column and the windows, or set use_claims = false to keep a declared curve."
         raise InputError(table.node.problem(f"table {table.key} has no claims to estimate from", remedy))
-    still_run = {kind: table.components[kind] for kind in ("credibility", *COSTS, "selection")}
+    kinds = ("credibility", "frequency", *COSTS, "selection")
+    still_run = {kind: table.components[kind] for kind in kinds if kind in table.components}
     return still_run | dict(table.benchmark)
 
 

@@ -215,8 +215,8 @@ class Projector:
             )
             yield Finding("curve_projected_backwards", text, advice="Check both dates.")
         claims_level = self._date(self.table.trend) if self.filing.uses_claims and self.table.trend else None
-        if self.filing.uses_claims and not curve.steps and claims_level != level:
-            text = f"the declared curve stays at the costs of {long_date(level)}, unlike the claims."
+        if self.filing.uses_claims and curve.cost_level and claims_level != curve.cost_level:
+            text = f"the declared curve stays at the costs of {long_date(curve.cost_level)}, unlike the claims."
             yield Finding("curve_apart_from_claims", text)
 
         made_at = self._date(dating.trend) if dating.trend else None

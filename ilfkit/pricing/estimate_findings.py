@@ -17,6 +17,7 @@ from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.options import values_of
 from ilfkit.plugin_api.values import Curve, Empirical, Flags
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.weight_in_effect import weights_in_effect
 from ilfkit.text import counted, listing
 
 THIN_TABLE = 1_000
@@ -25,6 +26,7 @@ THIN_LAG = 30
 THIN_LAGS_WEIGHT = 0.02
 THIN_LAYER = 10
 THIN_TAIL = 30
+MUCH_ADJUSTED = 0.05
 POOR_FIT = 0.015
 POOR_TAIL = 0.03
 #: In standard deviations: how far the layers may lean to one side of the benchmark by chance.
@@ -67,11 +69,7 @@ def _of_the_truncation_point(filing: Filing, table: PricedTable, estimate: Estim
         text = f"the tail replaces the claims from {FIGURE} up, which is far below any limit."
         yield FindingWithFigure("low_truncation_point", text, point, advice="Is that in dollars?")
     elif estimate.claims_above(estimate.truncation) < THIN_TAIL and _came_with_the_curve(filing, table):
-        rests_on = "mostly on the benchmark" if estimate.blended else "on few claims"
-        text = (
-            "the truncation point was chosen for other data, and is above nearly all of these claims, so the tail "
-            f"rests {rests_on}: {FIGURE}."
-        )
+        text = f"the truncation point was chosen for other data, and is above nearly all of these claims: {FIGURE}."
         figure = f"{estimate.claims_above(estimate.truncation):,.0f} of {estimate.claims.sum():,.0f} reach {point}"
         advice = "The exhibit on its choice shows how much it matters. To move it, set [tables.KEY.tail] truncation."
         gravity: Gravity = "notable" if estimate.blended else "doubtful"
@@ -123,6 +121,14 @@ def _of_the_blend(limits: Sequence[float], table: PricedTable, estimate: Estimat
             "benchmark and on what other claims show."
         )
         yield FindingWithFigure("mostly_benchmark", text, f"{beyond[0]:,} up", gravity="notable")
+
+    if table.blend_kind == "whole" and estimate.claims.sum() < THIN_TABLE:
+        moved = max(weights_in_effect(table, limits), key=lambda row: abs(row.adjustment))
+        if abs(moved.adjustment) > MUCH_ADJUSTED:
+            text = f"the table is thin, and the other tables' claims move the benchmark that it rests on by {FIGURE}."
+            advice = "If it is unlike them, set together = false under [tables.KEY.credibility]."
+            figure = f"{moved.adjustment:+.0%} at {moved.limit:,}"
+            yield FindingWithFigure("moved_by_other_tables", text, figure, advice=advice, gravity="notable")
 
     priced = blended.boundaries <= blended.highest_limit
     moves = np.abs(estimate.smoothed.las / blended.las - 1) * priced

@@ -20,7 +20,7 @@ from ilfkit.plugin_api.values import Curve, Flags
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import counted
 
-#: A size is left out if it has fewer claims than this, both actual and expected.
+#: A size above the basic limit is left out if it has fewer claims than this, both actual and expected.
 _FEWEST_CLAIMS = 0.5
 #: A curve is at odds with the claims if a count has a lower chance than this, and misses by more than the share below.
 AT_ODDS = 0.01
@@ -114,7 +114,7 @@ def _of_table(table: PricedTable, counts: Counts, claims: TableClaims, sizes: Se
             benchmark=expectation(benchmark, *compared),
             curve=expectation(table.basis.curve, *compared),
         )
-        if max(actual, row.benchmark.expected, row.curve.expected) >= _FEWEST_CLAIMS:
+        if size == sizes[0] or max(actual, row.benchmark.expected, row.curve.expected) >= _FEWEST_CLAIMS:
             yield row
 
 
@@ -157,7 +157,8 @@ def _at_odds(table: PricedTable, rows: Sequence[LargeClaims]) -> Iterator[Findin
     worst = min(misses, key=lambda row: row.curve.chance, default=None)
     if worst is None or worst.curve.chance >= AT_ODDS:
         return
-    text = f"the blended curve is at odds with the claims, by more than chance is likely to give: {FIGURE}."
+    weighted = " as weighted by payment lag" if table.filed.weighs_lags else ""
+    text = f"the blended curve is at odds with the claims{weighted}, by more than chance is likely to give: {FIGURE}."
     figure = (
         f"it expects {counted(worst.curve.expected, 'claim')} of {worst.size:,} or more, against {worst.actual:,.0f}"
     )

@@ -11,7 +11,7 @@ from ilfkit.claims.years import middle
 from ilfkit.config.sections import Experience
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table_findings import FIGURE, FindingWithFigure
-from ilfkit.models import guards
+from ilfkit.models import guards, members
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.dates import in_years
 from ilfkit.plugin_api.errors import InputError
@@ -107,11 +107,13 @@ def _differing_periods(own: Component, route: BenchmarksTrend, start: datetime.d
         start = end
 
 
-def past_trend_findings(by_table: Mapping[str, PastTrend]) -> list[Finding]:
-    return [attrs.evolve(_finding(past), tables=(key,)) for key, past in by_table.items()]
+def past_trend_findings(tables: Mapping[str, PricedTable], by_table: Mapping[str, PastTrend]) -> list[Finding]:
+    return [
+        attrs.evolve(_finding(past, tables[key].components["trend"]), tables=(key,)) for key, past in by_table.items()
+    ]
 
 
-def _finding(past: PastTrend) -> Finding:
+def _finding(past: PastTrend, trend: Component) -> Finding:
     periods = listing(
         f"from {long_date(period.start)} to {long_date(period.end)} the claims take {period.of_claims:.1%} a year "
         f"and the benchmark {period.of_benchmark:.1%}"
@@ -121,10 +123,22 @@ def _finding(past: PastTrend) -> Finding:
         f"the claims and the benchmark are trended over the same years at different rates: {periods}. "
         f"That alone changes the size of the average claim against the benchmark by {FIGURE}."
     )
+    return FindingWithFigure(
+        "two_past_trends", text, f"{past.gap:+.0%}", advice=_advice(past, trend), gravity="notable"
+    )
+
+
+def _advice(past: PastTrend, trend: Component) -> str:
+    is_tables_own = any(option.path[0] == "tables" for option in trend.node.children.values())
+    section = f"[tables.{trend.table}.trend]" if is_tables_own else "[trend]"
     last = past.periods[-1]
-    rates = f"the benchmark's rates up to {last.end}, and yours from then"
-    if last.end == past.benchmarks_trend.stretches[0][1]:
-        change = f'from = {last.end}, rate = "{last.of_claims:.1%}"'
-        rates = f'rate = "{last.of_benchmark:.1%}" and changes = [{{ {change} }}]'
-    advice = f'If your rate is meant only for the years after that, set [trend] model = "piecewise", with {rates}.'
-    return FindingWithFigure("two_past_trends", text, f"{past.gap:+.0%}", advice=advice, gravity="notable")
+    has_one_rate = len(members.annual_rates(trend) or ()) == 1
+    if not has_one_rate or last.end != past.benchmarks_trend.stretches[0][1]:
+        return (
+            f"If that isn't meant, give those years the benchmark's rates under {section}, with model = \"piecewise\"."
+        )
+    change = f'from = {last.end}, rate = "{last.of_claims:.1%}"'
+    return (
+        f'If your rate is meant only for later years, write under {section} model = "piecewise", '
+        f'rate = "{last.of_benchmark:.1%}" and changes = [{{ {change} }}], together with the trend\'s date.'
+    )

@@ -96,7 +96,7 @@ def review_filing(filing: Filing, counts: Counts | None) -> Review:
 
         large = large_claims(filing, final_counts, tables)
         past = past_trends(filing, counts, tables)
-        of_tables += (*large_claim_findings(tables, large), *past_trend_findings(past))
+        of_tables += (*large_claim_findings(tables, large), *past_trend_findings(tables, past))
     if counts and development:  # the rows of the file are in the cells as they were read
         allocated = allocate(filing, counts)
     left_out, dollars_left_out = _left_out(filing, counts, allocated) if counts else ({}, {})

@@ -23,9 +23,11 @@ _HALF_THE_SAY = 300
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)
 class _Learned:
-    """What one table keeps of the claims of all. The first three have an entry for each case that is left."""
+    """What one table keeps of the claims of all. The first four have an entry for each case that is left."""
 
     chances: Array
+    #: For intervals: the chances, were it known that the company differs from its benchmark.
+    chances_if_unlike: Array
     #: Each allows for the other tables' claims.
     priors: list[Prior]
     #: Of each layer's log hazard, before any table's claims are seen.
@@ -52,7 +54,7 @@ class CurveCredibility:
     @ability
     def learned_together(self, boundaries: Array, claims: Array, own: Array, benchmarks: Sequence[Any]) -> list[Self]:
         from .curve_posterior import Posterior  # only claims need these
-        from .curve_priors import WAYS
+        from .curve_priors import ALIKE, WAYS
 
         if not self.together and len(claims) > 1:
             alone = [([n], benchmarks[n : n + 1]) for n in range(len(claims))]
@@ -63,16 +65,17 @@ class CurveCredibility:
             posteriors.append(Posterior.peak(prior, claims, claims * (1 - own)))
             log_chances.append(np.log(chance) + posteriors[-1].log_evidence)
             words.append(way)
-        chances = np.exp(np.array(log_chances) - max(log_chances))
-        chances[chances < _LEAST_CHANCE * chances.sum()] = 0
-        chances /= chances.sum()
+        chances = _shares(np.array(log_chances))
+        if_unlike = _shares(np.where(np.array(words) == ALIKE.words, -np.inf, log_chances))
 
-        left = [posterior for posterior, chance in zip(posteriors, chances, strict=True) if chance]
+        is_left = chances + if_unlike > 0
+        left = list(itertools.compress(posteriors, is_left))
         ways = {way.words: (way.chance, float(chances[np.array(words) == way.words].sum())) for way in WAYS}
         models = []
         for table in range(len(claims)):
             learned = _Learned(
-                chances=chances[chances > 0],
+                chances=chances[is_left],
+                chances_if_unlike=if_unlike[is_left],
                 priors=[posterior.prior_of(table) for posterior in left],
                 variances=[posterior.prior.variances[table] for posterior in left],
                 ways=ways,
@@ -95,7 +98,8 @@ class CurveCredibility:
             return benchmark, np.zeros(len(claims))
         chances = learned.chances
         if random:
-            chances = random.multinomial(1, chances).astype(float)
+            # A company that differs can look alike by chance. Its range would then be narrow, and miss.
+            chances = random.multinomial(1, learned.chances_if_unlike).astype(float)
 
         log_hazards = np.zeros(len(claims))
         z = np.zeros(len(claims))
@@ -131,6 +135,12 @@ class CurveCredibility:
             "curve, so the weights are no finding about the cause of a difference.",
         ]
         return [Exhibit("Credibility: how the claims differ from the benchmark", grids, notes=notes)]
+
+
+def _shares(log_chances: Array) -> Array:
+    chances = np.exp(log_chances - log_chances.max())
+    chances[chances < _LEAST_CHANCE * chances.sum()] = 0
+    return np.asarray(chances / chances.sum())
 
 
 def _cases(boundaries: Array, curves: Sequence[Any]) -> Iterator[tuple[str, float, Prior]]:

@@ -67,9 +67,9 @@ class Benchmark:
             departures.append(self.departure_of(ending_higher[1:] / ending_higher[0]))
         return np.asarray(np.column_stack(departures) / np.sqrt(2))
 
-    def reshaped_above(self, share: float, deviation: float) -> Array:
+    def smooth_above(self, share: float, deviation: float, length: float) -> Array:
         """Only the layers of the benchmark's largest claims, about this share of all, differ."""
-        return np.asarray(_among_largest(self.survival, share)[:, None] * self.smooth(deviation, length=1.5))
+        return np.asarray(_among_largest(self.survival, share)[:, None] * self.smooth(deviation, length))
 
     @property
     def smallness(self) -> Array:
@@ -85,15 +85,16 @@ class Way:
     patterns: Callable[[Benchmark], Array]
 
 
+ALIKE = Way("Much alike, apart from small ones", 0.24, lambda benchmark: np.zeros((len(benchmark.boundaries), 0)))
 WAYS = (
-    Way("Much alike, apart from small ones", 0.28, lambda benchmark: np.zeros((len(benchmark.boundaries), 0))),
-    Way("All larger, or all smaller", 0.06, lambda benchmark: benchmark.rescaled(0.4)),
-    Way("Heavier or lighter throughout", 0.12, lambda benchmark: benchmark.smooth(0.2, length=6)),
-    Way("More or less often large", 0.20, lambda benchmark: benchmark.reweighted(0.04, factor=3)),
-    Way("More or less often very large", 0.20, lambda benchmark: benchmark.reweighted(0.012, factor=2)),
-    Way("Of another shape when very large", 0.05, lambda benchmark: benchmark.reshaped_above(0.01, deviation=0.7)),
-    Way("Of another shape throughout", 0.07, lambda benchmark: benchmark.smooth(0.3, length=1)),
-    Way("Quite different", 0.02, lambda benchmark: benchmark.smooth(0.7, length=1)),
+    ALIKE,
+    Way("All somewhat larger, or smaller", 0.04, lambda benchmark: benchmark.rescaled(0.4)),
+    Way("Heavier or lighter throughout", 0.08, lambda benchmark: benchmark.smooth(0.2, length=6)),
+    Way("Heavier or lighter over a wide range", 0.20, lambda benchmark: benchmark.smooth(0.3, length=3)),
+    Way("More or less often large", 0.25, lambda benchmark: benchmark.reweighted(0.025, factor=3)),
+    Way("Heavier or lighter when very large", 0.13, lambda benchmark: benchmark.smooth_above(0.015, 0.5, length=5)),
+    Way("Of another shape", 0.05, lambda benchmark: benchmark.smooth(0.3, length=1)),
+    Way("Quite different", 0.01, lambda benchmark: benchmark.smooth(0.7, length=1)),
 )
 #: Each layer's own standard deviation, with its chance. The larger is for claims that heap at round numbers.
 ROUGHNESS = {0.03: 0.9, 0.3: 0.1}
@@ -102,8 +103,9 @@ SHARING = {0.9: 0.7, 0.0: 0.3}
 
 
 def patterns_of(way: Way, benchmark: Benchmark) -> Array:
-    """No company follows a way exactly, so each has a little of another shape too."""
-    return np.hstack([way.patterns(benchmark), benchmark.smooth(0.05, length=2)])
+    """No company follows a way exactly, and the benchmark itself rests on few of the very largest claims."""
+    of_largest = benchmark.smooth_above(0.004, 0.35, length=1.5)
+    return np.hstack([way.patterns(benchmark), benchmark.smooth(0.05, length=2), of_largest])
 
 
 def small_claim_patterns(benchmark: Benchmark) -> Array:

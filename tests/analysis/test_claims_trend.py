@@ -139,4 +139,4 @@ def test_the_command_prints_the_rate(tmp_path):
     assert line.startswith(
         ("The claims' own trend is +7.9%", "The claims' own trend is +8.0%", "The claims' own trend is +8.1%")
     )
-    assert line.endswith("The filing takes +2.0%.")
+    assert line.endswith("the filing takes +2.0%.")

@@ -118,3 +118,20 @@ def test_the_memorandum_gives_each_its_part(seven):
         ("past_trend", "Past trend that differs from the benchmark's"),
     ]:
         assert f"{title}, an effect of {ilfkit.compare('wisconsin-2020', seven)['parts'][part]:+.2%}" in text
+
+
+def test_the_advice_names_a_tables_own_trend(folder):
+    text = BLEND + "trend = { rate = 0.055, to = 2023-04-01 }\ntables.heavy.trend.rate = 0.1"
+    found = finding(ilfkit.run(extending(folder, text)))
+    assert found["tables"] == ["heavy"]
+    assert "[tables.heavy.trend]" in found["advice"]
+
+
+def test_rates_that_the_user_chose_by_period_arent_rewritten(folder):
+    text = BLEND + AFTER_THE_BUREAUS.replace("5.5%", "9%")
+    assert "changes =" not in finding(ilfkit.run(extending(folder, text)))["advice"]
+
+
+def test_untrended_claims_beside_a_projected_benchmark_get_a_finding(folder, seven):
+    result = ilfkit.run(extending(folder, 'trend.model = "none"', "seven.toml"))
+    assert "curve_apart_from_claims" in finding_codes(result)

@@ -62,7 +62,7 @@ class Heaped(books.Sizes):
         return np.where(random.random(count) < 0.5, self.ROUND[np.searchsorted(self.BETWEEN, size)], size)
 
 
-#: The prior of the curve model was chosen with these in view, and without those of other_companies.py.
+#: The prior of the curve model was chosen with these in view, and with those of other_companies.py.
 COMPANIES = {
     "the same": HEAVY,
     "every size 1.5 times": books.iso_curve("heavy", scale=1.5),

@@ -16,6 +16,7 @@ import loss_runs
 import numpy as np
 import other_companies
 import polars as pl
+import unseen_companies
 from accuracy import BENCHMARK, DATED, UNDATED, bias_and_rmse, column, show, table
 
 import ilfkit
@@ -33,9 +34,9 @@ CURVE = 'tail.truncation = 800_000\ncredibility.model = "curve"\n'
 LAYER = 'tail.truncation = 800_000\ncredibility = { model = "layer", k = 300 }\n'
 PLAIN = UNTRENDED + UNDATED + BENCHMARK
 HISTORY = 'experience.accidents = [2011-01-01, 2018-12-31]\ndevelopment.model = "history"\n'
-COMPANIES = companies.COMPANIES | other_companies.COMPANIES
+COMPANIES = companies.COMPANIES | other_companies.COMPANIES | unseen_companies.COMPANIES
 #: The prior was chosen on books with other seeds.
-FIRST_SEED = 5_000
+FIRST_SEED = 9_000
 
 
 def run(text, claims):

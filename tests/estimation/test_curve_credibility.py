@@ -131,7 +131,8 @@ def paid_if_ending():
 
 
 def test_the_intervals_agree_with_the_sampler(tmp_path):
-    log_hazards, weights, _ = sampled(["book"], draws=20_000)
+    log_hazards, weights, ways = sampled(["book"], draws=20_000)
+    weights[ways == curve_priors.ALIKE.words] = 0
     survival = np.exp(-np.cumsum(np.exp(log_hazards), axis=1))
     entering = np.column_stack([np.ones(len(survival)), survival[:, :-1]])
     widths = np.diff([0, *EDGES])
@@ -154,6 +155,16 @@ def test_a_thin_table_learns_from_the_others(tmp_path):
     [row] = [row for row in table(result)["weight_in_effect"] if row["limit"] == 10**6]
     assert row["factor"]["benchmark"] == pytest.approx(HEAVY.factor(1e6), rel=1e-5)
     assert row["factor"]["complement"] > 1.08 * row["factor"]["benchmark"]
+    [finding] = [each for each in result.to_dict()["findings"] if each["code"] == "moved_by_other_tables"]
+    assert finding["tables"] == ["book"]
+
+
+def test_a_table_of_pairs_without_claims_keeps_its_benchmark(tmp_path):
+    limits = 'limits = { basic = "100k/200k", exhibit = ["100k/200k", "1M/2M"], pairs = "occurrence/aggregate" }\n'
+    text = CURVE + benchmark("other") + 'frequency = { model = "poisson", mean = 0.5 }\n'
+    claims = claims_of(HEAVIER, 500, table=pl.lit("other"))
+    declared = run(tmp_path, text + "tables.book.use_claims = false", claims, limits)
+    assert table(run(tmp_path, text, claims, limits))["rows"] == table(declared)["rows"]
 
 
 def test_tables_that_arent_together_are_as_they_would_be_alone(tmp_path):

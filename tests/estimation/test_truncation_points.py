@@ -43,8 +43,13 @@ def on_wisconsin(folder, text=""):
 
 def test_an_inherited_point_above_nearly_all_claims_gets_a_finding(tmp_path):
     above = (claims_of(HEAVY, 1_000)["indemnity"] >= 800_000).sum()
-    assert warned(on_wisconsin(tmp_path), f"rests mostly on the benchmark: {above} of 1,000 reach 800,000.")
+    assert warned(on_wisconsin(tmp_path), f"nearly all of these claims: {above} of 1,000 reach 800,000.")
 
 
 def test_a_point_of_ones_own_gets_none(tmp_path):
     assert "high_truncation_point" not in finding_codes(on_wisconsin(tmp_path, 'tables.heavy.tail.truncation = "1M"\n'))
+
+
+def test_no_point_is_tried_below_a_threshold(tmp_path):
+    result = run(tmp_path, CURVE + "claims.threshold = 100_000", CLAIMS.filter(pl.col("indemnity") > 100_000))
+    assert min(rows_by_point(result)) == 100_000

@@ -1,11 +1,9 @@
 """The exhibit of credibility: each table's own curve, its benchmark and their blend, by limit and by layer."""
 
-import math
 from collections.abc import Iterator, Sequence
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import curve_origin
-from ilfkit.analysis.weight_in_effect import SAME_FACTOR, WeightInEffect, weights_in_effect
 from ilfkit.documents.exhibits.cells import by_boundary, computed_cell, row_label
 from ilfkit.documents.exhibits.survival_chart import plotted_sizes, survival_chart
 from ilfkit.documents.words import counted_from, counted_from_words, origins_words
@@ -16,13 +14,14 @@ from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.factors import PricedTable
+from ilfkit.pricing.weight_in_effect import SAME_FACTOR, WeightInEffect, weights_in_effect
 
 _OUTSIDE = (
     "The blend can lie outside the two ratios, where the claims of some sizes point another way than their total "
     f"does. If it is less than {SAME_FACTOR:.1%} outside, the weight is shown as 0% or 100%."
 )
 _REMARKS = {
-    "no claims": '"No claims" marks a limit above the layers in which any claim can count.',
+    "none so high": '"None so high" marks a limit that no claim is seen to reach, as where policy limits stop them.',
     "they agree": f'"They agree" means that the two are within {SAME_FACTOR:.1%}, so no weight stands out.',
     "over 100%": _OUTSIDE,
     "under 0%": _OUTSIDE,
@@ -35,9 +34,7 @@ def credibility_exhibit(review: FullReview) -> Exhibit | None:
     if not weights:
         return None
     all_weights = [row for rows in weights.values() for row in rows]
-    is_adjusted = not all(
-        math.isclose(row.las["complement"] or 0, row.las["benchmark"] or 0, rel_tol=1e-4) for row in all_weights
-    )
+    is_adjusted = any(row.is_adjusted for row in all_weights)
     by_limit = [_limits_grid(table, rows, is_adjusted) for table, rows in weights.items()]
     by_layer = []
     charts = []
@@ -50,7 +47,7 @@ def credibility_exhibit(review: FullReview) -> Exhibit | None:
     origins = [curve_origin(review.filing, table) for table in weights]
     notes = [f"The benchmark is the curve of {origins_words(origins)}."]
     if any(table.inputs.is_projected for table in weights):
-        notes.append("It is shown as projected to the claims' cost level.")
+        notes.append("It is shown after its projection.")
     notes += _weight_notes(all_weights, is_adjusted)
     if "by_layer" in review.kinds_of_blend:
         notes.append(

@@ -28,7 +28,10 @@ def large_claims_exhibit(review: FullReview) -> Exhibit | None:
     if review.development:
         notes.append("The counts are of developed claims, with those not yet reported, and so needn't be whole.")
     elif any(table.filed.weighs_lags for table in tables):
-        notes.append("The claims are weighted by payment lag, so the counts needn't be whole.")
+        notes.append(
+            "The claims are weighted by payment lag, as a complete accident year would have them. Large claims settle "
+            "late, so these counts can be well above those of the claim file."
+        )
     grids = [_grid(table.name, shown[table.key]) for table in tables]
     return Exhibit("Actual against expected large claims", grids, notes=notes)
 

@@ -7,8 +7,7 @@ from ilfkit.analysis.truncation_points import TailAtPoint, tails_by_point
 from ilfkit.documents.exhibits.cells import GridRow, computed_cell
 from ilfkit.documents.words import option_words
 from ilfkit.plugin_api.cover import Cover, widest_covers
-from ilfkit.plugin_api.exhibits import Chart, Exhibit, Grid, Series
-from ilfkit.plugin_api.options import fields_of
+from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.pricing.factors import PricedTable
 
 
@@ -28,13 +27,18 @@ def truncation_exhibit(review: FullReview) -> Exhibit | None:
     if not parts:
         return None
     notes = [
-        "Each row fits the tail and the curve again from that point, with everything else as filed. The factors are "
+        "Each row starts the tail at that point, and fits again all that the filing doesn't declare. The factors are "
         "indicated ones. A point at which the tail can't be fitted is left out.",
-        "A good point is low enough to have claims above it, and high enough that the factors change little when it "
-        "is raised. The claims above it are counted after trend and any development.",
+        "The claims above a point are counted after trend and any development, with no weights by payment lag.",
     ]
-    if any(table.estimate and table.estimate.blended for table in review.tables.values()):
-        notes.append("With credibility the tail is fitted to the blend, so the benchmark steadies it at high points.")
+    blends = {bool(table.blend_kind) for table in review.tables.values() if table.estimate}
+    if False in blends:
+        notes.append("A good point has claims above it, and is high enough that raising it changes the factors little.")
+    if True in blends:
+        notes.append(
+            "With credibility the tail is fitted to the blend, so it needs no claims above the point. A higher point "
+            "leaves more of the blend as it is."
+        )
     return Exhibit("Choice of the truncation point", [*parts, *charts], notes=notes)
 
 
@@ -43,18 +47,24 @@ def _filed_point(table: PricedTable) -> float:
 
 
 def _grid(table: PricedTable, tails: Sequence[TailAtPoint], covers: Sequence[Cover]) -> Grid:
-    fields = fields_of(table.components["tail"].supplied.cls)
     keys = dict.fromkeys(key for tail in tails for key in tail.parameters)
-    formats = {key: "#,##0" if fields[key].option.unit == "dollars" else "#,##0.000" for key in keys}
     rows: list[GridRow] = []
     for tail in tails:
-        parameters = [computed_cell(tail.parameters.get(key), number_format) for key, number_format in formats.items()]
+        parameters = [_parameter_cell(tail.parameters.get(key)) for key in keys]
         factors = [computed_cell(factor, "0.000") for factor in tail.factors]
         remark = "Filed" if tail.point == _filed_point(table) else ""
         rows.append([computed_cell(tail.point), computed_cell(tail.claims_above), *parameters, *factors, remark])
     parameter_heads = [option_words("tail", key).capitalize() for key in keys]
     heads = ["Point", "Claims above", *parameter_heads, *(f"Factor at {cover:,}" for cover in covers), "Remark"]
     return Grid(heads, rows, title=table.name)
+
+
+def _parameter_cell(value: float | None) -> Cell:
+    """With three figures or more, whatever its size."""
+    size = abs(value or 0)
+    if 0 < size < 0.1:
+        return computed_cell(float(f"{value:.3g}"), "General")
+    return computed_cell(value, "#,##0" if size >= 100 else "0.000")
 
 
 def _chart(table: PricedTable, tails: Sequence[TailAtPoint], covers: Sequence[Cover]) -> Chart:

@@ -168,7 +168,7 @@ def table_figures(review: FullReview, table: PricedTable) -> dict[str, Any]:
 def _weights_in_effect(review: Review, table: PricedTable) -> list[dict[str, Any]] | None:
     if not table.estimate:
         return None
-    from ilfkit.analysis.weight_in_effect import weights_in_effect  # only claims need it
+    from ilfkit.pricing.weight_in_effect import weights_in_effect  # only claims need it
 
     return [attrs.asdict(row) for row in weights_in_effect(table, review.filing.sections.limits.sizes)] or None
 

@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from ilfkit.analysis.full_review import FullReview
 from ilfkit.analysis.provenance import in_force_origin
-from ilfkit.analysis.weight_in_effect import weights_in_effect
 from ilfkit.documents.bands import in_bands
 from ilfkit.documents.exhibits.cells import by_boundary
 from ilfkit.documents.exhibits.impact import band_label, histogram
@@ -21,6 +20,7 @@ from ilfkit.filing.in_force import InForce, method_of
 from ilfkit.plugin_api.components import COSTS, KINDS
 from ilfkit.plugin_api.cover import first_limits
 from ilfkit.plugin_api.plain import plain
+from ilfkit.pricing.weight_in_effect import weights_in_effect
 
 #: How a marked blank starts in Markdown. A memorandum that holds one is a draft.
 _BLANK_MARK = "==["
@@ -144,9 +144,14 @@ def _credibility(review: FullReview) -> dict[str, Any] | None:
     for table in blended:
         if table.estimate and table.estimate.blended and table.estimate.z is not None:
             z_by_table.append(by_boundary(table.estimate.blended, table.estimate.z))
-    in_effect = [plain(weights_in_effect(table, limits)) for table in blended]
+    in_effect = [weights_in_effect(table, limits) for table in blended]
     rows = [
-        {"limit": limit, "z": [z[limit] for z in z_by_table], "in_effect": [weights[n] for weights in in_effect]}
+        {"limit": limit, "z": [z[limit] for z in z_by_table], "in_effect": [plain(weights[n]) for weights in in_effect]}
         for n, limit in enumerate(limits)
     ]
-    return {"tables": [table.short_name for table in blended], "rows": rows, "kinds": sorted(review.kinds_of_blend)}
+    return {
+        "tables": [table.short_name for table in blended],
+        "rows": rows,
+        "kinds": sorted(review.kinds_of_blend),
+        "is_adjusted": any(row.is_adjusted for weights in in_effect for row in weights),
+    }

@@ -28,6 +28,15 @@ class WeightInEffect:
     #: Why there is no weight.
     remark: str
 
+    @property
+    def adjustment(self) -> float:
+        """The share by which the other tables' claims move the benchmark's factor."""
+        return (self.factor["complement"] or 1) / (self.factor["benchmark"] or 1) - 1
+
+    @property
+    def is_adjusted(self) -> bool:
+        return abs(self.adjustment) > 1e-4
+
 
 def weights_in_effect(table: PricedTable, limits: Sequence[float]) -> list[WeightInEffect]:
     """For each of these limits. There are none if the table isn't blended."""
@@ -57,7 +66,7 @@ def weights_in_effect(table: PricedTable, limits: Sequence[float]) -> list[Weigh
 
 def _weight(factors: Mapping[str, float]) -> tuple[float | None, str]:
     if "own" not in factors:
-        return None, "no claims"
+        return None, "none so high"
     own = factors["own"]
     complement = factors["complement"]
     blend = factors["blend"]
