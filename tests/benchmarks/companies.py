@@ -62,8 +62,43 @@ class Heaped(books.Sizes):
         return np.where(random.random(count) < 0.5, self.ROUND[np.searchsorted(self.BETWEEN, size)], size)
 
 
-#: The prior of the curve model was chosen with these in view, and with those of other_companies.py.
-COMPANIES = {
+@attrs.frozen
+class Bent(books.Sizes):
+    """Above `start`, a claim's multiple of `start` is raised to `power`."""
+
+    start: float
+    power: float
+
+    def survival(self, size):
+        return HEAVY.survival(size * np.maximum(size / self.start, 1) ** (1 / self.power - 1))
+
+    def draw(self, random, count):
+        size = HEAVY.draw(random, count)
+        return size * np.maximum(size / self.start, 1) ** (self.power - 1)
+
+
+@attrs.frozen
+class Settled(books.Sizes):
+    """A share of the claims worth between `low` and `high` settle at exactly `amount`, which lies between them."""
+
+    share: float
+    low: float
+    amount: float
+    high: float
+
+    def survival(self, size):
+        worth = np.where(size < self.amount, np.minimum(size, self.low), np.maximum(size, self.high))
+        return (1 - self.share) * HEAVY.survival(size) + self.share * HEAVY.survival(worth)
+
+    def draw(self, random, count):
+        size = HEAVY.draw(random, count)
+        is_within = (self.low < size) & (size < self.high)
+        settles = random.random(count) < self.share
+        return np.where(is_within & settles, self.amount, size)
+
+
+#: The prior of the curve model was chosen with these in view.
+SEEN = {
     "the same": HEAVY,
     "every size 1.5 times": books.iso_curve("heavy", scale=1.5),
     "heavier": reweighted(lambda mean: mean**0.15),
@@ -80,4 +115,35 @@ COMPANIES = {
     "heaped at round numbers": Heaped(HEAVY),
     "larger, but lighter": reweighted(lambda mean: mean**-0.15, books.iso_curve("heavy", scale=2.5)),
     "many injuries near 40,000": Mixed(HEAVY, books.Lognormal(np.log(40_000), 0.8), 0.2),
+    # Low speeds dent as many cars but seldom maim, so the tail thins at every size.
+    "city delivery vans": books.Burr(1.1, 1.15, 4_500),
+    # Highway speeds and full loads turn many more crashes into serious injuries.
+    "long-haul trucking": books.Lognormal(8.5, 2.4),
+    # Juries inflate serious injuries, while a bent fender costs the same anywhere.
+    "plaintiff-friendly venues": Bent(50_000, 1.2),
+    # Caps on pain and suffering bite only on large awards, and leave medical bills uncapped.
+    "states with damage caps": Bent(250_000, 0.65),
+    # Other fleets pay for mirrors and gateposts themselves. The count moves a lot and the factors hardly at all.
+    "reports every scrape": Mixed(HEAVY, books.Lognormal(6.5, 0.8), 0.35),
+    # Whiplash claims with a lawyer crowd the middle sizes, swelling the basic limit's cost but not the tail.
+    "many soft-tissue claims": Mixed(HEAVY, books.Lognormal(np.log(25_000), 0.6), 0.15),
+    # A rare crash injures many passengers at once, which a small book may never have seen.
+    "some charter buses": Mixed(HEAVY, books.Lognormal(np.log(2e6), 0.8), 0.003),
+    # Fear of bad-faith suits makes it meet demands for the usual limit, and plaintiffs owed more take the sure money.
+    "settles at a million": Settled(0.5, 400_000, 1e6, 2.5e6),
+}
+#: These were written without sight of the model, and the prior wasn't changed after it met them.
+UNSEEN = {
+    # Juries add most to the worst injuries, and settlements follow the verdicts.
+    "juries that inflate injuries": Bent(100_000, 1.3),
+    # Highway crashes kill more often, and the values of death claims cluster.
+    "long-haul wrongful deaths": Mixed(HEAVY, books.Lognormal(np.log(600_000), 0.6), 0.012),
+    # Injuries are paid by the victim's own insurer unless they are serious enough to sue for.
+    "no-fault states": reweighted(lambda means: [1, 0.5, 0.8, 1, 1, 1, 1, 1, 1]),
+    # Most defenses win a discount, but a lost trial costs far more than settling would have.
+    "takes suits to trial": Mixed(Bent(50_000, 0.6), Bent(50_000, 1.35), 0.3),
+    # A quick offer heads off the legal and medical build-up that grows with the injury.
+    "settles injuries early": Bent(25_000, 0.93),
+    # At city speeds, the worse the kind of accident, the more of it is avoided.
+    "low-speed urban delivery": reweighted(lambda means: 0.62 ** np.arange(9)),
 }

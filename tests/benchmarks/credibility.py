@@ -14,9 +14,7 @@ import books
 import companies
 import loss_runs
 import numpy as np
-import other_companies
 import polars as pl
-import unseen_companies
 from accuracy import BENCHMARK, DATED, UNDATED, bias_and_rmse, column, show, table
 
 import ilfkit
@@ -34,7 +32,7 @@ CURVE = 'tail.truncation = 800_000\ncredibility.model = "curve"\n'
 LAYER = 'tail.truncation = 800_000\ncredibility = { model = "layer", k = 300 }\n'
 PLAIN = UNTRENDED + UNDATED + BENCHMARK
 HISTORY = 'experience.accidents = [2011-01-01, 2018-12-31]\ndevelopment.model = "history"\n'
-COMPANIES = companies.COMPANIES | other_companies.COMPANIES | unseen_companies.COMPANIES
+COMPANIES = companies.SEEN | companies.UNSEEN
 #: The prior was chosen on books with other seeds.
 FIRST_SEED = 9_000
 
