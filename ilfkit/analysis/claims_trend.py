@@ -1,5 +1,6 @@
 """The trend that the filing's own claims show. It is evidence for the selected rate, and changes no factor."""
 
+import datetime
 from collections.abc import Sequence
 
 import attrs
@@ -10,6 +11,7 @@ from ilfkit.claims.amounts import UNITS
 from ilfkit.claims.censoring import boundaries_reached
 from ilfkit.claims.counts import Cells, Counts
 from ilfkit.claims.trend import Trends
+from ilfkit.claims.years import first_day
 from ilfkit.config.sections import Experience
 from ilfkit.development.developing import Developer
 from ilfkit.filing.model import Filing
@@ -23,6 +25,8 @@ _HIGHEST_MULTIPLE = 10
 _LEAST_SHARE = 0.5
 #: In months. A younger year's open claims stand mostly at formula reserves, which say little of its cost level.
 YOUNGEST_AGE = 18
+#: An accident year counts as whole if the window lacks no more than this at either end.
+_LEEWAY = datetime.timedelta(days=32)
 #: Open claims are developed with no trend and with this one, in logarithms, to see how far the answer follows.
 _TRIAL_SLOPE = 0.1
 #: Where it follows further than this, the claims' rate is mostly an echo of the one that was assumed.
@@ -53,8 +57,7 @@ class _Sample:
     boundaries: Array
     cells: Cells
     trend: Array
-    #: The last accident year that the line is fitted to.
-    last_year: float = np.inf
+    years_to_fit: range
 
     def used(self, limit: float) -> Flags:
         """The claims of the estimated tables, on ground-up policies with no deductible that reach this limit."""
@@ -77,7 +80,7 @@ class _Sample:
             evidence=evidence[used],
             size=(cells.size / self.trend)[used],
         )
-        return fit_trend(claims, limit, self.last_year)
+        return fit_trend(claims, limit, self.years_to_fit)
 
     def limits(self) -> list[float]:
         limits = self.filing.sections.limits
@@ -93,12 +96,14 @@ def claims_trend(review: Review) -> ClaimsTrend | None:
     if not counts or not counts.accident_years:
         return None
     filing = review.filing
-    trends = Trends(filing, (filing.sections.experience or Experience()).year_start)
+    experience = filing.sections.experience or Experience()
+    trends = Trends(filing, experience.year_start)
+    years = _whole_years(experience, *counts.accident_years)
     if review.development:
-        sample, echo = _developed_at_own_rate(filing, counts)
+        sample, echo = _developed_at_own_rate(filing, counts, years)
     else:
         cells = counts.cells_with_cover
-        sample, echo = _Sample(filing, counts.boundaries, cells, trends.factors(cells.table, cells.year)), 0
+        sample, echo = _Sample(filing, counts.boundaries, cells, trends.factors(cells.table, cells.year), years), 0
     basic, *higher = sample.limits()
     at_basic = sample.fit(basic)
     if not at_basic or echo > _MOST_ECHO:
@@ -115,14 +120,23 @@ def claims_trend(review: Review) -> ClaimsTrend | None:
     )
 
 
-def _developed_at_own_rate(filing: Filing, counts: Counts) -> tuple[_Sample, float]:
+def _whole_years(experience: Experience, first: int, last: int) -> range:
+    """A part year's claims aren't at the costs of its middle, so it would tilt the line."""
+    if experience.accidents:
+        start, end = experience.accidents
+        first += start > first_day(first, experience.year_start) + _LEEWAY
+        last -= end < first_day(last + 1, experience.year_start) - _LEEWAY
+    return range(first, last + 1)
+
+
+def _developed_at_own_rate(filing: Filing, counts: Counts, years: range) -> tuple[_Sample, float]:
     """Development compares claims of different years, and so needs a trend. This finds the one that gives itself back.
 
     Returns the claims at that rate, and the share of a change in the assumed rate that the fitted one takes up.
     """
     fitted = []
     for slope in (0, _TRIAL_SLOPE):
-        sample = _developed(filing, counts, slope)
+        sample = _developed(filing, counts, slope, years)
         fit = sample.fit(filing.sections.limits.basic.limit)
         if not fit:
             return sample, 1
@@ -130,18 +144,18 @@ def _developed_at_own_rate(filing: Filing, counts: Counts) -> tuple[_Sample, flo
     echo = max((fitted[1] - fitted[0]) / _TRIAL_SLOPE, 0)
     if echo > _MOST_ECHO:
         return sample, echo
-    return _developed(filing, counts, fitted[0] / (1 - echo)), echo
+    return _developed(filing, counts, fitted[0] / (1 - echo), years), echo
 
 
-def _developed(filing: Filing, counts: Counts, slope: float) -> _Sample:
+def _developed(filing: Filing, counts: Counts, slope: float, years: range) -> _Sample:
     histories = counts.histories
     if histories is None:
         raise LookupError("the claims have no histories")
     trend = np.exp(slope * (histories.latest_year - histories.accident_year))
     cells = Developer(filing, attrs.evolve(histories, trend=trend), counts.boundaries).develop_by_year()
     is_old_enough = histories.ages(histories.valuations[-1]) >= YOUNGEST_AGE
-    last_year = histories.accident_year[is_old_enough].max(initial=0)
-    return _Sample(filing, counts.boundaries, cells, np.exp(slope * (histories.latest_year - cells.year)), last_year)
+    years = range(years.start, min(years.stop, histories.accident_year[is_old_enough].max(initial=0) + 1))
+    return _Sample(filing, counts.boundaries, cells, np.exp(slope * (histories.latest_year - cells.year)), years)
 
 
 def _selected_rate(trends: Trends, tables: Indices, ends: Indices) -> float | None:

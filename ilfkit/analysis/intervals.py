@@ -11,6 +11,7 @@ import numpy as np
 from ilfkit.claims.counts import Counts
 from ilfkit.config.sections import Bootstrap, Limits
 from ilfkit.estimation.allocation import allocate
+from ilfkit.estimation.credibility import check_benchmark_is_drawn
 from ilfkit.estimation.estimate import STEPS, Estimation, estimate_curve
 from ilfkit.estimation.survival import TableClaims
 from ilfkit.filing.model import Filing
@@ -117,6 +118,8 @@ def bootstrap(
             held = attrs.evolve(table, filed=table.filed.truncated_at(table.estimate.truncation))
             # A stream of its own, so that one table's intervals don't depend on whether another has a benchmark.
             own_random = np.random.default_rng([asked.seed, index + 1]) if asked.benchmark == "drawn" else None
+            if own_random:
+                check_benchmark_is_drawn(table.estimate.own, table.filed, counts.boundaries)
             tables[index] = _Replicates(held, filing.sections.limits, own_random, asked.fit == "quick")
     if not tables:
         return {}

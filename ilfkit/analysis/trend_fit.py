@@ -69,11 +69,11 @@ class TrendFit:
         return Rate(*np.expm1(slopes / share).tolist())
 
 
-def fit_trend(claims: YearsClaims, limit: float, last_year: float) -> TrendFit | None:
-    """None where the claims can't give a rate. Years after `last_year` are averaged, but have no part in the line."""
+def fit_trend(claims: YearsClaims, limit: float, years_to_fit: range) -> TrendFit | None:
+    """None where the claims can't give a rate. Other years than those to fit are averaged, but don't move the line."""
     years, year = np.unique(claims.year, return_inverse=True)
     has_enough = np.bincount(year, claims.count) >= FEWEST_CLAIMS
-    if (has_enough & (years <= last_year)).sum() < FEWEST_YEARS:
+    if (has_enough & np.isin(years, years_to_fit)).sum() < FEWEST_YEARS:
         return None
     used = has_enough[year]
     years, year = np.unique(claims.year[used], return_inverse=True)
@@ -92,7 +92,7 @@ def fit_trend(claims: YearsClaims, limit: float, last_year: float) -> TrendFit |
     by_year = count.sum(axis=0)
     logs = np.log(levels.at_one_mix)
     covariance = levels.covariance(grid(claims.count * capped**2), grid(claims.evidence))
-    in_fit = years <= last_year
+    in_fit = np.isin(years, years_to_fit)
     weights = by_year * in_fit
     from_middle = years - np.average(years, weights=weights)
     slope_weights = weights * from_middle / (weights @ from_middle**2)

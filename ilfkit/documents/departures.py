@@ -178,7 +178,8 @@ def _of_component(base: Component | None, this: Component, table: PricedTable) -
     if not is_same_model and (base or this.supplied.name != KINDS[kind].default):
         before = model_words(base.supplied.name) if base else _NOT_USED
         yield Departure(kind, input_name(kind, "model"), before, model_words(this.supplied.name))
-    old_arguments = base.arguments if base and is_same_model else {}
+    # A trend's rate and date mean the same under another model.
+    old_arguments = base.arguments if base and (is_same_model or kind == "trend") else {}
 
     for key, field in fields_of(this.supplied.cls).items():
         if old_arguments.get(field.argument) == this.arguments.get(field.argument):

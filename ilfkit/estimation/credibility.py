@@ -94,6 +94,17 @@ def blend_with_benchmark(
     return attrs.evolve(own, boundaries=boundaries, survival=survival, las=las, claims=worth), z
 
 
+def check_benchmark_is_drawn(own: Empirical, table: FiledTable, boundaries: Array) -> None:
+    """A model that blends the whole curve draws the benchmark itself, and the documents say that it did."""
+    credibility = table.components["credibility"]
+    if not members.blends_whole_curve(credibility) or not uses_benchmark(table):
+        return
+    one, other = (blend_with_benchmark(own, table, boundaries, np.random.default_rng(seed))[0] for seed in (0, 1))
+    if np.array_equal(one.survival, other.survival):
+        remedy = 'Have its blend use `random`, or set benchmark = "fixed" under [bootstrap].'
+        raise guards.fault(credibility, "doesn't draw the benchmark, so the intervals would be too narrow", remedy)
+
+
 def _drawn(conditional_survival: Array, weight: Array, random: np.random.Generator) -> Array:
     """Each layer from the beta distribution with the benchmark's mean and this many claims' weight.
 

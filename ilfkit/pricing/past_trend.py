@@ -1,6 +1,8 @@
 """Where the claims and their benchmark are trended over the same years at different rates."""
 
 import datetime
+import itertools
+import math
 from collections.abc import Iterator, Mapping
 
 import attrs
@@ -31,13 +33,11 @@ class BenchmarksTrend:
     stretches: tuple[tuple[Component, datetime.date], ...]
 
     def factor(self, accident: datetime.date) -> float:
-        factor = 1.0
-        reached = accident
-        for trend, end in self.stretches:
-            if reached < end or end == self.stretches[-1][1]:
-                factor *= guards.trend_factor(trend, reached)
-                reached = end
-        return factor
+        ends = [end for _, end in self.stretches]
+        first = next((n for n, end in enumerate(ends) if accident < end), len(ends) - 1)
+        starts = [accident, *ends[first:]]
+        trends = [trend for trend, _ in self.stretches[first:]]
+        return math.prod(map(guards.trend_factor, trends, starts))
 
 
 @attrs.frozen(repr=False)
@@ -60,6 +60,8 @@ class PastTrend:
 
 def past_trends(filing: Filing, counts: Counts, tables: Mapping[str, PricedTable]) -> dict[str, PastTrend]:
     """For the blended tables whose rates differ."""
+    if filing.changes:  # a scenario's other trend is meant
+        return {}
     by_table = {key: _past_trend(filing, counts, table) for key, table in tables.items()}
     return {key: past for key, past in by_table.items() if past}
 
@@ -73,7 +75,7 @@ def _past_trend(filing: Filing, counts: Counts, table: PricedTable) -> PastTrend
         return None
     stretches = [(projection.made_with, projection.declared_level)]
     for step in projection.steps:
-        if step.end is None or step.end < step.start:
+        if step.end is None:
             return None
         stretches.append((step.trend, step.end))
 
@@ -97,14 +99,18 @@ def _past_trend(filing: Filing, counts: Counts, table: PricedTable) -> PastTrend
 
 def _differing_periods(own: Component, route: BenchmarksTrend, start: datetime.date) -> Iterator[TwoRates]:
     for trend, end in route.stretches:
-        years = in_years(end) - in_years(start)
-        if years <= 0:
-            continue
-        of_claims = (guards.trend_factor(own, start) / guards.trend_factor(own, end)) ** (1 / years) - 1
-        of_benchmark = guards.trend_factor(trend, start) ** (1 / years) - 1
-        if abs(of_claims - of_benchmark) >= _SAME_RATE:
-            yield TwoRates(start, end, of_claims, of_benchmark)
-        start = end
+        changes = {*(members.annual_rates(own) or ()), *(members.annual_rates(trend) or ())}
+        dates = sorted(date for date in {start, *changes, end} if start <= date <= end)
+        for period in itertools.pairwise(dates):
+            rates = TwoRates(*period, _annual_rate(own, *period), _annual_rate(trend, *period))
+            if abs(rates.of_claims - rates.of_benchmark) >= _SAME_RATE:
+                yield rates
+        start = max(start, end)
+
+
+def _annual_rate(trend: Component, start: datetime.date, end: datetime.date) -> float:
+    growth = guards.trend_factor(trend, start) / guards.trend_factor(trend, end)
+    return float(growth ** (1 / (in_years(end) - in_years(start))) - 1)
 
 
 def past_trend_findings(tables: Mapping[str, PricedTable], by_table: Mapping[str, PastTrend]) -> list[Finding]:
@@ -133,7 +139,7 @@ def _advice(past: PastTrend, trend: Component) -> str:
     section = f"[tables.{trend.table}.trend]" if is_tables_own else "[trend]"
     last = past.periods[-1]
     has_one_rate = len(members.annual_rates(trend) or ()) == 1
-    if not has_one_rate or last.end != past.benchmarks_trend.stretches[0][1]:
+    if not has_one_rate or len(past.periods) > 1 or last.end != past.benchmarks_trend.stretches[0][1]:
         return (
             f"If that isn't meant, give those years the benchmark's rates under {section}, with model = \"piecewise\"."
         )

@@ -13,8 +13,10 @@ from ilfkit.estimation.estimate import known_las
 from ilfkit.models.guards import curve_of
 from ilfkit.pricing.factors import PricedTable
 
-#: Two factors that are nearer than this share count as the same. A weight between them would be noise.
+#: Factors that are nearer than this share count as the same.
 SAME_FACTOR = 0.005
+#: A layer with less than this has no claim, but only the slivers that development and allocation leave.
+_FEWEST_CLAIMS = 0.25
 
 
 @attrs.frozen(repr=False, kw_only=True)
@@ -54,25 +56,26 @@ def weights_in_effect(table: PricedTable, limits: Sequence[float]) -> list[Weigh
         curves["complement"] = known_las(moved, sizes)
     curves["blend"] = known_las(estimate.blended, sizes)
 
+    highest = estimate.own.boundaries[estimate.own.claims >= _FEWEST_CLAIMS].max(initial=0)
     rows = []
     for limit in limits:
         las = {name: curve.get(limit) for name, curve in curves.items()}
         known = {name: curve[limit] / curve[basic] for name, curve in curves.items() if {limit, basic} <= set(curve)}
-        weight, remark = (None, "basic limit") if limit == basic else _weight(known)
+        if limit == basic:
+            weight, remark = None, "basic limit"
+        elif "own" not in known or limit > highest:
+            weight, remark = None, "none so high"
+        else:
+            weight, remark = _weight(known["own"], known["complement"], known["blend"])
         factor = {name: known.get(name) for name in curves}
         rows.append(WeightInEffect(limit=limit, las=las, factor=factor, weight=weight, remark=remark))
     return rows
 
 
-def _weight(factors: Mapping[str, float]) -> tuple[float | None, str]:
-    if "own" not in factors:
-        return None, "none so high"
-    own = factors["own"]
-    complement = factors["complement"]
-    blend = factors["blend"]
-    if abs(own / complement - 1) < SAME_FACTOR:
+def _weight(own: float, complement: float, blend: float) -> tuple[float | None, str]:
+    if max(own, complement, blend) / min(own, complement, blend) - 1 < SAME_FACTOR:
         return None, "they agree"
-    weight = (blend - complement) / (own - complement)
+    weight = (blend - complement) / ((own - complement) or 1e-12)
     if weight > 1 and abs(blend / own - 1) >= SAME_FACTOR:
         return None, "over 100%"
     if weight < 0 and abs(blend / complement - 1) >= SAME_FACTOR:

@@ -61,7 +61,7 @@ class CurveCredibility:
             return [self.learned_together(boundaries, claims[row], own[row], one)[0] for row, one in alone]
 
         words, log_chances, posteriors = [], [], []
-        for way, chance, prior in _cases(boundaries, benchmarks):
+        for way, chance, prior in _cases(boundaries, benchmarks, (claims > 0).argmax(axis=1).tolist()):
             posteriors.append(Posterior.peak(prior, claims, claims * (1 - own)))
             log_chances.append(np.log(chance) + posteriors[-1].log_evidence)
             words.append(way)
@@ -143,12 +143,14 @@ def _shares(log_chances: Array) -> Array:
     return np.asarray(chances / chances.sum())
 
 
-def _cases(boundaries: Array, curves: Sequence[Any]) -> Iterator[tuple[str, float, Prior]]:
+def _cases(
+    boundaries: Array, curves: Sequence[Any], hidden_layers: Sequence[int]
+) -> Iterator[tuple[str, float, Prior]]:
     """Each way with each roughness and each degree of sharing: the way's words, the case's chance, and its prior."""
     from . import curve_priors as priors
     from .curve_posterior import Prior
 
-    benchmarks = [priors.Benchmark(boundaries, curve) for curve in curves]
+    benchmarks = [priors.Benchmark(boundaries, *each) for each in zip(curves, hidden_layers, strict=True)]
     centre = np.log([priors.hazards(benchmark.survival) for benchmark in benchmarks])
     of_small_claims = np.array([priors.small_claim_patterns(benchmark) for benchmark in benchmarks])
     sharing = priors.SHARING if len(benchmarks) > 1 else {0.0: 1.0}

@@ -33,6 +33,8 @@ def _among_largest(survival: Array, share: float) -> Array:
 class Benchmark:
     boundaries: Array
     curve: Any
+    #: How many of the lowest layers have no claims, because a threshold or deductibles hide them.
+    hidden_layers: int = 0
 
     @property
     def survival(self) -> Array:
@@ -74,7 +76,10 @@ class Benchmark:
     @property
     def smallness(self) -> Array:
         """1 in the layers of the smallest sixth of the claims, and falling to 0 where a third of them are left."""
-        return np.asarray(np.clip(2 * (self.survival - 1 / 3), 0, 1))
+        smallness = np.clip(2 * (self.survival - 1 / 3), 0, 1)
+        # So much freedom is meant to be taken up by claims. With none, it would only swamp the intervals.
+        smallness[: self.hidden_layers] *= 0.3
+        return np.asarray(smallness)
 
 
 @attrs.frozen

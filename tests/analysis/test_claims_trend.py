@@ -1,5 +1,7 @@
 """The trend that the claims show."""
 
+import datetime
+
 import attrs
 import numpy as np
 import polars as pl
@@ -140,3 +142,17 @@ def test_the_command_prints_the_rate(tmp_path):
         ("The claims' own trend is +7.9%", "The claims' own trend is +8.0%", "The claims' own trend is +8.1%")
     )
     assert line.endswith("the filing takes +2.0%.")
+
+
+def test_a_part_year_is_shown_but_not_fitted(tmp_path):
+    sizes = typical(HEAVY, 2_000)
+    middles = [datetime.date(year, 7, 1) for year in (2015, 2016, 2017)] + [datetime.date(2018, 2, 15)]
+    by_date = [
+        pl.DataFrame({"indemnity": sizes * 1.1 ** ((date - middles[0]).days / 365.25), "accident_date": date})
+        for date in middles
+    ]
+    fit = trend_of(tmp_path, pl.concat(by_date), UNDATED + "experience.accidents = [2015-01-01, 2018-03-31]\n")["fits"][
+        0
+    ]
+    assert fit["in_fit"] == [True, True, True, False]
+    assert fit["of_all_sizes"]["rate"] == pytest.approx(0.1, abs=0.003)

@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 
 import ilfkit
+from ilfkit.documents.departures import departures
 from ilfkit.documents.render import render
 from tests.documents.helpers import text_of
 from tests.support import extending, finding_codes
@@ -135,3 +136,26 @@ def test_rates_that_the_user_chose_by_period_arent_rewritten(folder):
 def test_untrended_claims_beside_a_projected_benchmark_get_a_finding(folder, seven):
     result = ilfkit.run(extending(folder, 'trend.model = "none"', "seven.toml"))
     assert "curve_apart_from_claims" in finding_codes(result)
+
+
+def test_each_of_the_claims_own_rates_is_told(folder):
+    text = BLEND + AFTER_THE_BUREAUS.replace("5.5%", "3%").replace("2021-04-01", "2017-01-01")
+    told = finding(ilfkit.run(extending(folder, text)))["text"]
+    assert "to January 1, 2017 the claims take 3.0% a year" in told
+    assert "from January 1, 2017 to April 1, 2021 the claims take 7.0% a year" in told
+
+
+def test_a_benchmark_that_is_projected_backwards_has_the_same_gap(folder, seven):
+    earlier = ilfkit.run(extending(folder, BLEND + SEVEN.replace("2023-04", "2021-01")))
+    assert finding(earlier)["text"] == finding(seven)["text"]
+
+
+def test_a_scenarios_other_rate_gets_no_finding(folder):
+    text = BLEND + '[[sensitivity]]\nname = "Steeper"\ntrend.rate = 0.09'
+    assert "two_past_trends" not in finding_codes(ilfkit.run(extending(folder, text)))
+
+
+def test_a_rate_that_another_trend_model_keeps_is_no_departure(piecewise):
+    changed = {each.input: (each.base, each.this) for each in departures(piecewise._review.base)}
+    assert "Trend rate" not in changed
+    assert changed["Trend method"] == ("exponential", "piecewise")

@@ -181,9 +181,33 @@ def trend(kind, count, method, seeds=100):
     show(kind, count, method, *cells)
 
 
+def bound(alone, if_alike):
+    """The least worst error that any method can have, if one normal estimate is all that the claims tell.
+
+    A method's average risk under any prior is at least that of the prior's own posterior mean. The prior is moved
+    towards the truths with the highest risk, and so towards the one that gives the highest bound.
+    """
+    truths = np.linspace(-8, 8, 161)  # in standard errors from the benchmark
+    likelihood = np.exp(-(np.subtract.outer(np.linspace(-13, 13, 521), truths) ** 2) / 2)
+    likelihood /= likelihood.sum(axis=0)
+    is_alike = abs(truths) < 1e-9
+    allowed = (if_alike / alone) ** 2
+    best = 0
+    for share_alike in np.arange(0.1, 0.9, 0.05):
+        others = ~is_alike / (~is_alike).sum()
+        for _ in range(2_000):
+            prior = share_alike * is_alike + (1 - share_alike) * others
+            estimates = likelihood @ (prior * truths) / (likelihood @ prior)
+            risks = (likelihood * np.subtract.outer(estimates, truths) ** 2).sum(axis=0)
+            others = others * risks / (others @ risks)
+        best = max(best, (prior @ risks - share_alike * allowed) / (1 - share_alike))
+    show(f"{alone:.1%} alone", f"{if_alike:.1%} if alike", f"at least {alone * np.sqrt(best):.1%} for some company")
+
+
 FOUR = list(COMPANIES)[:4]
 CASES = {
     error: [(name, 2_000) for name in COMPANIES] + [(name, 20_000, 60) for name in FOUR],
+    bound: [(0.068, 0.04)],
     coverage: [(name, count) for count in (2_000, 20_000) for name in COMPANIES],
     tables: [(name,) for name in TABLES],
     developed: [(name, kind) for name in ("the same", "heavier", "lighter") for kind in ("late", "limits")],

@@ -84,7 +84,7 @@ def sampled(keys, draws=60_000):
     ending = np.array([ENDING[key] for key in keys])
     passing = np.cumsum(ending[:, ::-1], axis=1)[:, ::-1][:, 1:]
     log_hazards, log_weights, ways = [], [], []
-    for way, chance, prior in curve_credibility._cases(EDGES.astype(float), [HEAVY] * len(keys)):
+    for way, chance, prior in curve_credibility._cases(EDGES.astype(float), [HEAVY] * len(keys), [0] * len(keys)):
         numbers = random.standard_normal((draws, *prior.patterns.shape[::2]))
         numbers[:, :, : prior.shared] = numbers[:, :1, : prior.shared]
         drawn = prior.centre + np.einsum("tlp,dtp->dtl", prior.patterns, numbers)
@@ -221,9 +221,9 @@ def ilfkit_credibility_models(): return [Mine]
 """
 
 
-def with_plugin(folder, mark="@ilfkit.ability", answer="benchmark ** 2, claims * 0", name="mine"):
+def with_plugin(folder, mark="@ilfkit.ability", answer="benchmark ** 2, claims * 0", name="mine", more=""):
     plugin = write(folder, PLUGIN.format(mark=mark, answer=answer, name=name), "mine.py")
-    return run(folder, CURVE.replace('"curve"', f'"{name}"'), claims_of(HEAVIER, 500), plugins=[plugin])
+    return run(folder, CURVE.replace('"curve"', f'"{name}"') + more, claims_of(HEAVIER, 500), plugins=[plugin])
 
 
 def test_a_plugin_may_blend_the_whole_curve(tmp_path):
@@ -238,3 +238,14 @@ def test_a_released_plugin_may_have_our_new_names(tmp_path):
 def test_a_wrong_blend_names_the_plugin(tmp_path):
     with pytest.raises(ilfkit.InputError, match=r'"mine" of plugin mine\.py .*the blend and its Z'):
         with_plugin(tmp_path, answer="benchmark + 1, claims * 0")
+
+
+def test_intervals_are_refused_if_a_plugin_doesnt_draw_the_benchmark(tmp_path):
+    with pytest.raises(ilfkit.InputError, match="doesn't draw the benchmark"):
+        with_plugin(tmp_path, more="bootstrap.replicates = 20")
+
+
+def test_there_is_no_weight_above_the_largest_claim(tmp_path):
+    rows = table(run(tmp_path, CURVE, claims_of(HEAVY, 100)))["weight_in_effect"]
+    assert typical(HEAVY, 100).max() < 2e6
+    assert (rows[-1]["weight"], rows[-1]["remark"]) == (None, "none so high")

@@ -87,8 +87,8 @@ def _notes(review: FullReview, trend: ClaimsTrend) -> list[str]:
             "average as a factor for the year times one for the kind of claim. The line is fitted to that column."
         )
     notes += [
-        "The line is fitted to the logarithms, weighted by claims. Its range allows for chance in the claims, or for "
-        "the years' scatter about the line if that is wider.",
+        "The line is fitted to the logarithms of whole years, weighted by claims. Its range allows for chance in the "
+        "claims, or for the years' scatter about the line if that is wider.",
         "A fixed limit damps the trend, since a claim at the limit can't grow. The rate for all sizes is one plus the "
         "rate at the limit, to the power of one over the share below it, less one. That is the rate to compare with "
         "the selected one, which the charts show damped in the same way.",

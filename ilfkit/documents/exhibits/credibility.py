@@ -16,15 +16,9 @@ from ilfkit.plugin_api.values import Empirical
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.pricing.weight_in_effect import SAME_FACTOR, WeightInEffect, weights_in_effect
 
-_OUTSIDE = (
-    "The blend can lie outside the two ratios, where the claims of some sizes point another way than their total "
-    f"does. If it is less than {SAME_FACTOR:.1%} outside, the weight is shown as 0% or 100%."
-)
 _REMARKS = {
-    "none so high": '"None so high" marks a limit that no claim is seen to reach, as where policy limits stop them.',
-    "they agree": f'"They agree" means that the two are within {SAME_FACTOR:.1%}, so no weight stands out.',
-    "over 100%": _OUTSIDE,
-    "under 0%": _OUTSIDE,
+    "none so high": '"None so high" marks a limit above the highest layer in which a claim counts.',
+    "they agree": f'"They agree" means that the three ratios are within {SAME_FACTOR:.1%}, so no weight stands out.',
 }
 
 
@@ -54,10 +48,7 @@ def credibility_exhibit(review: FullReview) -> Exhibit | None:
             "Layers below a hundredth of the lowest limit, or above the highest, are blended too, but not shown."
         )
     if "whole" in review.kinds_of_blend:
-        notes.append(
-            "Where the whole curve is blended at once, the workbook gives the layers. Their Z is then the share of the "
-            "uncertainty about a layer that the claims remove, and is no step in making the blend."
-        )
+        notes.append("Where the whole curve is blended at once, the figures by layer are in the workbook.")
     if counted_from(review):
         notes.append(f"Up to {counted_from_words(review)} no claims count, so their own curve is the benchmark's.")
     return Exhibit("Own, benchmark and blended curves", [*by_limit, *by_layer, *charts], notes=notes)
@@ -70,6 +61,10 @@ def _weight_notes(weights: Sequence[WeightInEffect], is_adjusted: bool) -> Itera
         complement = "adjusted benchmark's"
         yield "The adjusted benchmark allows for what the other tables' claims show of the company."
     yield f"The weight is the one that gives the blend's ratio from the claims' and the {complement}."
+    yield (
+        "The blend can lie outside those two, where the claims of some sizes point another way than their total does. "
+        f"If it is less than {SAME_FACTOR:.1%} outside, the weight is shown as 0% or 100%."
+    )
     yield from dict.fromkeys(_REMARKS[row.remark] for row in weights if row.remark in _REMARKS)
 
 

@@ -32,6 +32,11 @@ def large_claims_exhibit(review: FullReview) -> Exhibit | None:
             "The claims are weighted by payment lag, as a complete accident year would have them. Large claims settle "
             "late, so these counts can be well above those of the claim file."
         )
+    if review.past_trends.keys() & shown.keys():
+        notes.append(
+            "The claims and the benchmark are trended over some of the same years at different rates. That alone makes "
+            "the counts differ, so a small chance here needn't mean that the company differs from the benchmark."
+        )
     grids = [_grid(table.name, shown[table.key]) for table in tables]
     return Exhibit("Actual against expected large claims", grids, notes=notes)
 

@@ -48,9 +48,10 @@ def _filed_point(table: PricedTable) -> float:
 
 def _grid(table: PricedTable, tails: Sequence[TailAtPoint], covers: Sequence[Cover]) -> Grid:
     keys = dict.fromkeys(key for tail in tails for key in tail.parameters)
+    largest = {key: max(abs(tail.parameters.get(key, 0)) for tail in tails) for key in keys}
     rows: list[GridRow] = []
     for tail in tails:
-        parameters = [_parameter_cell(tail.parameters.get(key)) for key in keys]
+        parameters = [_parameter_cell(tail.parameters.get(key), largest[key]) for key in keys]
         factors = [computed_cell(factor, "0.000") for factor in tail.factors]
         remark = "Filed" if tail.point == _filed_point(table) else ""
         rows.append([computed_cell(tail.point), computed_cell(tail.claims_above), *parameters, *factors, remark])
@@ -59,12 +60,12 @@ def _grid(table: PricedTable, tails: Sequence[TailAtPoint], covers: Sequence[Cov
     return Grid(heads, rows, title=table.name)
 
 
-def _parameter_cell(value: float | None) -> Cell:
-    """With three figures or more, whatever its size."""
-    size = abs(value or 0)
-    if 0 < size < 0.1:
+def _parameter_cell(value: float | None, largest: float) -> Cell:
+    """In the format that suits the largest of its column, unless that would print it as 0."""
+    smallest_shown, number_format = (1, "#,##0") if largest >= 100 else (0.01, "0.000")
+    if value and abs(value) < smallest_shown:
         return computed_cell(float(f"{value:.3g}"), "General")
-    return computed_cell(value, "#,##0" if size >= 100 else "0.000")
+    return computed_cell(value, number_format)
 
 
 def _chart(table: PricedTable, tails: Sequence[TailAtPoint], covers: Sequence[Cover]) -> Chart:
