@@ -6,17 +6,16 @@ from collections.abc import Collection, Mapping, Sequence
 
 import attrs
 
-from ilfkit.claims.counts import Counts
-from ilfkit.estimation.allocation import allocate
+from ilfkit.analysis.estimating_again import inputs_from, on_benchmarks_trend
 from ilfkit.filing.model import Filing
 from ilfkit.filing.table import FiledTable
 from ilfkit.models.component import Component
 from ilfkit.plugin_api.components import COSTS, ESTIMATION, KINDS
-from ilfkit.plugin_api.errors import InputError, refuse
+from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.options import Field, fields_of, values_of
 from ilfkit.pricing.calibration import calibrate
-from ilfkit.pricing.inputs import TableInputs, table_inputs
-from ilfkit.pricing.review import Review, development_of
+from ilfkit.pricing.inputs import TableInputs
+from ilfkit.pricing.review import Review
 
 #: What a change is split among: the components, the move to another cost level, a past trend of the claims that isn't
 #: their benchmark's, the basic limit with the weights, and the tables that are only factors on either side.
@@ -24,6 +23,10 @@ PARTS = (*KINDS, "projection", "past_trend", "basis", "factors")
 #: Those that a mix takes from B.
 Parts = frozenset[str]
 Tables = Mapping[str, TableInputs]
+_NOT_PARTED = (
+    "The claims couldn't be estimated again at their benchmark's past trend, so the part severity includes that "
+    "difference. If they have changed or gone since the run, run the filing again."
+)
 
 
 def shapley_split(averages: Mapping[Parts, float]) -> dict[str, float]:
@@ -43,8 +46,8 @@ def shapley_split(averages: Mapping[Parts, float]) -> dict[str, float]:
     return effects
 
 
-def mixed_reviews(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tables]:
-    """The tables under each set of the changed parts taken from B.
+def mixed_reviews(a: Review, b: Review, keys: Sequence[str]) -> tuple[dict[Parts, Tables], list[str]]:
+    """The tables under each set of the changed parts taken from B, and any warnings.
 
     Unless both have the same claims, each side's claims are put on their benchmark's trend first. What their own past
     trend adds is then no part of any mix.
@@ -52,8 +55,13 @@ def mixed_reviews(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tabl
     curves_by_step = _curves_by_step(a, b)
     by_step = curves_by_step is not None
     with_curves = [key for key in keys if a.tables[key].costs and b.tables[key].costs]
+    warnings = []
     if not by_step and _differs(a, b, with_curves, "severity"):
-        a, b = _on_benchmarks_trend(a), _on_benchmarks_trend(b)
+        new_a, new_b = on_benchmarks_trend(a), on_benchmarks_trend(b)
+        if new_a and new_b:
+            a, b = new_a, new_b
+        else:
+            warnings.append(_NOT_PARTED)
     count = ["frequency"] if a.filing.sections.limits.pairs else []
     changed = [part for part in (*count, *COSTS) if _differs(a, b, with_curves, part)]
     if _differs(a, b, [key for key in with_curves if _has_levels(a.inputs[key], b.inputs[key], by_step)], "projection"):
@@ -69,40 +77,12 @@ def mixed_reviews(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tabl
             if len(keys) == len(a.tables) == len(b.tables):  # a target is met over all tables, or not solved again
                 tables = calibrate(tables)
             mixes[steps | parts] = tables
-    return mixes
+    return mixes, warnings
 
 
 def _subsets(parts: Sequence[str]) -> list[Parts]:
     """From the empty set to the whole."""
     return [frozenset(chosen) for size in range(len(parts) + 1) for chosen in itertools.combinations(parts, size)]
-
-
-def _on_benchmarks_trend(review: Review) -> Review:
-    """The review with its tables' inputs as they would be, had the claims been trended as their benchmarks were."""
-    filing = review.filing
-    if not review.past_trends or not review.counts or not review.recount:
-        return review
-    tables = dict(filing.tables)
-    for key, past in review.past_trends.items():
-        trend = attrs.evolve(tables[key].components["trend"], model=past.benchmarks_trend)
-        tables[key] = tables[key].with_component(trend)
-    unclassified = {**filing.unclassified, "trend": tables[next(iter(review.past_trends))].components["trend"]}
-
-    counts = review.recount(attrs.evolve(filing, tables=tables, unclassified=unclassified))
-    if not counts or counts.files != review.counts.files:
-        raise refuse("the claims have changed since the filing was run", "Run it again.", filing.source.path.name)
-    try:
-        inputs = calibrate(_inputs(filing, counts))
-    except InputError:  # the filing asked for no such estimate, so its failure must not stop the comparison
-        return review
-    priced = {key: attrs.evolve(table, inputs=inputs[key]) for key, table in review.tables.items()}
-    return attrs.evolve(review, tables=priced)
-
-
-def _inputs(filing: Filing, counts: Counts) -> Tables:
-    development = development_of(filing, counts)
-    counts = development.counts if development else counts
-    return table_inputs(filing, counts, allocate(filing, counts))
 
 
 def _whole_curves(a: Review, b: Review, keys: Sequence[str]) -> dict[Parts, Tables]:
@@ -137,7 +117,7 @@ def _curves_by_step(a: Review, b: Review) -> dict[Parts, Tables] | None:
         filing = _mixed_filing(a.filing, b.filing, from_b | with_lag)
         counts = b.counts if decides_counts in from_b else a.counts
         try:
-            curves[from_b] = _inputs(filing, counts)
+            curves[from_b] = inputs_from(filing, counts)
         except InputError:  # the steps work only together
             return None
     curves[frozenset(steps)] = b.inputs

@@ -92,7 +92,8 @@ def compare_reviews(a: Review, b: Review) -> Comparison:
     )
 
     # Each table's average factor, under each set of the changed parts taken from B.
-    averages = {from_b: weights.table_averages(tables) for from_b, tables in mixed_reviews(a, b, keys).items()}
+    mixes, of_mixing = mixed_reviews(a, b, keys)
+    averages = {from_b: weights.table_averages(tables) for from_b, tables in mixes.items()}
     first_mix = averages[frozenset()]
     last_mix = averages[max(averages, key=len)]
     indicated_before = weights.table_averages(a.inputs) if a.past_trends else first_mix
@@ -127,7 +128,7 @@ def compare_reviews(a: Review, b: Review) -> Comparison:
         selected_effect=selected_effect,
         parts={part: effect / weights.overall(before) for part, effect in effects.items()},
         table_effects={key: after[key] / before[key] - 1 for key in keys},
-        warnings=_warnings(a, b, keys),
+        warnings=(*_warnings(a, b, keys), *of_mixing),
     )
 
 

@@ -21,6 +21,10 @@ from ilfkit.plugin_api.errors import InputError
 from ilfkit.plugin_api.numerics import Array
 from ilfkit.plugin_api.values import Empirical
 
+#: With fewer claims than these, a table or a layer is thin.
+THIN_TABLE = 1_000
+THIN_LAYER = 10
+
 
 @attrs.frozen(eq=False, kw_only=True)
 class Estimate:
@@ -144,3 +148,8 @@ def known_las(own: Empirical, sizes: Sequence[float]) -> dict[float, float]:
         return {}
     highest = np.inf if own.survival[-1] == 0 else own.boundaries[-1]
     return {size: float(np.interp(size, own.boundaries, own.las)) for size in sizes if size <= highest}
+
+
+def highest_solid_size(own: Empirical) -> float:
+    """The top of the highest layer that isn't thin. It is 0 if all are thin."""
+    return float(own.boundaries[own.claims >= THIN_LAYER].max(initial=0))

@@ -101,13 +101,20 @@ def test_on_the_same_claims_a_change_of_trend_stays_one_part(seven, piecewise):
     assert list(ilfkit.compare(piecewise, seven)["parts"]) == ["trend"]
 
 
-def test_claims_that_change_before_the_comparison_are_refused(tmp_path):
+@pytest.mark.parametrize("change", ["rewritten", "deleted", "frame"])
+def test_claims_that_change_after_the_run_still_compare_with_a_warning(tmp_path, change):
     claims = ilfkit.simulate("wisconsin-2020", claims=1_000, seed=1)
     claims.write_csv(tmp_path / "claims.csv")
-    result = ilfkit.run(extending(tmp_path, BLEND + SEVEN))
-    claims.head(900).write_csv(tmp_path / "claims.csv")
-    with pytest.raises(ilfkit.InputError, match="the claims have changed since the filing was run"):
-        ilfkit.compare("wisconsin-2020", result)
+    result = ilfkit.run(extending(tmp_path, BLEND + SEVEN), claims=claims if change == "frame" else None)
+    before = ilfkit.compare("wisconsin-2020", result)
+    claims[0, "indemnity"] = 1.0
+    claims.write_csv(tmp_path / "claims.csv")
+    if change == "deleted":
+        (tmp_path / "claims.csv").unlink()
+    after = ilfkit.compare("wisconsin-2020", result)
+    assert (len(before["warnings"]), len(after["warnings"])) == (0, 1)
+    assert set(before["parts"]) - set(after["parts"]) == {"past_trend"}
+    assert sum(after["parts"].values()) == pytest.approx(before["effect"])
 
 
 def test_the_memorandum_gives_each_its_part(seven):

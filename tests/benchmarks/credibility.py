@@ -131,7 +131,7 @@ def tables(name, seeds=60):
     show(name, *map(bias_and_rmse, np.swapaxes(errors, 0, 1)), f"{np.mean(covered):.0%}", shares(covered))
 
 
-def developed(name, kind, seeds=60):
+def developed(name, kind, seeds=40):
     """Loss runs of 2,500 claims with open ones: the errors at 1M and 5M, and the cover."""
     book = attrs.evolve(loss_runs.BOOKS[kind], sizes=COMPANIES[name])
     true = truth(book.sizes)

@@ -10,10 +10,10 @@ from ilfkit.analysis.full_review import FullReview
 from ilfkit.development.development import Development
 from ilfkit.development.year_accounts import YearAccount
 from ilfkit.documents.exhibits.cells import GridRow, computed_cell, row_label
+from ilfkit.estimation.estimate import highest_solid_size
 from ilfkit.plugin_api.exhibits import Cell, Exhibit, Grid
 from ilfkit.plugin_api.reported_claims import Steps
 from ilfkit.plugin_api.values import Flags
-from ilfkit.pricing.estimate_findings import highest_solid_size
 from ilfkit.pricing.factors import PricedTable
 from ilfkit.text import long_date
 
