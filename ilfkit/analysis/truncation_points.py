@@ -39,7 +39,7 @@ def tails_by_point(table: PricedTable, boundaries: Array, covers: Sequence[Cover
     basic = table.inputs.basic.limit
     in_reach = (_LOWEST * basic <= boundaries) & (boundaries <= _HIGHEST * basic)
     # Below the first layer in which claims count, a tail would replace layers that they say nothing of.
-    in_reach &= boundaries >= np.append(0, boundaries)[np.argmax(estimate.own.claims > 0)]
+    in_reach &= boundaries >= estimate.counted_from
     points = boundaries[np.isin(boundaries, _ROUND_POINTS) & in_reach & (boundaries < estimate.own.highest_limit)]
     tails = list(_tails(table, estimate, boundaries, sorted({*points.tolist(), estimate.truncation}), covers))
     return tails if len(tails) > 1 else []

@@ -93,7 +93,7 @@ def _of_table(comparison: Comparison, base: PricedTable | None, this: PricedTabl
     steps = steps_of(comparison.b, this)
     for kind in KINDS:
         is_compared = kind in steps or (kind in this.components and kind not in (*ESTIMATION, "severity"))
-        if is_compared:
+        if is_compared or (kind == "trend" and this.estimate):  # to do without one is a departure too
             yield from _of_component(base.components.get(kind), this.components[kind], this)
     if (base.inputs.weight, base.inputs.limit_weights) != (this.inputs.weight, this.inputs.limit_weights):
         source = "declared anew" if this.filed.declared.limit_weights else "from the claims"

@@ -44,6 +44,8 @@ class Estimate:
     #: Of each of the table's cells: the trended size, and the number of claims.
     sizes: Array
     claims: Array
+    #: The size below which a threshold or deductibles hide the claims.
+    counted_from: float
 
     def claims_above(self, size: float) -> float:
         """Those that reach a layer boundary."""
@@ -129,6 +131,7 @@ def estimate_curve(
         is_fitted=not members.keeps_layers(work.severity),
         sizes=counts.cells.size[claims.members],
         claims=claims.counts,
+        counted_from=counts.counted_from(claims.hidden_layers),
     )
     return components, estimate
 

@@ -209,15 +209,17 @@ class Projector:
         if level in self._untrended:
             text = f"the trend has no factor for the declared curve's cost level, {long_date(level)}."
             yield Finding("curve_not_trended", text)
-        if curve.cost_level and curve.cost_level < level:
-            text = (
-                f"the declared curve is projected backwards, from {long_date(level)} to {long_date(curve.cost_level)}."
-            )
+        backwards = [(step.start, step.end) for step in curve.steps if step.end and step.end < step.start]
+        for start, end in backwards:
+            text = f"the declared curve is projected backwards, from {long_date(start)} to {long_date(end)}."
             yield Finding("curve_projected_backwards", text, advice="Check both dates.")
         claims_level = self._date(self.table.trend) if self.filing.uses_claims and self.table.trend else None
         if self.filing.uses_claims and curve.cost_level and claims_level != curve.cost_level:
-            text = f"the declared curve stays at the costs of {long_date(curve.cost_level)}, unlike the claims."
-            yield Finding("curve_apart_from_claims", text)
+            stands = "is projected to" if curve.steps else "stays at"
+            text = f"the declared curve {stands} the costs of {long_date(curve.cost_level)}, unlike the claims."
+            yield Finding(
+                "curve_apart_from_claims", text, advice="Give the filing a trend that brings both to one date."
+            )
 
         made_at = self._date(dating.trend) if dating.trend else None
         if made_at and dating.assumed and (curve.steps or self.filing.sections.curves.project):

@@ -33,6 +33,14 @@ def blend_findings(limits: Sequence[float], table: PricedTable, estimate: Estima
         )
         yield FindingWithFigure("mostly_benchmark", text, f"{beyond[0]:,} up", gravity="notable")
 
+    if table.blend_kind == "whole" and estimate.counted_from >= table.inputs.basic.limit:
+        text = (
+            f"claims count only from {FIGURE}, so the basic limit's cost is inferred from larger claims, and chance in "
+            "those can move every factor far."
+        )
+        advice = 'Get the smaller claims too. Or use [credibility] model = "layer", which keeps the benchmark below.'
+        yield FindingWithFigure("basic_limit_unseen", text, f"{estimate.counted_from:,.0f}", advice=advice)
+
     if table.blend_kind == "whole" and estimate.claims.sum() < THIN_TABLE:
         moved = max(weights_in_effect(table, limits), key=lambda row: abs(row.adjustment))
         if abs(moved.adjustment) > MUCH_ADJUSTED:

@@ -143,6 +143,12 @@ def test_rates_that_the_user_chose_by_period_arent_rewritten(folder):
 def test_untrended_claims_beside_a_projected_benchmark_get_a_finding(folder, seven):
     result = ilfkit.run(extending(folder, 'trend.model = "none"', "seven.toml"))
     assert "curve_apart_from_claims" in finding_codes(result)
+    assert ("Trend method", "exponential", "none") in [each[1:4] for each in departures(result._review.base)]
+
+
+def test_a_date_before_that_of_the_extended_filing_gets_a_finding(folder, seven):
+    result = ilfkit.run(extending(folder, "trend = { rate = 0.03, to = 2022-04-01 }", "seven.toml"))
+    assert any("backwards, from April 1, 2023 to April 1, 2022." in warning for warning in result.warnings)
 
 
 def test_each_of_the_claims_own_rates_is_told(folder):

@@ -249,3 +249,10 @@ def test_there_is_no_weight_above_the_largest_claim(tmp_path):
     rows = table(run(tmp_path, CURVE, claims_of(HEAVY, 100)))["weight_in_effect"]
     assert typical(HEAVY, 100).max() < 2e6
     assert (rows[-1]["weight"], rows[-1]["remark"]) == (None, "none so high")
+
+
+@pytest.mark.parametrize(("threshold", "is_warned"), [(25_000, False), (100_000, True)])
+def test_a_threshold_at_the_basic_limit_gets_a_finding(tmp_path, threshold, is_warned):
+    claims = claims_of(HEAVY, 3_000).filter(pl.col("indemnity") > threshold)
+    result = run(tmp_path, f"{CURVE}claims.threshold = {threshold}", claims)
+    assert ("basic_limit_unseen" in finding_codes(result)) == is_warned

@@ -32,9 +32,10 @@ def large_claims_exhibit(review: FullReview) -> Exhibit | None:
             "The claims are weighted by payment lag, as a complete accident year would have them. Large claims settle "
             "late, so these counts can be well above those of the claim file."
         )
-    if review.past_trends.keys() & shown.keys():
+    trend_codes = ("two_past_trends", "curve_apart_from_claims")
+    if any(finding.code in trend_codes and shown.keys() & finding.tables for finding in review.findings):
         notes.append(
-            "The claims and the benchmark are trended over some of the same years at different rates. That alone makes "
+            "The claims and the benchmark are not trended alike. That alone makes "
             "the counts differ, so a small chance here needn't mean that the company differs from the benchmark."
         )
     grids = [_grid(table.name, shown[table.key]) for table in tables]
