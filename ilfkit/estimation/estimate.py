@@ -153,6 +153,6 @@ def known_las(own: Empirical, sizes: Sequence[float]) -> dict[float, float]:
     return {size: float(np.interp(size, own.boundaries, own.las)) for size in sizes if size <= highest}
 
 
-def highest_solid_size(own: Empirical) -> float:
-    """The top of the highest layer that isn't thin. It is 0 if all are thin."""
-    return float(own.boundaries[own.claims >= THIN_LAYER].max(initial=0))
+def highest_solid_size(own: Empirical, fewest_claims: float = THIN_LAYER) -> float:
+    """The top of the highest layer that has so many claims. It is 0 if none has."""
+    return float(own.boundaries[own.claims >= fewest_claims].max(initial=0))

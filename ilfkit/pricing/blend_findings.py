@@ -26,28 +26,8 @@ def blend_findings(limits: Sequence[float], table: PricedTable, estimate: Estima
         return
     if table.blend_kind == "by_layer":
         yield from _of_the_layers(limits, table, estimate, estimate.z[np.searchsorted(blended.boundaries, limits)])
-    elif beyond := [limit for limit in limits if limit > highest_solid_size(estimate.own)]:
-        text = (
-            f"fewer than {THIN_LAYER} claims count in the layers at limits from {FIGURE}, so those rest on the "
-            "benchmark and on what other claims show."
-        )
-        yield FindingWithFigure("mostly_benchmark", text, f"{beyond[0]:,} up", gravity="notable")
-
-    if table.blend_kind == "whole" and estimate.counted_from >= table.inputs.basic.limit:
-        text = (
-            f"claims count only from {FIGURE}, so the basic limit's cost is inferred from larger claims, and chance in "
-            "those can move every factor far."
-        )
-        advice = 'Get the smaller claims too. Or use [credibility] model = "layer", which keeps the benchmark below.'
-        yield FindingWithFigure("basic_limit_unseen", text, f"{estimate.counted_from:,.0f}", advice=advice)
-
-    if table.blend_kind == "whole" and estimate.claims.sum() < THIN_TABLE:
-        moved = max(weights_in_effect(table, limits), key=lambda row: abs(row.adjustment))
-        if abs(moved.adjustment) > MUCH_ADJUSTED:
-            text = f"the table is thin, and the other tables' claims move the benchmark that it rests on by {FIGURE}."
-            advice = "If it is unlike them, set together = false under [tables.KEY.credibility]."
-            figure = f"{moved.adjustment:+.0%} at {moved.limit:,}"
-            yield FindingWithFigure("moved_by_other_tables", text, figure, advice=advice, gravity="notable")
+    else:
+        yield from _of_the_whole_curve(limits, table, estimate)
 
     priced = blended.boundaries <= blended.highest_limit
     moves = np.abs(estimate.smoothed.las / blended.las - 1) * priced
@@ -56,6 +36,33 @@ def blend_findings(limits: Sequence[float], table: PricedTable, estimate: Estima
         figure = f"{moves.max():.1%} at {blended.boundaries[moves.argmax()]:,.0f}"
         advice = 'The blend is smooth already: raise the truncation point, or set [tail] model = "none".'
         yield FindingWithFigure("tail_moves_blend", text, figure, advice=advice)
+
+
+def _of_the_whole_curve(limits: Sequence[float], table: PricedTable, estimate: Estimate) -> Iterator[Finding]:
+    """These are for a blend that judges all layers together."""
+    beyond = [limit for limit in limits if limit > highest_solid_size(estimate.own)]
+    if beyond:
+        text = (
+            f"fewer than {THIN_LAYER} claims count in the layers at limits from {FIGURE}, so those rest on the "
+            "benchmark and on what other claims show."
+        )
+        yield FindingWithFigure("mostly_benchmark", text, f"{beyond[0]:,} up", gravity="notable")
+
+    if estimate.counted_from >= table.inputs.basic.limit:
+        text = (
+            f"claims count only from {FIGURE}, so the basic limit's cost is inferred from larger claims, and chance in "
+            "those can move every factor far."
+        )
+        advice = 'Get the smaller claims too. Or use [credibility] model = "layer", which keeps the benchmark below.'
+        yield FindingWithFigure("basic_limit_unseen", text, f"{estimate.counted_from:,.0f}", advice=advice)
+
+    if estimate.claims.sum() < THIN_TABLE:
+        moved = max(weights_in_effect(table, limits), key=lambda row: abs(row.adjustment))
+        if abs(moved.adjustment) > MUCH_ADJUSTED:
+            text = f"the table is thin, and the other tables' claims move the benchmark that it rests on by {FIGURE}."
+            advice = "If it is unlike them, set together = false under [tables.KEY.credibility]."
+            figure = f"{moved.adjustment:+.0%} at {moved.limit:,}"
+            yield FindingWithFigure("moved_by_other_tables", text, figure, advice=advice, gravity="notable")
 
 
 def _of_the_layers(

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from ilfkit.estimation.credibility import blend_with_benchmark
-from ilfkit.estimation.estimate import known_las
+from ilfkit.estimation.estimate import highest_solid_size, known_las
 from ilfkit.models.guards import curve_of
 from ilfkit.pricing.factors import PricedTable
 
@@ -56,7 +56,7 @@ def weights_in_effect(table: PricedTable, limits: Sequence[float]) -> list[Weigh
         curves["complement"] = known_las(moved, sizes)
     curves["blend"] = known_las(estimate.blended, sizes)
 
-    highest = estimate.own.boundaries[estimate.own.claims >= _FEWEST_CLAIMS].max(initial=0)
+    highest = highest_solid_size(estimate.own, _FEWEST_CLAIMS)
     rows = []
     for limit in limits:
         las = {name: curve.get(limit) for name, curve in curves.items()}

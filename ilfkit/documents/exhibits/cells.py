@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import attrs
 
+from ilfkit.estimation.estimate import highest_solid_size
 from ilfkit.plugin_api.cover import Cover
 from ilfkit.plugin_api.exhibits import Cell, Grid
 from ilfkit.plugin_api.numerics import Array
@@ -50,4 +51,4 @@ def by_boundary(layers: Empirical, figures: Array) -> dict[float, float]:
 
 def highest_with_claims(layers: Empirical) -> float:
     """The top of the last layer worth showing. Development leaves a sliver of a claim in many above it."""
-    return float(layers.boundaries[layers.claims >= SLIVER].max(initial=0))
+    return highest_solid_size(layers, SLIVER)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ilfkit.analysis.claims_trend import YOUNGEST_AGE, ClaimsTrend
 from ilfkit.analysis.full_review import FullReview
-from ilfkit.analysis.trend_fit import FEWEST_CLAIMS, LEVEL, Rate, TrendFit
+from ilfkit.analysis.trend_fit import FEWEST_CLAIMS, LEVEL, TrendFit
 from ilfkit.documents.exhibits.cells import CHANGE_FORMAT, GridRow, computed_cell
 from ilfkit.plugin_api.exhibits import Cell, Chart, Exhibit, Grid, Series
 from ilfkit.text import listing
@@ -36,18 +36,14 @@ def _years_grid(trend: ClaimsTrend, fit: TrendFit) -> Grid:
 
 
 def _rates_grid(trend: ClaimsTrend) -> Grid:
-    def rate_rows(name: str, rates: list[Rate]) -> list[GridRow]:
-        return [
-            [name, *(computed_cell(rate.rate, CHANGE_FORMAT) for rate in rates)],
-            [f"Low end of its {LEVEL:.0%} range", *(computed_cell(rate.low, CHANGE_FORMAT) for rate in rates)],
-            ["High end", *(computed_cell(rate.high, CHANGE_FORMAT) for rate in rates)],
-        ]
-
     fits = trend.fits
+    rates = [fit.of_all_sizes for fit in fits]
     rows: list[GridRow] = [
         ["Rate at the fixed limit", *(computed_cell(fit.at_limit.rate, CHANGE_FORMAT) for fit in fits)],
         ["Share of dollars on claims below the limit", *(computed_cell(fit.share_below, "0.0%") for fit in fits)],
-        *rate_rows("Rate for claims of all sizes", [fit.of_all_sizes for fit in fits]),
+        ["Rate for claims of all sizes", *(computed_cell(rate.rate, CHANGE_FORMAT) for rate in rates)],
+        [f"Low end of its {LEVEL:.0%} range", *(computed_cell(rate.low, CHANGE_FORMAT) for rate in rates)],
+        ["High end", *(computed_cell(rate.high, CHANGE_FORMAT) for rate in rates)],
     ]
     if trend.selected is not None:
         selected: Cell = computed_cell(trend.selected, CHANGE_FORMAT)

@@ -16,12 +16,9 @@ def survival_chart(title: str, estimate: Estimate, curves: Sequence[Series]) -> 
     sizes = plotted_sizes(estimate)
     highest = min(sizes[-1], highest_with_claims(own))
     passing = own.claims * per_layer(own.survival, own.las)[0]
-    shown = (
-        (own.survival > 0)
-        & ((passing >= SLIVER) | (own.claims == 0))
-        & (own.boundaries >= sizes[0])
-        & (own.boundaries <= highest)
-    )
+    is_sliver = (passing < SLIVER) & (own.claims > 0)
+    in_range = (own.boundaries >= sizes[0]) & (own.boundaries <= highest)
+    shown = (own.survival > 0) & ~is_sliver & in_range
     claims = Series("Claims", own.boundaries[shown].tolist(), own.survival[shown].tolist(), "points")
     marks = {"Truncation point": estimate.truncation} if estimate.truncation else {}
     return Chart(
